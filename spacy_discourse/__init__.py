@@ -1,0 +1,1 @@
+"""Discourse segmentation and RST parsing for spaCy."""

@@ -1,0 +1,1 @@
+"""What the models read from a `Doc`: layout, syntax and lexical cues."""

@@ -1,0 +1,1 @@
+"""The five published parsers, as spaCy components."""

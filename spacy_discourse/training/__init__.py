@@ -1,0 +1,1 @@
+"""Corpus readers, gold alignment, and the steps of `project.yml`."""
