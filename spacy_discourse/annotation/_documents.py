@@ -1,0 +1,97 @@
+"""Between spaCy's `Doc` and the plain `Document` of files, scores and pictures."""
+
+from bisect import bisect_left, bisect_right
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+from spacy.tokens import Doc
+
+from ..errors import DiscourseError
+from ..tree import Document
+from ._edus import edu_bounds, has_edus, set_edus, token_bounds, token_offsets
+from ._notes import (
+    ARC_CONFIDENCE,
+    BOUNDARY_CONFIDENCE,
+    get_confidence,
+    get_meta,
+    get_name,
+    refusal,
+    set_meta,
+    set_name,
+)
+from ._trees import get_tree, set_tree
+
+if TYPE_CHECKING:
+    from spacy.language import Language
+
+
+def to_document(doc: Doc) -> Document:
+    """The text, EDUs, tree, name and confidence of a `Doc`, without its tokens."""
+    meta = get_meta(doc)
+    if not has_edus(doc):
+        return Document(doc.text, name=get_name(doc), meta=meta)
+    bounds = edu_bounds(doc)
+    starts, ends = token_offsets(doc)
+    edus = zip(starts[bounds[:, 0]].tolist(), ends[bounds[:, 1] - 1].tolist(), strict=True)
+    for key in (BOUNDARY_CONFIDENCE, ARC_CONFIDENCE):
+        if (values := get_confidence(doc, key)) is not None:
+            meta[key] = values
+    return Document(doc.text, tuple(edus), get_tree(doc), get_name(doc), meta)
+
+
+def to_doc(document: Document, nlp: "Language") -> Doc:
+    """A `Doc` with this annotation. Only the tokenizer of `nlp` runs.
+
+    A token with an EDU boundary inside it is split there.
+    """
+    doc = _tokenize(document, nlp)
+    offsets = np.array(document.edus or (), dtype=np.int64).reshape(-1, 2)
+    doc = _split_tokens(doc, offsets.reshape(-1))
+    set_name(doc, document.name)
+    meta = dict(document.meta)
+    boundaries, arcs = meta.pop(BOUNDARY_CONFIDENCE, None), meta.pop(ARC_CONFIDENCE, None)
+    if document.edus is not None:
+        set_edus(doc, token_bounds(doc, offsets).tolist(), boundaries)
+        if document.tree is not None:
+            set_tree(doc, document.tree, arcs)
+    set_meta(doc, meta)
+    return doc
+
+
+def _tokenize(document: Document, nlp: "Language") -> Doc:
+    try:
+        # Not `make_doc`: its length limit guards components that do not run here.
+        doc = nlp.tokenizer(document.text)
+    except UnicodeEncodeError:
+        raise DiscourseError(
+            f"{document.name or 'The text'} has a lone surrogate, which is no character; decode "
+            "it with the right encoding."
+        ) from None
+    if document.edus and doc.text != document.text:
+        set_name(doc, document.name)
+        raise refusal(doc, "The tokenizer changes the text; use one that keeps it as it is.")
+    return doc
+
+
+def _split_tokens(doc: Doc, offsets: np.ndarray) -> Doc:
+    starts, ends = token_offsets(doc)
+    inside = np.searchsorted(starts, offsets) != np.searchsorted(ends, offsets, side="right")
+    cuts = sorted(set(offsets[inside].tolist()))
+    if not cuts:
+        return doc
+    # A new `Doc`, because the retokenizer would set heads, and so pass for a syntactic parse.
+    words: list[str] = []
+    spaces, norms = [], {}
+    for token in doc:
+        start, end = token.idx, token.idx + len(token)
+        within = cuts[bisect_right(cuts, start) : bisect_left(cuts, end)]
+        if not within:
+            norms[len(words)] = token.norm
+        for left, right in pairwise([start, *within, end]):
+            words.append(token.text[left - start : right - start])
+            spaces.append(right == end and bool(token.whitespace_))
+    result = Doc(doc.vocab, words=words, spaces=spaces)
+    for i, norm in norms.items():
+        result[i].norm = norm
+    return result

@@ -1,0 +1,169 @@
+"""EDUs on a `Doc`.
+
+A stored span has token indices and character offsets. Retokenising leaves the indices stale, so
+only the offsets are ever read. Nothing is cached, so nothing else can go stale.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterable
+from operator import attrgetter, index
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from spacy.attrs import IDX, IS_SPACE, LENGTH
+from spacy.tokens import Doc, Span, SpanGroup, Token
+
+from ._notes import BOUNDARY_CONFIDENCE, EDUS, Confidence, checked_confidence, refusal, set_meta
+
+
+def word_mask(doc: Doc) -> np.ndarray:
+    """For each token whether it is not space. These are the tokens that EDUs must cover."""
+    if len(doc) and IS_SPACE in (doc.vocab.lex_attr_getters or ()):
+        return doc.to_array(IS_SPACE) == 0
+    # A bare `Vocab()`, as people use to open a `DocBin`, sets no lexical flags.
+    return np.array([not token.text.isspace() for token in doc], dtype=bool)
+
+
+def has_edus(doc: Doc) -> bool:
+    """Whether the `Doc` is segmented. A blank one is segmented into no EDUs."""
+    return EDUS in doc.spans and (len(doc.spans[EDUS]) > 0 or not word_mask(doc).any())
+
+
+def edu_bounds(doc: Doc) -> np.ndarray:
+    """The start and end token of each EDU, as an array of shape (n, 2); empty without EDUs."""
+    offsets = [(span.start_char, span.end_char) for span in doc.spans.get(EDUS, ())]
+    if not offsets:
+        return np.zeros((0, 2), dtype=np.int64)
+    return _trimmed(doc, token_bounds(doc, np.array(offsets, dtype=np.int64)))[0]
+
+
+def get_edus(doc: Doc) -> list[Span]:
+    """The EDUs in text order, as plain spans; an empty list without EDUs."""
+    return [Span(doc, start, end) for start, end in edu_bounds(doc).tolist()]
+
+
+def edu_of(token: Token) -> Span | None:
+    """The EDU that holds a token, by binary search; `None` for space between EDUs."""
+    doc = token.doc
+    group: Any = doc.spans.get(EDUS, ())
+    k = bisect_right(group, token.idx, key=attrgetter("start_char"))
+    if k and token.idx < (stored := group[k - 1]).end_char:
+        span = doc.char_span(stored.start_char, stored.end_char)
+        if span is not None:
+            start, end = span.start, span.end
+            while start < end and doc[start].text.isspace():
+                start += 1
+            while start < end and doc[end - 1].text.isspace():
+                end -= 1
+            return Span(doc, start, end) if start <= token.i < end else None
+    elif not len(group) or token.text.isspace():
+        return None
+    # The store looks broken here. A full read says how.
+    return next((edu for edu in get_edus(doc) if edu.start <= token.i < edu.end), None)
+
+
+def set_edus(
+    doc: Doc, edus: Iterable[Span | tuple[int, int]], confidence: Confidence = None
+) -> None:
+    """Segment a `Doc`, and drop any tree that it had.
+
+    edus: Spans of this `Doc`, or pairs of token indices, that hold each non-space token once.
+        Outer space is trimmed, and spans of nothing else are left out.
+    confidence: For each of `edus`, the probability that an EDU starts there.
+    """
+    bounds = np.array([_pair(doc, edu) for edu in edus], dtype=np.int64).reshape(-1, 2)
+    values = checked_confidence(doc, confidence, len(bounds))
+    order = np.argsort(bounds[:, 0], kind="stable")
+    bounds, kept = _trimmed(doc, bounds[order])
+    _store(doc, bounds, values and [values[i] for i in order[kept].tolist()])
+
+
+def set_edu_starts(doc: Doc, starts: ArrayLike, confidence: Confidence = None) -> None:
+    """Segment a `Doc` before each of these sorted token indices, and drop any tree that it had.
+
+    The first word starts an EDU whether or not it is listed.
+    """
+    first = np.asarray(starts, dtype=np.int64).reshape(-1)
+    values = checked_confidence(doc, confidence, len(first))
+    edges = np.concatenate([[0], first, [len(doc)]])
+    if (edges[1:] < edges[:-1]).any():
+        raise refusal(doc, f"EDU starts must be sorted token indices below {len(doc)}.")
+    bounds, kept = _trimmed(doc, np.column_stack([edges[:-1], edges[1:]]))
+    _store(doc, bounds, values and [values[i - 1] if i else None for i in kept.tolist()])
+
+
+def clear_edus(doc: Doc) -> None:
+    if doc.spans.pop(EDUS, None) is not None:
+        set_meta(doc, None)  # a format's extras point into the EDUs that they came with
+
+
+def _store(doc: Doc, bounds: np.ndarray, confidence: list[float | None] | None) -> None:
+    clear_edus(doc)
+    attrs = {} if confidence is None else {BOUNDARY_CONFIDENCE: confidence}
+    spans = [Span(doc, start, end) for start, end in bounds.tolist()]
+    doc.spans[EDUS] = SpanGroup(doc, name=EDUS, attrs=attrs, spans=spans)
+
+
+def _pair(doc: Doc, edu: Any) -> tuple[int, int]:
+    if isinstance(edu, Span):
+        if edu.doc is not doc:
+            raise refusal(doc, "An EDU is a span of another Doc; give (start, end) token indices.")
+        span = doc.char_span(edu.start_char, edu.end_char) if edu.start < edu.end else edu
+        if span is None:
+            raise refusal(doc, "An EDU was made before the Doc was retokenised; make it anew.")
+        return span.start, span.end
+    try:
+        start, end = map(index, edu)
+    except (TypeError, ValueError):
+        raise refusal(doc, f"An EDU is a Span or (start, end) tokens, not {edu!r:.40}.") from None
+    if not 0 <= start <= end <= len(doc):
+        raise refusal(doc, f"The EDU ({start}, {end}) is not a range of the {len(doc)} tokens.")
+    return start, end
+
+
+def token_offsets(doc: Doc) -> tuple[np.ndarray, np.ndarray]:
+    """The character offsets at which each token starts and ends."""
+    columns = doc.to_array([IDX, LENGTH]).astype(np.int64).reshape(-1, 2)
+    return columns[:, 0], columns[:, 0] + columns[:, 1]
+
+
+def token_bounds(doc: Doc, offsets: np.ndarray) -> np.ndarray:
+    """The tokens inside each pair of character offsets, none of which may fall within a token."""
+    starts, ends = token_offsets(doc)
+    begun = np.searchsorted(starts, offsets, side="left")
+    inside = begun != np.searchsorted(ends, offsets, side="right")
+    if inside.any():
+        token = doc[int(begun[inside][0]) - 1]
+        raise refusal(
+            doc,
+            f"An EDU boundary lies inside token {token.i}, {token.text[:40]!r}: the Doc was "
+            "retokenised after it was segmented. Move the retokeniser (such as merge_entities) "
+            "earlier in the pipeline, before edu_segmenter.",
+        )
+    return begun
+
+
+def _trimmed(doc: Doc, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Bounds without outer space, checked to cover each word once; and which rows had words."""
+    words = np.flatnonzero(word_mask(doc))
+    ranks = np.searchsorted(words, bounds)
+    kept = np.flatnonzero(ranks[:, 0] < ranks[:, 1])
+    ranks = ranks[kept]
+    found = np.append(ranks[:, 0], len(words))
+    expected = np.append(0, ranks[:, 1])
+    if (found != expected).any():
+        if (found < expected).any():
+            token = doc[int(words[found[found < expected][0]])]
+            raise refusal(
+                doc,
+                f"The EDUs overlap or are out of order at token {token.i}, {token.text[:40]!r}; "
+                "give them in text order, with each token in one.",
+            )
+        token = doc[int(words[expected[found > expected][0]])]
+        raise refusal(
+            doc,
+            f"Token {token.i}, {token.text[:40]!r}, is in no EDU; cover every token that is not "
+            "space, and segment every Doc before merging them with Doc.from_docs.",
+        )
+    return np.column_stack([words[ranks[:, 0]], words[ranks[:, 1] - 1] + 1]), kept

@@ -1,0 +1,100 @@
+"""What a `Doc` carries besides EDUs and tree, and what some routes may lose.
+
+It lives in the `attrs` of span groups, which a default `DocBin` keeps, unlike `user_data`.
+Confidence belongs to the EDUs and sits on their group. The rest also applies to raw text, and sits
+on an empty group of its own.
+"""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from spacy.tokens import Doc, SpanGroup
+
+from ..errors import DiscourseError
+
+EDUS = "edus"
+BOUNDARY_CONFIDENCE = "boundary_confidence"
+ARC_CONFIDENCE = "arc_confidence"
+
+_NOTES = "discourse_notes"
+
+Confidence = Iterable[float | None] | None
+
+
+def refusal(doc: Doc, message: str) -> DiscourseError:
+    name = get_name(doc)
+    return DiscourseError(f"{name}: {message}" if name else message)
+
+
+def _get(doc: Doc, key: str) -> Any:
+    return doc.spans[_NOTES].attrs.get(key) if _NOTES in doc.spans else None
+
+
+def _set(doc: Doc, key: str, value: str | bytes | None) -> None:
+    attrs = dict(doc.spans[_NOTES].attrs) if _NOTES in doc.spans else {}
+    attrs.pop(key, None)
+    if value:
+        attrs[key] = value
+    if attrs:
+        doc.spans[_NOTES] = SpanGroup(doc, name=_NOTES, attrs=attrs)
+    else:
+        doc.spans.pop(_NOTES, None)
+
+
+def get_name(doc: Doc) -> str:
+    return _get(doc, "name") or ""
+
+
+def set_name(doc: Doc, name: str | None) -> None:
+    # A file name that is not valid Unicode could not be serialised.
+    _set(doc, "name", name and str(name).encode(errors="replace").decode())
+
+
+def get_meta(doc: Doc) -> dict[str, Any]:
+    return json.loads(_get(doc, "meta") or "{}")
+
+
+def set_meta(doc: Doc, meta: dict[str, Any] | None) -> None:
+    _set(doc, "meta", json.dumps(meta) if meta else None)
+
+
+def get_token_probabilities(doc: Doc) -> np.ndarray | None:
+    """For each token the probability that an EDU starts there, if stored for these tokens."""
+    values = np.frombuffer(_get(doc, "token_probabilities") or b"", dtype="<f4")
+    return values.astype(np.float32) if len(values) == len(doc) > 0 else None
+
+
+def set_token_probabilities(doc: Doc, probabilities: ArrayLike | None) -> None:
+    """Store a segmenter's probability for each token, as soft targets for another."""
+    values = None if probabilities is None else np.asarray(probabilities, dtype="<f4")
+    if values is not None and values.shape != (len(doc),):
+        raise refusal(doc, f"Got the shape {values.shape}; give one probability for each token.")
+    _set(doc, "token_probabilities", None if values is None else values.tobytes())
+
+
+def get_confidence(doc: Doc, key: str) -> list[float | None] | None:
+    if EDUS not in doc.spans:
+        return None
+    group = doc.spans[EDUS]
+    values = group.attrs.get(key)
+    return list(values) if values is not None and len(values) == len(group) else None
+
+
+def checked_confidence(doc: Doc, confidence: Confidence, n_edus: int) -> list[float | None] | None:
+    """Plain floats that any serialiser takes. NaN means unknown, as `None` does."""
+    if confidence is None:
+        return None
+    given = confidence.tolist() if isinstance(confidence, np.ndarray) else confidence
+    try:
+        values = [None if p is None or p != p else float(p) for p in given]
+    except (TypeError, ValueError):
+        raise refusal(doc, "A confidence is not a number; give floats or None.") from None
+    if len(values) != n_edus:
+        raise refusal(doc, f"Got {len(values)} confidences for {n_edus} EDUs; give one for each.")
+    # Sums of float32 probabilities overshoot a little.
+    if not all(p is None or 0 <= p <= 1.001 for p in values):
+        raise refusal(doc, "A confidence is outside 0 to 1; give probabilities.")
+    return [p and min(p, 1.0) for p in values]

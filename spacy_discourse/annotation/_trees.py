@@ -1,0 +1,148 @@
+"""A tree on the EDU spans of a `Doc`: the stored format, version 1.
+
+Only a span's `label` and `kb_id` survive every route through spaCy, so they hold everything:
+
+    dependent   label: the relation   kb_id: "rst1:<head - own index>:<nuclearity>:<order>"
+    root        label: "root"         kb_id: "rst1:root:<count>"
+
+Heads are relative, so that `Doc.from_docs` gives a forest. The count is the number of EDUs at the
+first root and 0 at the others: it shows when spans were added or removed by hand.
+"""
+
+import re
+import warnings
+from functools import lru_cache
+from itertools import accumulate
+
+from spacy.tokens import Doc, Span, SpanGroup
+
+from ..errors import DiscourseError, DiscourseWarning
+from ..tree import Attachment, Tree
+from ._edus import edu_bounds, has_edus
+from ._notes import (
+    ARC_CONFIDENCE,
+    BOUNDARY_CONFIDENCE,
+    EDUS,
+    Confidence,
+    checked_confidence,
+    get_confidence,
+    refusal,
+    set_meta,
+)
+
+_VERSION = 1
+_PREFIX = re.compile(r"rst(\d{1,9}):")
+_BODY = re.compile(r"root:(\d{1,9})|([+-]\d{1,9}):(NS|SN|NN):(\d{1,9})")
+_EDITED = "doc.spans['edus'] was edited by hand; set the tree anew, or run discourse_parser again"
+
+
+def has_tree(doc: Doc) -> bool:
+    """Whether the `Doc` is parsed. A blank one has the empty tree as soon as it is segmented."""
+    if not has_edus(doc):
+        return False
+    group = doc.spans[EDUS]
+    return len(group) == 0 or any(_PREFIX.match(_code(span)) for span in group)
+
+
+def get_tree(doc: Doc) -> Tree | None:
+    """The tree over the EDUs, or `None` if the `Doc` is not parsed."""
+    if not has_tree(doc):
+        return None
+    n_edus = len(edu_bounds(doc))
+    attachments: list[Attachment | None] = []
+    unparsed = []
+    count = 0
+    try:
+        for i, span in enumerate(doc.spans[EDUS]):
+            code = _decode(_code(span))
+            unparsed.append(code is None)
+            if isinstance(code, tuple):
+                attachments.append(Attachment(i + code[0], span.label_, code[1], code[2]))
+            else:
+                attachments.append(None)
+                count += code or 0
+        if not count + sum(unparsed) == len(attachments) == n_edus:
+            raise DiscourseError(f"The tree was stored for other EDUs: {_EDITED}.")
+        tree = Tree(attachments)
+        if any(unparsed):
+            _check_apart(tree, unparsed)
+    except DiscourseError as error:
+        raise refusal(doc, str(error)) from None
+    return tree
+
+
+def _code(span: Span) -> str:
+    # Someone else's `kb_id` may be a hash that this vocabulary has no string for.
+    return span.kb_id_ if span.kb_id in span.doc.vocab.strings else ""
+
+
+@lru_cache(maxsize=4096)
+def _decode(code: str) -> tuple[int, str, int] | int | None:
+    """The offset, nuclearity and order of a dependent; the count of a root; `None` if not ours."""
+    prefix = _PREFIX.match(code)
+    if prefix is None:
+        return None
+    if int(prefix[1]) > _VERSION:
+        raise DiscourseError(
+            f"The tree is stored in format {prefix[1]}, and this release reads up to {_VERSION}; "
+            "upgrade spacy-discourse."
+        )
+    body = _BODY.fullmatch(code, prefix.end())
+    if body is None:
+        raise DiscourseError(f"Cannot read the kb_id {code!r:.40}: {_EDITED}.")
+    return int(body[1]) if body[1] else (int(body[2]), body[3], int(body[4]))
+
+
+def _check_apart(tree: Tree, unparsed: list[bool]) -> None:
+    """Accept what merging parsed and merely segmented documents gives, and nothing else."""
+    before = [0, *accumulate(unparsed)]
+    for i, head in enumerate(tree.heads):
+        if head is not None and before[min(i, head)] != before[max(i, head) + 1]:
+            raise DiscourseError(f"An arc reaches over an EDU that is not parsed: {_EDITED}.")
+    warnings.warn(
+        f"{before[-1]} of the {len(tree)} EDUs are not parsed, and each stands as a root; parse "
+        "every Doc before merging them, or run discourse_parser on the result.",
+        DiscourseWarning,
+        stacklevel=3,
+    )
+
+
+def set_tree(doc: Doc, tree: Tree | None, confidence: Confidence = None) -> None:
+    """Put a tree over the EDUs of a `Doc`. `None` removes the tree and keeps the EDUs.
+
+    confidence: For each EDU the probability of its arc, or `None`.
+    """
+    if tree is not None and not isinstance(tree, Tree):
+        raise refusal(doc, f"Expected a spacy_discourse.tree.Tree, not {type(tree).__name__}.")
+    if not has_edus(doc):
+        if tree is None:
+            return
+        if doc.text.strip():
+            raise refusal(doc, "The Doc has no EDUs; run edu_segmenter or set doc._.edus first.")
+    bounds = edu_bounds(doc).tolist()
+    if tree is not None and len(tree) != len(bounds):
+        raise refusal(
+            doc,
+            f"The tree is over {len(tree)} EDUs, and the Doc has {len(bounds)}; give one "
+            "attachment for each EDU.",
+        )
+    boundaries = get_confidence(doc, BOUNDARY_CONFIDENCE)
+    arcs = checked_confidence(doc, confidence, len(bounds))
+    attrs = {BOUNDARY_CONFIDENCE: boundaries, ARC_CONFIDENCE: arcs}
+    spans = [Span(doc, *edu) for edu in bounds] if tree is None else _encode(doc, bounds, tree)
+    if has_tree(doc):
+        set_meta(doc, None)  # a format's extras point into the tree that they came with
+    attrs = {key: values for key, values in attrs.items() if values is not None}
+    doc.spans[EDUS] = SpanGroup(doc, name=EDUS, attrs=attrs, spans=spans)
+
+
+def _encode(doc: Doc, bounds: list[list[int]], tree: Tree) -> list[Span]:
+    spans = []
+    count = len(bounds)
+    for i, ((start, end), a) in enumerate(zip(bounds, tree, strict=True)):
+        if a is None:
+            label, code, count = "root", f"rst{_VERSION}:root:{count}", 0
+        else:
+            label, code = a.relation, f"rst{_VERSION}:{a.head - i:+}:{a.nuclearity}:{a.order}"
+        spans.append(Span(doc, start, end, label=label, kb_id=code))
+    return spans

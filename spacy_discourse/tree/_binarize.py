@@ -1,0 +1,122 @@
+"""Binarisation, undoing it, and the dependency schemes (Morey et al. 2018, sections 3.2, 3.4)."""
+
+from ..errors import DiscourseError
+from ._model import (
+    Attachment,
+    Tree,
+    arcs_of,
+    check_scheme,
+    close_gaps,
+    events_of,
+    nuclearity,
+    trusted,
+)
+
+
+def _sign(direction: str) -> int:
+    if direction not in ("right", "left"):
+        raise DiscourseError(f"Unknown direction {direction!r}; choose right or left.")
+    return 1 if direction == "right" else -1
+
+
+def binarize(tree: Tree, direction: str = "right") -> Tree:
+    """Split every n-ary node into binary nodes that branch to the `right` or to the `left`.
+
+    Right-heavy, `N N N` becomes `N (N N)` and `S N S` becomes `S (N S)`. Satellites on one side
+    always attach from the inside out.
+    """
+    sign = _sign(direction)
+    arcs = arcs_of(tree)
+    if len({(a.head, a.order) for a in arcs.values()}) == len(arcs):
+        return tree
+    result = list(tree)
+    taken = [0] * len(tree)
+    # Bottom-up, so that a nucleus takes its own dependents before the next link of its chain.
+    for head in reversed(tree.preorder):
+        for event in events_of(tree, head):
+            heavy = [i for i in event[::sign] if (i - head) * sign > 0]
+            light = [i for i in event[::-sign] if (i - head) * sign < 0]
+            chained = arcs[event[0]].nuclearity == "NN"
+            parents = [head, *heavy][: len(heavy)] if chained else [head] * len(heavy)
+            for i, parent in zip(heavy + light, parents + [head] * len(light), strict=True):
+                taken[parent] += 1
+                result[i] = Attachment(parent, arcs[i].relation, arcs[i].nuclearity, taken[parent])
+    return trusted(result)
+
+
+def debinarize(tree: Tree, direction: str = "right") -> Tree:
+    """Flatten nested multinuclear nodes of one relation that branch in `direction`.
+
+    A binary tree does not tell which nestings binarisation made. So a list whose last member (for
+    `left`, first member) was a list is flattened too, and satellites keep one order each.
+    """
+    sign = _sign(direction)
+    arcs = arcs_of(tree)
+    nodes: dict[tuple[int, int], list[int]] = {}  # the dependents in each multinuclear node
+    top = [0] * len(tree)
+    for i, a in arcs.items():
+        top[a.head] = max(top[a.head], a.order)
+        if a.nuclearity == "NN":
+            nodes.setdefault((a.head, a.order), []).append(i)
+
+    def relation(node: tuple[int, int]) -> str | None:
+        names = {arcs[i].relation for i in nodes.get(node, ())}
+        return names.pop() if len(names) == 1 else None
+
+    outer: dict[tuple[int, int], tuple[int, int]] = {}
+    for node, members in nodes.items():
+        head, order = node
+        edge = members[-1] if sign > 0 else members[0]
+        if (edge - head) * sign > 0:
+            inner = (edge, top[edge])
+            # Joining a node whose own head is not its first member would change no constituent
+            # but move that head, which binarisation never does.
+            if inner in nodes and any((i - edge) * sign < 0 for i in nodes[inner]):
+                continue
+        else:
+            inner = (head, order - 1)
+        if inner in nodes and relation(node) is not None and relation(inner) == relation(node):
+            outer[inner] = node
+    if not outer:
+        return tree
+    result = list(tree)
+    for inner in outer:
+        head, order = _outermost(outer, inner)
+        for i in nodes[inner]:
+            result[i] = Attachment(head, arcs[i].relation, "NN", order)
+    return trusted(close_gaps(result))
+
+
+def _outermost(
+    outer: dict[tuple[int, int], tuple[int, int]], node: tuple[int, int]
+) -> tuple[int, int]:
+    """Follow `outer` to its end, and shorten the path so that a long list takes linear time."""
+    path = []
+    while node in outer:
+        path.append(node)
+        node = outer[node]
+    for step in path:
+        outer[step] = node
+    return node
+
+
+def to_scheme(tree: Tree, scheme: str) -> Tree:
+    """The dependencies of a constituent tree in one of the three schemes of the literature.
+
+    tree: Every nucleus depends on the first. This is how a `Tree` holds a node, so nothing changes.
+    chain: Every nucleus depends on the one before it: the right-heavy binarisation.
+    hirao: No arc joins nuclei. Each takes the head and the relation of the closest satellite that
+        holds it, or is a root (Hirao et al. 2013). Multinuclear relations are lost.
+    """
+    check_scheme(scheme)
+    if scheme == "tree":
+        return tree
+    if scheme == "chain":
+        return binarize(tree)
+    result = list(tree)
+    for i in tree.preorder:
+        own = result[i]
+        if own is not None and own.nuclearity == "NN":
+            shared = result[own.head]
+            result[i] = shared and shared._replace(nuclearity=nuclearity(shared.head, i, False))
+    return trusted(close_gaps(result))

@@ -1,0 +1,178 @@
+"""Headed RST constituents, to and from dependencies (Morey et al. 2018, Algorithms 1 and 2)."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import DiscourseError, DiscourseWarning
+from ._model import Attachment, Tree, arcs_of, events_of, nuclearity
+from ._repair import projectivize
+
+_Row = tuple[int, int, int, int, str, str | None]
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Constituent:
+    """A node of an RST tree, over the EDUs `[start, end)`. A leaf is one EDU."""
+
+    start: int
+    end: int
+    head: int
+    """The index of the head EDU."""
+    children: tuple[Constituent, ...] = ()
+    nuclearity: str = "R"
+    """The role in the parent: `N`, `S`, or `R` at a root."""
+    relation: str | None = None
+    """The relation to the parent: `span` for the nucleus of satellites, `None` at a root."""
+
+    def walk(self) -> Iterator[Constituent]:
+        """This node and all below it, in pre-order."""
+        stack = [self]
+        while stack:
+            node = stack.pop()
+            yield node
+            stack.extend(reversed(node.children))
+
+    # The methods that a dataclass generates would recurse; these go through a flat form.
+    def _rows(self) -> tuple[_Row, ...]:
+        return tuple(
+            (c.start, c.end, c.head, len(c.children), c.nuclearity, c.relation) for c in self.walk()
+        )
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Constituent):
+            return NotImplemented
+        return self is other or (self._key() == other._key() and self._rows() == other._rows())
+
+    def _key(self) -> tuple[object, ...]:
+        return self.start, self.end, self.head, self.nuclearity, self.relation
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_rows, (self._rows(),)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Constituent [{self.start}, {self.end}) {self.nuclearity} {self.relation}, "
+            f"head {self.head}, {len(self.children)} children>"
+        )
+
+
+def _from_rows(rows: tuple[_Row, ...]) -> Constituent:
+    stack: list[Constituent] = []
+    for start, end, head, n_children, role, relation in reversed(rows):
+        children = tuple(stack.pop() for _ in range(n_children))
+        stack.append(Constituent(start, end, head, children, role, relation))
+    return stack[0]
+
+
+def to_constituents(tree: Tree) -> list[Constituent]:
+    """One constituent for each root, in text order.
+
+    Crossing arcs have no constituents: `projectivize` repairs them, with a warning.
+    """
+    if not tree.is_projective:
+        repaired = projectivize(tree)
+        moved = sum(a != b for a, b in zip(tree.heads, repaired.heads, strict=True))
+        change = (
+            f"{moved} of its arcs moved up to the nearest ancestor that they reach without crossing"
+            if moved
+            else "dependents were attached from the inside out"
+        )
+        warnings.warn(
+            f"The tree has crossing arcs, which constituents cannot show: {change}.",
+            DiscourseWarning,
+            stacklevel=2,
+        )
+        tree = repaired
+    arcs = arcs_of(tree)
+    finished: dict[int, Constituent] = {}
+    for head in reversed(tree.preorder):
+        start, end = head, head + 1
+        children: tuple[Constituent, ...] = ()
+        for event in events_of(tree, head):
+            first = arcs[event[0]]
+            relation = first.relation if first.nuclearity == "NN" else "span"
+            nucleus = Constituent(start, end, head, children, "N", relation)
+            members = [nucleus, *(finished.pop(i) for i in event)]
+            children = tuple(sorted(members, key=lambda child: child.start))
+            start, end = children[0].start, children[-1].end
+        if head in arcs:
+            role = "N" if arcs[head].nuclearity == "NN" else "S"
+            finished[head] = Constituent(start, end, head, children, role, arcs[head].relation)
+        else:
+            finished[head] = Constituent(start, end, head, children)
+    return [finished[root] for root in tree.roots]
+
+
+def from_constituents(roots: Iterable[Constituent]) -> Tree:
+    """The dependencies of neighbouring constituents. The first EDU that they cover becomes EDU 0.
+
+    A node is headed by the nucleus that holds its `head`, or else by its first nucleus. A node with
+    both satellites and several nuclei, which RST does not allow, is nested: a satellite between
+    nuclei attaches to the one before it, and any other to all of them.
+    """
+    roots = list(roots)
+    if not roots:
+        return Tree(())
+    offset = roots[0].start
+    _check_cover(roots, offset, roots[-1].end)
+    nodes = [node for root in roots for node in root.walk()]
+    for node in nodes:
+        if node.children:
+            _check_cover(node.children, node.start, node.end)
+        elif node.end != node.start + 1:
+            raise _refusal(node.start, node.end, "has no children; make each leaf one EDU")
+    result: list[Attachment | None] = [None] * (roots[-1].end - offset)
+    taken = [0] * len(result)
+    heads: dict[int, int] = {}  # by id: a node's own `head` is only a preference
+    for node in reversed(nodes):
+        if not node.children:
+            heads[id(node)] = node.start - offset
+            continue
+        head_child, events = _events(node)
+        for parent, event in events:
+            head = heads[id(parent)]
+            taken[head] += 1
+            for child in event:
+                i = heads[id(child)]
+                roles = nuclearity(head, i, child.nuclearity == "N")
+                result[i] = Attachment(head, child.relation or "", roles, taken[head])
+        heads[id(node)] = heads[id(head_child)]
+    return Tree(result)
+
+
+def _events(node: Constituent) -> tuple[Constituent, list[tuple[Constituent, list[Constituent]]]]:
+    """The head child, and in order each child that takes dependents, with those dependents."""
+    nuclei = [child for child in node.children if child.nuclearity == "N"]
+    if not nuclei:
+        raise _refusal(node.start, node.end, "has no nucleus; give one child the nuclearity N")
+    head = next((child for child in nuclei if child.start <= node.head < child.end), nuclei[0])
+    events: list[tuple[Constituent, list[Constituent]]] = []
+    outer = []
+    for child in node.children:
+        if child.nuclearity == "N":
+            events.append((child, []))
+        elif child.nuclearity != "S":
+            raise _refusal(child.start, child.end, "is a child; give it the nuclearity N or S")
+        elif nuclei[0].start < child.start < nuclei[-1].start:
+            events[-1][1].append(child)
+        else:
+            outer.append(child)
+    events += [(head, [child for child in nuclei if child is not head]), (head, outer)]
+    return head, [event for event in events if event[1]]
+
+
+def _check_cover(parts: Iterable[Constituent], start: int, end: int) -> None:
+    edges = [start, *(edge for part in parts for edge in (part.start, part.end)), end]
+    if edges[::2] != edges[1::2]:
+        raise _refusal(start, end, "has parts with gaps or overlaps; list neighbours in text order")
+
+
+def _refusal(start: int, end: int, cause: str) -> DiscourseError:
+    return DiscourseError(f"The constituent over the EDUs [{start}, {end}) {cause}.")

@@ -1,0 +1,284 @@
+"""The head-ordered dependency tree (Morey et al. 2018, section 3.3)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from operator import index
+from typing import Any, NamedTuple
+
+from ..errors import DiscourseError
+from ._order import attachment_events
+from ._relations import is_multinuclear
+
+SCHEMES = ("tree", "chain", "hirao")
+
+
+class Attachment(NamedTuple):
+    """How one EDU hangs from its head."""
+
+    head: int
+    """The index of the head EDU, from 0."""
+    relation: str
+    nuclearity: str
+    """`NS`, `SN` or `NN`: the roles of the two EDUs, in text order."""
+    order: int
+    """The turn in which the head takes this dependent, from 1. Equal orders make one node."""
+
+
+class Tree:
+    """An immutable sequence of one `Attachment` for each EDU, with `None` at a root.
+
+    It may be a forest, and its arcs may cross. Gaps in the orders of a head are closed, so that
+    equal trees compare equal. Messages count EDUs from 0.
+    """
+
+    _attachments: tuple[Attachment | None, ...]
+
+    def __init__(self, attachments: Iterable[Attachment | None]) -> None:
+        given = list(attachments)
+        checked = [None if a is None else _checked(i, a, len(given)) for i, a in enumerate(given)]
+        _check_nodes(checked)
+        self.__dict__["_attachments"] = tuple(close_gaps(checked))
+        if len(self.preorder) < len(given):
+            raise DiscourseError(
+                f"EDU {_in_cycle(self)} (counting from 0) depends on itself through a cycle of "
+                "heads; make one EDU of the cycle a root, or give it another head."
+            )
+
+    @classmethod
+    def from_arcs(
+        cls,
+        heads: Iterable[int | None],
+        relations: Iterable[str | None],
+        multinuclear: Iterable[bool] | None = None,
+        scheme: str = "tree",
+        *,
+        sentences: Sequence[int] | None = None,
+    ) -> Tree:
+        """Complete plain dependencies by the heuristics of Morey et al. (2018, section 4.1).
+
+        heads: For each EDU its head; `None` or -1 at a root. The result has exactly these heads.
+        relations: For each EDU its relation; ignored at a root.
+        multinuclear: For each EDU whether it is a nucleus. By default, `is_multinuclear` decides.
+        scheme: The scheme that the heads are in. In `tree`, neighbouring nuclei of one relation
+            share an order. Otherwise the result is binary, and `debinarize` flattens its chains.
+        sentences: For each EDU the number of its sentence: near sentences attach first.
+        """
+        check_scheme(scheme)
+        parents = [None if h is None or h == -1 else h for h in heads]
+        labels: list[Any] = list(relations)
+        if multinuclear is None:
+            multinuclear = (isinstance(r, str) and is_multinuclear(r) for r in labels)
+        nuclei = list(multinuclear)
+        n = len(parents)
+        if len(labels) != n or len(nuclei) != n or (sentences is not None and len(sentences) != n):
+            raise DiscourseError(f"There are {n} heads; give as many of every other value.")
+        dependents: dict[int, list[int]] = {}
+        for i, parent in enumerate(parents):
+            if parent is not None:
+                _check_relation(i, labels[i])
+                dependents.setdefault(_checked_head(i, parent, n), []).append(i)
+        result: list[Attachment | None] = [None] * n
+        for head, below in dependents.items():
+            events = attachment_events(head, below, labels, nuclei, sentences, scheme == "tree")
+            for order, event in enumerate(events, 1):
+                for i in event:
+                    result[i] = Attachment(head, labels[i], nuclearity(head, i, nuclei[i]), order)
+        return cls(result)
+
+    @cached_property
+    def heads(self) -> tuple[int | None, ...]:
+        """For each EDU its head, or `None` at a root."""
+        return tuple([None if a is None else a.head for a in self._attachments])
+
+    @cached_property
+    def roots(self) -> tuple[int, ...]:
+        """The EDUs without a head, in text order."""
+        return tuple([i for i, a in enumerate(self._attachments) if a is None])
+
+    def dependents(self, i: int) -> tuple[int, ...]:
+        """The EDUs whose head is `i`, in text order."""
+        return self._dependents[i]
+
+    @cached_property
+    def _dependents(self) -> list[tuple[int, ...]]:
+        below: list[list[int]] = [[] for _ in self._attachments]
+        for i, attachment in enumerate(self._attachments):
+            if attachment is not None:
+                below[attachment.head].append(i)
+        return [tuple(edus) for edus in below]
+
+    @cached_property
+    def preorder(self) -> tuple[int, ...]:
+        """All EDUs, each directly before its descendants. Reversed, dependents precede heads."""
+        below = self._dependents
+        result = []
+        stack = list(self.roots[::-1])
+        while stack:
+            i = stack.pop()
+            result.append(i)
+            stack.extend(below[i][::-1])
+        return tuple(result)
+
+    @cached_property
+    def is_projective(self) -> bool:
+        """Whether every constituent is an unbroken run of EDUs.
+
+        No arc crosses another or passes over a root, and each side of a head attaches from the
+        inside out.
+        """
+        starts = list(range(len(self)))
+        ends = list(range(1, len(self) + 1))
+        for head in reversed(self.preorder):
+            for event in events_of(self, head):
+                for i in inside_out(head, event):
+                    if starts[i] == ends[head]:
+                        ends[head] = ends[i]
+                    elif ends[i] == starts[head]:
+                        starts[head] = starts[i]
+                    else:
+                        return False
+        return True
+
+    def __len__(self) -> int:
+        return len(self._attachments)
+
+    def __getitem__(self, i: int) -> Attachment | None:
+        return self._attachments[i]
+
+    def __iter__(self) -> Iterator[Attachment | None]:
+        return iter(self._attachments)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Tree):
+            return NotImplemented
+        return self._attachments == other._attachments
+
+    def __hash__(self) -> int:
+        return hash(self._attachments)
+
+    def __repr__(self) -> str:
+        return f"Tree({list(self._attachments)!r})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Tree, ([None if a is None else tuple(a) for a in self._attachments],)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("A Tree is immutable; build a new one from its attachments.")
+
+
+def trusted(attachments: Iterable[Attachment | None]) -> Tree:
+    """A tree from attachments that are valid by construction, with no gaps in their orders."""
+    tree = Tree.__new__(Tree)
+    tree.__dict__["_attachments"] = tuple(attachments)
+    return tree
+
+
+def arcs_of(tree: Tree) -> dict[int, Attachment]:
+    """The attachment of every EDU that has one."""
+    return {i: a for i, a in enumerate(tree) if a is not None}
+
+
+def events_of(tree: Tree, head: int) -> list[list[int]]:
+    """The dependents of `head`, grouped by order. Each group is in text order."""
+    below = tree.dependents(head)
+    if len(below) < 2:
+        return [list(below)] if below else []
+    events: dict[int, list[int]] = {}
+    for i in below:
+        attachment = tree[i]
+        assert attachment is not None
+        events.setdefault(attachment.order, []).append(i)
+    return [events[order] for order in sorted(events)]
+
+
+def inside_out(head: int, edus: list[int]) -> list[int]:
+    """`edus`, nearest to `head` first."""
+    return edus if len(edus) == 1 else sorted(edus, key=lambda i: abs(i - head))
+
+
+def nuclearity(head: int, dependent: int, multinuclear: bool) -> str:
+    return "NN" if multinuclear else "NS" if head < dependent else "SN"
+
+
+def check_scheme(scheme: str) -> None:
+    if scheme not in SCHEMES:
+        raise DiscourseError(f"Unknown scheme {scheme!r}; choose from {', '.join(SCHEMES)}.")
+
+
+def close_gaps(attachments: list[Attachment | None]) -> list[Attachment | None]:
+    """Renumber the orders of each head as 1, 2, 3..."""
+    rank: dict[tuple[int, int], int] = {}
+    last, count = -1, 0
+    for head, order in sorted({(a.head, a.order) for a in attachments if a is not None}):
+        count = count + 1 if head == last else 1
+        last = head
+        if count != order:
+            rank[head, order] = count
+    if not rank:
+        return attachments
+    return [a and a._replace(order=rank.get((a.head, a.order), a.order)) for a in attachments]
+
+
+def _refusal(i: int, cause: str) -> DiscourseError:
+    return DiscourseError(f"EDU {i} (counting from 0) {cause}.")
+
+
+def _checked_head(i: int, head: Any, n: int) -> int:
+    try:
+        number = index(head)
+    except TypeError:
+        number = -1
+    if not 0 <= number < n:
+        raise _refusal(i, f"has the head {head!r}; a head is an EDU index from 0 to {n - 1}")
+    if number == i:
+        raise _refusal(i, "is its own head; give a root no head")
+    return number
+
+
+def _check_relation(i: int, relation: object) -> None:
+    if not isinstance(relation, str) or not relation:
+        raise _refusal(i, f"has the relation {relation!r}; give it a name")
+
+
+def _checked(i: int, attachment: Any, n: int) -> Attachment:
+    try:
+        head, relation, roles, order = attachment
+        order = index(order)
+    except (TypeError, ValueError):
+        raise _refusal(
+            i, f"has {attachment!r}; give (head, relation, nuclearity, whole-number order)"
+        ) from None
+    head = _checked_head(i, head, n)
+    _check_relation(i, relation)
+    satellite = nuclearity(head, i, False)
+    if roles not in ("NN", satellite):
+        raise _refusal(i, f"has the nuclearity {roles!r}; with head {head} it is {satellite} or NN")
+    if order < 1:
+        raise _refusal(i, f"has the order {order}; orders count from 1")
+    return Attachment(head, str(relation), str(roles), order)
+
+
+def _check_nodes(attachments: list[Attachment | None]) -> None:
+    """Morey's Constraint 1: a node joins nuclei, or satellites to one nucleus, never both."""
+    kinds: dict[tuple[int, int], bool] = {}
+    for i, a in enumerate(attachments):
+        if a is not None:
+            multinuclear = a.nuclearity == "NN"
+            if kinds.setdefault((a.head, a.order), multinuclear) != multinuclear:
+                raise _refusal(
+                    i,
+                    f"puts a nucleus and a satellite in order {a.order} of head {a.head}; "
+                    "give them different orders",
+                )
+
+
+def _in_cycle(tree: Tree) -> int:
+    arcs = arcs_of(tree)
+    i = min(arcs.keys() - set(tree.preorder))
+    seen = set()
+    while i not in seen:
+        seen.add(i)
+        i = arcs[i].head
+    return i

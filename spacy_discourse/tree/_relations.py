@@ -1,0 +1,138 @@
+"""Relation inventories, and the class of each label."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from types import MappingProxyType
+
+from ..errors import DiscourseError
+
+
+def _inventory(classes: dict[str, str]) -> Mapping[str, str]:
+    return MappingProxyType({r: name for name, members in classes.items() for r in members.split()})
+
+
+_GUM_SUBTYPES = {
+    "adversative": "antithesis concession contrast",
+    "attribution": "negative positive",
+    "causal": "cause result",
+    "context": "background circumstance",
+    "contingency": "condition",
+    "elaboration": "additional attribute",
+    "evaluation": "comment",
+    "explanation": "evidence justify motivation",
+    "joint": "disjunction list other sequence",
+    "mode": "manner means",
+    "organization": "heading phatic preparation",
+    "purpose": "attribute goal",
+    "restatement": "partial repetition",
+    "topic": "question solutionhood",
+}
+
+GUM_RELATIONS: Mapping[str, str] = MappingProxyType(
+    {f"{name}-{sub}": name for name, subtypes in _GUM_SUBTYPES.items() for sub in subtypes.split()}
+    | {"same-unit": "same-unit"}
+)
+"""GUM's 32 relations, each with its class, of which there are 15."""
+
+RST_DT_RELATIONS = _inventory(
+    {
+        "attribution": "attribution attribution-negative",
+        "background": "background circumstance",
+        "cause": "cause result consequence cause-result",
+        "comparison": "comparison preference analogy proportion",
+        "condition": "condition hypothetical contingency otherwise",
+        "contrast": "contrast concession antithesis",
+        "elaboration": "elaboration elaboration-additional elaboration-general-specific "
+        "elaboration-part-whole elaboration-process-step elaboration-object-attribute "
+        "elaboration-set-member example definition",
+        "enablement": "enablement purpose",
+        "evaluation": "evaluation interpretation conclusion comment",
+        "explanation": "explanation evidence explanation-argumentative reason",
+        "joint": "joint list disjunction",
+        "manner-means": "manner-means manner means",
+        "summary": "summary restatement",
+        "temporal": "temporal temporal-before temporal-after temporal-same-time sequence "
+        "inverted-sequence",
+        "topic-change": "topic-change topic-shift topic-drift",
+        "topic-comment": "topic-comment problem-solution question-answer statement-response "
+        "comment-topic rhetorical-question",
+        "same-unit": "same-unit",
+        "textual-organization": "textual-organization textualorganization",
+    }
+)
+"""RST-DT's relations without their suffixes, each with its class, of which there are 18."""
+
+SCIDTB_RELATIONS = _inventory(
+    {
+        "attribution": "attribution",
+        "background": "bg-compare bg-general bg-goal",
+        "cause-effect": "cause result",
+        "comparison": "comparison",
+        "condition": "condition",
+        "contrast": "contrast",
+        "elaboration": "elab-addition elab-aspect elab-definition elab-enum_member elab-example "
+        "elab-process_step",
+        "enablement": "enablement",
+        "evaluation": "evaluation",
+        "explain": "exp-evidence exp-reason",
+        "joint": "joint",
+        "manner-means": "manner-means",
+        "progression": "progression",
+        "same-unit": "same-unit",
+        "summary": "summary",
+        "temporal": "temporal",
+    }
+)
+"""SciDTB's 25 relations, each with its class, of which there are 16."""
+
+INVENTORIES = {"gum": GUM_RELATIONS, "rst-dt": RST_DT_RELATIONS, "scidtb": SCIDTB_RELATIONS}
+
+# RST-DT marks which side bears the relation (-n, -s), and that a satellite is embedded (-e).
+_SUFFIXES = re.compile(r"(-[ns])?(-e)?$")
+
+_GUM_CLASSES = frozenset(GUM_RELATIONS.values())
+_CLASSES = _GUM_CLASSES | {*RST_DT_RELATIONS.values(), *SCIDTB_RELATIONS.values()}
+
+_MULTINUCLEAR = frozenset(
+    {r for r, name in GUM_RELATIONS.items() if name == "joint"}
+    | {"adversative-contrast", "restatement-repetition", "same-unit"}
+    | {"joint", "list", "conjunction", "disjunction", "sequence", "inverted-sequence"}
+    | {"textual-organization", "textualorganization", "cause-result", "proportion"}
+)
+
+
+def _class_in(inventory: str, label: str) -> str | None:
+    if inventory == "rst-dt":
+        label = _SUFFIXES.sub("", label, count=1)
+    return INVENTORIES[inventory].get(label)
+
+
+@lru_cache(maxsize=4096)
+def coarse_label(relation: str, inventory: str | None = None) -> str:
+    """The class of a relation, in lower case. A label that no inventory knows is returned as is.
+
+    inventory: `gum`, `rst-dt` or `scidtb`. Without one, a name that is already a class stays, and
+        any other is looked up in the three in turn. So `purpose` is GUM's class, and is only put
+        under `enablement` when RST-DT is named. `coarsen` finds the inventory from a whole tree.
+    """
+    if inventory is not None and inventory not in INVENTORIES:
+        raise DiscourseError(
+            f"Unknown relation inventory {inventory!r}; choose from {', '.join(INVENTORIES)}."
+        )
+    label = relation.lower()
+    if inventory is not None:
+        return _class_in(inventory, label) or (label if label in _CLASSES else relation)
+    if label in _CLASSES:
+        return label
+    return next(filter(None, (_class_in(name, label) for name in INVENTORIES)), relation)
+
+
+def is_multinuclear(relation: str) -> bool:
+    """Whether a relation joins only nuclei, in the inventories that have it."""
+    return relation.lower() in _MULTINUCLEAR or is_same_unit(relation)
+
+
+def is_same_unit(relation: str) -> bool:
+    """Whether a relation joins the parts of one interrupted unit."""
+    return relation.lower() in ("same-unit", "same_unit", "sameunit", "same unit")
