@@ -87,11 +87,11 @@ def _split_tokens(doc: Doc, offsets: np.ndarray) -> Doc:
         start, end = token.idx, token.idx + len(token)
         within = cuts[bisect_right(cuts, start) : bisect_left(cuts, end)]
         if not within:
-            norms[len(words)] = token.norm
+            norms[len(words)] = token.norm_
         for left, right in pairwise([start, *within, end]):
             words.append(token.text[left - start : right - start])
             spaces.append(right == end and bool(token.whitespace_))
     result = Doc(doc.vocab, words=words, spaces=spaces)
     for i, norm in norms.items():
-        result[i].norm = norm
+        result[i].norm_ = norm
     return result
