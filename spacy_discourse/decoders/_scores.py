@@ -1,0 +1,33 @@
+"""The checks that the decoders of arc scores share."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import DiscourseError
+
+
+def incoming_scores(arcs: ArrayLike, roots: ArrayLike) -> np.ndarray:
+    """Return a finite (n, n + 1) copy: row `d` scores each head of `d`, and last, `d` as root.
+
+    A forbidden arc (-inf) becomes so bad that a tree with fewer of them always wins.
+    The diagonal means nothing.
+    """
+    arcs, roots = np.asarray(arcs), np.asarray(roots)
+    n = roots.size
+    if roots.ndim != 1 or arcs.shape != (n, n):
+        raise DiscourseError(
+            f"Expected arc scores of shape (n, n) and root scores of shape (n,), "
+            f"but got {arcs.shape} and {roots.shape}."
+        )
+    scores = np.empty((n, n + 1))
+    scores[:, :n] = arcs.T
+    scores[:, n] = roots
+    np.fill_diagonal(scores, 0.0)
+    finite = np.isfinite(scores)
+    if not finite.all():
+        if not scores.max() < np.inf:
+            raise DiscourseError("A score is NaN or +inf. Scores must be finite, or -inf.")
+        allowed = scores[finite]
+        low, high = allowed.min(), allowed.max()
+        scores[~finite] = low - n * (high - low) - 1.0
+    return scores

@@ -1,0 +1,43 @@
+"""Top-down tree building: split every span at its best point."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+
+def top_down(
+    sizes: Sequence[int],
+    score: Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], np.ndarray],
+) -> list[list[tuple[int, int, int]]]:
+    """Split several sequences of EDUs at once, with one call of `score` for each tree level.
+
+    A node `(start, middle, end)` joins the EDUs `[start, middle)` and `[middle, end)`.
+    Of equal splits, the leftmost wins.
+
+    sizes: the number of EDUs in each sequence.
+    score: takes the integer arrays `sequence`, `start`, `middle` and `end`, and scores each
+        candidate node. Those of one span are consecutive, in the order of `middle`.
+    Returns the nodes of each sequence in pre-order.
+    """
+    end = np.array(sizes, dtype=np.intp)
+    sequence, start = np.arange(len(end)), np.zeros_like(end)
+    levels = []
+    while (wide := end - start > 1).any():
+        sequence, start, end = sequence[wide], start[wide], end[wide]
+        counts = end - start - 1
+        firsts = counts.cumsum() - counts
+        span = np.repeat(np.arange(len(counts)), counts)
+        middles = np.arange(len(span)) + (start + 1 - firsts)[span]
+        scores = np.asarray(score(sequence[span], start[span], middles, end[span]))
+        # "Not below" holds for NaN too, so every span has a winner.
+        winners = np.flatnonzero(~(scores < np.maximum.reduceat(scores, firsts)[span]))
+        middle = middles[winners[winners.searchsorted(firsts)]]
+        levels.append(np.stack([sequence, start, middle, end]))
+        sequence = np.concatenate([sequence, sequence])
+        start, end = np.concatenate([start, middle]), np.concatenate([middle, end])
+    trees: list[list[tuple[int, int, int]]] = [[] for _ in sizes]
+    if levels:
+        nodes = np.concatenate(levels, axis=1)
+        for index, left, split, right in nodes.T[np.lexsort((-nodes[3], nodes[1]))].tolist():
+            trees[index].append((left, split, right))
+    return trees
