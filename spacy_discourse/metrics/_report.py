@@ -1,0 +1,123 @@
+"""All scores of a set of predictions, as plain data."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from ..errors import DiscourseError
+from ..tree import Document
+from . import _counts
+from ._relations import relation_scores
+from ._sentences import has_sentences
+from ._tally import TREE_FAMILIES, Tally, check_pairs, name_of, tally
+from ._variant import Variant
+from .calibration import arc_outcomes, boundary_outcomes, expected_calibration_error
+
+_THRESHOLDS = (0.5, 0.7, 0.9)
+
+
+def score(
+    gold: Sequence[Document],
+    predicted: Sequence[Document],
+    *,
+    labels: str = "coarse",
+    count_root: bool = False,
+    scheme: str | None = None,
+    binarize: str = "right",
+    level: str = "document",
+    average: str = "micro",
+) -> dict[str, Any]:
+    """Score documents paired by position, in percent: the result of `evaluate --json`.
+
+    `spacy_discourse.evaluate` describes the options. If one side has no trees at all, only
+    segmentation is scored, and the tree scores are None.
+    """
+    variant = Variant(labels, binarize, scheme, count_root, level, average)
+    tallies = tally_all(gold, predicted, variant)
+    given = {has_sentences(document) for document in gold if document.edus}
+    sentences = "mixed" if len(given) > 1 else "given" if True in given else "punctuation"
+    result: dict[str, Any] = {
+        "version": 1,
+        "variant": asdict(variant) | {"sentences": sentences},
+        "documents": len(tallies),
+        "segmentation": _counts.average([t.segmentation for t in tallies], average),
+        "segmentation_inside_sentences": _counts.average(
+            [t.inside_sentences for t in tallies], average
+        ),
+        **dict.fromkeys((*TREE_FAMILIES, "precision", "recall", "relations", "arc_relations")),
+        "counts": {
+            "segmentation": _sizes([t.segmentation for t in tallies]),
+            "segmentation_inside_sentences": _sizes([t.inside_sentences for t in tallies]),
+        },
+    }
+    if tallies[0].trees:
+        _add_tree_scores(result, tallies, average)
+        result["counts"]["crossing_trees"] = {
+            side: sum(d.tree is not None and not d.tree.is_projective for d in documents)
+            for side, documents in (("gold", gold), ("predicted", predicted))
+        }
+    if confidence := _confidence(gold, predicted):
+        result["confidence"] = confidence
+    return result
+
+
+def tally_all(
+    gold: Sequence[Document], predicted: Sequence[Document], variant: Variant
+) -> list[Tally]:
+    check_pairs(gold, predicted)
+    if not gold:
+        raise DiscourseError("There are no documents to score.")
+    sides = {"gold": gold, "predicted": predicted}
+    trees = all(any(d.tree is not None and d.edus for d in side) for side in sides.values())
+    for side, documents in sides.items():
+        for position, document in enumerate(documents):
+            if lack := what_is_lacking(document, trees=trees):
+                name = name_of(position, document, gold[position])
+                raise DiscourseError(f"{name}: the {side} document {lack}.")
+    return [tally(*pair, variant, trees=trees) for pair in zip(gold, predicted, strict=True)]
+
+
+def what_is_lacking(document: Document, *, trees: bool) -> str | None:
+    if not document.edus:
+        return "is plain text without EDUs; parse it first" if document.text.strip() else None
+    if trees and document.tree is None:
+        return "has no tree, while others have; parse it or leave it out"
+    return None
+
+
+def _add_tree_scores(result: dict[str, Any], tallies: Sequence[Tally], average: str) -> None:
+    result["precision"], result["recall"] = {}, {}
+    for family in TREE_FAMILIES:
+        counts = {m: [t.trees[family][m] for t in tallies] for m in tallies[0].trees[family]}
+        scores = {metric: _counts.average(each, average) for metric, each in counts.items()}
+        for target, key in ((result, "f"), (result["precision"], "p"), (result["recall"], "r")):
+            target[family] = {metric: value[key] for metric, value in scores.items()}
+        result["counts"][family] = _sizes(next(iter(counts.values())))
+    result["relations"] = relation_scores(sum((t.span_confusion for t in tallies), Counter()))
+    result["arc_relations"] = relation_scores(sum((t.arc_confusion for t in tallies), Counter()))
+
+
+def _sizes(documents: Sequence[_counts.Counts]) -> dict[str, int]:
+    counts = _counts.total(documents)
+    return {"gold": counts.gold, "predicted": counts.predicted}
+
+
+def _confidence(gold: Sequence[Document], predicted: Sequence[Document]) -> dict[str, Any]:
+    result = {}
+    for kind, outcomes in (("boundaries", boundary_outcomes), ("arcs", arc_outcomes)):
+        confidence, right = outcomes(gold, predicted)
+        if confidence.size:
+            kept = {str(threshold): right[confidence > threshold] for threshold in _THRESHOLDS}
+            result[kind] = {
+                "count": confidence.size,
+                "ece": expected_calibration_error(confidence, right),
+                "above": {
+                    threshold: {
+                        "precision": 100 * float(hits.mean()) if hits.size else None,
+                        "share": 100 * hits.size / confidence.size,
+                    }
+                    for threshold, hits in kept.items()
+                },
+            }
+    return result

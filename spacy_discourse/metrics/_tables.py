@@ -1,0 +1,134 @@
+"""Scores as tables for a person to read."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from ._relations import UNMATCHED
+
+_TREES = {
+    "right": "right-heavy binary trees",
+    "left": "left-heavy binary trees",
+    "none": "original trees",
+}
+_SENTENCES = {
+    "given": "sentences as given in gold",
+    "punctuation": "sentences by punctuation",
+    "mixed": "sentences as given in gold, else by punctuation",
+}
+_Cell = str | int | float | None
+_Escape = Callable[[str], str]
+
+
+def score_tables(result: Mapping[str, Any], relations: str | None, escape: _Escape) -> str:
+    """`relations` names the key of the result to break down, if any."""
+    segmentation = [
+        ["every EDU start", *result["segmentation"].values()],
+        ["inside sentences", *result["segmentation_inside_sentences"].values()],
+    ]
+    parts = [_variant(result), _table([["Segmentation", "P", "R", "F1"], *segmentation])]
+    if result["parseval"] is None:
+        parts.append("No tree scores: one side has EDUs only.")
+    else:
+        parts += _tree_tables(result)
+        if relations:
+            parts += _relation_tables(result[relations], escape)
+    if "confidence" in result:
+        parts.append(_confidence_table(result["confidence"]))
+    return "\n\n".join(parts) + "\n"
+
+
+def comparison_tables(result: Mapping[str, Any], escape: _Escape) -> str:
+    parts = [_variant(result)]
+    for metric, table in result["similarity"].items():
+        rows = [[f"{i} {escape(name)}", *table[name].values()] for i, name in enumerate(table, 1)]
+        parts.append(_table([[f"Similarity: {metric}", *range(1, len(table) + 1)], *rows]))
+    if result["wilcoxon"] is None:
+        parts.append("Wilcoxon's signed-rank test needs --gold and two outputs.")
+    for metric, tests in (result["wilcoxon"] or {}).items():
+        rows = [
+            [f"{escape(test['first'])} - {escape(test['second'])}"]
+            + [test[key] for key in ("difference", "wins", "losses", "statistic")]
+            + [f"{test['p']:.3g}"]
+            for test in tests
+        ]
+        if rows:
+            header = [f"Wilcoxon: {metric}", "difference", "wins", "losses", "W", "p"]
+            parts.append(_table([header, *rows]))
+    return "\n\n".join(parts) + "\n"
+
+
+def _variant(result: Mapping[str, Any]) -> str:
+    variant, count = result["variant"], result["documents"]
+    skipped = f" ({len(result['skipped'])} skipped)" if result["skipped"] else ""
+    sentences = f"; {_SENTENCES[variant['sentences']]}" if "sentences" in variant else ""
+    return (
+        f"{count} document{'' if count == 1 else 's'}{skipped}; {variant['average']}-averaged F1 "
+        f"at {variant['level']} level; {variant['labels']} labels; {_TREES[variant['binarize']]}\n"
+        f"Dependencies in the {variant['scheme']} scheme, root arcs "
+        f"{'counted' if variant['count_root'] else 'not counted'}{sentences}"
+    )
+
+
+def _tree_tables(result: Mapping[str, Any]) -> list[str]:
+    constituency = [
+        ["Constituency", *result["parseval"]],
+        ["Parseval (attachment decisions)", *result["parseval"].values()],
+        ["RST-Parseval (Marcu)", *result["rst_parseval"].values()],
+    ]
+    averages = [key for key in result["relations"] if "AFS" in key]
+    relations = [
+        ["Relations", *averages],
+        ["on spans", *(result["relations"][key] for key in averages)],
+        ["on arcs", *(result["arc_relations"][key] for key in averages)],
+    ]
+    parts = [
+        _table(constituency),
+        _table([["Dependency", *result["dependency"]], ["arcs", *result["dependency"].values()]]),
+        _table(relations),
+    ]
+    crossing = result["counts"]["crossing_trees"]
+    if any(crossing.values()):
+        parts.append(
+            f"{crossing['gold']} gold and {crossing['predicted']} predicted trees have crossing "
+            "arcs, which were repaired for the scores on spans only."
+        )
+    return parts
+
+
+def _relation_tables(scores: Mapping[str, Any], escape: _Escape) -> list[str]:
+    names = list(scores["per_relation"])
+    rows = [[escape(name), *scores["per_relation"][name].values()] for name in names]
+    numbers: list[_Cell] = [*range(1, len(names) + 1), "-"]
+    names.append(UNMATCHED)
+    matrix = [
+        [
+            f"{number:>2} {escape(gold)}",
+            *(scores["confusion"].get(gold, {}).get(n, ".") for n in names),
+        ]
+        for number, gold in zip(numbers, names, strict=True)
+    ]
+    return [
+        _table([["Relation", "P", "R", "F1", "gold", "predicted"], *rows]),
+        _table([["Gold \\ predicted", *numbers], *matrix]),
+    ]
+
+
+def _confidence_table(confidence: Mapping[str, Any]) -> str:
+    rows: list[list[_Cell]] = []
+    for kind, scores in confidence.items():
+        header = ["Confidence: precision (share)", "ECE", *(f"> {t}" for t in scores["above"])]
+        cells = [f"{_cell(s['precision'])} ({s['share']:.1f})" for s in scores["above"].values()]
+        rows.append([kind, f"{scores['ece']:.3f}", *cells])
+    return _table([header, *rows])
+
+
+def _table(rows: Iterable[Sequence[_Cell]]) -> str:
+    cells = [[_cell(value) for value in row] for row in rows]
+    first, *widths = (max(map(len, column)) for column in zip(*cells, strict=True))
+    return "\n".join(
+        "  ".join([name.ljust(first), *map(str.rjust, values, widths)]) for name, *values in cells
+    )
+
+
+def _cell(value: _Cell) -> str:
+    return "-" if value is None else f"{value:.1f}" if isinstance(value, float) else str(value)

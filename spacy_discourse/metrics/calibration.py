@@ -1,0 +1,76 @@
+"""Whether a model's confidence means what it says."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..errors import DiscourseError
+from ..tree import Document
+from ._dependency import labelled_arcs
+from ._offsets import edu_extents
+from ._tally import check_pairs
+from ._variant import Variant
+
+__all__ = ["arc_outcomes", "boundary_outcomes", "expected_calibration_error"]
+
+_Documents = Document | Sequence[Document]
+_Outcomes = tuple[NDArray[np.float64], NDArray[np.bool_]]
+
+
+def expected_calibration_error(
+    probabilities: ArrayLike, correct: ArrayLike, bins: int = 10
+) -> float:
+    """The gap between confidence and accuracy, averaged over equal-width bins by their size."""
+    claimed, right = np.asarray(probabilities, float), np.asarray(correct, float)
+    if claimed.ndim != 1 or claimed.shape != right.shape or not claimed.size:
+        raise DiscourseError(
+            "Calibration needs one outcome for each probability, and at least one."
+        )
+    if bins < 1 or not ((claimed >= 0) & (claimed <= 1)).all():
+        raise DiscourseError("Calibration needs probabilities from 0 to 1, and at least one bin.")
+    which = np.minimum((claimed * bins).astype(int), bins - 1)
+    return float(np.abs(np.bincount(which, claimed - right)).sum() / claimed.size)
+
+
+def boundary_outcomes(gold: _Documents, predicted: _Documents) -> _Outcomes:
+    """The confidence of each predicted EDU start, and whether gold has that start.
+
+    Takes one pair, or two sequences paired by position. A document's first EDU is left out:
+    its start is no decision.
+    """
+    outcomes = []
+    for wanted, found in _pairs(gold, predicted):
+        starts = {start for start, _ in edu_extents(wanted)}
+        rated = zip(edu_extents(found), found.meta.get("boundary_confidence") or (), strict=False)
+        outcomes += [(p, start in starts) for (start, _), p in list(rated)[1:] if p is not None]
+    return _arrays(outcomes)
+
+
+def arc_outcomes(gold: _Documents, predicted: _Documents, *, labelled: bool = True) -> _Outcomes:
+    """The confidence of each predicted arc, and whether gold has that arc.
+
+    An arc is right when gold, in the tree scheme, links the same two EDUs and, if `labelled`,
+    has the same coarse relation and nuclearity. Roots have no arc and are left out.
+    """
+    variant, width = Variant(), 4 if labelled else 2
+    outcomes = []
+    for wanted, found in _pairs(gold, predicted):
+        if wanted.tree is None or found.tree is None:
+            continue
+        right = {arc[:width] for arc in labelled_arcs(wanted.tree, edu_extents(wanted), variant)}
+        arcs = labelled_arcs(found.tree, edu_extents(found), variant)
+        rated = zip(arcs, found.meta.get("arc_confidence") or (), strict=False)
+        outcomes += [(p, a[:width] in right) for a, p in rated if p is not None and not a.is_root]
+    return _arrays(outcomes)
+
+
+def _pairs(gold: _Documents, predicted: _Documents) -> Iterator[tuple[Document, Document]]:
+    wanted = [gold] if isinstance(gold, Document) else gold
+    found = [predicted] if isinstance(predicted, Document) else predicted
+    check_pairs(wanted, found)
+    return zip(wanted, found, strict=True)
+
+
+def _arrays(outcomes: Sequence[tuple[float, bool]]) -> _Outcomes:
+    return np.array([p for p, _ in outcomes], float), np.array([ok for _, ok in outcomes], bool)
