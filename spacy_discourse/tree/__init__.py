@@ -14,7 +14,9 @@ from ._relations import (
     RST_DT_RELATIONS,
     SCIDTB_RELATIONS,
     coarse_label,
+    find_inventory,
     is_multinuclear,
+    is_same_unit,
 )
 from ._repair import join_forest, projectivize
 from ._splits import Split, from_splits, to_splits
@@ -32,9 +34,11 @@ __all__ = [
     "coarse_label",
     "coarsen",
     "debinarize",
+    "find_inventory",
     "from_constituents",
     "from_splits",
     "is_multinuclear",
+    "is_same_unit",
     "join_forest",
     "projectivize",
     "to_constituents",

@@ -1,7 +1,7 @@
 """Relation inventories, and the class of each label."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from types import MappingProxyType
 
@@ -67,7 +67,7 @@ SCIDTB_RELATIONS = _inventory(
     {
         "attribution": "attribution",
         "background": "bg-compare bg-general bg-goal",
-        "cause-effect": "cause result",
+        "cause": "cause result",
         "comparison": "comparison",
         "condition": "condition",
         "contrast": "contrast",
@@ -75,7 +75,7 @@ SCIDTB_RELATIONS = _inventory(
         "elab-process_step",
         "enablement": "enablement",
         "evaluation": "evaluation",
-        "explain": "exp-evidence exp-reason",
+        "explanation": "exp-evidence exp-reason",
         "joint": "joint",
         "manner-means": "manner-means",
         "progression": "progression",
@@ -86,13 +86,26 @@ SCIDTB_RELATIONS = _inventory(
 )
 """SciDTB's 25 relations, each with its class, of which there are 16."""
 
-INVENTORIES = {"gum": GUM_RELATIONS, "rst-dt": RST_DT_RELATIONS, "scidtb": SCIDTB_RELATIONS}
+# Mann and Thompson's relations as RSTTool and the Potsdam corpus extend them. They have no classes,
+# and are listed so that they are not taken for RST-DT's, with which they share many names.
+_CLASSIC = (
+    "antithesis attribution background cause circumstance concession condition conjunction "
+    "contrast disjunction e-elaboration elaboration enablement evaluation evaluation-n "
+    "evaluation-s evidence interpretation joint justify list means motivation nonvolitional-cause "
+    "nonvolitional-result otherwise preparation purpose reason reason-n restatement restatement-mn "
+    "result sequence solutionhood summary unconditional unless volitional-cause volitional-result"
+)
+
+_INVENTORIES = {
+    "gum": GUM_RELATIONS,
+    "rst-dt": RST_DT_RELATIONS,
+    "scidtb": SCIDTB_RELATIONS,
+    "classic": {relation: relation for relation in _CLASSIC.split()},
+}
+_CLASSES = {name: frozenset(relations.values()) for name, relations in _INVENTORIES.items()}
 
 # RST-DT marks which side bears the relation (-n, -s), and that a satellite is embedded (-e).
 _SUFFIXES = re.compile(r"(-[ns])?(-e)?$")
-
-_GUM_CLASSES = frozenset(GUM_RELATIONS.values())
-_CLASSES = _GUM_CLASSES | {*RST_DT_RELATIONS.values(), *SCIDTB_RELATIONS.values()}
 
 _MULTINUCLEAR = frozenset(
     {r for r, name in GUM_RELATIONS.items() if name == "joint"}
@@ -105,27 +118,42 @@ _MULTINUCLEAR = frozenset(
 def _class_in(inventory: str, label: str) -> str | None:
     if inventory == "rst-dt":
         label = _SUFFIXES.sub("", label, count=1)
-    return INVENTORIES[inventory].get(label)
+    return _INVENTORIES[inventory].get(label)
 
 
 @lru_cache(maxsize=4096)
 def coarse_label(relation: str, inventory: str | None = None) -> str:
     """The class of a relation, in lower case. A label that no inventory knows is returned as is.
 
-    inventory: `gum`, `rst-dt` or `scidtb`. Without one, a name that is already a class stays, and
-        any other is looked up in the three in turn. So `purpose` is GUM's class, and is only put
-        under `enablement` when RST-DT is named. `coarsen` finds the inventory from a whole tree.
+    inventory: Where to look first: `gum`, `rst-dt`, `scidtb` or `classic`; the others follow in
+        that order. It matters for shared names: `purpose` is a class in GUM, and falls under
+        `enablement` in RST-DT. `find_inventory` tells it from the labels of a corpus.
     """
-    if inventory is not None and inventory not in INVENTORIES:
+    if inventory is not None and inventory not in _INVENTORIES:
         raise DiscourseError(
-            f"Unknown relation inventory {inventory!r}; choose from {', '.join(INVENTORIES)}."
+            f"Unknown relation inventory {inventory!r}; choose from {', '.join(_INVENTORIES)}."
         )
     label = relation.lower()
-    if inventory is not None:
-        return _class_in(inventory, label) or (label if label in _CLASSES else relation)
-    if label in _CLASSES:
-        return label
-    return next(filter(None, (_class_in(name, label) for name in INVENTORIES)), relation)
+    for name in (inventory or "gum", *_INVENTORIES):
+        if found := label if label in _CLASSES[name] else _class_in(name, label):
+            return found
+    return relation
+
+
+def find_inventory(relations: Iterable[str]) -> str | None:
+    """The inventory that knows most of these labels, as relations or as classes; `None` if none.
+
+    On a tie, it is the one that has them all at one level, and then the first.
+    """
+    labels = {relation.lower() for relation in relations}
+
+    def fit(name: str) -> tuple[int, int]:
+        fine = {label for label in labels if _class_in(name, label)}
+        coarse = labels & _CLASSES[name]
+        return len(fine | coarse), max(len(fine), len(coarse))
+
+    best = max(_INVENTORIES, key=fit)
+    return best if fit(best)[0] else None
 
 
 def is_multinuclear(relation: str) -> bool:
