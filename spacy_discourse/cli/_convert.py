@@ -1,0 +1,45 @@
+"""`spacy-discourse convert`."""
+
+from typing import Annotated
+
+import typer
+
+from ._shared import Encoding, From, Inputs, Output, batch
+
+_FORMATS = (
+    "rs3, rs4, dis, rsd, scidtb, tok, conllu, edus, json, jsonl, spacy, text, tree, html, svg"
+)
+
+
+def convert(
+    inputs: Inputs = None,
+    to: Annotated[
+        str | None,
+        typer.Option(metavar="FORMAT", help=f"One of {_FORMATS}. By default, tree."),
+    ] = None,
+    output: Output = None,
+    binarize: Annotated[
+        str | None, typer.Option(metavar="right|left", help="Split n-ary nodes into binary ones.")
+    ] = None,
+    debinarize: Annotated[
+        str | None, typer.Option(metavar="right|left", help="Undo that binarisation.")
+    ] = None,
+    scheme: Annotated[
+        str | None, typer.Option(metavar="tree|chain|hirao", help="What nuclei depend on.")
+    ] = None,
+    labels: Annotated[
+        str, typer.Option(metavar="fine|coarse", help="coarse replaces relations by their classes.")
+    ] = "fine",
+    unspace: Annotated[
+        bool, typer.Option("--unspace", help="Remove the spaces between Chinese or Japanese words.")
+    ] = False,
+    format: From = None,
+    encoding: Encoding = None,
+) -> None:
+    """Convert discourse files from one format to another."""
+    from ..formats._registry import check_format, format_of
+    from ..io import _Conversion
+
+    to = check_format(to or (output and format_of(output)) or "tree")
+    conversion = _Conversion(to, binarize, debinarize, scheme, labels, unspace)
+    batch(inputs, output, format, encoding).run(to, conversion)

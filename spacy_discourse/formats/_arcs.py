@@ -1,0 +1,79 @@
+"""Trees from the arcs of dependency formats, which may or may not state an attachment order."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..errors import DiscourseError
+from ..tree import Attachment, Tree
+from ._units import check_heads, make_tree, relation_name, shown, warn
+
+
+class Arc(NamedTuple):
+    place: str  # where it stands in the file
+    id: int
+    parent: int | None  # an id; None at a root
+    relation: str
+    multinuclear: bool
+    level: int | None = None  # among the arcs of one head, lower levels attach first
+
+
+def build_tree(arcs: Sequence[Arc], source: str) -> Tree:
+    """The tree over EDUs in the order of `arcs`. Without levels, heuristics order the arcs."""
+    index: dict[int, int] = {}
+    for i, arc in enumerate(arcs):
+        if index.setdefault(arc.id, i) != i:
+            raise DiscourseError(f"{source}: {arc.place}: another EDU has the same id {arc.id}")
+    for arc in arcs:
+        if arc.parent is not None and arc.parent not in index:
+            raise DiscourseError(
+                f"{source}: {arc.place}: its head {shown(arc.parent)} is out of range, "
+                f"as the EDUs are {min(index)} to {max(index)}"
+            )
+        if arc.parent is not None and not arc.relation.strip():
+            raise DiscourseError(f"{source}: {arc.place}: it has a head but no relation")
+    heads = [None if arc.parent is None else index[arc.parent] for arc in arcs]
+    check_heads(heads, [arc.place for arc in arcs], source)
+    relations = [relation_name(arc.relation) for arc in arcs]
+    if all(arc.level is not None for arc in arcs if arc.parent is not None):
+        try:
+            return make_tree(_ordered(arcs, heads, relations), source)
+        except DiscourseError as error:
+            cause = str(error).removeprefix(f"{source}: ")
+            warn(source, f"the attachment order was inferred, as the file's is impossible: {cause}")
+    try:
+        return Tree.from_arcs(heads, relations, [arc.multinuclear for arc in arcs])
+    except DiscourseError as error:
+        raise DiscourseError(f"{source}: {error}") from None
+
+
+def _ordered(
+    arcs: Sequence[Arc], heads: list[int | None], relations: list[str]
+) -> list[Attachment | None]:
+    """Rank each head's levels from 1. On a tie, nuclei join before satellites attach."""
+    keys = [(head, arc.level, not arc.multinuclear) for head, arc in zip(heads, arcs, strict=True)]
+    orders, counts = {}, [0] * len(arcs)
+    for key in sorted({key for key in keys if key[0] is not None}):
+        assert key[0] is not None
+        counts[key[0]] += 1
+        orders[key] = counts[key[0]]
+    attachments: list[Attachment | None] = [None] * len(arcs)
+    for i, head in enumerate(heads):
+        if head is not None:
+            side = "NN" if arcs[i].multinuclear else "SN" if i < head else "NS"
+            attachments[i] = Attachment(head, relations[i], side, orders[keys[i]])
+    return attachments
+
+
+def split_suffix(label: str) -> tuple[str, bool]:
+    """GUM marks a relation as multinuclear with _m, and as mononuclear with _r."""
+    suffix = label[-2:].lower()
+    return (label[:-2] if suffix in ("_m", "_r") else label), suffix == "_m"
+
+
+def integer(value: object, what: str, place: str, source: str) -> int:
+    """A whole number from a column or a JSON value."""
+    if isinstance(value, str) and value.strip().removeprefix("-").isdecimal() and len(value) < 19:
+        return int(value)
+    if isinstance(value, float) and value.is_integer() or type(value) is int:
+        return int(value)
+    raise DiscourseError(f"{source}: {place}: {what} must be a whole number, not {shown(value)}")

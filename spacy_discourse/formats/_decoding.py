@@ -1,0 +1,133 @@
+"""Bytes to text: the one place where encodings are decided."""
+
+import codecs
+import re
+import warnings
+
+from ..errors import DiscourseError, DiscourseWarning
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_DECLARATION = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding\s*=\s*[\"']([\w.:-]+)")
+_SIGNATURES = {b"%PDF-": "a PDF", b"PK\x03\x04": "a zip or Office file", b"\x1f\x8b": "gzipped"}
+_NON_LATIN = ["cp1251", "koi8_r", "cp866", "cp1253", "cp1255", "cp1256", "cp874"]
+_NON_LATIN += ["gb18030", "big5", "cp932", "euc_jp", "cp949"]
+_LATIN = ("cp1252", "mac_roman", "cp850", "cp1250", "latin-1")
+_ODD_IN_WORD = re.compile(
+    r"[^\W\d_][^\x00-\x7fÀ-ÖØ-öø-ſ’‘´–—…“”„«»·\xa0\xad]+[^\W\d_]"  # a symbol inside a word
+    r"|[a-z][À-ÖØ-ÞŠŒŽŸ]"  # a capital after a small letter
+    r"|[\x80-\x9f³¹¼½¾][a-z]|[a-z][ƒ‚ˆ˜¤¦¨¯¸]"
+)
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> str:
+    """Decode a file's bytes. Line ends stay as they are, and a byte-order mark is dropped.
+
+    A byte-order mark decides first, then `encoding`, UTF-16's zero bytes, valid UTF-8 and an XML
+    declaration. Failing all those, a code page is guessed, with a warning. `name` is for messages.
+    """
+    check_encoding(encoding)
+    for signature, kind in _SIGNATURES.items():
+        if data.startswith(signature):
+            raise DiscourseError(f"{name}: this is {kind}, not text; extract its text first")
+    marked = marked_encoding(data)
+    stated = marked or encoding or wide_encoding(data)
+    text = _strictly(data, name, stated) if stated else _unmarked(data, name)
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise DiscourseError(
+            f"{name}: line {line}: a zero byte, so this is not a text file; "
+            "if it is, name its encoding with --encoding"
+        )
+    return text.lstrip("\ufeff")
+
+
+def check_encoding(encoding: str | None) -> None:
+    if encoding is not None and not _is_known(encoding):
+        raise DiscourseError(f"unknown encoding {encoding!r}; try utf-8, cp1252 or gb18030")
+
+
+def marked_encoding(data: bytes) -> str | None:
+    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+
+
+def wide_encoding(data: bytes) -> str | None:
+    """Recognise UTF-16 without a mark: spaces and Latin letters leave every other byte zero."""
+    head = data[:4096]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if len(data) % 2 or 20 * max(even, odd) < len(head) or 4 * min(even, odd) >= max(even, odd):
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _is_known(encoding: str) -> bool:
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
+def _strictly(data: bytes, name: str, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise DiscourseError(
+            f"{name}: line {line}: bytes that are not valid {encoding}; "
+            "mend the file, or name its encoding with --encoding"
+        ) from None
+
+
+def _attempt(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeError:
+        return None
+
+
+def _unmarked(data: bytes, name: str) -> str:
+    # Valid UTF-8 hardly arises by chance, while editors often leave a stale declaration.
+    if (text := _attempt(data, "utf-8")) is not None:
+        return text
+    if b"\0" in data:
+        return data.decode("latin-1")  # binary: the caller refuses it
+    match = _DECLARATION.match(data)
+    declared = match[1].decode() if match else ""
+    if _is_known(declared) and not declared.lower().startswith("utf"):
+        # Files that declare Latin-1 often hold Windows' curly quotes, as on the web.
+        is_latin = codecs.lookup(declared).name == "iso8859-1"
+        if text := (is_latin and _attempt(data, "cp1252")) or _attempt(data, declared):
+            return text
+    lenient = data.decode("utf-8", "replace")
+    broken = lenient.count("\ufffd")
+    if len(lenient) - len(lenient.encode("ascii", "ignore")) >= 3 * broken:
+        return _strictly(data, name, "utf-8")  # damaged UTF-8: any code page would garble it
+    guess = _guess(data)
+    warnings.warn(
+        f"{name}: not UTF-8, so it was read as {guess}; if that is wrong, use --encoding",
+        DiscourseWarning,
+        stacklevel=3,
+    )
+    return data.decode(guess)
+
+
+def _guess(data: bytes) -> str:
+    """Choose a code page. Statistical detectors mistake a few accents for exotic pages, so they
+    only judge scripts in which whole words lie outside ASCII."""
+    high = re.findall(rb"[\x80-\xff]+", data[:1_000_000])
+    if 2 * sum(len(run) for run in high if len(run) > 2) > sum(map(len, high)):
+        from charset_normalizer import from_bytes
+
+        words = re.sub(rb"<[^<>]*>", b" ", data[:1_000_000].rpartition(b"\n")[0] or data)
+        for match in from_bytes(b" ".join(words.split()), cp_isolation=_NON_LATIN):
+            if _attempt(data, match.encoding) is not None:
+                return match.encoding
+    readings = {page: text for page in _LATIN if (text := _attempt(data, page)) is not None}
+    return min(readings, key=lambda page: len(_ODD_IN_WORD.findall(readings[page][:200_000])))

@@ -1,0 +1,176 @@
+"""The bracketed trees of the RST Discourse Treebank, which GUM also uses.
+
+( Root (span 1 2)
+  ( Nucleus (leaf 1) (rel2par span) (text _!We stayed in_!) )
+  ( Satellite (leaf 2) (rel2par cause) (text _!because it rained.<P>_!) )
+)
+"""
+
+import re
+from dataclasses import dataclass, field, replace
+from typing import NoReturn
+
+from ..errors import DiscourseError
+from ..tree import Attachment, Constituent, Document, join_forest, to_constituents
+from ._units import (
+    assemble,
+    edu_texts,
+    make_tree,
+    paragraph_edus,
+    relation_name,
+    shown,
+    split_lines,
+    title,
+    warn,
+)
+
+_TEXT_END = r"_!\s*\)\s*(?:\)|\(\s*rel2par)"
+_TOKEN = re.compile(
+    rf"""\s*+(?:
+        (?P<comment>//[^\n]*)
+      | \(\s*(?P<role>Root|Nucleus|Satellite)\b
+      | \(\s*(?:leaf|span)\s+(?P<range>\d{{1,9}}(?:\s+\d{{1,9}})?)\s*\)
+      | \(\s*rel2par\s(?P<relation>[^()]*)\)
+      | \(\s*text\s*_!(?P<text>.*?)(?={_TEXT_END})_!\s*\)
+      | \(\s*text\s++(?!_!)(?P<bare>[^\n]*?)\)(?=[ \t]*\)[ \t)]*$)
+      | \(\s*(?P<ignored>prom|promotion)\b[^()]*\)
+      | (?P<close>\))
+    )""",
+    re.VERBOSE | re.DOTALL | re.IGNORECASE | re.MULTILINE,
+)
+_PARAGRAPH_END = re.compile(r"<P>\s*\Z")
+# Deeper nodes are indented no further, or a deep tree's file would grow quadratically.
+_MAX_INDENT = 60
+
+
+@dataclass
+class _Node:
+    role: str
+    offset: int
+    first: int  # the number of leaves before it
+    range: tuple[int, ...] = ()
+    relation: str = ""
+    text: str | None = None
+    head: int = 0
+    order: int = 0  # how many attachments its head has gathered
+    children: list["_Node"] = field(default_factory=list)
+
+
+def read(text: str, source: str) -> Document:
+    return _Reader("\n".join(split_lines(text)).rstrip(" \t\n\x1a"), source).read()
+
+
+class _Reader:
+    def __init__(self, text: str, source: str) -> None:
+        self.text, self.source = text, source
+        self.texts: list[str] = []
+        self.paragraphs: set[int] = set()
+        self.attachments: list[Attachment | None] = []
+        self.last_leaf: int | None = None
+
+    def read(self) -> Document:
+        stack: list[_Node] = []
+        at = 0
+        while at < len(self.text):
+            token = _TOKEN.match(self.text, at)
+            if token is None or not (stack or token["role"] or token["comment"]):
+                rest = self.text[at:].lstrip()
+                found = shown(rest.partition("\n")[0])
+                self._fail(len(self.text) - len(rest), f"{found} is no part of a .dis tree")
+            at = token.end()
+            if token["role"]:
+                stack.append(_Node(token["role"].lower(), token.start("role"), len(self.texts)))
+            elif token["range"]:
+                stack[-1].range = tuple(map(int, token["range"].split()))
+            elif token["relation"]:
+                stack[-1].relation = relation_name(token["relation"])
+            elif token.lastgroup in ("text", "bare"):
+                stack[-1].text = token[token.lastgroup]
+            elif token["close"]:
+                node = stack.pop()
+                self._close_leaf(node) if not node.children else self._close_span(node)
+                if stack:
+                    stack[-1].children.append(node)
+                elif node.role != "root" and node.first:
+                    self._fail(node.offset, "this node is outside the Root; check the brackets")
+        if stack:
+            self._fail(stack[-1].offset, "the file ends before this node's closing bracket")
+        tree = make_tree(self.attachments, self.source)
+        return replace(assemble(self.texts, self.paragraphs), tree=tree)
+
+    def _close_leaf(self, node: _Node) -> None:
+        text, marks = _PARAGRAPH_END.subn("", node.text or "", count=1)
+        if not text.strip():
+            self._fail(node.offset, "this node has neither text nor children")
+        if node.range and self.last_leaf is not None and node.range[0] != self.last_leaf + 1:
+            self._fail(node.offset, f"leaf {node.range[0]} follows leaf {self.last_leaf}")
+        self.last_leaf = node.range[0] if node.range else None
+        node.head = len(self.texts)
+        self.texts.append(text)
+        self.attachments.append(None)
+        if marks:
+            self.paragraphs.add(len(self.texts))
+
+    def _close_span(self, node: _Node) -> None:
+        nuclei = [child for child in node.children if child.role == "nucleus"]
+        others = [child for child in node.children if child.role != "nucleus"]
+        if node.text is not None:
+            self._fail(node.offset, "this node has both text and children")
+        if not nuclei:
+            self._fail(node.offset, "this node has no Nucleus")
+        if node.range and node.range[-1] - node.range[0] + 1 != len(self.texts) - node.first:
+            span = f"{node.range[0]} to {node.range[-1]}"
+            self._fail(node.offset, f"span {span} holds {len(self.texts) - node.first} leaves")
+        node.head, node.order = nuclei[0].head, nuclei[0].order
+        for children in (nuclei[1:], others):
+            node.order += bool(children)
+            for child in children:
+                if child.role == "root":
+                    self._fail(child.offset, "a Root inside another node; check the brackets")
+                relation, side = child.relation, "SN" if child.head < node.head else "NS"
+                if child.role == "nucleus":
+                    relation, side = nuclei[0].relation if relation == "span" else relation, "NN"
+                if not relation:
+                    self._fail(child.offset, "this node has no rel2par")
+                self.attachments[child.head] = Attachment(node.head, relation, side, node.order)
+        node.children = []
+
+    def _fail(self, offset: int, cause: str) -> NoReturn:
+        line = self.text.count("\n", 0, offset) + 1
+        raise DiscourseError(f"{self.source}: line {line}: {cause}")
+
+
+def write(document: Document) -> str:
+    tree, texts = document.tree, edu_texts(document)
+    if tree is None or not texts:
+        return ""
+    if len(tree.roots) > 1:
+        warn(title(document), f"dis holds one tree, so its {len(tree.roots)} trees were joined")
+        tree = join_forest(tree)
+    paragraphs = paragraph_edus(document)
+    lines = []
+    stack: list[tuple[Constituent | None, int]] = [(to_constituents(tree)[0], 0)]
+    while stack:
+        node, depth = stack.pop()
+        indent = "  " * min(depth, _MAX_INDENT)
+        if node is None:
+            lines.append(f"{indent})")
+            continue
+        role = {"N": "Nucleus", "S": "Satellite", "R": "Root"}[node.nuclearity]
+        label = re.sub(r"[()]", "_", node.relation or "")
+        relation = f" (rel2par {label})" if depth else ""
+        if node.children:
+            lines.append(f"{indent}( {role} (span {node.start + 1} {node.end}){relation}")
+            stack.append((None, depth))
+            stack += [(child, depth + 1) for child in reversed(node.children)]
+        else:
+            text = _quote(texts[node.start], node.end in paragraphs)
+            lines.append(f"{indent}( {role} (leaf {node.end}){relation} (text _!{text}_!) )")
+    return "\n".join(lines) + "\n"
+
+
+def _quote(text: str, ends_paragraph: bool) -> str:
+    """The format has no escapes. A space breaks up what would end the text, and a second <P>
+    protects one that belongs to it."""
+    text = re.sub(f"(?={_TEXT_END})_!", "_ !", text, flags=re.IGNORECASE)
+    return f"{text}<P>" if ends_paragraph or _PARAGRAPH_END.search(text) else text

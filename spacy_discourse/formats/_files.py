@@ -1,0 +1,138 @@
+"""Finding, opening and writing files."""
+
+import os
+import re
+import secrets
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from ..errors import DiscourseError, DiscourseWarning
+from ._registry import FORMATS, check_format, format_of
+
+StrPath = str | os.PathLike[str]
+
+STDIN = Path("-")
+MAX_BYTES = 100_000_000
+
+_PAPERWORK = re.compile(
+    r"(?:readme|licen[cs]e|copying|notice|changelog|citation)(?:[-_.](?:\w\w|mit|cc.*))?"
+    r"(?:\.(?:txt|md|rst|cff))?",
+    re.IGNORECASE,
+)
+
+
+def label(path: Path) -> str:
+    """What messages call the file."""
+    return "standard input" if path == STDIN else str(path)
+
+
+def find_files(inputs: StrPath | Iterable[StrPath], format: str | None = None) -> list[Path]:
+    """List the files that the inputs stand for, each once.
+
+    A file stands for itself, and "-" for standard input. A folder stands for the files under it
+    that have the extension of a readable format, or of `format`, in sorted order. Hidden files,
+    READMEs and licences are left out. An input that is missing or holds nothing is an error.
+    """
+    format = format and check_format(format, reading=True)
+    found: dict[str, Path] = {}
+    for path in map(Path, [inputs] if isinstance(inputs, str | os.PathLike) else inputs):
+        if path != STDIN and not os.path.exists(path):
+            raise DiscourseError(f"{path}: no such file or folder")
+        for file in _in_folder(path, format) if path != STDIN and path.is_dir() else [path]:
+            found.setdefault(os.path.abspath(file), file)
+    if not found:
+        raise DiscourseError("no input was given; name a file or a folder")
+    return list(found.values())
+
+
+def _in_folder(folder: Path, format: str | None) -> list[Path]:
+    def refuse(error: OSError) -> None:
+        raise DiscourseError(f"{error.filename}: cannot list the folder: {error.strerror}")
+
+    files = []
+    for parent, folders, names in os.walk(folder, onerror=refuse):
+        folders[:] = [name for name in folders if name[0] != "." and name != "__MACOSX"]
+        files += [Path(parent, n) for n in names if n[0] != "." and not _PAPERWORK.fullmatch(n)]
+    formats = {file: format_of(file) for file in sorted(files)}
+    unknown = [file for file, known in formats.items() if known is None]
+    if format:
+        chosen = [file for file, known in formats.items() if known == format] or unknown
+    else:
+        chosen = [file for file, known in formats.items() if known and FORMATS[known].readable]
+    if not chosen:
+        advice = "; name the format of its files with --from" if unknown else ""
+        raise DiscourseError(
+            f"{folder}: no {format or 'readable'} documents in this folder{advice}"
+        )
+    if unknown and not format:
+        warnings.warn(
+            f"{folder}: left out {len(unknown)} file(s) with an unknown extension, "
+            f"such as {unknown[0].name}",
+            DiscourseWarning,
+            stacklevel=3,
+        )
+    return chosen
+
+
+@contextmanager
+def open_input(path: Path) -> Iterator[BinaryIO]:
+    try:
+        if path == STDIN:
+            yield sys.stdin.buffer
+        else:
+            with open(path, "rb") as stream:
+                yield stream
+    except OSError as error:
+        raise DiscourseError(f"{label(path)}: cannot read it: {error.strerror}") from None
+
+
+def too_large(source: str) -> DiscourseError:
+    return DiscourseError(
+        f"{source}: larger than the limit of {MAX_BYTES // 10**6} MB; "
+        "split it, or put a document on each line of a .jsonl file"
+    )
+
+
+def read_bytes(path: Path) -> bytes:
+    with open_input(path) as stream:
+        if path != STDIN and os.fstat(stream.fileno()).st_size > MAX_BYTES:
+            raise too_large(label(path))
+        data = bytearray()
+        while chunk := stream.read(1 << 20):
+            data += chunk
+            if len(data) > MAX_BYTES:
+                raise too_large(label(path))
+    return bytes(data)
+
+
+def write_atomic(path: StrPath, data: str | bytes) -> None:
+    """Write a whole file or leave it as it was. Text is saved as UTF-8; folders are created."""
+    with open_atomic(path) as stream:
+        stream.write(data.encode() if isinstance(data, str) else data)
+
+
+@contextmanager
+def open_atomic(path: StrPath) -> Iterator[BinaryIO]:
+    """Open a hidden file that takes the place of `path` if the block ends without an error."""
+    target = Path(os.path.realpath(path))
+    temporary = target.parent / f".{secrets.token_hex(8)}.tmp"
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            with open(path, "wb") as stream:  # a device or a pipe must not be replaced
+                yield stream
+            return
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with open(temporary, "xb") as stream:
+            yield stream
+        with suppress(FileNotFoundError):
+            os.chmod(temporary, target.stat().st_mode)
+        os.replace(temporary, target)
+    except OSError as error:
+        raise DiscourseError(f"{path}: cannot write it: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            temporary.unlink()

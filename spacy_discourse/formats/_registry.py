@@ -1,0 +1,77 @@
+"""The formats: their names and extensions, and how a file's format is recognised."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from ..errors import DiscourseError
+
+
+class Format(NamedTuple):
+    extensions: tuple[str, ...]  # the first is the one written
+    many: bool = False  # whether a file holds several documents
+    readable: bool = True
+
+
+# From the format that says most about a document to the one that says least.
+FORMATS = {
+    "rs4": Format((".rs4",)),
+    "rs3": Format((".rs3", ".rs2")),
+    "spacy": Format((".spacy",), many=True),
+    "dis": Format((".dis",)),
+    "rsd": Format((".rsd",)),
+    "scidtb": Format((".dep", ".scidtb")),
+    "json": Format((".json",)),
+    "jsonl": Format((".jsonl", ".ndjson"), many=True),
+    "conllu": Format((".conllu", ".conll"), many=True),
+    "tok": Format((".tok",), many=True),
+    "edus": Format((".edus", ".edu")),
+    "text": Format((".txt", ".text")),
+    "tree": Format((".tree",), readable=False),
+    "html": Format((".html", ".htm"), readable=False),
+    "svg": Format((".svg",), readable=False),
+}
+_BY_EXTENSION = {ext: name for name, format in FORMATS.items() for ext in format.extensions}
+_OPENINGS = {
+    "rs3": r"(?:<\?xml[^>]*>\s*)?(?:<!DOCTYPE rst|<rst[\s>])",
+    "dis": r"\(\s*Root\s*\(",
+    "scidtb": r'\{\s*"root"\s*:',
+    "json": r'(?:\[\s*)?\{\s*"[^"\n]*"\s*:',
+    "rsd": r"1\t(?:[^\t\n]*\t){5}\d+\t(?:ROOT|[^\t\n]*_[rm])\t",
+    "conllu": r"(?:#[^\n]*\n)*1(?:-\d+)?(?:\t[^\t\n]*){9}",
+}
+
+
+def check_format(format: str, *, reading: bool = False) -> str:
+    """Return the format's proper name, given a name or an extension in any letter case."""
+    name = format.strip().lower().lstrip(".")
+    name = _BY_EXTENSION.get(f".{name}", name)
+    choices = [key for key, known in FORMATS.items() if known.readable or not reading]
+    if name not in choices:
+        problem = "cannot read" if name in FORMATS else "unknown format"
+        raise DiscourseError(f"{problem} {format!r}; choose from {', '.join(sorted(choices))}")
+    return name
+
+
+def extension(format: str) -> str:
+    """Return the extension that files of this format get, with its dot: ".rs3"."""
+    return FORMATS[check_format(format)].extensions[0]
+
+
+def format_of(path: Path) -> str | None:
+    """The format that the extension stands for."""
+    return _BY_EXTENSION.get(path.suffix.lower())
+
+
+def sniff(text: str) -> str:
+    """The format of text that came with no known extension."""
+    head = text[:50_000].lstrip()
+    return next((name for name, start in _OPENINGS.items() if re.match(start, head, re.I)), "text")
+
+
+def document_name(path: Path) -> str:
+    """The file name without its extensions, so that wsj_0600.out.dis pairs with wsj_0600.out."""
+    path = Path(path.stem)
+    while format_of(path) or path.suffix.lower() == ".out":
+        path = Path(path.stem)
+    return path.name

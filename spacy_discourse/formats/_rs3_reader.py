@@ -1,0 +1,220 @@
+"""Read rs3 (RSTTool, rstWeb) and rs4 (rstWeb with signals and secondary edges).
+
+The file is a flat list of segments and groups. Each names its parent and a relation: "span" makes
+it the parent's nucleus, a multinuclear relation a member of the parent, any other its satellite.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..errors import DiscourseError
+from ..tree import Attachment, Document
+from . import _erst, _xml
+from ._units import assemble, check_heads, make_tree, relation_name, shown, warn
+from .paragraphs import paragraph_starts
+
+
+@dataclass(eq=False)
+class _Node:
+    id: str
+    place: str
+    kind: str  # "segment", or a group's type
+    parent: str
+    label: str  # as spelled in the file
+    text: str
+    children: list["_Node"] = field(default_factory=list)
+    head: int | None = None  # None if no text lies under it
+    core: tuple[int, int] = (0, 0)  # its EDUs without its satellites
+    extent: tuple[int, int] = (0, 0)  # and with them
+
+    @property
+    def relation(self) -> str:
+        return relation_name(self.label)
+
+
+def read(text: str, source: str) -> Document:
+    root = _xml.parse(text, source)
+    elements: dict[str, list[Any]] = {}
+    for element in root.iter():
+        tag = element.tag.rpartition("}")[2].lower()
+        elements.setdefault("node" if tag in ("segment", "group") else tag, []).append(element)
+    if "rst" not in elements or not ("body" in elements or "node" in elements):
+        raise DiscourseError(f"{source}: line {root.sourceline}: no <rst> element with a <body>")
+    nodes = [_node(element, source) for element in elements.get("node", [])]
+    inventory = [
+        [rel.get("name").strip(), rel.get("type").strip().lower()]
+        for rel in elements.get("rel", [])
+        if rel.get("name") and rel.get("type")
+    ]
+    segments = _segments(nodes, source)
+    builder = _Builder(len(segments), inventory, source)
+    for node in _bottom_up(nodes, source):
+        builder.close(node)
+
+    document = _text([node.text for node in segments])
+    is_unparsed = len(segments) > 1 and all(n.kind == "segment" and not n.parent for n in nodes)
+    tree = None if is_unparsed else make_tree(builder.attachments, source)
+    meta: dict[str, Any] = {"relations": sorted({(relation_name(n), t) for n, t in inventory})}
+    meta["relations"] = [list(pair) for pair in meta["relations"]]
+    spans = {
+        node.id: (*(node.extent if _has_relation(node) else node.core), node.relation)
+        for node in nodes
+        if node.head is not None
+    }
+    if erst := _erst.collect(elements, spans, document.text, source):
+        meta["erst"] = erst
+    return replace(document, tree=tree, meta=meta)
+
+
+def _has_relation(node: _Node) -> bool:
+    return bool(node.parent) and node.relation != "span"
+
+
+def _node(element: Any, source: str) -> _Node:
+    tag = element.tag.rpartition("}")[2].lower()
+    values = {key.lower(): value.strip() for key, value in element.items()}
+    if not values.get("id"):
+        raise DiscourseError(f"{source}: line {element.sourceline}: a {tag} has no id")
+    name = values["id"] if values["id"].isalnum() else shown(values["id"])
+    return _Node(
+        id=values["id"],
+        place=f"line {element.sourceline}, {tag} {name}",
+        kind=tag if tag == "segment" else values.get("type", "span").lower(),
+        parent=values.get("parent", ""),
+        label=values.get("relname", ""),
+        text="".join(element.itertext()) if tag == "segment" else "",
+    )
+
+
+def _segments(nodes: list[_Node], source: str) -> list[_Node]:
+    """Number the segments that hold text. File order is text order, whatever the ids."""
+    segments: list[_Node] = []
+    space = ""
+    for node in nodes:
+        if node.text.strip():
+            node.text, space = space + node.text, ""
+            node.head = len(segments)
+            node.core = (node.head, node.head + 1)
+            segments.append(node)
+        elif node.kind == "segment":
+            space += node.text
+            warn(source, f"{node.place}: dropped this empty segment")
+    return segments
+
+
+def _text(raw: list[str]) -> Document:
+    """RSTTool keeps the text's own line breaks in the segments, and they show the paragraphs."""
+    if all(text[0] == "\n" and text.rstrip(" \t")[-1] == "\n" for text in raw):
+        return assemble(raw)  # laid out by an XML formatter
+    starts = set(paragraph_starts(" ".join(raw)))
+    paragraphs, offset = set(), 0
+    for i, text in enumerate(raw):
+        if offset + len(text) - len(text.lstrip()) in starts:
+            paragraphs.add(i)
+        offset += len(text) + 1
+    return assemble(raw, paragraphs)
+
+
+def _bottom_up(nodes: list[_Node], source: str) -> list[_Node]:
+    """Link the nodes, and order them so that each comes before its parent."""
+    index: dict[str, int] = {}
+    for i, node in enumerate(nodes):
+        if index.setdefault(node.id, i) != i:
+            raise DiscourseError(f"{source}: {node.place}: another node has the same id")
+    for node in nodes:
+        if node.parent in ("0", "-1") and node.parent not in index:
+            node.parent = ""  # how some scripts mark a root
+        if node.parent and node.parent not in index:
+            parent = node.parent if node.parent.isalnum() else shown(node.parent)
+            raise DiscourseError(f"{source}: {node.place}: its parent {parent} does not exist")
+        if node.parent and not node.label:
+            raise DiscourseError(f"{source}: {node.place}: it has a parent but no relname")
+        if node.parent:
+            nodes[index[node.parent]].children.append(node)
+    check_heads([index.get(node.parent) for node in nodes], [n.place for n in nodes], source)
+    order = [node for node in nodes if not node.parent]
+    for node in order:
+        order.extend(node.children)
+    return order[::-1]
+
+
+class _Builder:
+    """Turns each node, once its children are done, into attachments to its head EDU."""
+
+    def __init__(self, n_edus: int, inventory: list[list[str]], source: str) -> None:
+        self.attachments: list[Attachment | None] = [None] * n_edus
+        self.orders = [0] * n_edus
+        self.source = source
+        self.types: dict[str, set[str]] = {}
+        self.types_in_any_case: dict[str, set[str]] = {}
+        for name, kind in inventory:
+            self.types.setdefault(name, set()).add(kind)
+            self.types_in_any_case.setdefault(relation_name(name), set()).add(kind)
+
+    def close(self, node: _Node) -> None:
+        children = [child for child in node.children if child.head is not None]
+        children.sort(key=lambda child: child.extent)
+        nuclei = self._nuclei(node, children)
+        if node.head is None and children and not nuclei:
+            warn(self.source, f"{node.place}: it has no nucleus, so its first child became one")
+            nuclei = children[:1]
+        if nuclei:
+            node.head, node.core = nuclei[0].head, _cover([child.extent for child in nuclei])
+            self._attach(nuclei[1:], node, multinuclear=True)
+        members = set(nuclei)
+        satellites = [child for child in children if child not in members]
+        self._attach(satellites, node, multinuclear=False)
+        node.extent = _cover([node.core, *(child.extent for child in satellites)])
+
+    def _nuclei(self, node: _Node, children: list[_Node]) -> list[_Node]:
+        spans = [child for child in children if child.relation == "span"]
+        if node.head is not None:
+            if spans:
+                raise DiscourseError(
+                    f"{self.source}: {spans[0].place}: its relname is span, "
+                    "but its parent is a segment and not a group"
+                )
+            return []
+        if len(spans) > 1:
+            warn(self.source, f"{node.place}: it has several nuclei, which were joined as 'joint'")
+            for child in spans:
+                child.label = "joint"
+        if spans and node.kind != "multinuc":
+            return spans
+        members = set(spans + self._members(node, [c for c in children if c not in spans]))
+        nuclei = [child for child in children if child in members]
+        for child in spans if len(nuclei) > 1 else ():
+            child.label = next(other.label for other in nuclei if other.relation != "span")
+        return nuclei
+
+    def _members(self, node: _Node, children: list[_Node]) -> list[_Node]:
+        """The nuclei of a multinuclear group. Where a name is declared with both types, or not
+        at all, it marks members only if it is the relation of the group."""
+        if node.kind not in ("span", "multinuc", "segment"):  # an RSTTool schema
+            return [child for child in children if self._types(child) != {"rst"}]
+        possible = [child for child in children if self._types(child) != {"rst"}]
+        if not possible and node.kind == "multinuc":
+            possible = children
+        certain = {child.relation for child in possible if self._types(child) == {"multinuc"}}
+        counts = Counter(child.relation for child in possible)
+        if sum(counts[name] for name in certain) < 2:
+            certain.update(name for name, _ in counts.most_common(1))
+        return [child for child in possible if child.relation in certain]
+
+    def _types(self, node: _Node) -> set[str]:
+        return self.types.get(node.label) or self.types_in_any_case.get(node.relation, set())
+
+    def _attach(self, children: list[_Node], node: _Node, *, multinuclear: bool) -> None:
+        if not children or node.head is None:
+            return
+        self.orders[node.head] += 1
+        for child in children:
+            assert child.head is not None
+            side = "NN" if multinuclear else "SN" if child.head < node.head else "NS"
+            order = self.orders[node.head]
+            self.attachments[child.head] = Attachment(node.head, child.relation, side, order)
+
+
+def _cover(spans: list[tuple[int, int]]) -> tuple[int, int]:
+    return min(start for start, _ in spans), max(end for _, end in spans)

@@ -1,0 +1,127 @@
+"""Write rs3 and rs4 as rstWeb does: every nucleus with satellites has a span group above it."""
+
+import itertools
+from dataclasses import dataclass
+
+from ..tree import Constituent, Document, to_constituents
+from . import _erst
+from ._units import edu_texts, paragraph_edus, title
+from ._xml import attributes, escape, legal
+
+
+@dataclass(eq=False)
+class _Node:
+    span: tuple[int, int]
+    kind: str  # "segment", "span" or "multinuc"
+    parent: "_Node | None" = None
+    relation: str = ""
+    id: str = ""
+
+
+def write_rs3(document: Document) -> str:
+    return _write(document, enhanced=False)
+
+
+def write_rs4(document: Document) -> str:
+    return _write(document, enhanced=True)
+
+
+def _write(document: Document, *, enhanced: bool) -> str:
+    texts = edu_texts(document)
+    inventory = _inventory(document)
+    nodes = _nodes(document, {name for name, kind in inventory if kind == "multinuc"})
+    _number(nodes, len(texts), _erst.original_ids(document) if enhanced else {})
+    header, extras = [], []
+    if enhanced:
+        # Of several nodes over one span the outermost comes first, and bears the relation.
+        by_span = {node.span: (node.id, node.relation) for node in reversed(nodes)}
+        edges, signals = _erst.restore(document, by_span)
+        declared = {name for name, _ in inventory}
+        inventory |= {
+            (name, "rst") for e in edges if (name := e.get("relname", "")) not in declared
+        }
+        header = _section("sigtypes", "sig", document.meta.get("erst", {}).get("types", []))
+        extras = _section("secedges", "secedge", edges) + _section("signals", "signal", signals)
+
+    relations = [{"name": name, "type": kind} for name, kind in sorted(inventory) if name]
+    lines = ["<rst>", "\t<header>"]
+    lines += _section("relations", "rel", relations) or ["\t\t<relations>", "\t\t</relations>"]
+    lines += [*header, "\t</header>", "\t<body>"]
+    paragraphs = paragraph_edus(document)
+    for node in sorted(nodes, key=lambda node: int(node.id)):
+        link = {"parent": node.parent.id, "relname": node.relation} if node.parent else {}
+        if node.kind == "segment":
+            # As in RSTTool, a paragraph break is kept in the text; rstWeb trims it away.
+            text = escape(texts[node.span[0]]) + ("\n\n" if node.span[1] in paragraphs else "")
+            lines.append(f"\t\t<segment{attributes({'id': node.id} | link)}>{text}</segment>")
+        else:
+            lines.append(f"\t\t<group{attributes({'id': node.id, 'type': node.kind} | link)}/>")
+    return legal("\n".join([*lines, *extras, "\t</body>", "</rst>", ""]), title(document))
+
+
+def _section(tag: str, item_tag: str, items: list[dict[str, str]]) -> list[str]:
+    lines = [f"\t\t\t<{item_tag}{attributes(item)}/>" for item in items]
+    return [f"\t\t<{tag}>", *lines, f"\t\t</{tag}>"] if items else []
+
+
+def _inventory(document: Document) -> set[tuple[str, str]]:
+    """The relations in use, and those that the source file declared if they include them."""
+    tree = document.tree
+    arcs = [] if tree is None else [arc for i in range(len(tree)) if (arc := tree[i])]
+    used = {(arc.relation, "multinuc" if arc.nuclearity == "NN" else "rst") for arc in arcs}
+    declared = {(name, kind) for name, kind in document.meta.get("relations", [])}
+    return declared if used <= declared else used
+
+
+def _nodes(document: Document, multinuclear: set[str]) -> list[_Node]:
+    """The file's nodes, each after the node that contains it."""
+    if document.tree is None:
+        return [_Node((i, i + 1), "segment") for i in range(len(document.edus or ()))]
+    roots = to_constituents(document.tree)
+    nodes: list[_Node] = []
+    stack = [(root, _Node((root.start, root.end), "span")) for root in reversed(roots)]
+    if len(roots) > 1 and not any(root.children for root in roots):
+        # With no group at all, this forest would read as a text that nobody has parsed yet.
+        stack[-1] = (roots[0], _wrap(stack[-1][1], nodes))
+    while stack:
+        constituent, node = stack.pop()
+        nuclei = [child for child in constituent.children if child.nuclearity == "N"]
+        satellites = [child for child in constituent.children if child.nuclearity != "N"]
+        if satellites:
+            node = _wrap(node, nodes)
+            node.span = (nuclei[0].start, nuclei[-1].end)
+            stack += [_child(satellite, node) for satellite in satellites]
+            inner = nuclei if len(nuclei) > 1 else nuclei[0].children
+            is_multinuclear = inner and all(child.nuclearity == "N" for child in inner)
+            if is_multinuclear and any(child.relation in multinuclear for child in satellites):
+                node = _wrap(node, nodes)  # on the group itself, it would pass for a member
+        if len(nuclei) == 1:
+            stack.append((nuclei[0], node))
+        else:
+            node.kind = "multinuc" if nuclei else "segment"
+            nodes.append(node)
+            stack += [_child(nucleus, node) for nucleus in reversed(nuclei)]
+    return nodes
+
+
+def _child(constituent: Constituent, parent: _Node) -> tuple[Constituent, _Node]:
+    span = (constituent.start, constituent.end)
+    return constituent, _Node(span, "span", parent, constituent.relation or "")
+
+
+def _wrap(node: _Node, nodes: list[_Node]) -> _Node:
+    """Finish `node` as a span group, and return its nucleus."""
+    nodes.append(node)
+    return _Node(node.span, "span", node, "span")
+
+
+def _number(nodes: list[_Node], n_edus: int, original: dict[tuple[int, int], str]) -> None:
+    """Segments count from 1. Groups follow, keeping the ids by which signals knew them."""
+    kept = {int(id): span for span, id in original.items() if id.isdecimal() and len(id) < 10}
+    wanted = {span: id for id, span in kept.items() if id > n_edus}
+    fresh = (id for id in itertools.count(n_edus + 1) if id not in kept)
+    for node in nodes:
+        if node.kind == "segment":
+            node.id = str(node.span[1])
+        else:
+            node.id = str(wanted.pop(node.span, None) or next(fresh))

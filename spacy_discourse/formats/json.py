@@ -1,0 +1,134 @@
+"""Our own JSON: the text unchanged, and EDUs as offsets into it with their attachments."""
+
+from typing import Any
+
+from ..errors import DiscourseError
+from ..tree import Document, Tree
+from ._arcs import Arc, build_tree, integer
+from ._json_text import whole_characters
+from ._units import fold, shown, warn
+
+__all__ = ["VERSION", "from_record", "to_record"]
+
+VERSION = 1
+
+_CONFIDENCES = ("boundary_confidence", "arc_confidence")
+_OURS = ("version", "text", "edus", "parsed")
+
+
+def to_record(document: Document) -> dict[str, Any]:
+    """Return the document as plain data, with the other fields of the record that it came from.
+
+    Raw text has no "edus". EDUs without a tree have null heads, and "parsed" is false.
+    """
+    record: dict[str, Any] = {"version": VERSION, **document.meta.get("record", {})}
+    record["text"] = document.text
+    if document.edus is None:
+        return record
+    if document.tree is None and document.edus:
+        record["parsed"] = False
+    edus: list[dict[str, Any]] = []
+    for i, (start, end) in enumerate(document.edus):
+        arc = None if document.tree is None else document.tree[i]
+        link = dict(
+            zip(("head", "relation", "nuclearity", "order"), arc or [None] * 4, strict=True)
+        )
+        edus.append({"start": start, "end": end, "text": document.text[start:end], **link})
+    for key in _CONFIDENCES:
+        if len(confidences := document.meta.get(key) or ()) == len(edus):
+            for edu, value in zip(edus, confidences, strict=True):
+                edu[key] = None if value is None else round(float(value), 4)
+    return record | {"edus": edus}
+
+
+def from_record(record: Any, source: str = "record") -> Document:
+    """Check a record and return its document. `source` says in messages where it came from."""
+    if not isinstance(record, dict) or not isinstance(record.get("text"), str):
+        raise DiscourseError(f'{source}: a document must be a JSON object with a string "text"')
+    text = whole_characters(record["text"])
+    if text != record["text"]:
+        warn(source, "half of a surrogate pair in the text became U+FFFD")
+    name = next((record[k] for k in ("name", "id") if type(record.get(k)) in (str, int)), "")
+    name = whole_characters(str(name))
+    items = record.get("edus")
+    # In raw text from elsewhere, "version" is somebody else's field.
+    foreign = items is None and record.get("version") != VERSION
+    others = {k: v for k, v in record.items() if k not in (("text", "edus") if foreign else _OURS)}
+    meta: dict[str, Any] = {"record": others} if others else {}
+    if items is None:
+        return Document(text, name=name, meta=meta)
+
+    if record.get("version", VERSION) != VERSION:
+        raise DiscourseError(
+            f"{source}: it has version {shown(record['version'])} of the JSON format, and this "
+            f"release reads version {VERSION}; upgrade spacy-discourse"
+        )
+    if not isinstance(items, list) or not all(isinstance(item, dict | str) for item in items):
+        raise DiscourseError(f'{source}: "edus" must be a list of objects, or of strings')
+    items = [{"text": item} if isinstance(item, str) else item for item in items]
+    edus = _offsets(items, text, source)
+    for key in _CONFIDENCES:
+        if any(key in item for item in items):
+            meta[key] = [
+                _probability(item.get(key), key, i, source) for i, item in enumerate(items)
+            ]
+    parsed = record.get("parsed") is not False and any("head" in item for item in items)
+    tree = _tree(items, source) if parsed or not items else None
+    return Document(text, edus, tree, name, meta)
+
+
+def _offsets(items: list[dict[str, Any]], text: str, source: str) -> tuple[tuple[int, int], ...]:
+    """Each EDU's offsets, trimmed. Together they must cover the text, in order."""
+    edus, done = [], 0
+    for i, item in enumerate(items):
+        place, stated = f"edus[{i}]", item.get("text")
+        stated = whole_characters(stated) if isinstance(stated, str) else None
+        if stated is not None and "start" not in item and "end" not in item:
+            start = text.find(stated.strip(), done)
+            end = start + len(stated.strip())
+            if start < 0:
+                raise DiscourseError(f'{source}: {place}: {shown(stated)} is not next in "text"')
+        else:
+            start, end = (integer(item.get(k), f'"{k}"', place, source) for k in ("start", "end"))
+        found = text[start:end]
+        if not done <= start < end <= len(text) or not found.strip():
+            cause = "is empty, overlaps the EDU before it, or lies outside the text"
+            raise DiscourseError(f"{source}: {place}: {start} to {end} {cause}")
+        if stated is not None and fold(stated) != fold(found):
+            cause = f"its offsets give {shown(found)}, but its text is {shown(stated)}"
+            raise DiscourseError(f"{source}: {place}: {cause}; offsets count Unicode characters")
+        if skipped := text[done:start].strip():
+            raise DiscourseError(f"{source}: {place}: {shown(skipped)} before it is in no EDU")
+        done = start + len(found.rstrip())
+        edus.append((end - len(found.lstrip()), done))
+    if skipped := text[done:].strip():
+        raise DiscourseError(f"{source}: the end of the text, {shown(skipped)}, is in no EDU")
+    return tuple(edus)
+
+
+def _probability(value: Any, key: str, i: int, source: str) -> float | None:
+    if value is not None and not (type(value) in (int, float) and 0 <= value <= 1):
+        raise DiscourseError(
+            f'{source}: edus[{i}]: "{key}" must be from 0 to 1, not {shown(value)}'
+        )
+    return value
+
+
+def _tree(items: list[dict[str, Any]], source: str) -> Tree:
+    arcs = []
+    for i, item in enumerate(items):
+        place, relation = f"edus[{i}]", item.get("relation")
+        head, order = (
+            None if item.get(key) is None else integer(item[key], f'"{key}"', place, source)
+            for key in ("head", "order")
+        )
+        stated = item.get("nuclearity")
+        nuclearity = None if stated is None else str(stated).upper()
+        if head is not None and nuclearity not in (None, "NN", side := "SN" if i < head else "NS"):
+            raise DiscourseError(
+                f'{source}: {place}: with head {shown(head)}, "nuclearity" must be {side} or NN, '
+                f"not {shown(stated)}"
+            )
+        relation = whole_characters(relation) if isinstance(relation, str) else ""
+        arcs.append(Arc(place, i, head, relation, nuclearity == "NN", order))
+    return build_tree(arcs, source)
