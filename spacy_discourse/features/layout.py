@@ -1,0 +1,101 @@
+"""Textual organisation: the sentences, paragraphs and sections that EDUs lie in."""
+
+from typing import NamedTuple
+
+import numpy as np
+from spacy.attrs import IDX, IS_PUNCT, IS_SPACE, ORTH, SENT_START
+from spacy.strings import get_string_id
+from spacy.tokens import Doc
+
+from ..formats.paragraphs import paragraph_starts
+
+__all__ = ["Layout", "edu_layout", "paragraph_mask", "sentence_mask"]
+
+_LONGEST_HEADING = 12  # tokens
+
+
+def _ids(marks: str) -> np.ndarray:
+    return np.array([get_string_id(mark) for mark in marks.split()], dtype=np.uint64)
+
+
+_FULL_STOPS = _ids(". ! ? ... … 。 ！ ？ ؟ ।")
+_PAUSES = _ids(", ; : — – -- ， ； ： 、")
+
+
+class Layout(NamedTuple):
+    """One entry per EDU. Sentences and paragraphs are numbered from 0.
+
+    `strength` is that of the boundary before the EDU: 0 inside a sentence, 1 before a sentence,
+    2 before a paragraph, 3 before a section (a heading, or the start of the document).
+    """
+
+    sentence: np.ndarray
+    paragraph: np.ndarray
+    strength: np.ndarray
+
+
+def paragraph_mask(doc: Doc) -> np.ndarray:
+    """For each token, whether it is the first non-space token of a paragraph."""
+    mask = np.zeros(len(doc), dtype=bool)
+    offset, is_space = doc.to_array([IDX, IS_SPACE]).astype(np.int64).T
+    words = np.flatnonzero(is_space == 0)
+    mask[words[:1]] = True
+    if 0 < len(words) < len(doc):  # a line break is always a space token
+        first = np.searchsorted(offset[words], paragraph_starts(doc.text))
+        mask[words[first[first < len(words)]]] = True
+    return mask
+
+
+def sentence_mask(doc: Doc) -> np.ndarray:
+    """For each token, whether it is the first non-space token of a sentence.
+
+    Sentences are the document's own if it has any, and else end at full stops.
+    """
+    orth, is_space, is_punct, sent_start = doc.to_array([ORTH, IS_SPACE, IS_PUNCT, SENT_START]).T
+    words = np.flatnonzero(is_space == 0)
+    if sent_start[1:].any():
+        first = np.searchsorted(words, np.flatnonzero(sent_start == 1))
+    else:
+        # Closing quotes and brackets stay with the full stop before them.
+        content = np.flatnonzero(is_punct[words] == 0)
+        after = np.searchsorted(content, np.flatnonzero(np.isin(orth[words], _FULL_STOPS)))
+        first = content[after[after < len(content)]]
+    mask = np.zeros(len(doc), dtype=bool)
+    mask[words[:1]] = True
+    mask[words[first[first < len(words)]]] = True
+    return mask
+
+
+def edu_layout(doc: Doc, bounds: np.ndarray) -> Layout:
+    """Place the EDUs, given as token `(start, end)` rows, in sentences and paragraphs.
+
+    A sentence or paragraph that starts inside an EDU does not count. One that only punctuation
+    parts from the EDU's start does: parsers often put a quotation mark on the wrong side.
+    """
+    if len(bounds) == 0:
+        return Layout(*np.zeros((3, 0), dtype=np.int64))
+    starts, ends = np.asarray(bounds, dtype=np.int64).T
+    orth, is_space, is_punct = doc.to_array([ORTH, IS_SPACE, IS_PUNCT]).T
+    content = np.r_[-1, np.flatnonzero((is_space | is_punct) == 0), len(doc)]
+    first = content[np.searchsorted(content, starts)]
+    last = content[np.searchsorted(content, ends) - 1]
+    wordless = first >= ends
+    first, last = np.where(wordless, starts, first), np.where(wordless, ends - 1, last)
+
+    sentence = np.cumsum(sentence_mask(doc))
+    new_paragraph = paragraph_mask(doc)[starts]
+    new_paragraph[0] = True
+    new_sentence = new_paragraph | np.r_[True, sentence[first[1:]] > sentence[last[:-1]]]
+    strength = new_sentence.astype(np.int64) + new_paragraph
+
+    opening = np.flatnonzero(new_paragraph)
+    closing = np.r_[opening[1:], len(starts)] - 1
+    marks = np.r_[0, np.cumsum(np.isin(orth, np.r_[_FULL_STOPS, _PAUSES]))]
+    heading = (ends[closing] - starts[opening] <= _LONGEST_HEADING) & (
+        marks[ends[closing]] == marks[last[closing]]
+    )
+    heading[-1] = False  # it would head nothing
+    heading[1:] &= ~heading[:-1]  # a subtitle or a further list item opens no section
+    heading[0] = True
+    strength[opening[heading]] = 3
+    return Layout(np.cumsum(new_sentence) - 1, np.cumsum(new_paragraph) - 1, strength)
