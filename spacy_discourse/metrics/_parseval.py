@@ -72,8 +72,4 @@ def _node(node: Constituent, edus: Sequence[Extent], nuclearity: str, relation: 
 
 
 def _walk(roots: Sequence[Constituent]) -> Iterator[Constituent]:
-    stack = list(roots)
-    while stack:
-        node = stack.pop()
-        yield node
-        stack.extend(node.children)
+    return (node for root in roots for node in root.walk())

@@ -33,7 +33,7 @@ def score(
     `spacy_discourse.evaluate` describes the options. If one side has no trees at all, only
     segmentation is scored, and the tree scores are None.
     """
-    variant = Variant(labels, binarize, scheme, count_root, level, average)
+    variant = Variant(labels, binarize, scheme, count_root, level, average).fitted(gold, predicted)
     tallies = tally_all(gold, predicted, variant)
     given = {has_sentences(document) for document in gold if document.edus}
     sentences = "mixed" if len(given) > 1 else "given" if True in given else "punctuation"

@@ -2,7 +2,8 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from ..tree import Document
 from ._offsets import Extent
@@ -13,28 +14,26 @@ _BLANK_LINE = re.compile(r"\n[^\S\n]*\n|\r[^\S\r\n]*\r|\u2029")
 
 
 def has_sentences(document: Document) -> bool:
-    return bool(document.meta.get("sentence_starts"))
+    """Whether its source said which EDUs end a sentence, and the EDUs are still the same."""
+    stated = document.meta.get("sentences")
+    return bool(stated and stated["last"] and stated["edus"] == len(document.edus or ()))
 
 
 def sentence_extents(document: Document, extents: Sequence[Extent]) -> list[Extent]:
     """Group the EDUs into sentences: the document's own, or else by punctuation."""
-    text, edus = document.text, document.edus or ()
-    given = sorted(document.meta.get("sentence_starts") or ())
-    sentences = list(extents[:1])
-    for i in range(1, len(edus)):
-        (before, gap), (start, _) = edus[i - 1], edus[i]
-        if given:
-            opens = bisect_right(given, start) > bisect_right(given, gap - 1)
-        else:
-            stopped = text[before:gap].rstrip(_CLOSERS).endswith(_STOPS)
-            opens = bool(_BLANK_LINE.search(text, gap, start)) or (
-                stopped and not text[start].islower()
-            )
-        if opens:
-            sentences.append(extents[i])
-        else:
-            sentences[-1] = (sentences[-1][0], extents[i][1])
-    return sentences
+    if not extents:
+        return []
+    ends = document.meta["sentences"]["last"] if has_sentences(document) else _stops(document)
+    lasts = sorted({*ends, len(extents) - 1})
+    return [(extents[a + 1][0], extents[b][1]) for a, b in pairwise([-1, *lasts])]
+
+
+def _stops(document: Document) -> Iterator[int]:
+    text = document.text
+    for i, ((start, end), (following, _)) in enumerate(pairwise(document.edus or ())):
+        stopped = text[start:end].rstrip(_CLOSERS).endswith(_STOPS)
+        if (stopped and not text[following].islower()) or _BLANK_LINE.search(text, end, following):
+            yield i
 
 
 def enclosing(sentences: Sequence[Extent], extent: Extent) -> Extent | None:

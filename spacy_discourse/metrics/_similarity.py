@@ -23,6 +23,7 @@ def compare_outputs(
     with_gold: bool,
 ) -> dict[str, Any]:
     """Compare documents paired by position. With gold, it is the output named `GOLD`."""
+    variant = variant.fitted(*outputs.values())
     tallies = {
         (a, b): tally_all(outputs[a], outputs[b], variant) for a, b in combinations(outputs, 2)
     }

@@ -61,9 +61,11 @@ def _variant(result: Mapping[str, Any]) -> str:
     variant, count = result["variant"], result["documents"]
     skipped = f" ({len(result['skipped'])} skipped)" if result["skipped"] else ""
     sentences = f"; {_SENTENCES[variant['sentences']]}" if "sentences" in variant else ""
+    inventory = f" ({variant['inventory']} classes)" if variant["inventory"] else ""
     return (
         f"{count} document{'' if count == 1 else 's'}{skipped}; {variant['average']}-averaged F1 "
-        f"at {variant['level']} level; {variant['labels']} labels; {_TREES[variant['binarize']]}\n"
+        f"at {variant['level']} level; {variant['labels']} labels{inventory}; "
+        f"{_TREES[variant['binarize']]}\n"
         f"Dependencies in the {variant['scheme']} scheme, root arcs "
         f"{'counted' if variant['count_root'] else 'not counted'}{sentences}"
     )

@@ -1,10 +1,20 @@
 """The choices on which papers differ, and the trees and labels that each choice scores."""
 
-import warnings
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
-from ..errors import DiscourseError, DiscourseWarning
-from ..tree import Constituent, Tree, binarize, coarse_label, to_constituents, to_scheme
+from ..errors import DiscourseError
+from ..tree import (
+    Constituent,
+    Document,
+    Tree,
+    binarize,
+    coarse_label,
+    find_inventory,
+    projectivize,
+    to_constituents,
+    to_scheme,
+)
 
 _CHOICES = {
     "labels": ("coarse", "fine"),
@@ -23,6 +33,7 @@ class Variant:
     count_root: bool = False
     level: str = "document"
     average: str = "micro"
+    inventory: str | None = None
 
     def __post_init__(self) -> None:
         if self.scheme is None:
@@ -34,16 +45,20 @@ class Variant:
                     f"Unknown {option} {getattr(self, option)!r}: use one of {', '.join(choices)}."
                 )
 
+    def fitted(self, *sides: Iterable[Document]) -> "Variant":
+        """With the inventory of these documents' labels: one name can be in two classes."""
+        labels = {a.relation for side in sides for d in side for a in d.tree or () if a}
+        return replace(self, inventory=find_inventory(labels) if self.labels == "coarse" else None)
+
     def label(self, relation: str) -> str:
-        return (coarse_label(relation) if self.labels == "coarse" else relation).lower()
+        return (
+            relation if self.labels == "fine" else coarse_label(relation, self.inventory)
+        ).lower()
 
     def constituents(self, tree: Tree) -> list[Constituent]:
         # The report counts the repaired trees once, in place of a warning for each.
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DiscourseWarning)
-            return to_constituents(
-                tree if self.binarize == "none" else binarize(tree, self.binarize)
-            )
+        tree = projectivize(tree)
+        return to_constituents(tree if self.binarize == "none" else binarize(tree, self.binarize))
 
     def dependencies(self, tree: Tree) -> Tree:
-        return tree if self.scheme == "tree" else to_scheme(tree, str(self.scheme))
+        return to_scheme(tree, str(self.scheme))

@@ -1,6 +1,6 @@
 """Whether a model's confidence means what it says."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -53,9 +53,10 @@ def arc_outcomes(gold: _Documents, predicted: _Documents, *, labelled: bool = Tr
     An arc is right when gold, in the tree scheme, links the same two EDUs and, if `labelled`,
     has the same coarse relation and nuclearity. Roots have no arc and are left out.
     """
-    variant, width = Variant(), 4 if labelled else 2
+    pairs = _pairs(gold, predicted)
+    variant, width = Variant().fitted(*pairs), 4 if labelled else 2
     outcomes = []
-    for wanted, found in _pairs(gold, predicted):
+    for wanted, found in pairs:
         if wanted.tree is None or found.tree is None:
             continue
         right = {arc[:width] for arc in labelled_arcs(wanted.tree, edu_extents(wanted), variant)}
@@ -65,11 +66,11 @@ def arc_outcomes(gold: _Documents, predicted: _Documents, *, labelled: bool = Tr
     return _arrays(outcomes)
 
 
-def _pairs(gold: _Documents, predicted: _Documents) -> Iterator[tuple[Document, Document]]:
+def _pairs(gold: _Documents, predicted: _Documents) -> list[tuple[Document, Document]]:
     wanted = [gold] if isinstance(gold, Document) else gold
     found = [predicted] if isinstance(predicted, Document) else predicted
     check_pairs(wanted, found)
-    return zip(wanted, found, strict=True)
+    return list(zip(wanted, found, strict=True))
 
 
 def _arrays(outcomes: Sequence[tuple[float, bool]]) -> _Outcomes:

@@ -65,4 +65,5 @@ def _tally(examples: list[Example], variant: Variant, *, trees: bool) -> list[Ta
     gold = [to_document(example.reference) for example in examples]
     predicted = [to_document(example.predicted) for example in examples]
     check_pairs(gold, predicted)
+    variant = variant.fitted(gold, predicted)
     return [tally(*pair, variant, trees=trees) for pair in zip(gold, predicted, strict=True)]

@@ -1,0 +1,1 @@
+"""What a tree is for: chunks, summaries, queries, scores and pictures."""

@@ -1,0 +1,75 @@
+"""Pictures of Docs and files, for a notebook or a file."""
+
+from html import escape
+from typing import Any
+
+from ..errors import DiscourseError
+from ..metrics._offsets import text_difference
+from ..metrics._pairing import pair_up
+from ..metrics._tally import name_of
+from ..render import html, svg
+from ..tree import Document
+from ._sources import Source, gather
+
+__all__ = ["render"]
+
+
+class _Picture(str):
+    """Markup that a notebook shows in place of its source."""
+
+    __slots__ = ()
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(f"<discourse tree: {len(self):,} characters of markup>")
+
+
+class _Page(_Picture):
+    __slots__ = ()
+
+    def _repr_html_(self) -> str:
+        # A frame keeps pictures apart from each other, and from the notebook's styles and MathJax.
+        return (
+            '<div><iframe title="Discourse tree" style="width:100%;height:620px;border:0" '
+            f'srcdoc="{escape(self)}"></iframe></div>'
+        )
+
+
+class _Drawing(_Picture):
+    __slots__ = ()
+
+    def _repr_svg_(self) -> str:
+        return str(self)
+
+
+def render(
+    docs: Source,
+    *,
+    format: str = "html",
+    view: str = "rst",
+    gold: "Source | None" = None,
+    labels: str = "fine",
+) -> str:
+    """Draw a Doc, a file or a folder, or several. The string that comes back shows in Jupyter.
+
+    format: `html` for an interactive page, or `svg` for a still picture.
+    view: `rst` or `dependency`. A page has both, and opens on this one.
+    gold: The same texts with their gold trees, to mark where `docs` differ.
+    labels: `fine` for the labels as they are, or `coarse` for their classes.
+    """
+    if format not in ("html", "svg"):
+        raise DiscourseError(f"Unknown picture format {format!r}: use html or svg.")
+    documents = gather(docs)
+    references = None if gold is None else _counterparts(documents, gather(gold))
+    if format == "html":
+        return _Page(html(documents, view=view, gold=references, labels=labels))
+    return _Drawing(svg(documents, view=view, gold=references, labels=labels))
+
+
+def _counterparts(documents: list[Document], gold: list[Document]) -> list[Document]:
+    """The gold document of each; gold may hold more than is being drawn."""
+    pairs = pair_up(documents, gold)
+    for i, document in enumerate(documents):
+        problem = text_difference(document, gold[pairs[i]]) if i in pairs else "it is missing"
+        if problem:
+            raise DiscourseError(f"{name_of(i, document)}: cannot compare with gold, as {problem}.")
+    return [gold[pairs[i]] for i in range(len(documents))]

@@ -1,0 +1,45 @@
+"""`spacy-discourse render`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ._shared import Encoding, From, Inputs, Output, batch, fail
+
+
+def render(
+    inputs: Inputs = None,
+    to: Annotated[
+        str | None,
+        typer.Option(metavar="html|svg", help="An interactive page (default), or a still picture."),
+    ] = None,
+    output: Output = None,
+    view: Annotated[
+        str, typer.Option(metavar="rst|dependency", help="A page has both, and opens on this one.")
+    ] = "rst",
+    gold: Annotated[
+        Path | None,
+        typer.Option(metavar="PATH", help="Draw the gold trees too, and mark the differences."),
+    ] = None,
+    labels: Annotated[
+        str, typer.Option(metavar="fine|coarse", help="coarse shows the relations' classes.")
+    ] = "fine",
+    format: From = None,
+    encoding: Encoding = None,
+) -> None:
+    """Draw trees as self-contained HTML or SVG files."""
+    from ..applications import rendering
+    from ..applications._sources import gather
+    from ..tree import Document
+
+    kind = (to or ("svg" if output and output.suffix.lower() == ".svg" else "html")).lower()
+    # Refuse a wrong setting once, before any file is read.
+    rendering.render(Document(""), format=kind, view=view, labels=labels)
+    references = None if gold is None else gather(gold, fail, encoding)
+    batch(inputs, output, format, encoding).run(
+        kind,
+        dump=lambda item: rendering.render(
+            item, format=kind, view=view, gold=references, labels=labels
+        ),
+    )

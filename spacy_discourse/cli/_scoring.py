@@ -1,0 +1,58 @@
+"""What `evaluate` and `compare` share: the options that choose a variant, and the output."""
+
+import json
+import warnings
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from ._shared import fail, say
+
+Labels = Annotated[
+    str, typer.Option(metavar="coarse|fine", help="Score relation classes, or labels as they are.")
+]
+Binarize = Annotated[
+    str, typer.Option(metavar="right|left|none", help="How n-ary nodes are split; none keeps them.")
+]
+Scheme = Annotated[
+    str | None,
+    typer.Option(
+        metavar="tree|chain|hirao",
+        help="What nuclei depend on. By default, chain with --binarize right, and otherwise tree.",
+    ),
+]
+CountRoot = Annotated[
+    bool, typer.Option("--count-root", help="Count an arc into each root, as SciDTB's papers do.")
+]
+Level = Annotated[
+    str, typer.Option(metavar="document|sentence", help="Score whole trees, or those of sentences.")
+]
+Average = Annotated[
+    str, typer.Option(metavar="micro|macro", help="Pool all units, or average over documents.")
+]
+Partial = Annotated[
+    bool, typer.Option("--partial", help="Name the documents left out, but exit with status 0.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print every score as JSON.")]
+
+
+def print_scores(
+    compute: Callable[[], dict[str, Any]],
+    tables: Callable[[dict[str, Any]], str],
+    *,
+    as_json: bool,
+    partial: bool,
+) -> None:
+    from .._batch import write_stdout
+    from ..applications._alignment import SkipWarning, problems
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SkipWarning)
+        result = compute()
+    write_stdout(json.dumps(result, indent=2) + "\n" if as_json else tables(result))
+    for problem in problems(result["skipped"]):
+        if partial:
+            say(f"warning: {problem}")
+        else:
+            fail(problem)

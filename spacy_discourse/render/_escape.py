@@ -1,0 +1,30 @@
+"""Users' text, made safe for a terminal and for markup."""
+
+import html
+import re
+
+_UNPRINTABLE = "\x00-\x1f\x7f-\x9f\u202d\u202e\ud800-\udfff\ufffe\uffff"
+_DIRECTIONAL = "\u061c\u200e\u200f\u202a-\u202c\u2066-\u2069"
+_IN_TERMINAL = re.compile(f"[{_UNPRINTABLE}{_DIRECTIONAL}]")
+_IN_PICTURE = re.compile(f"[{_UNPRINTABLE}]")
+_AS_REFERENCE = re.compile(f"[{_DIRECTIONAL}]")
+
+
+def for_terminal(text: str) -> str:
+    """One line, with control and direction characters spelt out as Python escapes."""
+    return _IN_TERMINAL.sub(_spell, " ".join(text.split()))
+
+
+def visible(text: str) -> str:
+    """One line for a picture, which keeps the direction marks that right-to-left text needs."""
+    return _IN_PICTURE.sub(_spell, " ".join(text.split()))
+
+
+def for_markup(text: str) -> str:
+    """Text for an element or a quoted attribute. Markup may be printed to a terminal too."""
+    escaped = html.escape(visible(text))
+    return _AS_REFERENCE.sub(lambda found: f"&#{ord(found[0])};", escaped)
+
+
+def _spell(found: re.Match[str]) -> str:
+    return found[0].encode("unicode_escape").decode("ascii")

@@ -1,0 +1,115 @@
+"""An interactive page in one HTML file."""
+
+import re
+from base64 import b64encode
+from collections.abc import Mapping, Sequence
+from hashlib import sha256
+from importlib.resources import files
+
+from ._escape import for_markup
+from ._subject import Documents, Legend, Subject, subjects, warn_of_crossing_arcs
+from ._svg import COMPARISON, VIEWS, check_view
+from ._typeset import is_right_to_left
+
+_NAMES = {"rst": "RST diagram", "dependency": "Dependencies"}
+_BLANK_LINE = re.compile(r"\n\s*\n")
+
+
+def html(
+    document: Documents, *, view: str = "rst", gold: Documents | None = None, labels: str = "fine"
+) -> str:
+    """A page with both views of a document, or of several, that opens on `view`."""
+    check_view(view)
+    shown = subjects(document, gold, labels)
+    if view == "rst":
+        warn_of_crossing_arcs(shown)
+    legend = Legend(shown)
+    style, script = (
+        files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js")
+    )
+    digest = b64encode(sha256(script.encode()).digest()).decode()
+    # The policy lets this one script run, and nothing load.
+    policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    return (
+        '<!DOCTYPE html>\n<html>\n<head>\n<meta charset="utf-8">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{for_markup(shown[0].document.name) or 'Discourse tree'}</title>\n"
+        f"<style>{style}</style>\n</head>\n"
+        f'<body data-view="{view}" class="{"single" if len(shown) == 1 else "several"}">\n'
+        f"<header>\n{_controls(shown)}{_legend(legend.colours, gold is not None)}</header>\n"
+        f"{''.join(_panel(subject, legend) for subject in shown)}"
+        f"<script>{script}</script>\n</body>\n</html>\n"
+    )
+
+
+def _controls(shown: Sequence[Subject]) -> str:
+    views = "".join(f'<button data-show="{view}">{name}</button>' for view, name in _NAMES.items())
+    rated = any(subject.document.meta.get("arc_confidence") for subject in shown)
+    confidence = (
+        '<label title="Dashed lines are below 50%"><input type="checkbox" id="confidence" checked> '
+        "Confidence</label>"
+    )
+    return (
+        f'<div class="controls" hidden><span class="group">{views}</span>\n'
+        '<span class="group"><button id="overview">Overview</button>'
+        '<button id="unfold">Unfold all</button></span>\n'
+        '<span class="group"><button id="smaller" aria-label="Zoom out">−</button>'
+        '<button id="fit">Fit</button><button id="larger" aria-label="Zoom in">+</button></span>\n'
+        '<label>Nuclei <input type="range" id="detail" min="0"> Full text</label>\n'
+        f"{confidence * rated}\n"
+        '<span class="hint">Click a number to fold or unfold. Click the text to find it.</span>'
+        "</div>\n"
+    )
+
+
+def _legend(colours: Mapping[str, str], comparison: bool) -> str:
+    entries = "".join(
+        f"<li{'' if comparison else f' data-relation={_quoted(name)}'}>"
+        f'<i style="background:{colour}"></i><bdi>{for_markup(name)}</bdi></li>'
+        for name, colour in (COMPARISON if comparison else colours).items()
+    )
+    return f'<ul class="legend">{entries}</ul>\n'
+
+
+def _panel(subject: Subject, legend: Legend) -> str:
+    diagrams = "".join(draw(subject, legend, live=True).markup(v) for v, draw in VIEWS.items())
+    notes = ["" if subject.texts else "This document has no text."]
+    if not subject.tree.is_projective:
+        notes.append("Some arcs cross: the RST diagram lifts them to a higher head.")
+    return (
+        f"<section>\n<h2><bdi>{for_markup(subject.title)}</bdi> "
+        f'<small class="count"></small> <small>{" ".join(notes)}</small></h2>\n'
+        f'<div class="panes"><div class="stage{" rtl" * subject.right_to_left}">\n'
+        f'{diagrams}</div>\n<div class="text">{_text(subject)}</div></div>\n</section>\n'
+    )
+
+
+def _text(subject: Subject) -> str:
+    """The running text, with a span for each EDU."""
+    text, read = subject.document.text, 0
+    paragraphs: list[list[tuple[int, str]]] = []
+    for i, (start, end) in enumerate(subject.document.edus or ()):
+        if not paragraphs or _BLANK_LINE.search(text, read, start):
+            paragraphs.append([])
+        paragraphs[-1].append((i, " " * (start > read)))
+        read = end
+    parts = []
+    for paragraph in paragraphs:
+        words = "".join(subject.texts[i] for i, _ in paragraph)
+        direction = "rtl" if is_right_to_left(words, subject.right_to_left) else "ltr"
+        edus = "".join(space + _edu(subject, i) for i, space in paragraph)
+        parts.append(f'<p dir="{direction}">{edus}</p>\n')
+    return "".join(parts)
+
+
+def _edu(subject: Subject, i: int) -> str:
+    confidence = subject.confidence("boundary", i)
+    title = "" if confidence is None else f' title="Boundary confidence {confidence:.0%}"'
+    differs = " differs" * subject.span_differs(i, i + 1)
+    text = for_markup(subject.texts[i])
+    return f'<span class="words{differs}" data-number="{i + 1}"{title}>{text}</span>'
+
+
+def _quoted(text: str) -> str:
+    return f'"{for_markup(text)}"'

@@ -1,0 +1,75 @@
+"""A still picture in one SVG file."""
+
+from collections.abc import Mapping, Sequence
+
+from ..errors import DiscourseError
+from ._arcs import draw_dependencies
+from ._canvas import FONT, GREY, INK, LABEL_SIZE, MARGIN, RED
+from ._escape import for_markup, visible
+from ._rst import draw_rst
+from ._subject import Documents, Legend, Subject, subjects, warn_of_crossing_arcs
+from ._typeset import text_width
+
+VIEWS = {"rst": draw_rst, "dependency": draw_dependencies}
+COMPARISON = {"same on both sides": GREY, "≠ differs": RED}
+
+_TITLE_SIZE = 14
+_ROW = 20
+
+
+def svg(
+    document: Documents, *, view: str = "rst", gold: Documents | None = None, labels: str = "fine"
+) -> str:
+    """Draw a document, or several under each other; with `gold`, mark where they differ."""
+    check_view(view)
+    shown = subjects(document, gold, labels)
+    if view == "rst":
+        warn_of_crossing_arcs(shown)
+    legend = Legend(shown)
+    canvases = [VIEWS[view](subject, legend, live=False) for subject in shown]
+    titles = _titles(shown)
+    key = legend.colours if gold is None else COMPARISON
+    # Bold letters are wider than the estimate.
+    words = [1.1 * text_width(visible(text), _TITLE_SIZE) + 3 * MARGIN for text in (*titles, *key)]
+    width = int(max(*(canvas.size[0] for canvas in canvases), *words))
+    parts, y = [], 0
+    for canvas, title in zip(canvases, titles, strict=True):
+        if title:
+            y += _ROW + 4
+            parts.append(
+                f'<text x="{MARGIN}" y="{y}" font-size="{_TITLE_SIZE}" font-weight="bold">'
+                f"{for_markup(title)}</text>\n"
+            )
+        parts.append(canvas.markup(view, y))
+        y += canvas.size[1]
+    entries, height = _legend(key, width, y)
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+        f'viewBox="0 0 {width} {height}" font-family="{FONT}" fill="{INK}" direction="ltr">\n'
+        f"<title>{for_markup(shown[0].document.name) or 'Discourse tree'}</title>\n"
+        f'<rect width="{width}" height="{height}" fill="#fff"/>\n{"".join(parts)}{entries}</svg>\n'
+    )
+
+
+def check_view(view: str) -> None:
+    if view not in VIEWS:
+        raise DiscourseError(f"Unknown view {view!r}: use {' or '.join(VIEWS)}.")
+
+
+def _titles(shown: Sequence[Subject]) -> list[str]:
+    return [subject.title for subject in shown] if len(shown) > 1 else [""]
+
+
+def _legend(colours: Mapping[str, str], width: int, top: int) -> tuple[str, int]:
+    """The entries in rows, and the height of the picture with them."""
+    parts, x, y = [], MARGIN, top + 8
+    for name, colour in colours.items():
+        needed = round(text_width(visible(name), LABEL_SIZE)) + 16
+        if x > MARGIN and x + needed > width - MARGIN:
+            x, y = MARGIN, y + _ROW
+        parts.append(
+            f'<rect x="{x}" y="{y - 9}" width="10" height="10" rx="2" fill="{colour}"/>'
+            f'<text x="{x + 15}" y="{y}" font-size="{LABEL_SIZE}">{for_markup(name)}</text>\n'
+        )
+        x += needed + 14
+    return f'<g class="legend">{"".join(parts)}</g>\n', y + MARGIN

@@ -1,0 +1,60 @@
+"""A tree that reads as the text does: one EDU a line, indented under its head."""
+
+from ..tree import Document, Tree, projectivize
+from ._escape import for_terminal
+
+# Indenting without a limit would make the output quadratic in the depth.
+_MAX_INDENT = 16
+
+
+def text_tree(document: Document) -> str:
+    """Draw the tree for a terminal. `→ 2` marks a satellite of EDU 2, `= 2` a fellow nucleus."""
+    if not document.edus:
+        text = for_terminal(document.text)
+        return f"{text}\n" if text else ""
+    tree = document.tree
+    branches = _branches(tree) if tree is not None else []
+    width = len(str(len(document.edus)))
+    lines = []
+    for i, (start, end) in enumerate(document.edus):
+        link = f"{branches[i]}[{_label(tree, i)}] " if tree is not None else ""
+        lines.append(f"{i + 1:>{width}}  {link}{for_terminal(document.text[start:end])}\n")
+    if tree is not None and not tree.is_projective:
+        lines.append("(Some arcs cross: the numbers give the heads, the lines only come close.)\n")
+    return "".join(lines)
+
+
+def _label(tree: Tree, i: int) -> str:
+    link = tree[i]
+    if link is None:
+        return "root"
+    return (
+        f"{for_terminal(link.relation)} {'=' if link.nuclearity == 'NN' else '→'} {link.head + 1}"
+    )
+
+
+def _branches(tree: Tree) -> list[str]:
+    tree = projectivize(tree)
+    branches = [""] * len(tree)
+    # With each head go the lines that pass its dependents above it, and those below it.
+    stack = [(root, 0, "", "") for root in tree.roots]
+    while stack:
+        head, depth, above, below = stack.pop()
+        dependents = sorted(tree.dependents(head))
+        for i in dependents:
+            passing = above if i < head else below
+            if depth >= _MAX_INDENT:
+                branches[i] = f"{passing}… "
+                stack.append((i, depth, passing, passing))
+                continue
+            top, bottom = i < head and i == dependents[0], i > head and i == dependents[-1]
+            branches[i] = passing + ("┌─ " if top else "└─ " if bottom else "├─ ")
+            stack.append(
+                (
+                    i,
+                    depth + 1,
+                    passing + ("   " if top else "│  "),
+                    passing + ("   " if bottom else "│  "),
+                )
+            )
+    return branches
