@@ -1,9 +1,10 @@
 """Decoders: scores in, structure out. They know nothing of spaCy or of any model."""
 
+from ._chart import chart
 from ._eisner import eisner
 from ._greedy import greedy
 from ._mst import mst
 from ._top_down import top_down
 from ._windows import in_windows
 
-__all__ = ["eisner", "greedy", "in_windows", "mst", "top_down"]
+__all__ = ["chart", "eisner", "greedy", "in_windows", "mst", "top_down"]

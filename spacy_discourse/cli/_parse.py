@@ -1,0 +1,60 @@
+"""`spacy-discourse parse`."""
+
+from typing import Annotated
+
+import typer
+
+from ._convert import _FORMATS
+from ._shared import Encoding, From, Inputs, Output, batch
+
+
+def parse(
+    inputs: Inputs = None,
+    to: Annotated[
+        str | None, typer.Option(metavar="FORMAT", help=f"One of {_FORMATS}. By default, tree.")
+    ] = None,
+    output: Output = None,
+    model: Annotated[
+        str, typer.Option(metavar="small|large|PATH", help="Bundled weights, or a saved pipeline.")
+    ] = "small",
+    syntax: Annotated[
+        str,
+        typer.Option(metavar="auto|none|PIPELINE", help="auto takes an installed en_core_web_*."),
+    ] = "auto",
+    decoder: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="chart, top_down, eisner, mst or greedy."),
+    ] = None,
+    n_process: Annotated[
+        int, typer.Option(metavar="N", help="Parse in N processes; -1 for one a core.")
+    ] = 1,
+    dask: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Parse on this Dask scheduler's workers.")
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Keep what an earlier run finished, and do the rest.")
+    ] = False,
+    progress: Annotated[
+        bool | None,
+        typer.Option(help="Draw a progress bar. By default, on a terminal.", show_default=False),
+    ] = None,
+    format: From = None,
+    encoding: Encoding = None,
+) -> None:
+    """Parse text into discourse trees. An input that has EDUs keeps them."""
+    from ..applications._jobs.job import parse_files
+    from ..formats._registry import check_format, format_of
+
+    to = check_format(to or (output and format_of(output)) or "tree")
+    parse_files(
+        batch(inputs, output, format, encoding),
+        inputs or [],
+        to,
+        model=model,
+        syntax=syntax,
+        decoder=decoder,
+        n_process=n_process,
+        dask=dask,
+        resume=resume,
+        progress=progress,
+    )
