@@ -8,7 +8,7 @@ from ._documents import to_doc, to_document
 from ._edus import edu_bounds, get_edus, has_edus, set_edu_starts, set_edus, word_mask
 from ._extensions import register_extensions as _register_extensions
 from ._notes import get_token_probabilities, set_token_probabilities
-from ._trees import get_tree, has_tree, set_tree
+from ._trees import get_path, get_tree, has_tree, set_tree
 from ._views import Arc, Node
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "Node",
     "edu_bounds",
     "get_edus",
+    "get_path",
     "get_token_probabilities",
     "get_tree",
     "has_edus",

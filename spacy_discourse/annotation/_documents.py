@@ -9,7 +9,8 @@ from spacy.tokens import Doc
 
 from ..errors import DiscourseError
 from ..tree import Document
-from ._edus import edu_bounds, has_edus, set_edus, token_bounds, token_offsets
+from ._edus import edu_bounds, has_edus, set_edus
+from ._group import token_bounds, token_offsets
 from ._notes import (
     ARC_CONFIDENCE,
     BOUNDARY_CONFIDENCE,

@@ -1,8 +1,4 @@
-"""EDUs on a `Doc`.
-
-A stored span has token indices and character offsets. Retokenising leaves the indices stale, so
-only the offsets are ever read. Nothing is cached, so nothing else can go stale.
-"""
+"""Reading and setting the EDUs of a `Doc`."""
 
 from bisect import bisect_right
 from collections.abc import Iterable
@@ -11,15 +7,16 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from spacy.attrs import IDX, IS_SPACE, LENGTH
-from spacy.tokens import Doc, Span, SpanGroup, Token
+from spacy.attrs import IS_SPACE
+from spacy.tokens import Doc, Span, Token
 
+from ._group import get_group, put_group, stored_bounds
 from ._notes import BOUNDARY_CONFIDENCE, EDUS, Confidence, checked_confidence, refusal, set_meta
 
 
 def word_mask(doc: Doc) -> np.ndarray:
     """For each token whether it is not space. These are the tokens that EDUs must cover."""
-    if len(doc) and IS_SPACE in (doc.vocab.lex_attr_getters or ()):
+    if len(doc) and IS_SPACE in (getattr(doc.vocab, "lex_attr_getters", None) or ()):
         return doc.to_array(IS_SPACE) == 0
     # A bare `Vocab()`, as people use to open a `DocBin`, sets no lexical flags.
     return np.array([not token.text.isspace() for token in doc], dtype=bool)
@@ -32,10 +29,9 @@ def has_edus(doc: Doc) -> bool:
 
 def edu_bounds(doc: Doc) -> np.ndarray:
     """The start and end token of each EDU, as an array of shape (n, 2); empty without EDUs."""
-    offsets = [(span.start_char, span.end_char) for span in doc.spans.get(EDUS, ())]
-    if not offsets:
+    if not len(doc.spans.get(EDUS, ())):
         return np.zeros((0, 2), dtype=np.int64)
-    return _trimmed(doc, token_bounds(doc, np.array(offsets, dtype=np.int64)))[0]
+    return _trimmed(doc, stored_bounds(doc.spans[EDUS]))[0]
 
 
 def get_edus(doc: Doc) -> list[Span]:
@@ -46,7 +42,7 @@ def get_edus(doc: Doc) -> list[Span]:
 def edu_of(token: Token) -> Span | None:
     """The EDU that holds a token, by binary search; `None` for space between EDUs."""
     doc = token.doc
-    group: Any = doc.spans.get(EDUS, ())
+    group = get_group(doc)
     k = bisect_right(group, token.idx, key=attrgetter("start_char"))
     if k and token.idx < (stored := group[k - 1]).end_char:
         span = doc.char_span(stored.start_char, stored.end_char)
@@ -101,8 +97,7 @@ def clear_edus(doc: Doc) -> None:
 def _store(doc: Doc, bounds: np.ndarray, confidence: list[float | None] | None) -> None:
     clear_edus(doc)
     attrs = {} if confidence is None else {BOUNDARY_CONFIDENCE: confidence}
-    spans = [Span(doc, start, end) for start, end in bounds.tolist()]
-    doc.spans[EDUS] = SpanGroup(doc, name=EDUS, attrs=attrs, spans=spans)
+    put_group(doc, [Span(doc, start, end) for start, end in bounds.tolist()], attrs)
 
 
 def _pair(doc: Doc, edu: Any) -> tuple[int, int]:
@@ -120,28 +115,6 @@ def _pair(doc: Doc, edu: Any) -> tuple[int, int]:
     if not 0 <= start <= end <= len(doc):
         raise refusal(doc, f"The EDU ({start}, {end}) is not a range of the {len(doc)} tokens.")
     return start, end
-
-
-def token_offsets(doc: Doc) -> tuple[np.ndarray, np.ndarray]:
-    """The character offsets at which each token starts and ends."""
-    columns = doc.to_array([IDX, LENGTH]).astype(np.int64).reshape(-1, 2)
-    return columns[:, 0], columns[:, 0] + columns[:, 1]
-
-
-def token_bounds(doc: Doc, offsets: np.ndarray) -> np.ndarray:
-    """The tokens inside each pair of character offsets, none of which may fall within a token."""
-    starts, ends = token_offsets(doc)
-    begun = np.searchsorted(starts, offsets, side="left")
-    inside = begun != np.searchsorted(ends, offsets, side="right")
-    if inside.any():
-        token = doc[int(begun[inside][0]) - 1]
-        raise refusal(
-            doc,
-            f"An EDU boundary lies inside token {token.i}, {token.text[:40]!r}: the Doc was "
-            "retokenised after it was segmented. Move the retokeniser (such as merge_entities) "
-            "earlier in the pipeline, before edu_segmenter.",
-        )
-    return begun
 
 
 def _trimmed(doc: Doc, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -11,14 +11,18 @@ first root and 0 at the others: it shows when spans were added or removed by han
 
 import re
 import warnings
+from bisect import bisect_right
 from functools import lru_cache
 from itertools import accumulate
+from operator import attrgetter
+from weakref import WeakKeyDictionary
 
-from spacy.tokens import Doc, Span, SpanGroup
+from spacy.tokens import Doc, Span, SpanGroup, Token
 
 from ..errors import DiscourseError, DiscourseWarning
 from ..tree import Attachment, Tree
-from ._edus import edu_bounds, has_edus
+from ._edus import edu_bounds, edu_of, has_edus
+from ._group import get_group, put_group, spans_of
 from ._notes import (
     ARC_CONFIDENCE,
     BOUNDARY_CONFIDENCE,
@@ -35,13 +39,16 @@ _PREFIX = re.compile(r"rst(\d{1,9}):")
 _BODY = re.compile(r"root:(\d{1,9})|([+-]\d{1,9}):(NS|SN|NN):(\d{1,9})")
 _EDITED = "doc.spans['edus'] was edited by hand; set the tree anew, or run discourse_parser again"
 
+# The group, and its size, whose tree `get_path` last found sound. A group holds its Doc weakly.
+_checked: WeakKeyDictionary[Doc, tuple[SpanGroup, int]] = WeakKeyDictionary()
+
 
 def has_tree(doc: Doc) -> bool:
     """Whether the `Doc` is parsed. A blank one has the empty tree as soon as it is segmented."""
     if not has_edus(doc):
         return False
-    group = doc.spans[EDUS]
-    return len(group) == 0 or any(_PREFIX.match(_code(span)) for span in group)
+    group = get_group(doc)
+    return len(group) == 0 or any(_PREFIX.match(_code(span)) for span in spans_of(group))
 
 
 def get_tree(doc: Doc) -> Tree | None:
@@ -53,7 +60,7 @@ def get_tree(doc: Doc) -> Tree | None:
     unparsed = []
     count = 0
     try:
-        for i, span in enumerate(doc.spans[EDUS]):
+        for i, span in enumerate(spans_of(doc.spans[EDUS])):
             code = _decode(_code(span))
             unparsed.append(code is None)
             if isinstance(code, tuple):
@@ -71,9 +78,39 @@ def get_tree(doc: Doc) -> Tree | None:
     return tree
 
 
+def get_path(token: Token) -> list[Span]:
+    """The EDU of a token, its head, and so on to the root; empty between EDUs or without a tree.
+
+    The whole tree is read only once, so a loop over the EDUs of a book stays cheap.
+    """
+    doc = token.doc
+    edu = edu_of(token)
+    if edu is None:
+        return []
+    group = get_group(doc)
+    checked, size = _checked.get(doc, (None, 0))
+    if checked is not group or size != len(group):
+        if get_tree(doc) is None:
+            return []
+        _checked[doc] = group, len(group)
+    i = bisect_right(group, token.idx, key=attrgetter("start_char")) - 1
+    path = [edu]
+    while isinstance(code := _decode(_code(group[i])), tuple):
+        i += code[0]
+        inside = 0 <= i < len(group) > len(path)
+        head = doc.char_span(group[i].start_char, group[i].end_char) if inside else None
+        if head is None:
+            get_tree(doc)  # says what is wrong
+            raise refusal(doc, f"The path to the root is broken: {_EDITED}.")
+        path.append(head)
+    return path
+
+
 def _code(span: Span) -> str:
-    # Someone else's `kb_id` may be a hash that this vocabulary has no string for.
-    return span.kb_id_ if span.kb_id in span.doc.vocab.strings else ""
+    try:
+        return span.kb_id_
+    except KeyError:  # someone else's hash, for which this vocabulary has no string
+        return ""
 
 
 @lru_cache(maxsize=4096)
@@ -132,8 +169,7 @@ def set_tree(doc: Doc, tree: Tree | None, confidence: Confidence = None) -> None
     spans = [Span(doc, *edu) for edu in bounds] if tree is None else _encode(doc, bounds, tree)
     if has_tree(doc):
         set_meta(doc, None)  # a format's extras point into the tree that they came with
-    attrs = {key: values for key, values in attrs.items() if values is not None}
-    doc.spans[EDUS] = SpanGroup(doc, name=EDUS, attrs=attrs, spans=spans)
+    put_group(doc, spans, {key: values for key, values in attrs.items() if values is not None})
 
 
 def _encode(doc: Doc, bounds: list[list[int]], tree: Tree) -> list[Span]:
