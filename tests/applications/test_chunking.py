@@ -1,0 +1,121 @@
+from itertools import combinations, pairwise
+
+import pytest
+import spacy
+from hypothesis import given
+from hypothesis import strategies as st
+from strategies import any_trees, deep_tree, document_of, documents
+
+from spacy_discourse.annotation import to_doc
+from spacy_discourse.applications._cuts import cheapest_cuts
+from spacy_discourse.applications.chunking import chunk
+from spacy_discourse.errors import DiscourseError
+
+nlp = spacy.blank("en")
+any_documents = documents(any_trees(), gaps=(" ", "\n\n", "  ", ""))
+
+
+def parsed(edus, arcs):
+    doc = nlp(" ".join(edus))
+    starts = [doc.text.index(edu) for edu in edus]
+    doc._.edus = [doc.char_span(i, i + len(edu)) for i, edu in zip(starts, edus, strict=True)]
+    doc._.discourse_arcs = arcs
+    return doc
+
+
+def check_cover(doc, chunks):
+    assert [t.i for span in chunks for t in span if not t.is_space] == [
+        t.i for t in doc if not t.is_space
+    ]
+    assert not any(span[0].is_space or span[-1].is_space for span in chunks)
+
+
+@given(any_documents, st.integers(1, 15))
+def test_chunks_cover_the_words_within_budget(document, budget):
+    doc = to_doc(document, nlp)
+    chunks = chunk(doc, max_tokens=budget)
+    check_cover(doc, chunks)
+    assert all(len(span) <= budget for span in chunks)
+    for edu in doc._.edus:
+        assert len(edu) > budget or not any(edu.start < s.start < edu.end for s in chunks)
+
+
+@pytest.mark.parametrize(
+    "length",
+    [
+        len,
+        lambda text: len(text.split()) + 2,
+        lambda text: len(text.split()) ** 2,
+        lambda text: len(set(text)),
+        lambda text: len(text) / 4,
+        lambda text: 0,
+    ],
+)
+@given(document=any_documents, budget=st.integers(16, 40))
+def test_any_measure_is_obeyed(length, document, budget):
+    doc = to_doc(document, nlp)
+    try:
+        chunks = chunk(doc, budget, length=length)
+    except DiscourseError:
+        assert any(length(token.text) > budget for token in doc)
+    else:
+        check_cover(doc, chunks)
+        assert all(length(span.text) <= budget for span in chunks)
+
+
+def test_a_reason_stays_with_its_claim():
+    edus = ["The shop opened.", "We stayed at home.", "It was raining hard."]
+    doc = parsed(edus, [(0, 1, "joint-other"), (1, 2, "explanation-justify")])
+    assert [span.text for span in chunk(doc, 10)] == [edus[0], " ".join(edus[1:])]
+    assert [span.text for span in chunk(doc, 100)] == [doc.text]
+
+
+def test_a_long_edu_is_cut_after_a_comma():
+    doc = parsed(["We bought red apples, pears and ripe plums"], [])
+    assert [span.text for span in chunk(doc, 7)] == [
+        "We bought red apples,",
+        "pears and ripe plums",
+    ]
+
+
+@given(st.lists(st.tuples(st.integers(1, 5), st.integers(0, 9)), min_size=1, max_size=8))
+def test_the_cuts_are_the_cheapest(units):
+    sizes, costs = zip(*units, strict=True)
+    edges = [sum(sizes[:i]) for i in range(len(sizes) + 1)]
+    fitting = [
+        [0, *cuts]
+        for k in range(len(sizes))
+        for cuts in combinations(range(1, len(sizes)), k)
+        if all(edges[b] - edges[a] <= 7 for a, b in pairwise([0, *cuts, len(sizes)]))
+    ]
+    found = cheapest_cuts(edges[:-1], edges[1:], costs, 7)
+    assert found in fitting
+    assert sum(costs[i] for i in found) == min(sum(costs[i] for i in cuts) for cuts in fitting)
+
+
+def test_a_book_is_measured_only_a_few_times_over():
+    doc = to_doc(document_of(deep_tree(10_000)), nlp)
+    measured = []
+    chunks = chunk(doc, 2_000, length=lambda text: measured.append(len(text)) or len(text))
+    check_cover(doc, chunks)
+    assert sum(measured) < 5 * len(doc.text)
+
+
+@pytest.mark.parametrize("text", ["", " \n"])
+def test_a_blank_doc_has_no_chunks(text):
+    assert chunk(nlp(text), 5) == []
+
+
+def test_errors_say_what_to_do():
+    doc = parsed(["Unbreakable"], [])
+    for budget in (0, -1, 2.5, None, True):
+        with pytest.raises(DiscourseError, match="at least 1"):
+            chunk(doc, budget)
+    with pytest.raises(DiscourseError, match="'Unbreakable' alone.*raise max_tokens"):
+        chunk(doc, 3, length=len)
+    with pytest.raises(DiscourseError, match="return a number"):
+        chunk(doc, 3, length=str.split)
+    with pytest.raises(DiscourseError, match="edu_segmenter.*discourse_parser"):
+        chunk(nlp("Raw text."), 3)
+    with pytest.raises(DiscourseError, match="parsed Doc, not str"):
+        chunk("Raw text.", 3)
