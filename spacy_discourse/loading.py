@@ -6,6 +6,7 @@ from typing import Any
 
 import spacy
 from spacy.language import Language
+from spacy.tokenizer import Tokenizer
 
 from .errors import DiscourseError, DiscourseWarning
 from .pipeline._checks import MAX_CHARACTERS
@@ -147,10 +148,12 @@ def _append(front: Language, saved: Language) -> Language:
     if settings != front.config["nlp"]["tokenizer"]:
         front.config["nlp"]["tokenizer"] = settings
         front.tokenizer = spacy.registry.resolve({"make": settings})["make"](front)
-    if hasattr(saved.tokenizer, "to_bytes"):
+    if isinstance(saved.tokenizer, Tokenizer) and isinstance(front.tokenizer, Tokenizer):
         rules = saved.tokenizer.to_bytes(exclude=["vocab"])
         if rules != front.tokenizer.to_bytes(exclude=["vocab"]):
             front.tokenizer.from_bytes(rules, exclude=["vocab"])
+    elif hasattr(saved.tokenizer, "to_bytes") and hasattr(front.tokenizer, "from_bytes"):
+        front.tokenizer.from_bytes(saved.tokenizer.to_bytes())
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=r"\[W113\]")  # vectors that only syntax uses
         for name in saved.pipe_names:

@@ -6,7 +6,7 @@ annotation to the real Doc, whose text and offsets never change.
 """
 
 from itertools import pairwise, takewhile
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from spacy.language import Language
@@ -25,7 +25,7 @@ UNWRAP, REWRAP = "unwrap_lines", "rewrap_lines"
 _PIECE_TOKENS = 10_000
 _PENDING = "spacy_discourse.unwrapped"
 _BLANK_LINE = "\n\n"
-_ATTRIBUTES = [
+_ATTRIBUTES: list[int | str] = [
     *("NORM", "LEMMA", "TAG", "POS", "MORPH"),
     *("ENT_IOB", "ENT_TYPE", "ENT_KB_ID", "ENT_ID"),
     *("SENT_START", "DEP", "HEAD"),
@@ -161,7 +161,7 @@ def _copy_back(doc: Doc, tokens: np.ndarray, found: np.ndarray, tensor: np.ndarr
     signed[tokens, _HEAD] = tokens[np.arange(len(tokens)) + signed[tokens, _HEAD]] - tokens
 
     norm, orth, is_space = doc.to_array(["NORM", "ORTH", "IS_SPACE"]).T
-    has = found.any(axis=0)
+    has = np.asarray(found.any(axis=0))
     blank = is_space == 1
     array[blank, _NORM], array[blank, _LEMMA] = norm[blank], orth[blank] * has[_LEMMA]
     unseen = np.setdiff1d(np.flatnonzero(blank), tokens)
@@ -185,7 +185,7 @@ def _copy_back(doc: Doc, tokens: np.ndarray, found: np.ndarray, tensor: np.ndarr
 
 def _set_attributes(doc: Doc, array: np.ndarray) -> Doc:
     """Set the columns that hold anything. Heads need setting with a parse, even if all are 0."""
-    used = array.any(axis=0)
+    used = np.asarray(array.any(axis=0))
     used[_HEAD:] = used[_DEP:_HEAD]
     columns = np.flatnonzero(used)
-    return doc.from_array([_ATTRIBUTES[i] for i in columns], array[:, columns])
+    return doc.from_array([_ATTRIBUTES[i] for i in columns], cast(Any, array[:, columns]))

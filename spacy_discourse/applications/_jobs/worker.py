@@ -112,13 +112,13 @@ def _doc(nlp: "Language", request: Request) -> "Doc":
     from spacy.tokens import Doc
 
     from ..._docs import to_doc
-    from ...annotation import edu_bounds, get_boundary_confidence, has_tree, set_edus
+    from ...annotation import edu_bounds, has_tree, set_edus
 
     if request.doc is None:
         return to_doc(Document(*json.loads(request.document)), nlp)
     doc = Doc(nlp.vocab).from_bytes(request.doc)
     if has_tree(doc):
-        set_edus(doc, edu_bounds(doc).tolist(), get_boundary_confidence(doc))
+        set_edus(doc, edu_bounds(doc).tolist(), doc._.edu_confidence)
     return doc
 
 
