@@ -5,7 +5,15 @@ and `token._.edu` are views of it.
 """
 
 from ._documents import to_doc, to_document
-from ._edus import edu_bounds, get_edus, has_edus, set_edu_starts, set_edus, word_mask
+from ._edus import (
+    edu_bounds,
+    get_boundary_confidence,
+    get_edus,
+    has_edus,
+    set_edu_starts,
+    set_edus,
+    word_mask,
+)
 from ._extensions import register_extensions as _register_extensions
 from ._notes import get_token_probabilities, set_token_probabilities
 from ._trees import get_path, get_tree, has_tree, set_tree
@@ -15,6 +23,7 @@ __all__ = [
     "Arc",
     "Node",
     "edu_bounds",
+    "get_boundary_confidence",
     "get_edus",
     "get_path",
     "get_token_probabilities",

@@ -11,7 +11,15 @@ from spacy.attrs import IS_SPACE
 from spacy.tokens import Doc, Span, Token
 
 from ._group import get_group, put_group, stored_bounds
-from ._notes import BOUNDARY_CONFIDENCE, EDUS, Confidence, checked_confidence, refusal, set_meta
+from ._notes import (
+    BOUNDARY_CONFIDENCE,
+    EDUS,
+    Confidence,
+    checked_confidence,
+    get_confidence,
+    refusal,
+    set_meta,
+)
 
 
 def word_mask(doc: Doc) -> np.ndarray:
@@ -37,6 +45,11 @@ def edu_bounds(doc: Doc) -> np.ndarray:
 def get_edus(doc: Doc) -> list[Span]:
     """The EDUs in text order, as plain spans; an empty list without EDUs."""
     return [Span(doc, start, end) for start, end in edu_bounds(doc).tolist()]
+
+
+def get_boundary_confidence(doc: Doc) -> list[float | None] | None:
+    """For each EDU the probability that one starts there, if stored."""
+    return get_confidence(doc, BOUNDARY_CONFIDENCE)
 
 
 def edu_of(token: Token) -> Span | None:

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from spacy.tokens import Doc, Span, Token
 
-from ._edus import clear_edus, edu_bounds, edu_of, get_edus, set_edus
-from ._notes import BOUNDARY_CONFIDENCE, get_confidence, get_name, set_name
+from ._edus import clear_edus, edu_bounds, edu_of, get_boundary_confidence, get_edus, set_edus
+from ._notes import get_name, set_name
 from ._views import get_arcs, get_root, set_arcs, set_root
 
 
@@ -17,7 +17,7 @@ def _assign_edus(doc: Doc, edus: Iterable[Span | tuple[int, int]] | None) -> Non
 
 
 def _edu_confidence(doc: Doc) -> list[float | None]:
-    return get_confidence(doc, BOUNDARY_CONFIDENCE) or [None] * len(edu_bounds(doc))
+    return get_boundary_confidence(doc) or [None] * len(edu_bounds(doc))
 
 
 def register_extensions() -> None:
@@ -26,4 +26,4 @@ def register_extensions() -> None:
     Doc.set_extension("discourse_arcs", getter=get_arcs, setter=set_arcs, force=True)
     Doc.set_extension("rst_tree", getter=get_root, setter=set_root, force=True)
     Doc.set_extension("discourse_name", getter=get_name, setter=set_name, force=True)
-    Token.set_extension("edu", getter=edu_of, force=True)
+    Token.set_extension("edu", getter=edu_of, get_boundary_confidence, force=True)
