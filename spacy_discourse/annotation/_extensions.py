@@ -26,4 +26,4 @@ def register_extensions() -> None:
     Doc.set_extension("discourse_arcs", getter=get_arcs, setter=set_arcs, force=True)
     Doc.set_extension("rst_tree", getter=get_root, setter=set_root, force=True)
     Doc.set_extension("discourse_name", getter=get_name, setter=set_name, force=True)
-    Token.set_extension("edu", getter=edu_of, get_boundary_confidence, force=True)
+    Token.set_extension("edu", getter=edu_of, force=True)
