@@ -19,11 +19,11 @@ from . import annotation
 from .errors import DiscourseError
 from .formats import _disrpt, _files
 from .formats._registry import document_name
-from .formats._units import HAN, check_heads, sentence_edus, title
+from .formats._units import check_heads, is_unspaced, sentence_edus, title
 from .formats.paragraphs import paragraph_starts
 from .tree import Document
 
-_SYNTAX = ["ORTH", "LEMMA", "POS", "TAG", "MORPH", "HEAD", "DEP"]
+_SYNTAX: list[int | str] = ["ORTH", "LEMMA", "POS", "TAG", "MORPH", "HEAD", "DEP"]
 _FEATURES = re.compile(r"[^=|]+=[^=|]+(?:\|[^=|]+=[^=|]+)*")
 
 
@@ -35,9 +35,7 @@ def blank(lang: str) -> Language:
 def to_doc(document: Document, nlp: Language | None = None) -> Doc:
     """A `Doc` with the tokens and syntax of the document's file, or else with those of `nlp`."""
     if nlp is None:
-        sample = document.text[:2000]
-        is_chinese = 2 * len(re.findall(f"[{HAN}](?=[{HAN}])", sample)) > len(sample)
-        nlp = blank("zh" if is_chinese else "en")
+        nlp = blank("zh" if is_unspaced(document.text) else "en")
     if table := _disrpt.table(document):
         doc = _from_table(document, table, nlp.vocab)
         nlp = cast(Language, SimpleNamespace(tokenizer=lambda text: doc))
@@ -96,7 +94,7 @@ def docbin_bytes(docs: Iterable[Doc]) -> bytes:
 def _from_table(document: Document, table: dict[str, Any], vocab: Vocab) -> Doc:
     """Words that share one token ("zum" for zu dem) give it the columns of the highest."""
     words, spaces, of_word = _tokens(document.text, table["offsets"])
-    rows = list(_words(table["lines"], title(document)))
+    rows = list(_words(table["lines"]))
     columns: list[list[str] | None] = [None] * len(words)
     heads, starts = list(range(len(words))), [False] * len(words)
     for (cells, head, opens), i in zip(rows, of_word, strict=True):
@@ -148,7 +146,7 @@ def _tokens(text: str, offsets: list[list[int]]) -> tuple[list[str], list[bool],
     return words, spaces, of_word[:-1]
 
 
-def _words(lines: list[str], source: str) -> Iterator[tuple[list[str], int | None, bool]]:
+def _words(lines: list[str]) -> Iterator[tuple[list[str], int | None, bool]]:
     """Each word's columns, the number of its head among all words, and if it opens a sentence."""
     sentence: list[list[str]] = []
     done = 0
@@ -159,10 +157,6 @@ def _words(lines: list[str], source: str) -> Iterator[tuple[list[str], int | Non
             index = {int(cells[0]): done + i for i, cells in enumerate(sentence)}
             for i, cells in enumerate(sentence):
                 head = 0 if cells[6] == "_" else int(cells[6])
-                if head and head not in index:
-                    raise DiscourseError(
-                        f"{source}: the token {cells[1]!r}: its head {head} is not in its sentence"
-                    )
                 yield cells, index[head] if head else None, i == 0
             done, sentence = done + len(sentence), []
 

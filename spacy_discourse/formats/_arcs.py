@@ -17,7 +17,7 @@ class Arc(NamedTuple):
     level: int | None = None  # among the arcs of one head, lower levels attach first
 
 
-def build_tree(arcs: Sequence[Arc], source: str) -> Tree:
+def build_tree(arcs: Sequence[Arc], source: str, scheme: str = "tree") -> Tree:
     """The tree over EDUs in the order of `arcs`. Without levels, heuristics order the arcs."""
     index: dict[int, int] = {}
     for i, arc in enumerate(arcs):
@@ -41,7 +41,7 @@ def build_tree(arcs: Sequence[Arc], source: str) -> Tree:
             cause = str(error).removeprefix(f"{source}: ")
             warn(source, f"the attachment order was inferred, as the file's is impossible: {cause}")
     try:
-        return Tree.from_arcs(heads, relations, [arc.multinuclear for arc in arcs])
+        return Tree.from_arcs(heads, relations, [arc.multinuclear for arc in arcs], scheme)
     except DiscourseError as error:
         raise DiscourseError(f"{source}: {error}") from None
 

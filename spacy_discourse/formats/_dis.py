@@ -24,14 +24,14 @@ from ._units import (
     warn,
 )
 
-_TEXT_END = r"_!\s*\)\s*(?:\)|\(\s*rel2par)"
+_TEXT_END = r"(?:_!|!_)\s*\)\s*(?:\)|\(\s*rel2par)"  # some parsers mirror the delimiter
 _TOKEN = re.compile(
     rf"""\s*+(?:
         (?P<comment>//[^\n]*)
       | \(\s*(?P<role>Root|Nucleus|Satellite)\b
       | \(\s*(?:leaf|span)\s+(?P<range>\d{{1,9}}(?:\s+\d{{1,9}})?)\s*\)
       | \(\s*rel2par\s(?P<relation>[^()]*)\)
-      | \(\s*text\s*_!(?P<text>.*?)(?={_TEXT_END})_!\s*\)
+      | \(\s*text\s*_!(?P<text>.*?)(?={_TEXT_END})..\s*\)
       | \(\s*text\s++(?!_!)(?P<bare>[^\n]*?)\)(?=[ \t]*\)[ \t)]*$)
       | \(\s*(?P<ignored>prom|promotion)\b[^()]*\)
       | (?P<close>\))
@@ -172,5 +172,5 @@ def write(document: Document) -> str:
 def _quote(text: str, ends_paragraph: bool) -> str:
     """The format has no escapes. A space breaks up what would end the text, and a second <P>
     protects one that belongs to it."""
-    text = re.sub(f"(?={_TEXT_END})_!", "_ !", text, flags=re.IGNORECASE)
+    text = re.sub(f"(?={_TEXT_END}).", r"\g<0> ", text, flags=re.IGNORECASE)
     return f"{text}<P>" if ends_paragraph or _PARAGRAPH_END.search(text) else text

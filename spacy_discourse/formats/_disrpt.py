@@ -15,7 +15,17 @@ from typing import Any, NamedTuple
 from ..errors import DiscourseError
 from ..tree import Document, Tree
 from ._arcs import Arc, build_tree, integer, split_suffix
-from ._units import HAN, fold, sentence_edus, shown, split_lines, title, warn
+from ._units import (
+    HAN,
+    check_heads,
+    fold,
+    is_unspaced,
+    sentence_edus,
+    shown,
+    split_lines,
+    title,
+    warn,
+)
 from .paragraphs import paragraph_starts
 
 _NEW_DOCUMENT = re.compile(r"#\s*newdoc(?:[\s_]+id)?\b\s*=?(.*)", re.IGNORECASE)
@@ -102,6 +112,7 @@ def _sentences(lines: list[str], first: int, source: str) -> Iterator[tuple[list
     for number, line in enumerate([*lines, ""], first):
         if not line or line[0] == "#":
             if rows:
+                _check_syntax(rows, source)
                 yield comments, rows
                 comments, rows = [], []
             comments.append(line)
@@ -113,9 +124,19 @@ def _sentences(lines: list[str], first: int, source: str) -> Iterator[tuple[list
             raise DiscourseError(f"{source}: {place}: {shown(cells[0])} is not a token's id")
         if not cells[1].strip():
             raise DiscourseError(f"{source}: {place}: the token has no text")
-        if cells[6] != "_":
-            integer(cells[6], "the head", place, source)
         rows.append(_Row(place, cells))
+
+
+def _check_syntax(rows: list[_Row], source: str) -> None:
+    words = [row for row in rows if row.cells[0].isdecimal()]
+    index = {int(word.cells[0]): i for i, word in enumerate(words)}
+    heads = []
+    for place, cells in words:
+        head = 0 if cells[6] == "_" else integer(cells[6], "the head", place, source)
+        if head and head not in index:
+            raise DiscourseError(f"{source}: {place}: its head {head} is not in its sentence")
+        heads.append(index[head] if head else None)
+    check_heads(heads, [word.place for word in words], source)
 
 
 def _tokens(rows: list[_Row]) -> list[tuple[str, list[_Row], bool]]:
@@ -138,6 +159,8 @@ def _tokens(rows: list[_Row]) -> list[tuple[str, list[_Row], bool]]:
             words.append(rows[i])
             i += 1
         forms = [word.cells[1].strip() for word in words]
+        if not form.strip("_"):  # DISRPT masks licensed text, but not always its parts
+            form = "".join(forms)
         if "".join(forms) == form or any(word.starts_edu for word in words[1:]):
             inner = "".join(forms) != form
             tokens += [
@@ -227,8 +250,7 @@ def _plain_table(document: Document) -> dict[str, Any]:
     else:
         units, last = list(document.edus), sentence_edus(document)
     sentences: list[list[tuple[int, int, list[str]]]] = [[]]
-    has_spaces = re.search(f"[{HAN}] [{HAN}]", document.text)
-    pattern = re.compile(r"\S+") if has_spaces else _TOKEN
+    pattern = _TOKEN if is_unspaced(document.text) else re.compile(r"\S+")
     for i, (start, end) in enumerate(units):
         sentences[-1] += [
             (*m.span(), ["_"] * 7) for m in pattern.finditer(document.text, start, end)
@@ -270,7 +292,13 @@ def write_conllu(document: Document) -> str:
     return _file(document, [line for line, _ in _marked(document)])
 
 
+def _is_bare(line: str) -> bool:
+    return line.split("\t")[2:9] == ["_"] * 7
+
+
 def write_tok(document: Document) -> str:
+    if (found := table(document)) and all(map(_is_bare, found["lines"])):
+        return write_conllu(document)  # it came from a tok file
     lines: list[str] = []
     previous = None
     for line, span in _marked(document):

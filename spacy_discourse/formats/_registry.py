@@ -36,6 +36,7 @@ _OPENINGS = {
     "rs3": r"(?:<\?xml[^>]*>\s*)?(?:<!DOCTYPE rst|<rst[\s>])",
     "dis": r"\(\s*Root\s*\(",
     "scidtb": r'\{\s*"root"\s*:',
+    "jsonl": r'\{\s*"[^"\n]*"\s*:[^\n]*\}[ \r]*(?:\n|\Z)',
     "json": r'(?:\[\s*)?\{\s*"[^"\n]*"\s*:',
     "rsd": r"1\t(?:[^\t\n]*\t){5}\d+\t(?:ROOT|[^\t\n]*_[rm])\t",
     "conllu": r"(?:#[^\n]*\n)*1(?:-\d+)?(?:\t[^\t\n]*){9}",

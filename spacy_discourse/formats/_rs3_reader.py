@@ -14,6 +14,8 @@ from . import _erst, _xml
 from ._units import assemble, check_heads, make_tree, relation_name, shown, warn
 from .paragraphs import paragraph_starts
 
+_CONTENT = ("kind", "parent", "label", "text")
+
 
 @dataclass(eq=False)
 class _Node:
@@ -41,7 +43,7 @@ def read(text: str, source: str) -> Document:
         elements.setdefault("node" if tag in ("segment", "group") else tag, []).append(element)
     if "rst" not in elements or not ("body" in elements or "node" in elements):
         raise DiscourseError(f"{source}: line {root.sourceline}: no <rst> element with a <body>")
-    nodes = [_node(element, source) for element in elements.get("node", [])]
+    nodes = _distinct([_node(element, source) for element in elements.get("node", [])], source)
     inventory = [
         [rel.get("name").strip(), rel.get("type").strip().lower()]
         for rel in elements.get("rel", [])
@@ -55,8 +57,8 @@ def read(text: str, source: str) -> Document:
     document = _text([node.text for node in segments])
     is_unparsed = len(segments) > 1 and all(n.kind == "segment" and not n.parent for n in nodes)
     tree = None if is_unparsed else make_tree(builder.attachments, source)
-    meta: dict[str, Any] = {"relations": sorted({(relation_name(n), t) for n, t in inventory})}
-    meta["relations"] = [list(pair) for pair in meta["relations"]]
+    declared = sorted({(relation_name(name), kind) for name, kind in inventory})
+    meta: dict[str, Any] = {"relations": [list(pair) for pair in declared]}
     spans = {
         node.id: (*(node.extent if _has_relation(node) else node.core), node.relation)
         for node in nodes
@@ -85,6 +87,19 @@ def _node(element: Any, source: str) -> _Node:
         label=values.get("relname", ""),
         text="".join(element.itertext()) if tag == "segment" else "",
     )
+
+
+def _distinct(nodes: list[_Node], source: str) -> list[_Node]:
+    """RSTTool sometimes saves a node twice, or leaves a deleted group as its own parent."""
+    by_id: dict[str, _Node] = {}
+    for node in nodes:
+        first = by_id.setdefault(node.id, node)
+        if first is not node:
+            if any(getattr(first, key) != getattr(node, key) for key in _CONTENT):
+                raise DiscourseError(f"{source}: {node.place}: another node has the same id")
+            warn(source, f"{node.place}: dropped this second copy of the node")
+    parents = {node.parent for node in nodes if node.parent != node.id}
+    return [n for n in by_id.values() if n.parent != n.id or n.text.strip() or n.id in parents]
 
 
 def _segments(nodes: list[_Node], source: str) -> list[_Node]:
@@ -118,20 +133,22 @@ def _text(raw: list[str]) -> Document:
 
 def _bottom_up(nodes: list[_Node], source: str) -> list[_Node]:
     """Link the nodes, and order them so that each comes before its parent."""
-    index: dict[str, int] = {}
-    for i, node in enumerate(nodes):
-        if index.setdefault(node.id, i) != i:
-            raise DiscourseError(f"{source}: {node.place}: another node has the same id")
+    index = {node.id: i for i, node in enumerate(nodes)}
     for node in nodes:
-        if node.parent in ("0", "-1") and node.parent not in index:
-            node.parent = ""  # how some scripts mark a root
-        if node.parent and node.parent not in index:
-            parent = node.parent if node.parent.isalnum() else shown(node.parent)
-            raise DiscourseError(f"{source}: {node.place}: its parent {parent} does not exist")
-        if node.parent and not node.label:
-            raise DiscourseError(f"{source}: {node.place}: it has a parent but no relname")
-        if node.parent:
-            nodes[index[node.parent]].children.append(node)
+        if node.parent in ("", "0", "-1") and node.parent not in index:
+            node.parent = ""  # some scripts mark a root with a number
+            continue
+        if node.parent not in index:
+            name = node.parent if node.parent.isalnum() else shown(node.parent)
+            raise DiscourseError(f"{source}: {node.place}: its parent {name} does not exist")
+        parent = nodes[index[node.parent]]
+        if not node.label and parent.kind == "span":
+            node.label = "span"
+        if not node.label or (node.relation == "span" and parent.head is not None):
+            warn(source, f"{node.place}: no relation ties it to its parent, so it is left a root")
+            node.parent = ""
+        else:
+            parent.children.append(node)
     check_heads([index.get(node.parent) for node in nodes], [n.place for n in nodes], source)
     order = [node for node in nodes if not node.parent]
     for node in order:
@@ -168,32 +185,30 @@ class _Builder:
         node.extent = _cover([node.core, *(child.extent for child in satellites)])
 
     def _nuclei(self, node: _Node, children: list[_Node]) -> list[_Node]:
-        spans = [child for child in children if child.relation == "span"]
         if node.head is not None:
-            if spans:
-                raise DiscourseError(
-                    f"{self.source}: {spans[0].place}: its relname is span, "
-                    "but its parent is a segment and not a group"
-                )
             return []
+        spans = [child for child in children if child.relation == "span"]
+        others = [child for child in children if child.relation != "span"]
         if len(spans) > 1:
             warn(self.source, f"{node.place}: it has several nuclei, which were joined as 'joint'")
             for child in spans:
                 child.label = "joint"
         if spans and node.kind != "multinuc":
             return spans
-        members = set(spans + self._members(node, [c for c in children if c not in spans]))
+        members = set(spans + self._members(node, others))
         nuclei = [child for child in children if child in members]
-        for child in spans if len(nuclei) > 1 else ():
-            child.label = next(other.label for other in nuclei if other.relation != "span")
+        if len(spans) == 1 < len(nuclei):
+            spans[0].label = next(child.label for child in nuclei if child is not spans[0])
+        elif len(nuclei) == 1 and not spans:
+            warn(self.source, f"{node.place}: dropped its relation, as it has only one nucleus")
         return nuclei
 
     def _members(self, node: _Node, children: list[_Node]) -> list[_Node]:
         """The nuclei of a multinuclear group. Where a name is declared with both types, or not
         at all, it marks members only if it is the relation of the group."""
-        if node.kind not in ("span", "multinuc", "segment"):  # an RSTTool schema
-            return [child for child in children if self._types(child) != {"rst"}]
         possible = [child for child in children if self._types(child) != {"rst"}]
+        if node.kind not in ("span", "multinuc", "segment"):
+            return possible  # an RSTTool schema, whose parts each have a name
         if not possible and node.kind == "multinuc":
             possible = children
         certain = {child.relation for child in possible if self._types(child) == {"multinuc"}}

@@ -3,10 +3,12 @@
 import itertools
 from dataclasses import dataclass
 
-from ..tree import Constituent, Document, to_constituents
+from ..tree import GUM_RELATIONS, Constituent, Document, is_multinuclear, to_constituents
 from . import _erst
 from ._units import edu_texts, paragraph_edus, title
 from ._xml import attributes, escape, legal
+
+_FALLBACK = (("elaboration", "rst"), ("joint", "multinuc"))
 
 
 @dataclass(eq=False)
@@ -45,7 +47,7 @@ def _write(document: Document, *, enhanced: bool) -> str:
 
     relations = [{"name": name, "type": kind} for name, kind in sorted(inventory) if name]
     lines = ["<rst>", "\t<header>"]
-    lines += _section("relations", "rel", relations) or ["\t\t<relations>", "\t\t</relations>"]
+    lines += _section("relations", "rel", relations)
     lines += [*header, "\t</header>", "\t<body>"]
     paragraphs = paragraph_edus(document)
     for node in sorted(nodes, key=lambda node: int(node.id)):
@@ -65,12 +67,19 @@ def _section(tag: str, item_tag: str, items: list[dict[str, str]]) -> list[str]:
 
 
 def _inventory(document: Document) -> set[tuple[str, str]]:
-    """The relations in use, and those that the source file declared if they include them."""
-    tree = document.tree
-    arcs = [] if tree is None else [arc for i in range(len(tree)) if (arc := tree[i])]
+    """What an annotator can choose from: the source file's relations, or else GUM's, if they
+    include those in use. rstWeb needs at least one of each type."""
+    arcs = [arc for arc in document.tree or () if arc]
     used = {(arc.relation, "multinuc" if arc.nuclearity == "NN" else "rst") for arc in arcs}
+    names = {name for name, _ in used}
     declared = {(name, kind) for name, kind in document.meta.get("relations", [])}
-    return declared if used <= declared else used
+    gum = {(name, "multinuc" if is_multinuclear(name) else "rst") for name in GUM_RELATIONS}
+    for known in (declared, gum):
+        if known and names <= {name for name, _ in known}:
+            used |= known
+            break
+    kinds = {kind for _, kind in used}
+    return used | {(name, kind) for name, kind in _FALLBACK if kind not in kinds}
 
 
 def _nodes(document: Document, multinuclear: set[str]) -> list[_Node]:
@@ -92,8 +101,8 @@ def _nodes(document: Document, multinuclear: set[str]) -> list[_Node]:
             node.span = (nuclei[0].start, nuclei[-1].end)
             stack += [_child(satellite, node) for satellite in satellites]
             inner = nuclei if len(nuclei) > 1 else nuclei[0].children
-            is_multinuclear = inner and all(child.nuclearity == "N" for child in inner)
-            if is_multinuclear and any(child.relation in multinuclear for child in satellites):
+            is_group = inner and all(child.nuclearity == "N" for child in inner)
+            if is_group and any(child.relation in multinuclear for child in satellites):
                 node = _wrap(node, nodes)  # on the group itself, it would pass for a member
         if len(nuclei) == 1:
             stack.append((nuclei[0], node))

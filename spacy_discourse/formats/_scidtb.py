@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import DiscourseError
-from ..tree import Document
+from ..tree import Document, Tree
 from ._arcs import Arc, build_tree, integer
 from ._json_text import dump, values, whole_characters
 from ._units import assemble, edu_texts, relation_name, sentence_edus
@@ -37,7 +37,12 @@ def read(text: str, source: str) -> Document:
             raise DiscourseError(f"{source}: {arc.place}: the EDU has no text")
     last = [i for i, (_, text) in enumerate(units) if text != texts[i]]
     meta = {"sentences": {"edus": len(texts), "last": last}}
-    return replace(assemble(texts), tree=build_tree([arc for arc, _ in units], source), meta=meta)
+    return replace(assemble(texts), tree=_tree([arc for arc, _ in units], source), meta=meta)
+
+
+def _tree(arcs: list[Arc], source: str) -> Tree:
+    # Inferred orders are binary, so that binarising never moves a head that the annotators gave.
+    return build_tree(arcs, source, scheme="chain")
 
 
 def _arc(node: dict[str, Any], id: int, source: str) -> Arc:
@@ -61,7 +66,7 @@ def write(document: Document) -> str:
         end = " <S>" if i in last or _SENTENCE_END.search(text) else " "
         parent, relation = (arc.head + 1, arc.relation) if arc else (0, "ROOT")
         nodes.append({"id": i + 1, "parent": parent, "text": text + end, "relation": relation})
-    if tree is not None and build_tree([_arc(node, node["id"], "") for node in nodes], "") != tree:
+    if tree is not None and _tree([_arc(node, node["id"], "") for node in nodes], "") != tree:
         for i, node in enumerate(nodes):
             if arc := tree[i]:
                 node |= {"nuclearity": arc.nuclearity, "order": arc.order}

@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from ..errors import DiscourseError, DiscourseWarning
 from ..tree import Attachment, Document, Tree
@@ -35,6 +36,7 @@ def fold(text: str) -> str:
     return " ".join(text.split())
 
 
+@lru_cache(maxsize=1024)
 def relation_name(label: str) -> str:
     return fold(label).lower()
 
@@ -44,14 +46,20 @@ def split_lines(text: str) -> list[str]:
     return re.split(r"\r*\n|\r", text)
 
 
+def is_unspaced(text: str) -> bool:
+    """Whether the text starts out as Chinese or Japanese with no spaces between its words."""
+    sample = text[:5000]
+    han = len(_HAS_HAN.findall(sample))
+    return 3 * han > len(sample) and 10 * len(_SPACED_HAN.findall(sample)) < han
+
+
 def assemble(texts: Sequence[str], paragraphs: Collection[int] = ()) -> Document:
     """Join EDUs into a document, with a blank line before those listed in `paragraphs`.
 
     Chinese and Japanese get no space between EDUs, unless they have spaces between words.
     """
     texts = [fold(text) for text in texts]
-    has_han = any(_HAS_HAN.search(text) for text in texts)
-    tight = has_han and not any(_SPACED_HAN.search(text) for text in texts)
+    tight = is_unspaced("\n".join(texts[:200]))
     parts, edus, end = [], [], 0
     for i, text in enumerate(texts):
         gap = "" if i == 0 else "\n\n" if i in paragraphs else " "

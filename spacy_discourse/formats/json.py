@@ -25,6 +25,8 @@ def to_record(document: Document) -> dict[str, Any]:
     record["text"] = document.text
     if document.edus is None:
         return record
+    if record["version"] != VERSION:
+        record |= {"version": VERSION, "source_version": record["version"]}
     if document.tree is None and document.edus:
         record["parsed"] = False
     edus: list[dict[str, Any]] = []

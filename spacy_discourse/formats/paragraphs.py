@@ -51,6 +51,7 @@ def paragraph_starts(text: str) -> list[int]:
     )
     turns = [bool(_TURN.match(line.text)) for line in lines]
     is_chat = sum(turns) > 1 and 5 * sum(turns) > len(lines)
+    indents = margin is not None and _indents_first_lines(lines, stops)
 
     starts = []
     for block in blocks:
@@ -63,11 +64,12 @@ def paragraph_starts(text: str) -> list[int]:
             item = bool(_ITEM.match(line.text))
             new_item = item and (in_item or not full or (stop and not spaced))
             new_turn = is_chat and turns[i] and (stop or not full or turns[i - 1])
+            steps_in = line.indent > before.indent and stop and not (in_item and full)
             if new_item or new_turn or (before.text.startswith("# ") and not full):
                 new = True
             elif verse or _is_rule(line.text):
                 new = False
-            elif line.indent > before.indent and stop and not (in_item and full):
+            elif steps_in or (indents and line.indent > _outdent(lines, i)):
                 new = True
             elif margin is None:
                 new = not (_runs_on(before, line, stop) or (sentence_lines and stop))
@@ -142,6 +144,19 @@ def _margin(lines: list[_Line], stops: list[bool]) -> int | None:
     if not fitting or len(fitting) < 0.85 * len(widths) or 6 * len(near) < long_lines:
         return None
     return min(near[len(near) // 20], max(fitting) + 1)
+
+
+def _indents_first_lines(lines: list[_Line], stops: list[bool]) -> bool:
+    """Whether sentences run from an indented line on to one further left."""
+    pairs = zip(lines, lines[1:], stops, strict=False)
+    return sum(a.indent > b.indent and not stop and b.text[0].islower() for a, b, stop in pairs) > 1
+
+
+def _outdent(lines: list[_Line], i: int) -> int:
+    """The least indent near line `i`, unless that line only continues an indented block."""
+    if lines[i].indent == lines[i - 1].indent and lines[i].text[0].islower():
+        return lines[i].indent
+    return min(line.indent for line in lines[max(i - 8, 0) : i + 8])
 
 
 def _runs_on(before: _Line, line: _Line, stop: bool) -> bool:

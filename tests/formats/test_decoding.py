@@ -1,0 +1,65 @@
+import codecs
+
+import pytest
+
+from spacy_discourse.errors import DiscourseError, DiscourseWarning
+from spacy_discourse.formats import decode
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+TEXT = "Zoë’s café\r\nis shut.\r\n"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+def test_a_byte_order_mark_decides_and_is_dropped(encoding):
+    assert decode(f"\ufeff{TEXT}".encode(encoding), "f", "cp1251") == TEXT
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+def test_unicode_without_a_mark(encoding):
+    assert decode(TEXT.encode(encoding), "f") == TEXT
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        (TEXT, "cp1252"),
+        ("Überraschend, weil die größte Brücke schließt.", "latin-1"),
+        ("A população não foi à reunião, porque chovia. ¿Qué pasó?", "latin-1"),
+        ("Zoë’s café isn’t open.", "mac_roman"),
+        ("Było późno, więc wróciliśmy łodzią do małego portu.", "cp1250"),
+        ("Паром вышел поздно, потому что начальник порта не подписал бумаги.", "cp1251"),
+        ("渡船开得很晚，因为港务长还没有在文件上签字。码头上似乎没有人在意。", "gb18030"),
+        ("港長がまだ書類に署名していなかったので、フェリーは遅れて出発しました。", "cp932"),
+    ],
+)
+def test_a_code_page_is_guessed_aloud(text, encoding):
+    with pytest.warns(DiscourseWarning, match="f: not UTF-8.*--encoding"):
+        assert decode(text.encode(encoding), "f") == text
+    assert decode(text.encode(encoding), "f", encoding) == text
+
+
+@pytest.mark.parametrize(
+    ("declared", "actual", "text"),
+    [("KOI8-R", "koi8-r", "паром"), ("ISO-8859-1", "cp1252", TEXT), ("ISO-8859-1", "utf-8", TEXT)],
+)
+def test_xml_declarations(declared, actual, text):
+    xml = f"<?xml version='1.0' encoding='{declared}'?><rst>{text}</rst>"
+    assert decode(xml.encode(actual), "f") == xml
+
+
+@pytest.mark.parametrize(
+    ("data", "encoding", "message"),
+    [
+        (b"text", "klingon", "unknown encoding"),
+        (b"text", "base64", "unknown encoding"),
+        (b"one\ncaf\xe9", "utf-8", "f: line 2: bytes that are not valid utf-8"),
+        ("Zoë’s café\nisn’t".encode()[:-2], None, "f: line 2: bytes that are not valid utf-8"),
+        (codecs.BOM_UTF16_LE + b"a\0b", None, "not valid utf-16"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0", None, "not a text file"),
+        (b"%PDF-1.7", None, "a PDF"),
+    ],
+)
+def test_refusals(data, encoding, message):
+    with pytest.raises(DiscourseError, match=message):
+        decode(data, "f", encoding)

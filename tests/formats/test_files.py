@@ -1,0 +1,72 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from spacy_discourse.errors import DiscourseError, DiscourseWarning
+from spacy_discourse.formats import _files, find_files, read_documents, write_atomic
+
+
+def make(folder, *names):
+    for name in names:
+        write_atomic(folder / name, "Text.")
+
+
+def test_a_folder_gives_its_documents_in_order(tmp_path):
+    make(tmp_path, "b.RS3", "sub/a.dis", "a.txt", "notice-board.txt", "page.html")
+    make(tmp_path, "LICENSE", "README.txt", "readme.md", "._b.rs3", ".git/c.txt", "__MACOSX/b.rs3")
+    found = [str(path.relative_to(tmp_path)) for path in find_files([tmp_path, tmp_path / "a.txt"])]
+    assert found == ["a.txt", "b.RS3", "notice-board.txt", "sub/a.dis"]
+    assert find_files(tmp_path, "dis") == [tmp_path / "sub/a.dis"]
+
+
+def test_unknown_extensions_are_mentioned_and_can_be_chosen(tmp_path):
+    make(tmp_path, "a.out.dis", "a.out")
+    with pytest.warns(DiscourseWarning, match="left out 1 file.*a.out"):
+        assert find_files(tmp_path) == [tmp_path / "a.out.dis"]
+    assert find_files(tmp_path, "text") == [tmp_path / "a.out"]
+    assert {next(read_documents(path, "text")).name for path in tmp_path.iterdir()} == {"a"}
+
+
+def test_finding_nothing_is_an_error(tmp_path):
+    make(tmp_path, "LICENSE")
+    with pytest.raises(DiscourseError, match="no readable documents"):
+        find_files(tmp_path)
+    with pytest.raises(DiscourseError, match="no such file"):
+        find_files(tmp_path / "missing.rs3")
+
+
+def test_a_file_past_the_limit_is_refused_unread(tmp_path):
+    with open(tmp_path / "big.rs3", "wb") as file:
+        file.truncate(_files.MAX_BYTES + 1)
+    with pytest.raises(DiscourseError, match="big.rs3: larger than the limit of 100 MB"):
+        list(read_documents(tmp_path / "big.rs3"))
+
+
+def test_json_lines_are_limited_by_the_line(tmp_path, monkeypatch):
+    monkeypatch.setattr(_files, "MAX_BYTES", 30)
+    write_atomic(tmp_path / "a.jsonl", '{"text": "Short."}\n' * 9 + f'{{"text": "{"a" * 40}"}}\n')
+    documents = read_documents(tmp_path / "a.jsonl")
+    assert [next(documents).text for _ in range(9)] == ["Short."] * 9
+    with pytest.raises(DiscourseError, match="line 10: larger"):
+        next(documents)
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    make(tmp_path, "a.txt")
+    monkeypatch.setattr(os, "replace", full)
+    with pytest.raises(DiscourseError, match="a.txt: cannot write it: No space"):
+        write_atomic(tmp_path / "a.txt", "New.")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.txt", "Text.")]
+
+
+def test_writing_keeps_links_permissions_and_line_ends(tmp_path):
+    make(tmp_path, "a.txt")
+    (tmp_path / "a.txt").chmod(0o600)
+    (tmp_path / "link").symlink_to(Path("a.txt"))
+    write_atomic(tmp_path / "link", "é\r\n")
+    assert (tmp_path / "a.txt").read_bytes() == "é\r\n".encode()
+    assert (tmp_path / "a.txt").stat().st_mode & 0o777 == 0o600
