@@ -23,7 +23,9 @@ def chart(sizes: Sequence[int], score: _Score, floor: float = 0.02) -> list[dict
     followed: dict[_Span, set[int]] = defaultdict(set)
     level = {(sequence, 0, size): 1.0 for sequence, size in enumerate(sizes) if size > 1}
     while level:
-        options.update(_likely_splits([span for span in level if span not in options], score, floor))
+        options.update(
+            _likely_splits([span for span in level if span not in options], score, floor)
+        )
         below: dict[_Span, float] = defaultdict(float)
         for span, mass in level.items():
             marginal[span] += mass
@@ -58,7 +60,9 @@ def _likely_splits(
     kept = np.flatnonzero((probability >= floor) | ~(weights < 1))
     kept = kept[np.argsort(-probability[kept], kind="stable")]
     found: dict[_Span, list[tuple[int, float]]] = {span: [] for span in spans}
-    for i, cut, chance in zip(*(a[kept].tolist() for a in (owner, middle, probability)), strict=True):
+    for i, cut, chance in zip(
+        *(a[kept].tolist() for a in (owner, middle, probability)), strict=True
+    ):
         found[spans[i]].append((cut, chance))
     return found
 

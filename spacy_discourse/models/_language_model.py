@@ -20,10 +20,13 @@ class _Deep(Exception):
     """Ends a forward pass at the deepest layer that is read."""
 
 
+def missing_extra() -> list[str]:
+    return [name for name in ("torch", "transformers") if importlib.util.find_spec(name) is None]
+
+
 def require_extra() -> None:
-    for package in ("torch", "transformers"):
-        if importlib.util.find_spec(package) is None:
-            raise DiscourseError(f"the large model needs {package}: {SETUP}")
+    if missing := missing_extra():
+        raise DiscourseError(f"the large model needs {' and '.join(missing)}: {SETUP}")
 
 
 class LanguageModel:

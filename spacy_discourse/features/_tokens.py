@@ -1,0 +1,158 @@
+"""Hashed features of every word of a `Doc`, as rows of one embedding table.
+
+Trained weights depend on these exact hashes: a change needs a new version of the architecture.
+"""
+
+import numpy as np
+from spacy.attrs import DEP, HEAD, IS_SPACE, LOWER, POS, PREFIX, SHAPE, SPACY, SUFFIX, TAG
+from spacy.strings import hash_string
+from spacy.tokens import Doc
+
+from .layout import paragraph_mask
+
+_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
+_SHIFT = np.uint64(29)
+_BUCKETS = np.searchsorted([1, 2, 3, 4, 5, 7, 10, 15, 25, 50, 100, 300], np.arange(301), "right")
+BUCKET_COUNT = int(_BUCKETS.max()) + 1
+
+# Typography differs between sources, and says nothing about discourse.
+_PLAIN = {"’": "'", "‘": "'", "n’t": "n't", "–": "—", "--": "—", "…": "..."} | {
+    f"’{ending}": f"'{ending}" for ending in ("s", "re", "ve", "ll", "d", "m")
+}
+_FANCY_KEYS, _PLAIN_KEYS = np.array(
+    sorted((hash_string(fancy), hash_string(plain)) for fancy, plain in _PLAIN.items()), np.uint64
+).T
+
+#: The first columns of `token_features`, which name the word itself.
+WORD_COLUMNS = 2
+
+
+def word_positions(doc: Doc) -> np.ndarray:
+    """Return the indices of the tokens that are not whitespace."""
+    return np.flatnonzero(doc.to_array(IS_SPACE) == 0)
+
+
+def bucket(sizes: np.ndarray) -> np.ndarray:
+    """Map sizes to classes that widen as they grow."""
+    return _BUCKETS[np.minimum(np.abs(sizes), len(_BUCKETS) - 1)]
+
+
+def token_features(doc: Doc, syntax: bool, word_rows: int, other_rows: int) -> np.ndarray:
+    """Return (words, features) indices into a table of `1 + word_rows + other_rows` rows.
+
+    Row 0 stands for a feature that is absent.
+    """
+    table = doc.to_array([IS_SPACE, SPACY, LOWER, PREFIX, SUFFIX, SHAPE])
+    words = np.flatnonzero(table[:, 0] == 0)
+    spaced = (table[:, 1] | np.append(table[1:, 0], np.uint64(1)))[words]
+    lower, prefix, suffix, shape = table[words, 2:].T
+    found = np.searchsorted(_FANCY_KEYS, lower).clip(max=len(_FANCY_KEYS) - 1)
+    fancy = _FANCY_KEYS[found] == lower
+    lower = np.where(fancy, _PLAIN_KEYS[found], lower)
+    prefix, suffix, shape = (np.where(fancy, lower, column) for column in (prefix, suffix, shape))
+    opens = paragraph_mask(doc)[words]
+    closes = np.roll(opens, -1)
+    spaced = np.where(closes, np.uint64(1), spaced)
+    back, ahead = _repetitions(lower)
+    lexical = [(lower,), (lower,), (suffix,)]
+    other = [(prefix,), (shape,), (opens, closes, spaced), (bucket(back),), (bucket(ahead),)]
+    absent = 0
+    if syntax:
+        governor, more = _syntax(doc, words, lower)
+        lexical.append(governor)
+        other += more
+    else:
+        absent = _SYNTAX_COLUMNS
+    columns = [1 + _hash(i, parts, word_rows) for i, parts in enumerate(lexical)]
+    columns += [1 + word_rows + _hash(i, parts, other_rows) for i, parts in enumerate(other)]
+    columns += [np.zeros(len(words), np.int32)] * absent
+    return np.stack(columns, axis=1)
+
+
+def syntax_classes(doc: Doc, classes: int) -> np.ndarray:
+    """Return (words, 3) hashed classes: tag, dependency, and the phrase that starts here."""
+    words = word_positions(doc)
+    tag, dep = doc.to_array([TAG, DEP])[words].T
+    opener, _ = _largest_phrase(_heads(doc, words), np.minimum)
+    phrase = np.where(opener >= 0, dep[opener], np.uint64(0))
+    return np.stack([_hash(0, (column,), classes) for column in (tag, dep, phrase)], axis=1)
+
+
+def _hash(salt: int, parts: tuple[np.ndarray, ...], rows: int) -> np.ndarray:
+    state = np.full(len(parts[0]), (salt + 1) * 0x632BE59BD9B4E019 % 2**64, np.uint64)
+    for part in parts:
+        state = (state ^ part.astype(np.uint64)) * _MULTIPLIER
+        state ^= state >> _SHIFT
+    return (state % np.uint64(rows)).astype(np.int32)
+
+
+def _repetitions(lower: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How far back and ahead each word occurs again (0: nowhere): a cue to cohesion."""
+    order = np.argsort(lower, kind="stable")
+    gaps = np.diff(order) * (lower[order[1:]] == lower[order[:-1]])
+    back, ahead = np.zeros((2, len(lower)), np.int64)
+    back[order[1:]] = ahead[order[:-1]] = gaps
+    return back, ahead
+
+
+_SYNTAX_COLUMNS = 11
+
+
+def _syntax(
+    doc: Doc, words: np.ndarray, lower: np.ndarray
+) -> tuple[tuple[np.ndarray, ...], list[tuple[np.ndarray, ...]]]:
+    tag, pos, dep = doc.to_array([TAG, POS, DEP])[words].T
+    heads = _heads(doc, words)
+    offset = heads - np.arange(len(words))
+    opener, first = _largest_phrase(heads, np.minimum)
+    closer, last = _largest_phrase(heads, np.maximum)
+    size = bucket(last - first + 1)
+
+    def of(phrase: np.ndarray, *columns: np.ndarray) -> tuple[np.ndarray, ...]:
+        return tuple(column[phrase] * (phrase >= 0) for column in columns)
+
+    return of(opener, dep, lower[heads]), [
+        (tag,),
+        (pos,),
+        (dep,),
+        (bucket(offset), offset > 0),
+        of(opener, dep, offset > 0),
+        of(opener, dep, pos, pos[heads]),
+        of(opener, size),
+        of(opener, bucket(offset), offset > 0),
+        of(closer, dep, offset > 0),
+        of(closer, size, pos),
+    ]
+
+
+def _heads(doc: Doc, words: np.ndarray) -> np.ndarray:
+    """Each word's head, counted in words. A root is its own head; whitespace is passed over."""
+    heads = doc.to_array(HEAD).astype(np.int64) + np.arange(len(doc))
+    rank = np.full(len(doc), -1)
+    rank[words] = np.arange(len(words))
+    above = np.where(rank >= 0, np.arange(len(doc)), heads)
+    found = rank[_follow(above)[heads[words]]]
+    return np.where(found >= 0, found, rank[words])
+
+
+def _largest_phrase(heads: np.ndarray, side: np.ufunc) -> tuple[np.ndarray, np.ndarray]:
+    """For one side: the head of the largest phrase with its edge at each word (or -1), and
+    the edge of each word's own phrase."""
+    index = np.arange(len(heads))
+    outermost = index.copy()
+    side.at(outermost, heads, index)
+    edge = _follow(outermost)
+    tops = np.flatnonzero((edge != edge[heads]) | (heads == index))
+    phrase = np.full(len(heads), -1)
+    phrase[edge[tops]] = tops
+    return phrase, edge
+
+
+def _follow(pointers: np.ndarray) -> np.ndarray:
+    """Follow pointers to where they rest, doubling the stride each time."""
+    for _ in range(len(pointers).bit_length()):
+        further = pointers[pointers]
+        if np.array_equal(further, pointers):
+            break
+        pointers = further
+    return pointers

@@ -1,0 +1,70 @@
+"""The registered architectures. Each imports its layers on use, as spaCy loads this module
+whenever anyone creates a `Language`."""
+
+from spacy.util import registry
+from thinc.api import Model
+
+from ..errors import DiscourseError
+
+__all__ = ["build_parser", "build_segmenter", "build_token_encoder", "build_transformer"]
+
+
+@registry.architectures("spacy_discourse.TokenEncoder.v1")
+def build_token_encoder(
+    width: int,
+    dilations: list[int],
+    word_rows: int,
+    other_rows: int,
+    pretrained: Model | None = None,
+) -> Model:
+    """A `tok2vec` over hashed words, layout and syntax, which passes over whitespace tokens.
+
+    It has one residual convolution for each of `dilations`. `pretrained` is a frozen `tok2vec`,
+    such as `spacy_discourse.Transformer.v1`, whose vectors are projected and added to the input.
+    """
+    from ._token_encoder import token_encoder
+
+    if min(width, word_rows, other_rows, *dilations) < 1:
+        raise DiscourseError("a token encoder's width, rows and dilations must be 1 or more")
+    return token_encoder(width, dilations, word_rows, other_rows, pretrained)
+
+
+@registry.architectures("spacy_discourse.Transformer.v1")
+def build_transformer(
+    name: str, depths: list[float], window: int = 1024, context: int = 128
+) -> Model:
+    """A frozen Hugging Face model as a `tok2vec`.
+
+    `name` is a hub name, a folder, a GGUF file or "smollm2-135m". `depths` picks the layers to
+    read, as shares of the model's depth. Text goes through in windows of `window` subwords, of
+    which `context` repeat the window before.
+    """
+    from ._transformer import transformer
+
+    if not depths or not all(0 < depth <= 1 for depth in depths) or window < 1 or context < 0:
+        raise DiscourseError("give depths above 0 and up to 1, and a positive window")
+    return transformer(name, depths, window, context)
+
+
+@registry.architectures("spacy_discourse.Segmenter.v1")
+def build_segmenter(tok2vec: Model, hidden_width: int, members: int = 1) -> Model:
+    """Scores each word as an EDU's first. Several `members` make an ensemble."""
+    from ._boundary_network import boundary_network
+    from ._layers import ensemble
+
+    return ensemble(lambda tokens: boundary_network(tokens, hidden_width), tok2vec, members)
+
+
+@registry.architectures("spacy_discourse.Parser.v1")
+def build_parser(
+    tok2vec: Model, width: int, depth: int, hidden_width: int, members: int = 1
+) -> Model:
+    """A BiLSTM of `depth` layers over EDUs, under scorers for splits, arcs and labels."""
+    from ._layers import ensemble
+    from ._tree_network import tree_network
+
+    if width % 2:
+        raise DiscourseError(f"the parser's width is {width}: give an even number")
+    return ensemble(
+        lambda tokens: tree_network(tokens, width, depth, hidden_width), tok2vec, members
+    )

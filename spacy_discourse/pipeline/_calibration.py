@@ -1,0 +1,21 @@
+"""Turns a model's raw probabilities into calibrated ones, by logistic regression on their logits."""
+
+import numpy as np
+from scipy.special import expit, logit
+
+_EDGE = 1e-4
+
+
+def calibrated(evidence: np.ndarray, weights: list[float]) -> np.ndarray:
+    """Map (n, k) probabilities to (n,), with k weights and then a bias."""
+    return expit(logit(evidence.clip(_EDGE, 1 - _EDGE)) @ weights[:-1] + weights[-1])
+
+
+def fit_calibration(evidence: np.ndarray, correct: np.ndarray) -> list[float] | None:
+    """Return the weights for `calibrated`, or None if the outcomes are all alike."""
+    from sklearn.linear_model import LogisticRegression
+
+    if len(set(correct.tolist())) < 2:
+        return None
+    fitted = LogisticRegression(max_iter=1000).fit(logit(evidence.clip(_EDGE, 1 - _EDGE)), correct)
+    return [round(float(weight), 5) for weight in (*fitted.coef_[0], fitted.intercept_[0])]

@@ -1,0 +1,113 @@
+"""Corpus readers for `spacy train`."""
+
+from collections.abc import Callable, Iterator
+
+from spacy.language import Language
+from spacy.tokens import Doc, DocBin
+from spacy.training import Example
+from spacy.util import load_model, registry
+
+from ..annotation import edu_bounds, has_edus, set_edus
+from ..errors import DiscourseError
+from ..io import read
+
+__all__ = ["create_corpus", "create_mixture"]
+
+_Reader = Callable[[Language], Iterator[Example]]
+_SYNTAX = ("TAG", "POS", "MORPH", "LEMMA", "DEP", "SENT_START", "ENT_IOB", "ENT_TYPE")
+
+
+@registry.readers("spacy_discourse.Corpus.v1")
+def create_corpus(
+    path: str | None,
+    gold_edus: bool = False,
+    limit: int = 0,
+    syntax: str | None = None,
+    with_syntax: int = 1,
+    without_syntax: int = 0,
+) -> _Reader:
+    """Read a file or folder in any format. The predicted `Doc`s keep its tokens and syntax.
+
+    gold_edus: give the predicted `Doc`s the gold EDUs, to score a parser on its own.
+    limit: read only this many documents; 0 is all.
+    syntax: a spaCy pipeline that parses the documents that come without a parse.
+    with_syntax, without_syntax: how often each document is given as it is, and stripped of syntax.
+    """
+    return _Corpus(path, gold_edus, limit, syntax, with_syntax, without_syntax)
+
+
+@registry.readers("spacy_discourse.Mixture.v1")
+def create_mixture(
+    main: _Reader, ud: _Reader | None = None, silver: _Reader | None = None
+) -> _Reader:
+    """Read up to three corpora as one. `ud` and `silver` are left out if they have no path."""
+
+    def mixed(nlp: Language) -> Iterator[Example]:
+        yield from main(nlp)
+        for other in (ud, silver):
+            if other is not None and getattr(other, "path", True) is not None:
+                yield from other(nlp)
+
+    return mixed
+
+
+class _Corpus:
+    def __init__(
+        self,
+        path: str | None,
+        gold_edus: bool,
+        limit: int,
+        syntax: str | None,
+        with_syntax: int,
+        without_syntax: int,
+    ) -> None:
+        self.path = path
+        self.gold_edus = gold_edus
+        self.limit = limit
+        self.syntax = None if syntax == "none" else syntax
+        self.copies = {True: with_syntax, False: without_syntax}
+        self._examples: list[Example] = []
+
+    def __call__(self, nlp: Language) -> Iterator[Example]:
+        # spaCy reads a corpus many times over, and copies what it annotates.
+        if not self._examples or self._examples[0].reference.vocab is not nlp.vocab:
+            self._examples = [
+                example
+                for doc in self._read(nlp)
+                for syntax, copies in self.copies.items()
+                if copies
+                for example in [Example(_unannotated(doc, syntax, self.gold_edus), doc)] * copies
+            ]
+        return iter(self._examples)
+
+    def _read(self, nlp: Language) -> list[Doc]:
+        if self.path is None:
+            raise DiscourseError("a corpus has no path: give --paths.train and --paths.dev")
+        docs = read(self.path, nlp=nlp)[: self.limit or None]
+        if not docs:
+            raise DiscourseError(f"{self.path}: no documents")
+        if self.syntax is not None and not all(doc.has_annotation("DEP") for doc in docs):
+            parser = load_model(self.syntax, exclude=["ner"])
+            docs = [doc if doc.has_annotation("DEP") else _parsed(doc, parser) for doc in docs]
+        return docs
+
+
+def _parsed(doc: Doc, parser: Language) -> Doc:
+    """Parse under the parser's own vocabulary, and come back to the document's."""
+    there = Doc(parser.vocab).from_bytes(doc.to_bytes())
+    return next(iter(DocBin(docs=[parser(there)]).get_docs(doc.vocab)))
+
+
+def _unannotated(reference: Doc, syntax: bool, gold_edus: bool) -> Doc:
+    """A `Doc` with the reference's tokens, and its syntax and its EDUs if asked for."""
+    words = reference.to_array(["ORTH", "SPACY"])
+    doc = Doc(reference.vocab, words=words[:, 0].tolist(), spaces=(words[:, 1] > 0).tolist())
+    if syntax:
+        kept = [name for name in _SYNTAX if reference.has_annotation(name)]
+        if "DEP" in kept:
+            kept = [*(name for name in kept if name != "SENT_START"), "HEAD"]
+        if kept:
+            doc.from_array(kept, reference.to_array(kept))
+    if gold_edus and has_edus(reference):
+        set_edus(doc, edu_bounds(reference).tolist())
+    return doc
