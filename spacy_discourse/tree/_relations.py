@@ -43,22 +43,21 @@ RST_DT_RELATIONS = _inventory(
         "comparison": "comparison preference analogy proportion",
         "condition": "condition hypothetical contingency otherwise",
         "contrast": "contrast concession antithesis",
-        "elaboration": "elaboration elaboration-additional elaboration-general-specific "
+        "elaboration": "elaboration-additional elaboration-general-specific "
         "elaboration-part-whole elaboration-process-step elaboration-object-attribute "
         "elaboration-set-member example definition",
         "enablement": "enablement purpose",
         "evaluation": "evaluation interpretation conclusion comment",
-        "explanation": "explanation evidence explanation-argumentative reason",
-        "joint": "joint list disjunction",
-        "manner-means": "manner-means manner means",
+        "explanation": "evidence explanation-argumentative reason",
+        "joint": "list disjunction",
+        "manner-means": "manner means",
         "summary": "summary restatement",
-        "temporal": "temporal temporal-before temporal-after temporal-same-time sequence "
-        "inverted-sequence",
-        "topic-change": "topic-change topic-shift topic-drift",
+        "temporal": "temporal-before temporal-after temporal-same-time sequence inverted-sequence",
+        "topic-change": "topic-shift topic-drift",
         "topic-comment": "topic-comment problem-solution question-answer statement-response "
         "comment-topic rhetorical-question",
         "same-unit": "same-unit",
-        "textual-organization": "textual-organization textualorganization",
+        "textual-organization": "textualorganization",
     }
 )
 """RST-DT's relations without their suffixes, each with its class, of which there are 18."""
