@@ -88,8 +88,8 @@ def get_path(token: Token) -> list[Span]:
     if edu is None:
         return []
     group = get_group(doc)
-    checked, size = _checked.get(doc, (None, 0))
-    if checked is not group or size != len(group):
+    checked = _checked.get(doc)
+    if checked is None or checked[0] is not group or checked[1] != len(group):
         if get_tree(doc) is None:
             return []
         _checked[doc] = group, len(group)

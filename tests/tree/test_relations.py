@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import pytest
 
@@ -91,3 +92,10 @@ def test_corpora_without_classes_keep_their_labels(corpora, corpus):
     labels = labels_in((corpora / corpus).rglob("*.rs3"), r'relname="([^"]+)')
     assert len(labels) > 20
     assert coarsened(*labels) == list(labels)
+
+
+def test_the_manual_defines_every_relation():
+    page = (Path(__file__).parents[2] / "docs" / "relations.md").read_text("utf-8")
+    defined = re.findall(r"^\| `([\w-]+)` \|.*\[.*\] \|$", page, flags=re.MULTILINE)
+    assert sorted(defined) == sorted(GUM_RELATIONS)
+    assert all(f"`{relation}`" in page for relation in RST_DT_RELATIONS)
