@@ -42,8 +42,9 @@ def _summarize(doc: Doc, budget: int, length: Length | None, salience: Salience)
     if chosen:
         return [doc[start:end] for start, end in bounds[np.isin(unit, chosen)].tolist()]
     root = max((unit[i] for i in tree.roots), key=values.__getitem__)
+    place = f"{doc._.discourse_name}: " if doc._.discourse_name else ""
     warnings.warn(
-        f"The central unit has the length {int(weights[root])}, so the summary is only its "
+        f"{place}The central unit has the length {int(weights[root])}, so the summary is only its "
         f"beginning; raise max_tokens from {budget}.",
         DiscourseWarning,
         stacklevel=3,

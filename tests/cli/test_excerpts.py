@@ -1,0 +1,99 @@
+"""The commands `chunk` and `summarize`."""
+
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+from spacy_discourse.cli import app
+from spacy_discourse.formats import dumps
+from spacy_discourse.tree import Document, Tree
+
+TEXT = "Notice\n\nWe stayed in,\nbecause it \x1b[2Jrained. Later we left."
+STORM = Document(
+    TEXT,
+    ((0, 6), (8, 21), (22, 44), (45, 59)),
+    Tree.from_arcs([1, None, 1, 1], ["organization-heading", None, "causal-cause", "joint-list"]),
+    meta={"record": {"id": "storm"}},
+)
+commands = pytest.mark.parametrize("command", ["chunk", "summarize"])
+
+
+def run(*arguments, stdin=None):
+    return CliRunner().invoke(app, list(map(str, arguments)), input=stdin, catch_exceptions=False)
+
+
+def lines(result):
+    assert result.exit_code == 0, result.stderr
+    return [json.loads(line) for line in result.stdout.splitlines()]
+
+
+@pytest.fixture
+def storm(tmp_path):
+    path = tmp_path / "storm.json"
+    path.write_text(dumps([STORM], "json"))
+    return path
+
+
+def test_chunks_as_text_are_safe_for_a_terminal(storm):
+    result = run("chunk", storm, "--max-tokens", 12, "--model", "never-loaded")
+    assert result.stdout == "Notice We stayed in, because it \\x1b[2Jrained.\n\nLater we left.\n"
+
+
+@pytest.mark.parametrize(
+    ("unit", "budget", "length"), [("words", 3, lambda t: len(t.split())), ("characters", 25, len)]
+)
+def test_chunks_as_json_lines(storm, unit, budget, length):
+    chunks = lines(run("chunk", storm, "-n", budget, "--unit", unit, "--to", "jsonl"))
+    assert [chunk["chunk"] for chunk in chunks] == list(range(len(chunks)))
+    assert " ".join(chunk["text"] for chunk in chunks).split() == TEXT.split()
+    for chunk in chunks:
+        assert chunk["text"] == TEXT[chunk["start"] : chunk["end"]]
+        assert length(chunk["text"]) <= budget
+        assert (chunk["version"], chunk["document"], chunk["id"]) == (1, "storm", "storm")
+
+
+def test_a_summary_keeps_paragraphs_apart(storm):
+    assert run("summarize", storm, "-n", 5).stdout == "Notice\n\nWe stayed in,\n"
+    (record,) = lines(run("summarize", storm, "-n", 4, "--to", "jsonl"))
+    assert record["summary"] == "We stayed in,"
+    assert record["spans"] == [{"start": 8, "end": 21, "text": "We stayed in,"}]
+
+
+@commands
+def test_several_documents_are_titled_and_a_bad_one_stops_nothing(command, storm, inputs):
+    result = run(command, inputs / "refused/cycle.rs3", storm, inputs / "trees/one-edu.rs3")
+    assert result.exit_code == 1
+    assert "cycle.rs3" in result.stderr
+    assert [line for line in result.stdout.splitlines() if "#" in line] == ["# storm", "# one-edu"]
+
+
+@commands
+def test_output_to_a_folder(command, storm, tmp_path):
+    assert run(command, storm, "-o", tmp_path / "out").exit_code == 0
+    assert (tmp_path / "out/storm.txt").read_text().split() == TEXT.split()
+
+
+@commands
+def test_raw_text_is_parsed(command, inputs):
+    text = (inputs / "text/clean.txt").read_text("utf-8")
+    records = lines(run(command, "-n", 30, "--to", "jsonl", "--syntax", "none", stdin=text))
+    spans = records if command == "chunk" else records[0]["spans"]
+    assert spans
+    assert all(span["text"] == text[span["start"] : span["end"]] for span in spans)
+
+
+def test_blank_text_gives_nothing(inputs):
+    result = run("chunk", inputs / "text/blank.txt", "--syntax", "none")
+    assert (result.exit_code, result.stdout) == (0, "")
+
+
+@commands
+@pytest.mark.parametrize(
+    ("options", "cause"), [(["-n", 0], "at least 1"), (["--model", "no-such"], "no-such")]
+)
+def test_a_wrong_setting_is_refused_once(command, options, cause, inputs):
+    result = run(command, inputs / "text/clean.txt", inputs / "text/one-word.txt", *options)
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert len(result.stderr.splitlines()) == 1
+    assert cause in result.stderr
