@@ -37,8 +37,11 @@ def draw_dependencies(subject: Subject, legend: Legend, *, live: bool) -> Canvas
             shapes += canvas.at(centre, -5, '<circle r="3.5" fill="currentColor"/>')
         else:
             shapes += canvas.arrowhead(centre, 0)
+        # Where arcs cross, one that leaves this EDU may rise past the label: start beyond it.
+        higher = [j for j in tree.dependents(i) if (j - i) * towards > 0 and levels[j] > level]
+        shift = 6 + max((feet[j] for j in higher), default=0)
         shapes += canvas.label(
-            link.relation, difference, place(i, i + 1, 6 * towards), f"[{level},-6]", towards
+            link.relation, difference, place(i, i + 1, shift * towards), f"[{level},-6]", towards
         )
         canvas.add_node(
             numbers[head],

@@ -6,6 +6,7 @@ here for the whole tree, and again by page.js when columns are hidden, so only P
 """
 
 import re
+from math import ceil
 
 from ..tree import Tree
 from ._escape import for_markup, visible
@@ -41,9 +42,9 @@ class Canvas:
         self._parts: list[str] = []
         self._levels, self._bottom = 0, 0
         mark = "≠ " if subject.other else ""
-        labels = {mark + visible(link.relation) for link in tree if link}
+        labels = {mark + visible(relation) for relation in legend.classes}
         widest = max((text_width(label, LABEL_SIZE) for label in labels), default=0)
-        self._column = int(min(max(widest + _LABEL_ROOM, _NARROWEST), _WIDEST))
+        self._column = 2 * ceil(min(max(widest + _LABEL_ROOM, _NARROWEST), _WIDEST) / 2)
         self._depths = [0] * len(tree)
         for i in tree.preorder:
             if link := tree[i]:
@@ -103,11 +104,9 @@ class Canvas:
         left, right = place(start, start, 5), place(end, end, -5)
         differs = self.subject.span_differs(start, end)
         stroke = f'class="bar{" differs" * differs}" stroke="{RED if differs else INK}"'
-        line = self.path(
-            f"M{left} {y}H{right}", f'{stroke} stroke-width="{2.4 if differs else 1.4}"'
-        )
+        line = self.path(f"M{left} {y}H{right}", f'{stroke} stroke-width="{1.4 + differs}"')
         if self._live:
-            line += self.path(f"M{left} {y - 2}H{right}v{CAPTION}H{left}z", 'class="handle"')
+            line = self.path(f"M{left} {y}H{right}v{CAPTION - 3}H{left}z", 'class="handle"') + line
         return line + self.at(x, y + 14, f'<text class="caption" fill="#57606a">{caption}</text>')
 
     def link(self, i: int, difference: str, shapes: str) -> str:

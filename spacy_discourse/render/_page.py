@@ -12,6 +12,7 @@ from ._svg import COMPARISON, VIEWS, check_view
 from ._typeset import is_right_to_left
 
 _NAMES = {"rst": "RST diagram", "dependency": "Dependencies"}
+_SHORT = 30
 _BLANK_LINE = re.compile(r"\n\s*\n")
 
 
@@ -74,14 +75,16 @@ def _legend(colours: Mapping[str, str], comparison: bool) -> str:
 
 def _panel(subject: Subject, legend: Legend) -> str:
     diagrams = "".join(draw(subject, legend, live=True).markup(v) for v, draw in VIEWS.items())
-    notes = ["" if subject.texts else "This document has no text."]
+    note = "" if subject.texts else "This document has no text."
     if not subject.tree.is_projective:
-        notes.append("Some arcs cross: the RST diagram lifts them to a higher head.")
+        note = "Some arcs cross: the RST diagram lifts them to a higher head."
+    kind = " long" * (len(subject.texts) > _SHORT) + " rtl" * subject.right_to_left
+    lines = min(1 + len(subject.document.text) // 200, 6)
     return (
         f"<section>\n<h2><bdi>{for_markup(subject.title)}</bdi> "
-        f'<small class="count"></small> <small>{" ".join(notes)}</small></h2>\n'
-        f'<div class="panes"><div class="stage{" rtl" * subject.right_to_left}">\n'
-        f'{diagrams}</div>\n<div class="text">{_text(subject)}</div></div>\n</section>\n'
+        f'<small class="count"></small> <small>{note}</small></h2>\n'
+        f'<div class="panes"><div class="stage{kind}">\n{diagrams}</div>\n'
+        f'<div class="text" style="--lines:{lines}">{_text(subject)}</div></div>\n</section>\n'
     )
 
 

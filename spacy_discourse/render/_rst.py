@@ -6,7 +6,7 @@ from ..tree import Constituent, projectivize, to_constituents
 from ._canvas import CAPTION, GREY, LEVEL, Canvas, place
 from ._subject import Legend, Subject
 
-_FAN = 66
+_FAN = 70
 _ARCH = 18
 
 
@@ -77,14 +77,15 @@ def _arrows(
 def _fan(
     canvas: Canvas, node: Constituent, y: int, anchors: Mapping[int, tuple[int, int]]
 ) -> tuple[int, list[tuple[str, str]]]:
-    apex, below = place(*anchors[id(node)]), y + _FAN
+    apex, below = place(*anchors[id(node)]), y + _FAN + 5 * min(len(node.children) - 2, 10)
     members = [child for child in node.children if child.head != node.head]
     differences = {child.head: canvas.subject.decision_difference(child.head) for child in members}
     links = []
     for child in node.children:
         # The head has no arc of its own here: it borrows its neighbour's, and carries the name.
         edu = members[0].head if child.head == node.head else child.head
-        shapes = canvas.stroke(f"M{apex} {y + CAPTION + 15}L{place(*anchors[id(child)])} {below}")
+        foot = place(*anchors[id(child)])
+        shapes = canvas.stroke(f"M{apex} {y + CAPTION + 15}L{foot} {below - 7}V{below}")
         if child.head == node.head:
             names = " / ".join(dict.fromkeys(member.relation or "" for member in members))
             shapes += canvas.label(names, differences[edu], apex, y + CAPTION + 10, 0)

@@ -93,7 +93,7 @@ class Subject:
 
     @cached_property
     def spans(self) -> dict[Extent, str]:
-        return dict.fromkeys(self._extents, "") | dict(self.decisions.values())
+        return dict(self.decisions.values())
 
     @cached_property
     def arcs(self) -> dict[Extent, tuple[Extent | None, str]]:
@@ -104,7 +104,10 @@ class Subject:
         }
 
     def span_differs(self, start: int, end: int) -> bool:
-        return self.other is not None and self.extent(start, end) not in self.other.spans
+        if self.other is None:
+            return False
+        known = self.other.arcs if end - start == 1 else self.other.spans
+        return self.extent(start, end) not in known
 
     def decision_difference(self, i: int) -> str:
         """What the other side has in place of the node that EDU `i` makes; empty if the same."""

@@ -52,13 +52,11 @@ def _words(text: str) -> Iterator[str]:
     start = 0
     for i in range(1, len(text)):
         before, after = text[i - 1], text[i]
-        if before == " " or (
-            (_is_wide(before) or _is_wide(after))
-            and after != " "
-            and _width(before) * _width(after) > 0
-            and after not in _NEVER_FIRST
-            and before not in _NEVER_LAST
-        ):
+        between_ideographs = (_is_wide(before) or _is_wide(after)) and _width(before) * _width(
+            after
+        )
+        forbidden = after == " " or after in _NEVER_FIRST or before in _NEVER_LAST
+        if (before == " " or between_ideographs) and not forbidden:
             yield text[start:i]
             start = i
     yield text[start:]

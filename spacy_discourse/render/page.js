@@ -6,7 +6,7 @@
 const all = (root, selector) => Array.from(root.querySelectorAll(selector));
 const numbers = (text) => text.split(" ").map(Number);
 const detail = document.getElementById("detail");
-const OPEN_AT_FIRST = 20;
+const LEGIBLE = 0.7; // the smallest zoom that the page chooses by itself
 let zoom = 1;
 
 class Diagram {
@@ -29,7 +29,11 @@ class Diagram {
       this.edus[node.head].leaf = node;
     }
     for (const node of this.nodes.slice().reverse()) {
-      if (node.parent) node.parent.last = Math.max(node.parent.last, node.last);
+      if (node.parent) {
+        node.parent.last = Math.max(node.parent.last, node.last);
+        node.parent.hiding ||= node.hiding || node.element.querySelector(".differs") !== null;
+      }
+      node.element.classList.toggle("hiding", Boolean(node.hiding));
       this.listen(node);
     }
     this.edus.forEach((edu, i) => {
@@ -93,6 +97,11 @@ class Diagram {
     bringIntoView(edu.element, this.stage);
   }
 
+  // The zoom at which a number of columns fills the stage.
+  zoomFor(columns) {
+    return (this.stage.clientWidth - 1) / (columns * Math.abs(this.column) + 2 * this.margin);
+  }
+
   unfold() {
     for (const node of this.nodes) node.folded = false;
   }
@@ -101,7 +110,8 @@ class Diagram {
   overview() {
     for (const node of this.nodes) node.folded = node.children.length > 0;
     const waiting = this.nodes.filter((node) => !node.parent);
-    const fitting = Math.floor((this.stage.clientWidth / zoom - 2 * this.margin) / Math.abs(this.column));
+    const width = this.stage.clientWidth / Math.min(zoom, 0.85);
+    const fitting = Math.floor((width - 2 * this.margin) / Math.abs(this.column));
     let room = Math.max(fitting, 4) - waiting.length;
     while (waiting.length) {
       waiting.sort((a, b) => a.last - a.index - (b.last - b.index));
@@ -145,13 +155,13 @@ class Diagram {
       bottom = Math.max(bottom, edu.shown.y + edu.height);
     });
     const top = this.margin + (levels.length > 1 ? levels.length * step : 0);
-    this.width = Math.abs(edges.at(-1)) + 2 * this.margin;
-    const box = [Math.min(edges.at(-1), 0) - this.margin, -top, this.width, top + bottom + this.margin];
+    const width = Math.abs(edges.at(-1)) + 2 * this.margin;
+    const box = [Math.min(edges.at(-1), 0) - this.margin, -top, width, top + bottom + this.margin];
     this.svg.setAttribute("viewBox", box.join(" "));
     this.svg.setAttribute("width", box[2] * zoom);
     this.svg.setAttribute("height", box[3] * zoom);
-    const drawn = this.edus.filter((edu) => edu.shown).length;
-    this.section.querySelector(".count").textContent = `${drawn} of ${this.edus.length} EDUs drawn`;
+    this.drawn = this.edus.filter((edu) => edu.shown).length;
+    this.section.querySelector(".count").textContent = `${this.drawn} of ${this.edus.length} EDUs drawn`;
   }
 
   drawNode(node, fill) {
@@ -163,7 +173,7 @@ class Diagram {
     if (!node.sign) return;
     node.element.classList.toggle("folded", node.folded);
     node.element.setAttribute("aria-expanded", !node.folded);
-    node.sign.textContent = node.folded ? " [+]" : "";
+    node.sign.textContent = node.folded ? (node.hiding ? " [+] ≠" : " [+]") : "";
   }
 }
 
@@ -198,16 +208,32 @@ function on(element, event, action) {
   });
 }
 
+function fit(smallest) {
+  redraw();
+  zoom = Math.max(smallest, Math.min(1, ...active().map((d) => d.zoomFor(d.drawn))));
+}
+
+function overview(diagrams) {
+  zoom = 1;
+  for (const diagram of diagrams) diagram.overview();
+  fit(LEGIBLE);
+}
+
 const actions = {
-  overview: () => active().forEach((diagram) => diagram.overview()),
+  overview: () => overview(active()),
   unfold: () => active().forEach((diagram) => diagram.unfold()),
   smaller: () => (zoom = Math.max(zoom / 1.25, 0.01)),
   larger: () => (zoom = Math.min(zoom * 1.25, 3)),
-  fit: () => (zoom = Math.min(1, ...active().map((d) => (d.stage.clientWidth - 1) / d.width))),
+  fit: () => fit(0.01),
   confidence: () => document.body.classList.toggle("unrated"),
 };
 for (const [id, action] of Object.entries(actions)) on(document.getElementById(id), "click", action);
-for (const button of buttons) on(button, "click", () => (document.body.dataset.view = button.dataset.show));
+for (const button of buttons) {
+  on(button, "click", () => {
+    document.body.dataset.view = button.dataset.show;
+    fit(LEGIBLE);
+  });
+}
 on(detail, "input", () => {});
 
 for (const entry of all(document, ".legend [data-relation]")) {
@@ -230,5 +256,11 @@ if (window.frameElement) {
     window.frameElement.style.height = `${document.body.offsetHeight + 2}px`;
   }).observe(document.body);
 }
-for (const diagram of diagrams) if (diagram.edus.length > OPEN_AT_FIRST) diagram.overview();
-redraw();
+// A tree that is too wide to read at once opens on its top levels. A frame in a notebook's hidden
+// tab has no width yet, so wait for one.
+function start() {
+  if (!document.body.clientWidth) return addEventListener("resize", start, { once: true });
+  overview(diagrams.filter((diagram) => diagram.zoomFor(diagram.edus.length) < LEGIBLE));
+  redraw();
+}
+start();

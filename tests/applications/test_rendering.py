@@ -1,0 +1,55 @@
+import subprocess
+import sys
+
+import pytest
+import spacy
+from sketches import bridge, sketch
+
+from spacy_discourse import DiscourseError, render
+from spacy_discourse.annotation import to_doc
+
+
+@pytest.mark.parametrize(
+    "imports",
+    [
+        "from spacy_discourse import render; import spacy_discourse.render",
+        "import spacy_discourse.render; from spacy_discourse import render",
+    ],
+)
+def test_render_is_a_function_and_a_package_in_either_order(imports, inputs):
+    check = """
+import sys
+assert spacy_discourse.render is render and render.text_tree
+assert render(sys.argv[1], format="svg").startswith("<svg")
+assert "spacy" not in sys.modules
+"""
+    run = [sys.executable, "-c", imports + check, inputs / "trees/one-edu.rs3"]
+    assert subprocess.run(run).returncode == 0
+
+
+def test_a_doc_is_drawn_as_its_document_and_needs_edus():
+    nlp = spacy.blank("en")
+    assert render(to_doc(bridge(), nlp)) == render.html(bridge())
+    with pytest.raises(DiscourseError, match="edu_segmenter"):
+        render(nlp("Not parsed."))
+
+
+@pytest.mark.parametrize(("format", "mime"), [("html", "text/html"), ("svg", "image/svg+xml")])
+def test_ipython_shows_the_picture_and_not_its_source(format, mime):
+    formatter = pytest.importorskip("IPython.core.formatters").DisplayFormatter()
+    data, _ = formatter.format(render(bridge(), format=format))
+    assert set(data) == {"text/plain", mime}
+    assert "bridge will close" in data[mime] and len(data["text/plain"]) < 80
+
+
+def test_gold_is_found_among_others_or_named_as_missing():
+    other = sketch("a|b", name="other")
+    assert "Gold: bridge" in render(bridge(), gold=[other, bridge()], format="svg")
+    with pytest.raises(DiscourseError, match="bridge: .*missing"):
+        render(bridge(), gold=[other, other])
+
+
+@pytest.mark.parametrize("option", ["format", "view", "labels"])
+def test_an_unknown_option_is_refused(option):
+    with pytest.raises(DiscourseError, match="'odd'"):
+        render(bridge(), **{option: "odd"})
