@@ -7,8 +7,8 @@ from hashlib import sha256
 from importlib.resources import files
 
 from ._escape import for_markup
-from ._subject import Documents, Legend, Subject, subjects, warn_of_crossing_arcs
-from ._svg import COMPARISON, VIEWS, check_view
+from ._subject import Documents, Legend, Subject
+from ._svg import COMPARISON, VIEWS, prepare
 from ._typeset import is_right_to_left
 
 _NAMES = {"rst": "RST diagram", "dependency": "Dependencies"}
@@ -20,10 +20,7 @@ def html(
     document: Documents, *, view: str = "rst", gold: Documents | None = None, labels: str = "fine"
 ) -> str:
     """A page with both views of a document, or of several, that opens on `view`."""
-    check_view(view)
-    shown = subjects(document, gold, labels)
-    if view == "rst":
-        warn_of_crossing_arcs(shown)
+    shown = prepare(document, view, gold, labels)
     legend = Legend(shown)
     style, script = (
         files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js")

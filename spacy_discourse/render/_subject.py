@@ -177,7 +177,7 @@ def warn_of_crossing_arcs(shown: Iterable[Subject]) -> None:
                 f"{_name(subject.document)}: the RST diagram lifts crossing arcs to a higher head; "
                 "the dependency view shows them as they are.",
                 DiscourseWarning,
-                stacklevel=3,
+                stacklevel=4,
             )
 
 

@@ -21,10 +21,7 @@ def svg(
     document: Documents, *, view: str = "rst", gold: Documents | None = None, labels: str = "fine"
 ) -> str:
     """Draw a document, or several under each other; with `gold`, mark where they differ."""
-    check_view(view)
-    shown = subjects(document, gold, labels)
-    if view == "rst":
-        warn_of_crossing_arcs(shown)
+    shown = prepare(document, view, gold, labels)
     legend = Legend(shown)
     canvases = [VIEWS[view](subject, legend, live=False) for subject in shown]
     titles = _titles(shown)
@@ -51,9 +48,13 @@ def svg(
     )
 
 
-def check_view(view: str) -> None:
+def prepare(document: Documents, view: str, gold: Documents | None, labels: str) -> list[Subject]:
     if view not in VIEWS:
         raise DiscourseError(f"Unknown view {view!r}: use {' or '.join(VIEWS)}.")
+    shown = subjects(document, gold, labels)
+    if view == "rst":
+        warn_of_crossing_arcs(shown)
+    return shown
 
 
 def _titles(shown: Sequence[Subject]) -> list[str]:
