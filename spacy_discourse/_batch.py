@@ -178,7 +178,8 @@ class Batch:
 
     def _write(self, target: Path, chunks: Iterator[bytes]) -> None:
         first = next(chunks, None)
-        if first is None:
+        if first is None:  # every document failed, so the name is free again
+            self._results.pop(os.path.realpath(target), None)
             return
         with open_atomic(target) as stream:
             stream.writelines(itertools.chain([first], chunks))
@@ -195,7 +196,7 @@ class Batch:
         # A file system that ignores letter case takes A.json for the a.json written before.
         twin = self._results.get(("folded", key.casefold()))
         if earlier is None and twin and _identity(twin) == _identity(target):
-            earlier = self._results[os.path.realpath(twin)]
+            earlier = self._results.get(os.path.realpath(twin))
         if earlier is not None:
             raise DiscourseError(
                 f"{label(path)}: its result would overwrite {target}, the result of "

@@ -1,28 +1,23 @@
 """The `spacy-discourse` command. Nothing here imports spaCy, so that `--help` is instant."""
 
-from importlib import import_module
 from importlib.metadata import version
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
+from ._chunk import chunk
+from ._compare import compare
+from ._convert import convert
+from ._download import download
+from ._evaluate import evaluate
+from ._explain import explain
+from ._parse import parse
+from ._render import render
 from ._shared import reporting
+from ._summarize import summarize
 
 __all__ = ["app", "main"]
-
-_COMMANDS = (
-    "parse",
-    "convert",
-    "evaluate",
-    "compare",
-    "render",
-    "summarize",
-    "chunk",
-    "explain",
-    "download",
-)
 
 
 class _Group(TyperGroup):
@@ -58,9 +53,8 @@ def _options(
     """Discourse segmentation and RST parsing for spaCy."""
 
 
-for _name in _COMMANDS:
-    if find_spec(f"{__name__}._{_name}"):
-        app.command(_name)(getattr(import_module(f"{__name__}._{_name}"), _name))
+for _command in (parse, convert, evaluate, compare, render, summarize, chunk, explain, download):
+    app.command()(_command)
 
 
 def main() -> None:

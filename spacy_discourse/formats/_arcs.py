@@ -1,11 +1,14 @@
 """Trees from the arcs of dependency formats, which may or may not state an attachment order."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..errors import DiscourseError
 from ..tree import Attachment, Tree
 from ._units import check_heads, make_tree, relation_name, shown, warn
+
+_INTEGER = re.compile(r"\s*(-?\d{1,18})(?:\.0*)?\s*")
 
 
 class Arc(NamedTuple):
@@ -70,10 +73,21 @@ def split_suffix(label: str) -> tuple[str, bool]:
     return (label[:-2] if suffix in ("_m", "_r") else label), suffix == "_m"
 
 
+def is_nucleus(nuclearity: object, precedes_head: bool, place: str, source: str) -> bool:
+    """Whether a stated nuclearity makes the dependent a nucleus. It must fit the direction."""
+    side, stated = "SN" if precedes_head else "NS", str(nuclearity).strip().upper()
+    if stated not in (side, "NN"):
+        raise DiscourseError(
+            f'{source}: {place}: with this head, "nuclearity" must be {side} or NN, '
+            f"not {shown(nuclearity)}"
+        )
+    return stated == "NN"
+
+
 def integer(value: object, what: str, place: str, source: str) -> int:
     """A whole number from a column or a JSON value."""
-    if isinstance(value, str) and value.strip().removeprefix("-").isdecimal() and len(value) < 19:
-        return int(value)
+    if isinstance(value, str) and (match := _INTEGER.fullmatch(value)):
+        return int(match[1])
     if isinstance(value, float) and value.is_integer() or type(value) is int:
         return int(value)
     raise DiscourseError(f"{source}: {place}: {what} must be a whole number, not {shown(value)}")

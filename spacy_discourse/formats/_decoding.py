@@ -16,8 +16,8 @@ _MARKS = (
 )
 _DECLARATION = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding\s*=\s*[\"']([\w.:-]+)")
 _SIGNATURES = {b"%PDF-": "a PDF", b"PK\x03\x04": "a zip or Office file", b"\x1f\x8b": "gzipped"}
-_NON_LATIN = ["cp1251", "koi8_r", "cp866", "cp1253", "cp1255", "cp1256", "cp874"]
-_NON_LATIN += ["gb18030", "big5", "cp932", "euc_jp", "cp949"]
+_ALPHABETS = ["cp1251", "koi8_r", "cp866", "cp1253", "cp1255", "cp1256", "cp874"]
+_EAST_ASIAN = ["gb18030", "big5", "cp932", "euc_jp", "cp949"]
 _LATIN = ("cp1252", "mac_roman", "cp850", "cp1250", "latin-1")
 _ODD_IN_WORD = re.compile(
     r"[^\W\d_][^\x00-\x7fÀ-ÖØ-öø-ſ’‘´–—…“”„«»·\xa0\xad]+[^\W\d_]"  # a symbol inside a word
@@ -121,13 +121,29 @@ def _unmarked(data: bytes, name: str) -> str:
 def _guess(data: bytes) -> str:
     """Choose a code page. Statistical detectors mistake a few accents for exotic pages, so they
     only judge scripts in which whole words lie outside ASCII."""
-    high = re.findall(rb"[\x80-\xff]+", data[:1_000_000])
-    if 2 * sum(len(run) for run in high if len(run) > 2) > sum(map(len, high)):
-        from charset_normalizer import from_bytes
-
-        words = re.sub(rb"<[^<>]*>", b" ", data[:1_000_000].rpartition(b"\n")[0] or data)
-        for match in from_bytes(b" ".join(words.split()), cp_isolation=_NON_LATIN):
-            if _attempt(data, match.encoding) is not None:
-                return match.encoding
+    runs = re.findall(rb"[\x80-\xff]+", data[:1_000_000])
+    if 2 * sum(len(run) for run in runs if len(run) > 2) > sum(map(len, runs)):
+        for page in _non_latin(runs, data[:1_000_000]):
+            if _attempt(data, page) is not None:
+                return page
     readings = {page: text for page in _LATIN if (text := _attempt(data, page)) is not None}
     return min(readings, key=lambda page: len(_ODD_IN_WORD.findall(readings[page][:200_000])))
+
+
+def _non_latin(runs: list[bytes], head: bytes) -> list[str]:
+    """Likely code pages, given the runs of bytes outside ASCII. On a short text the detector
+    confuses even scripts, which the shape of those runs tells apart."""
+    from charset_normalizer import from_bytes
+
+    high = b"".join(runs)
+    if all(len(run) % 2 == 0 and min(run) > 0xA0 for run in runs) and min(high) < 0xC0:
+        rows = high[::2]  # the first byte of each two-byte character gives its kind
+        if 5 * sum(row in b"\xa4\xa5" for row in rows) > len(rows):
+            return ["euc_jp"]
+        is_hangul = max(rows) <= 0xC8 and len(rows) < 6 * len(runs) and len(runs) > 1
+        return ["cp949" if is_hangul else "gb18030"]
+    is_alphabet = 4 * sum(byte >= 0xE0 for byte in high) > 3 * len(high)
+    words = re.sub(rb"<[^<>]*>", b" ", head.rpartition(b"\n")[0] or head).split()
+    sample = b" ".join(word for word in words if not word.isascii()) or high
+    found = from_bytes(sample, cp_isolation=_ALPHABETS + ([] if is_alphabet else _EAST_ASIAN))
+    return [match.encoding for match in found] + ["cp1251"] * is_alphabet

@@ -160,7 +160,7 @@ def _tokens(rows: list[_Row]) -> list[tuple[str, list[_Row], bool]]:
             i += 1
         forms = [word.cells[1].strip() for word in words]
         if not form.strip("_"):  # DISRPT masks licensed text, but not always its parts
-            form = "".join(forms)
+            forms = ["_" * len(part) for part in forms]
         if "".join(forms) == form or any(word.starts_edu for word in words[1:]):
             inner = "".join(forms) != form
             tokens += [

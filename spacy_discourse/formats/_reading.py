@@ -75,7 +75,7 @@ def _documents(
         format = "scidtb"
     if format == "spacy":
         raise DiscourseError(f"{source}: a DocBin needs spaCy; use spacy_discourse.read")
-    if format in ("dis", "rsd") and not text.strip():
+    if format in ("dis", "rsd", "tok", "conllu") and not text.strip():
         warn(source, "the file is empty")
     if format == "jsonl":
         yield from _json_lines(text.split("\n"), source, name, None, on_error)

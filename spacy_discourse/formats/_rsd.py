@@ -15,7 +15,7 @@ from ._units import assemble, edu_texts, fold, split_lines, title, warn
 def read(text: str, source: str) -> Document:
     rows, arcs = [], []
     for number, line in enumerate(split_lines(text.rstrip("\x1a")), 1):
-        if not line.strip() or line.startswith("#"):
+        if not line.strip() or (line.startswith("#") and line.count("\t") < 7):
             continue
         row, place = [cell.strip() for cell in line.strip().split("\t")], f"line {number}"
         if not 8 <= len(row) <= 10:

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..errors import DiscourseError
 from ..tree import Document, Tree
-from ._arcs import Arc, build_tree, integer
+from ._arcs import Arc, build_tree, integer, is_nucleus
 from ._json_text import dump, values, whole_characters
 from ._units import assemble, edu_texts, relation_name, sentence_edus
 
@@ -51,8 +51,8 @@ def _arc(node: dict[str, Any], id: int, source: str) -> Arc:
     relation = node.get("relation")
     relation = whole_characters(relation) if isinstance(relation, str) else ""
     multinuclear = relation_name(relation) in _MULTINUCLEAR and parent < id
-    if "nuclearity" in node:
-        multinuclear = node["nuclearity"] == "NN"
+    if "nuclearity" in node and parent > 0:
+        multinuclear = is_nucleus(node["nuclearity"], id < parent, place, source)
     level = integer(node["order"], '"order"', place, source) if "order" in node else None
     # The corpus leaves a few EDUs unattached, with the parent -1: they are roots of a forest.
     return Arc(place, id, None if parent in (0, -1) else parent, relation, multinuclear, level)

@@ -43,7 +43,7 @@ def relation_name(label: str) -> str:
 
 def split_lines(text: str) -> list[str]:
     """Split at the line ends of any system, but not at the rarer breaks that text may hold."""
-    return re.split(r"\r*\n|\r", text)
+    return re.split(r"\r{0,2}\n|\r", text)
 
 
 def is_unspaced(text: str) -> bool:

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..errors import DiscourseError
 from ..tree import Document, Tree
-from ._arcs import Arc, build_tree, integer
+from ._arcs import Arc, build_tree, integer, is_nucleus
 from ._json_text import whole_characters
 from ._units import fold, shown, warn
 
@@ -60,7 +60,7 @@ def from_record(record: Any, source: str = "record") -> Document:
     if items is None:
         return Document(text, name=name, meta=meta)
 
-    if record.get("version", VERSION) != VERSION:
+    if record.get("version", VERSION) not in (VERSION, str(VERSION)):
         raise DiscourseError(
             f"{source}: it has version {shown(record['version'])} of the JSON format, and this "
             f"release reads version {VERSION}; upgrade spacy-discourse"
@@ -125,12 +125,7 @@ def _tree(items: list[dict[str, Any]], source: str) -> Tree:
             for key in ("head", "order")
         )
         stated = item.get("nuclearity")
-        nuclearity = None if stated is None else str(stated).upper()
-        if head is not None and nuclearity not in (None, "NN", side := "SN" if i < head else "NS"):
-            raise DiscourseError(
-                f'{source}: {place}: with head {shown(head)}, "nuclearity" must be {side} or NN, '
-                f"not {shown(stated)}"
-            )
+        nucleus = head is not None and stated and is_nucleus(stated, i < head, place, source)
         relation = whole_characters(relation) if isinstance(relation, str) else ""
-        arcs.append(Arc(place, i, head, relation, nuclearity == "NN", order))
+        arcs.append(Arc(place, i, head, relation, bool(nucleus), order))
     return build_tree(arcs, source)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 __all__ = ["paragraph_starts"]
 
 _LINE = re.compile(r"\S[^\n\r\x0b\x0c\x85\u2028\u2029]*")
-_BREAK = re.compile(r"\r*\n|[\r\x0b\x0c\x85\u2028\u2029]")
+_BREAK = re.compile(r"\r{0,2}\n|[\r\x0b\x0c\x85\u2028\u2029]")
 _UNSPACED = "\u0e00-\u0eff\u2e80-\u9fff\uf900-\ufaff\uff00-\uffef"
 _WORD = re.compile(rf"[{_UNSPACED}]|[^\s{_UNSPACED}]*")
 _WRAPPABLE = re.compile(rf"[\s{_UNSPACED}]")

@@ -175,6 +175,7 @@ LEAF = "( Nucleus (leaf {}) (rel2par list) (text _!a_!) )"
         ("rsd", "1 A 0 _ _ _ 0 ROOT _ _", "line 1: 1 tab-separated column"),
         ("rsd", table("1  A  0  _  _  _  1  cause_r"), "line 1: .* cycle"),
         ("scidtb", '{"root": [{"id": 1, "parent": 4, "text": "a"}]}', "node 1: its head 4 is out"),
+        ("scidtb", '{"root": [{"id": 2, "parent": 1, "text": "a", "nuclearity": "SN"}]}', "NS or"),
         ("tok", "# newdoc id = a\n1\tA\n", "line 2: 2 tab-separated"),
         ("conllu", table("1  A  _  _  _  _  2  dep  _  _"), "line 1: its head 2 is not in"),
         ("conllu", table("1  A  _  _  _  _  1  dep  _  _"), "line 1: .* cycle"),

@@ -184,7 +184,7 @@ def test_rs4_keeps_signals_and_secondary_edges():
         assert enhancements(written) == enhancements(SIGNALS.read_text())
 
 
-def test_binarising_moves_a_signal_to_the_node_that_bears_its_relation():
+def test_binarising_keeps_them_too():
     (document,) = read_documents(SIGNALS)
     written = dumps([replace(document, tree=binarize(document.tree))], "rs4")
     assert len(enhancements(written)) == len(enhancements(SIGNALS.read_text()))
