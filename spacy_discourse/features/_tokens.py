@@ -19,6 +19,7 @@ BUCKET_COUNT = int(_BUCKETS.max()) + 1
 _PLAIN = {"’": "'", "‘": "'", "n’t": "n't", "–": "—", "--": "—", "…": "..."} | {
     f"’{ending}": f"'{ending}" for ending in ("s", "re", "ve", "ll", "d", "m")
 }
+_PLAIN |= {plain: plain for plain in _PLAIN.values()}
 _FANCY_KEYS, _PLAIN_KEYS = np.array(
     sorted((hash_string(fancy), hash_string(plain)) for fancy, plain in _PLAIN.items()), np.uint64
 ).T

@@ -76,7 +76,7 @@ def tree_targets(trees: Sequence[Tree], labels: dict[Label, int]) -> TreeTargets
     return TreeTargets(table, height, np.array(heads), np.array(arc_labels))
 
 
-def tree_loss(scorer: TreeScorer, gold: TreeTargets, explore: bool = True) -> float:
+def tree_loss(scorer: TreeScorer, gold: TreeTargets) -> float:
     edus = scorer.edus
     loss = 0.0
     for sequence, (start, size) in enumerate(zip(edus.starts, edus.lengths, strict=True)):
@@ -87,8 +87,8 @@ def tree_loss(scorer: TreeScorer, gold: TreeTargets, explore: bool = True) -> fl
     if len(gold.nodes):
         *places, label = gold.nodes.T
         loss += cross_entropy(scorer.split_labels(*places), label, smoothing=_SMOOTHING)
-    spans = dict.fromkeys(gold.nodes[:, [0, 2]].tolist(), 1.0)
-    for span in _sampled_spans(scorer) if explore else ():
+    spans = {(node[0], node[2]): 1.0 for node in gold.nodes.tolist()}
+    for span in _sampled_spans(scorer):
         spans.setdefault(span, _EXPLORED_WEIGHT)
     return loss + _split_loss(scorer, spans, gold.height)
 

@@ -1,12 +1,13 @@
 """From the parser's scores to labelled trees, by each decoder."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from .. import decoders
 from ..tree import Split, Tree, coarse_label, debinarize, from_splits
+from ._attachment_order import reorder
 from ._tape import Var
 from ._tree_network import TreeScorer
 
@@ -14,7 +15,7 @@ from ._tree_network import TreeScorer
 Label = tuple[str, str]
 _Node = tuple[int, int, int]
 
-_DIRECTION_WEIGHT = 0.3
+_DIRECTION_WEIGHT = 0.5
 
 
 class LabelSet:
@@ -54,7 +55,7 @@ class TreeDecoder:
 
     @cached_property
     def arcs(self) -> list[np.ndarray]:
-        """For each sequence, log P(head | dependent) as [dependent, head], roots on the diagonal."""
+        """Each sequence's log P(head | dependent) as [dependent, head]; the diagonal is root."""
         return [
             np.log(_softmax([member.arcs(i) for member in self.members]) + np.float32(1e-12))
             for i in range(len(self.sizes))
@@ -89,7 +90,7 @@ class TreeDecoder:
         decoded = (self._span_probability[index + start], self._label_probability[index + start])
         return np.stack([np.exp(self.arcs[sequence][index, heads]), by_arc.sum(1), *decoded], 1)
 
-    def _split_scores(self, sequence: np.ndarray, *places: np.ndarray) -> np.ndarray:
+    def _split_scores(self, sequence: np.ndarray | int, *places: np.ndarray) -> np.ndarray:
         shifted = [place + self.starts[sequence] for place in places]
         scores = [member.splits(*shifted).value[:, 0] for member in self.members]
         return np.add.reduce(scores) / len(scores)
@@ -99,20 +100,19 @@ class TreeDecoder:
 
     def _label_arcs(self, decode: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> list[Tree]:
         trees = []
-        for start, arcs in zip(self.starts, self.arcs, strict=True):
+        for sequence, (start, arcs) in enumerate(zip(self.starts, self.arcs, strict=True)):
             heads, index = decode(arcs.T, arcs.diagonal()), np.arange(len(arcs))
             fits = (heads > index)[:, None] == self.labels.head_right
             probabilities = self._arc_labels(heads.clip(0) + start, index + start)
             chosen, probability = self.labels.choose(probabilities * (fits + 1e-9))
             self._label_probability[index + start] = probability
             labels = [self.labels.labels[i] for i in chosen.tolist()]
-            trees.append(
-                Tree.from_arcs(
-                    [None if head < 0 else head for head in heads.tolist()],
-                    [relation for relation, _ in labels],
-                    [nuclearity == "NN" for _, nuclearity in labels],
-                )
+            tree = Tree.from_arcs(
+                [None if head < 0 else head for head in heads.tolist()],
+                [relation for relation, _ in labels],
+                [nuclearity == "NN" for _, nuclearity in labels],
             )
+            trees.append(reorder(tree, partial(self._split_scores, sequence)))
         return trees
 
     def _label_nodes(

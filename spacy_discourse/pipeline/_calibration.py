@@ -1,4 +1,4 @@
-"""Turns a model's raw probabilities into calibrated ones, by logistic regression on their logits."""
+"""Calibrates a model's raw probabilities, by logistic regression on their logits."""
 
 import numpy as np
 from scipy.special import expit, logit

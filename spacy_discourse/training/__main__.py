@@ -33,9 +33,7 @@ def _convert(treebank: str, source: Path, output: Path, syntax: str = "none") ->
 
 
 @_app.command("assemble")
-def _assemble(
-    models: list[Path], dev: Path = typer.Option(), output: Path = typer.Option()
-) -> None:
+def _assemble(dev: Path, output: Path, models: list[Path]) -> None:
     """Join trained pipelines into one, and calibrate its confidence on dev documents."""
     nlp, *others = (load(path, syntax="none") for path in models)
     for other in others:

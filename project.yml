@@ -1,0 +1,296 @@
+title: spacy-discourse
+description: >-
+  Train, score and package the discourse segmenter and parser. docs/training.md explains each
+  workflow. Change a variable as in `spacy project run all . --vars.gum /data/gum`.
+
+vars:
+  # Folders in the layout of each corpus's own repository. `spacy project assets` fills the first.
+  gum: assets/gum
+  scidtb: assets/scidtb
+  pcc: assets/pcc
+  gcdt: assets/gcdt
+  # Any folder of raw text to distil on, and how many of its documents to take (0: all).
+  text: assets/text
+  documents: 0
+  # The spaCy pipeline that gives English syntax.
+  syntax: en_core_web_sm
+  # The large model's encoder: a hub name, a model folder or a GGUF file.
+  encoder: smollm2-135m
+  version: 0.1.0
+
+directories: [assets, corpus, training, metrics, packages]
+
+assets:
+  - dest: assets/gum/splits.md
+    git: {repo: "https://github.com/amir-zeldes/gum", branch: V11.1.0, path: splits.md}
+  - dest: assets/gum/dep
+    git: {repo: "https://github.com/amir-zeldes/gum", branch: V11.1.0, path: dep}
+  - dest: assets/gum/rst/rstweb
+    git: {repo: "https://github.com/amir-zeldes/gum", branch: V11.1.0, path: rst/rstweb}
+
+workflows:
+  all: [convert, train, evaluate, package]
+  large: [convert, train-large-segmenter, train-large-parser, assemble-large]
+  distil: [convert, label, distil-segmenter, distil-parser, assemble-small]
+  scidtb: [convert-scidtb, train-scidtb, evaluate-scidtb]
+  pcc: [convert-pcc, train-pcc, evaluate-pcc]
+  gcdt: [convert-gcdt, train-gcdt, evaluate-gcdt]
+
+commands:
+  - name: convert
+    help: Write GUM as raw text, with predicted syntax and with its own UD syntax.
+    script:
+      - python -m spacy_discourse.training convert gum ${vars.gum} corpus --syntax ${vars.syntax}
+    deps: ["${vars.gum}/splits.md"]
+    outputs: [corpus/train.spacy, corpus/train.ud.spacy, corpus/dev.spacy, corpus/test.spacy]
+
+  - name: train
+    help: Train the small model on GUM alone, and calibrate it.
+    script:
+      - >-
+        python -m spacy train spacy_discourse/configs/small.cfg -o training/gum/run
+        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
+        --paths.ud corpus/train.ud.spacy
+      - >-
+        python -m spacy_discourse.training assemble corpus/dev.spacy training/gum/model-best
+        training/gum/run/model-best
+    deps:
+      - corpus/train.spacy
+      - corpus/train.ud.spacy
+      - corpus/dev.spacy
+      - spacy_discourse/configs/small.cfg
+    outputs: [training/gum/model-best]
+
+  - name: evaluate
+    help: Score that model on GUM test.
+    script:
+      - >-
+        python -m spacy_discourse.training evaluate training/gum/model-best corpus/test.spacy
+        --output metrics/gum.json --syntax ${vars.syntax}
+    deps: [training/gum/model-best, corpus/test.spacy]
+    outputs: [metrics/gum.json]
+
+  - name: package
+    help: Build a wheel of that model.
+    script:
+      - >-
+        python -m spacy package training/gum/model-best packages --name discourse_gum
+        --version ${vars.version} --build wheel --force
+    deps: [training/gum/model-best]
+    outputs: ["packages/en_discourse_gum-${vars.version}"]
+
+  - name: train-large-segmenter
+    help: Train the large model's segmenter.
+    script:
+      - >-
+        python -m spacy train spacy_discourse/configs/large.cfg -o training/large/segmenter
+        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
+        --paths.ud corpus/train.ud.spacy --paths.encoder ${vars.encoder}
+        --nlp.pipeline '["edu_segmenter"]'
+    deps:
+      - corpus/train.spacy
+      - corpus/train.ud.spacy
+      - corpus/dev.spacy
+      - spacy_discourse/configs/large.cfg
+    outputs: [training/large/segmenter/model-best]
+
+  - name: train-large-parser
+    help: Train the large model's parser.
+    script:
+      - >-
+        python -m spacy train spacy_discourse/configs/large.cfg -o training/large/parser
+        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
+        --paths.ud corpus/train.ud.spacy --paths.encoder ${vars.encoder}
+        --nlp.pipeline '["discourse_parser"]' --corpora.dev.gold_edus true
+        --corpora.dev.without_syntax 0
+    deps:
+      - corpus/train.spacy
+      - corpus/train.ud.spacy
+      - corpus/dev.spacy
+      - spacy_discourse/configs/large.cfg
+    outputs: [training/large/parser/model-best]
+
+  - name: assemble-large
+    help: Join and calibrate the large model.
+    script:
+      - >-
+        python -m spacy_discourse.training assemble corpus/dev.spacy training/large/model-best
+        training/large/segmenter/model-best training/large/parser/model-best
+    deps: [training/large/segmenter/model-best, training/large/parser/model-best]
+    outputs: [training/large/model-best]
+
+  - name: label
+    help: Have the bundled large model label the raw text. A stopped run resumes.
+    script:
+      - >-
+        python -m spacy_discourse.training label large ${vars.text} corpus/silver
+        --syntax ${vars.syntax} --limit ${vars.documents}
+
+  - name: distil-segmenter
+    help: Train the small segmenter on the model-labelled text and GUM, then on GUM alone.
+    script:
+      - >-
+        python -m spacy train spacy_discourse/configs/small.cfg -o training/small/segmenter-taught
+        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
+        --paths.ud corpus/train.ud.spacy --paths.silver corpus/silver
+        --nlp.pipeline '["edu_segmenter"]' --training.max_steps 20000 --training.eval_frequency 2000
+        --training.dropout 0.15
+      - >-
+        python -m spacy train spacy_discourse/configs/small.cfg -o training/small/segmenter
+        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
+        --paths.ud corpus/train.ud.spacy --nlp.pipeline '["edu_segmenter"]'
+        --paths.start_from training/small/segmenter-taught/model-best --training.max_steps 1000
+        --training.eval_frequency 100 --training.optimizer.learn_rate.initial_rate 0.0003
+    deps:
+      - corpus/train.spacy
+      - corpus/train.ud.spacy
+      - corpus/dev.spacy
+      - corpus/silver
+      - spacy_discourse/configs/small.cfg
+    outputs: [training/small/segmenter/model-best]
+
+  - name: distil-parser
+    help: Train the small parser on the model-labelled text and GUM, then on GUM alone.
+    script:
+      - >-
+        python -m spacy train spacy_discourse/configs/small.cfg -o training/small/parser-taught
+        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
+        --paths.ud corpus/train.ud.spacy --paths.silver corpus/silver
+        --nlp.pipeline '["discourse_parser"]' --corpora.dev.gold_edus true
+        --corpora.dev.without_syntax 0 --training.max_steps 12000 --training.eval_frequency 1000
+        --training.dropout 0.15
+      - >-
+        python -m spacy train spacy_discourse/configs/small.cfg -o training/small/parser
+        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
+        --paths.ud corpus/train.ud.spacy --nlp.pipeline '["discourse_parser"]'
+        --corpora.dev.gold_edus true --corpora.dev.without_syntax 0
+        --paths.start_from training/small/parser-taught/model-best --training.max_steps 800
+        --training.eval_frequency 100 --training.optimizer.learn_rate.initial_rate 0.0003
+    deps:
+      - corpus/train.spacy
+      - corpus/train.ud.spacy
+      - corpus/dev.spacy
+      - corpus/silver
+      - spacy_discourse/configs/small.cfg
+    outputs: [training/small/parser/model-best]
+
+  - name: assemble-small
+    help: Join and calibrate the distilled model.
+    script:
+      - >-
+        python -m spacy_discourse.training assemble corpus/dev.spacy training/small/model-best
+        training/small/segmenter/model-best training/small/parser/model-best
+    deps: [training/small/segmenter/model-best, training/small/parser/model-best]
+    outputs: [training/small/model-best]
+
+  - name: bundle-large
+    help: Make that the package's own large weights, and score them on GUM test.
+    script:
+      - python -m spacy_discourse.training bundle training/large/model-best large
+      - >-
+        python -m spacy_discourse.training evaluate large corpus/test.spacy
+        --output metrics/large.json --syntax ${vars.syntax}
+    deps: [training/large/model-best]
+
+  - name: bundle-small
+    help: Make that the package's own small weights, and score them on GUM test.
+    script:
+      - python -m spacy_discourse.training bundle training/small/model-best small
+      - >-
+        python -m spacy_discourse.training evaluate small corpus/test.spacy
+        --output metrics/small.json --syntax ${vars.syntax}
+    deps: [training/small/model-best]
+
+  - name: convert-scidtb
+    help: Write the splits of SciDTB.
+    script:
+      - >-
+        python -m spacy_discourse.training convert scidtb ${vars.scidtb} corpus/scidtb
+        --syntax ${vars.syntax}
+    deps: ["${vars.scidtb}"]
+    outputs: [corpus/scidtb]
+
+  - name: train-scidtb
+    help: Train the large architecture on SciDTB.
+    script:
+      - >-
+        python -m spacy train spacy_discourse/configs/large.cfg -o training/scidtb/run
+        --paths.train corpus/scidtb/train.spacy --paths.dev corpus/scidtb/dev.spacy
+        --paths.encoder ${vars.encoder} --components.edu_segmenter.model.members 1
+        --components.discourse_parser.model.members 1 --components.discourse_parser.decoder eisner
+        --corpora.dev.without_syntax 0 --training.batcher.size 8 --training.max_steps 1000
+        --training.eval_frequency 200
+      - >-
+        python -m spacy_discourse.training assemble corpus/scidtb/dev.spacy
+        training/scidtb/model-best training/scidtb/run/model-best
+    deps: [corpus/scidtb, spacy_discourse/configs/large.cfg]
+    outputs: [training/scidtb/model-best]
+
+  - name: evaluate-scidtb
+    help: Score that model on the test split.
+    script:
+      - >-
+        python -m spacy_discourse.training evaluate training/scidtb/model-best
+        corpus/scidtb/test.spacy --output metrics/scidtb.json --syntax ${vars.syntax} --labels fine
+        --count-root
+    deps: [training/scidtb/model-best]
+    outputs: [metrics/scidtb.json]
+
+  - name: convert-pcc
+    help: Write the splits of the German PCC.
+    script:
+      - python -m spacy_discourse.training convert pcc ${vars.pcc} corpus/pcc
+    deps: ["${vars.pcc}"]
+    outputs: [corpus/pcc]
+
+  - name: train-pcc
+    help: Train the small architecture on the German PCC.
+    script:
+      - >-
+        python -m spacy train spacy_discourse/configs/small.cfg -o training/pcc/run
+        --paths.train corpus/pcc/train.spacy --paths.dev corpus/pcc/dev.spacy --nlp.lang de
+        --corpora.dev.without_syntax 0 --training.batcher.size 4 --training.max_steps 800
+        --training.eval_frequency 200
+      - >-
+        python -m spacy_discourse.training assemble corpus/pcc/dev.spacy training/pcc/model-best
+        training/pcc/run/model-best
+    deps: [corpus/pcc, spacy_discourse/configs/small.cfg]
+    outputs: [training/pcc/model-best]
+
+  - name: evaluate-pcc
+    help: Score that model on the test split.
+    script:
+      - >-
+        python -m spacy_discourse.training evaluate training/pcc/model-best corpus/pcc/test.spacy
+        --output metrics/pcc.json --syntax none
+    deps: [training/pcc/model-best]
+    outputs: [metrics/pcc.json]
+
+  - name: convert-gcdt
+    help: Write the splits of the Chinese GCDT.
+    script:
+      - python -m spacy_discourse.training convert gcdt ${vars.gcdt} corpus/gcdt
+    deps: ["${vars.gcdt}"]
+    outputs: [corpus/gcdt]
+
+  - name: train-gcdt
+    help: Train the small architecture on the Chinese GCDT.
+    script:
+      - >-
+        python -m spacy train spacy_discourse/configs/small.cfg -o training/gcdt/run
+        --paths.train corpus/gcdt/train.spacy --paths.dev corpus/gcdt/dev.spacy --nlp.lang zh
+        --corpora.dev.without_syntax 0 --training.max_steps 600 --training.eval_frequency 200
+      - >-
+        python -m spacy_discourse.training assemble corpus/gcdt/dev.spacy training/gcdt/model-best
+        training/gcdt/run/model-best
+    deps: [corpus/gcdt, spacy_discourse/configs/small.cfg]
+    outputs: [training/gcdt/model-best]
+
+  - name: evaluate-gcdt
+    help: Score that model on the test split.
+    script:
+      - >-
+        python -m spacy_discourse.training evaluate training/gcdt/model-best corpus/gcdt/test.spacy
+        --output metrics/gcdt.json --syntax none
+    deps: [training/gcdt/model-best]
+    outputs: [metrics/gcdt.json]

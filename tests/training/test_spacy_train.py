@@ -1,0 +1,128 @@
+"""The documented path: a folder of files, `spacy train`, and a package."""
+
+import io
+import shlex
+from pathlib import Path
+
+import pytest
+import spacy
+import srsly
+from spacy.cli.package import package
+from spacy.training.initialize import init_nlp
+from spacy.training.loop import train
+from toy_treebank import PARSER, SEGMENTER, toy_document
+from typer.testing import CliRunner
+
+import spacy_discourse
+from spacy_discourse import DiscourseError, get_tree
+from spacy_discourse.annotation import get_token_probabilities
+from spacy_discourse.pipeline._weights import read_weights, write_weights
+from spacy_discourse.pipeline.bundled import CONFIGS
+from spacy_discourse.training import _labelling
+from spacy_discourse.training.__main__ import _app
+from spacy_discourse.training.corpus import create_corpus
+
+GOLD = [toy_document(seed) for seed in range(12)]
+
+
+def step(*words):
+    result = CliRunner().invoke(_app, list(map(str, words)), catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return result.stdout
+
+
+@pytest.fixture(scope="module")
+def work(tmp_path_factory, syntax_name):
+    folder = tmp_path_factory.mktemp("work")
+    spacy_discourse.write(GOLD, folder / "gold", format="json")
+    overrides = {
+        "paths.train": str(folder / "gold"),
+        "paths.dev": str(folder / "gold"),
+        "paths.syntax": syntax_name,
+        "training.max_steps": 120,
+        "training.eval_frequency": 120,
+        "training.dropout": 0.0,
+        "training.batcher.size": 8,
+        "training.optimizer.learn_rate.initial_rate": 0.03,
+    }
+    config = spacy.util.load_config(CONFIGS / "small.cfg", overrides)
+    config["components"]["edu_segmenter"]["model"].update(SEGMENTER["model"])
+    config["components"]["discourse_parser"]["model"].update(PARSER["model"])
+    log = io.StringIO()
+    train(init_nlp(config), folder, stdout=log)
+    assert "EDU_F" in log.getvalue() and "RST_F" in log.getvalue()
+    return folder
+
+
+def test_the_trained_pipeline_loads_calibrates_and_scores(work):
+    step("assemble", work / "gold", work / "final", work / "model-best")
+    report = step("evaluate", work / "final", work / "gold", "--output", work / "scores.json")
+    scores = srsly.read_json(work / "scores.json")
+    assert [each["F"] for each in scores.values()] == [100, 100, 100]
+    assert "| no syntax | 100.0 |" in report
+
+
+def test_it_packages_and_names_us_as_a_requirement(work):
+    (work / "packages").mkdir()
+    package(work / "model-best", work / "packages", name="toy", create_sdist=False)
+    [folder] = (work / "packages").glob("en_toy-*/en_toy/en_toy-*")
+    requirements = srsly.read_json(folder.parents[1] / "meta.json")["requirements"]
+    assert any(each.replace("_", "-").startswith("spacy-discourse") for each in requirements)
+    assert get_tree(spacy.load(folder)(GOLD[0].text)) == GOLD[0].tree
+
+
+def test_rounded_weights_give_the_same_trees(work):
+    nlp = spacy.load(work / "model-best")
+    for name, pipe in nlp.pipeline:
+        write_weights(work / "weights", name, pipe.model, pipe.cfg)
+        assert read_weights(work / "weights", name, pipe.model) == pipe.cfg
+    assert [get_tree(nlp(each.text)) for each in GOLD] == [each.tree for each in GOLD]
+
+
+def test_labelling_resumes_and_drops_stale_shards(work, monkeypatch):
+    monkeypatch.setattr(_labelling, "_SHARD", 4)
+    (work / "text").mkdir()
+    for each in GOLD:
+        (work / "text" / f"{each.name}.txt").write_text(each.text)
+    command = ["label", work / "model-best", work / "text", work / "silver", "--syntax", "none"]
+    step(*command)
+    lost, *kept = sorted((work / "silver").iterdir())
+    lost.unlink()
+    stamps = [path.stat().st_mtime_ns for path in kept]
+    step(*command)
+    assert lost.exists() and stamps == [path.stat().st_mtime_ns for path in kept]
+    docs = spacy_discourse.read(work / "silver")
+    assert {get_tree(doc) for doc in docs} == {each.tree for each in GOLD} and len(docs) == 12
+    assert all(get_token_probabilities(doc) is not None for doc in docs)
+    step(*command, "--limit", 5)
+    assert len(spacy_discourse.read(work / "silver")) == 5
+
+
+def test_a_book_is_labelled_in_parts():
+    parts = _labelling._parts("\n\n".join(["one two\nthree " * 200] * 5))
+    assert [len(part.split()) for part in parts] == [1200, 1200, 600]
+
+
+@pytest.mark.parametrize("format", ["rs3", "rs4", "dis", "rsd", "scidtb", "jsonl", "spacy"])
+def test_the_reader_takes_any_format_and_hides_the_gold(format, tmp_path):
+    spacy_discourse.write(GOLD, f"{tmp_path}/", format=format)
+    examples = list(create_corpus(str(tmp_path), without_syntax=1)(spacy.blank("en")))
+    assert len(examples) == 24 and not any(example.predicted.spans for example in examples)
+    assert {get_tree(eg.reference).heads for eg in examples} == {each.tree.heads for each in GOLD}
+
+
+def test_a_missing_path_says_what_to_give():
+    with pytest.raises(DiscourseError, match="--paths.train"):
+        create_corpus(None)(spacy.blank("en"))
+
+
+def test_the_projects_overrides_fit_their_configs():
+    root = Path(__file__).parents[2]
+    commands = srsly.read_yaml(root / "project.yml")["commands"]
+    lines = [shlex.split(line) for command in commands for line in command["script"]]
+    lines = [words[4:] for words in lines if words[2:4] == ["spacy", "train"]]
+    assert lines
+    for path, *words in lines:
+        config = spacy.util.load_config(root / path)
+        for key in (word[2:] for word in words if word.startswith("--") and "." in word):
+            assert isinstance(spacy.util.dot_to_object(config, key.rpartition(".")[0]), dict)
