@@ -26,8 +26,8 @@ class Skeleton(NamedTuple):
 def skeleton(doc: Doc) -> Skeleton:
     offset, dep, is_space, is_punct = doc.to_array([HEAD, DEP, IS_SPACE, IS_PUNCT]).T
     passed_over = ((is_space | is_punct) != 0) | np.isin(dep, _LINKING)
-    parent = _parents(offset.astype(np.int64), passed_over)
-    return Skeleton(parent[:-1], _depths(parent), passed_over)
+    parent = _pass_over(_heads(offset.astype(np.int64)), passed_over)
+    return Skeleton(parent[:-1], _climb(parent)[0][:-1], passed_over)
 
 
 def paths_meet(parent: list[int], depth: list[int], left: int, right: int) -> tuple[int, int, int]:
@@ -46,25 +46,30 @@ def paths_meet(parent: list[int], depth: list[int], left: int, right: int) -> tu
     return left, below_left, below_right
 
 
-def _parents(offset: np.ndarray, passed_over: np.ndarray) -> np.ndarray:
-    """Each token's nearest ancestor that is not passed over. Index n stands above all roots."""
+def _heads(offset: np.ndarray) -> np.ndarray:
+    """Each token's head, with index n above all roots and as its own head.
+
+    Running spaCy's parser over a parsed document can leave a cycle. Its words become roots.
+    """
     n = len(offset)
-    parent = np.r_[np.where(offset == 0, n, np.arange(n) + offset), n]
-    passed_over = np.r_[passed_over, False]
-    for _ in range(n.bit_length() + 1):
-        skipping = np.flatnonzero(passed_over[parent])
-        if len(skipping) == 0:
-            break
+    head = np.r_[np.where(offset == 0, n, np.arange(n) + offset), n]
+    head[_climb(head)[1]] = n
+    return head
+
+
+def _pass_over(head: np.ndarray, passed_over: np.ndarray) -> np.ndarray:
+    parent, passed_over = head.copy(), np.r_[passed_over, False]
+    while len(skipping := np.flatnonzero(passed_over[parent])):
         parent[skipping] = parent[parent[skipping]]
     return parent
 
 
-def _depths(parent: np.ndarray) -> np.ndarray:
-    """Depths by pointer doubling: a parse d levels deep takes log d steps."""
+def _climb(parent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each token's depth, and where its way up ends. By pointer doubling: log(depth) steps."""
     n = len(parent) - 1
     depth = (parent != n).astype(np.int64)
     for _ in range(n.bit_length()):
         if (parent == n).all():
             break
         depth, parent = depth + depth[parent], parent[parent]
-    return np.minimum(depth[:n], n)
+    return depth, parent

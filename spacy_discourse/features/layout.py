@@ -18,6 +18,7 @@ def _ids(marks: str) -> np.ndarray:
     return np.array([get_string_id(mark) for mark in marks.split()], dtype=np.uint64)
 
 
+_BLANK_LINE = np.uint64(get_string_id("\n\n"))
 _FULL_STOPS = _ids(". ! ? ... … 。 ！ ？ ؟ ।")
 _PAUSES = _ids(", ; : — – -- ， ； ： 、")
 
@@ -37,12 +38,15 @@ class Layout(NamedTuple):
 def paragraph_mask(doc: Doc) -> np.ndarray:
     """For each token, whether it is the first non-space token of a paragraph."""
     mask = np.zeros(len(doc), dtype=bool)
-    offset, is_space = doc.to_array([IDX, IS_SPACE]).astype(np.int64).T
+    orth, offset, is_space = doc.to_array([ORTH, IDX, IS_SPACE]).T
     words = np.flatnonzero(is_space == 0)
     mask[words[:1]] = True
-    if 0 < len(words) < len(doc):  # a line break is always a space token
-        first = np.searchsorted(offset[words], paragraph_starts(doc.text))
-        mask[words[first[first < len(words)]]] = True
+    spaces = np.flatnonzero(is_space)  # a line break is always in one of these
+    if (orth[spaces] == _BLANK_LINE).all():  # spares us `doc.text`, which is slow
+        first = np.searchsorted(words, spaces)
+    else:
+        first = np.searchsorted(offset[words].astype(np.int64), paragraph_starts(doc.text))
+    mask[words[first[first < len(words)]]] = True
     return mask
 
 

@@ -128,3 +128,12 @@ def test_dominance_never_runs_in_a_circle(data):
     for _ in starts:
         above = np.where(above < 0, -1, dominator[above])
     assert (above == -1).all()
+
+
+def test_a_cycle_in_the_parse_is_cut():
+    doc = Doc(VOCAB, words=list("abcd"), heads=[1, 1, 1, 2], deps=["dep"] * 4)
+    array = doc.to_array(["HEAD", "DEP"])
+    array[1, 0] = 1
+    doc.from_array(["HEAD", "DEP"], array)
+    bounds = np.array([(0, 1), (1, 2), (2, 3), (3, 4)])
+    assert edu_heads(doc, bounds)[2].tolist() == [1, -1, -1, 2]

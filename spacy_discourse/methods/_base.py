@@ -1,0 +1,174 @@
+"""What the published methods share: fitting, edge cases, long documents and storage.
+
+A method knows documents, EDU bounds and trees. `pipeline/_method.py` makes a component of it.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Sequence
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from spacy.attrs import IS_SPACE
+from spacy.tokens import Doc
+
+from ..decoders import in_windows
+from ..errors import DiscourseError
+from ..features.layout import edu_layout, paragraph_mask
+from ..tree import Tree, coarsen, find_inventory
+from . import _storage
+from ._excerpts import Excerpts
+from ._linear import LinearModel
+
+State = dict[str, Any]
+
+
+class GoldEdus(NamedTuple):
+    doc: Doc
+    bounds: np.ndarray
+
+
+class GoldTree(NamedTuple):
+    doc: Doc
+    bounds: np.ndarray
+    tree: Tree
+
+
+def check_choice(setting: str, value: object, choices: Collection[str]) -> None:
+    """Refuse a setting that is not one of its choices."""
+    if value not in choices:
+        raise DiscourseError(f"Unknown {setting} {value!r}: choose one of {', '.join(choices)}.")
+
+
+class Method(ABC):
+    """A model that is fitted in one go, and stored as plain data and arrays."""
+
+    name: ClassVar[str]  # that of its factory
+    version: ClassVar[int] = 1  # raise it when the state or the meaning of a feature changes
+    needs_syntax: bool = True
+    is_fitted: bool = False
+
+    @abstractmethod
+    def get_state(self) -> State:
+        """All that prediction needs: nested dicts and lists of JSON values and arrays."""
+
+    @abstractmethod
+    def set_state(self, state: State) -> None:
+        """Take back the result of `get_state`, in which tuples have become lists."""
+
+    def linear_models(self) -> dict[str, LinearModel]:
+        """The linear models that `explain` can list, by name."""
+        return {}
+
+    def to_bytes(self) -> bytes:
+        return _storage.dumps(self.name, self.version, self.get_state() if self.is_fitted else None)
+
+    def from_bytes(self, data: bytes, source: str = "The stored model") -> None:
+        state = _storage.loads(data, self.name, self.version, source)
+        if state is not None:
+            try:
+                self.set_state(state)
+            except (KeyError, TypeError) as error:
+                raise _storage.damaged(source) from error
+        self.is_fitted = state is not None
+
+    def require_fitted(self) -> None:
+        if not self.is_fitted:
+            raise DiscourseError(
+                f"'{self.name}' is untrained and has no bundled weights: train it with `spacy "
+                f"train` on configs/{self.name.partition('_')[0]}.cfg, or load a trained pipeline."
+            )
+
+    def _require_syntax(self, doc: Doc) -> None:
+        if self.needs_syntax and not doc.has_annotation("DEP"):
+            raise DiscourseError(
+                f"'{self.name}' needs a dependency parse and the document has none: put it after "
+                "the tagger and parser of a pipeline such as en_core_web_sm."
+            )
+
+    def _require_gold(self, usable: Sequence[GoldEdus | GoldTree], what: str) -> None:
+        if not usable:
+            raise DiscourseError(
+                f"'{self.name}' found no gold {what} to learn from: train it on discourse "
+                "annotation, read with spacy_discourse.Corpus.v1."
+            )
+        for gold in usable:
+            self._require_syntax(gold.doc)
+
+
+class Segmenter(Method):
+    """Subclasses write `fit` and `segment`; callers use `train` and `predict`."""
+
+    @abstractmethod
+    def fit(self, gold: Sequence[GoldEdus]) -> None:
+        """Learn from documents that each have an EDU or more."""
+
+    @abstractmethod
+    def segment(self, doc: Doc) -> np.ndarray:
+        """For each token of a document with words, whether an EDU starts there."""
+
+    def train(self, gold: Sequence[GoldEdus]) -> None:
+        usable = [item for item in gold if len(item.bounds)]
+        self._require_gold(usable, "EDUs")
+        self.fit(usable)
+        self.is_fitted = True
+
+    def predict(self, doc: Doc) -> np.ndarray:
+        """The tokens that start an EDU. Every paragraph starts one."""
+        self.require_fitted()
+        is_word = doc.to_array(IS_SPACE) == 0
+        if not is_word.any():
+            return np.zeros(0, dtype=np.int64)
+        self._require_syntax(doc)
+        return np.flatnonzero((self.segment(doc) & is_word) | paragraph_mask(doc))
+
+
+class Parser(Method):
+    """Subclasses write `fit` and `parse`; callers use `train` and `predict`.
+
+    `labels` is "fine" to learn the relations as they are, or "coarse" to learn their classes.
+    `window` is the most EDUs that `parse` gets at once.
+    """
+
+    def __init__(self, labels: str = "fine", window: int = 400) -> None:
+        check_choice("labels", labels, ("fine", "coarse"))
+        if window < 2:
+            raise DiscourseError(f"The window of '{self.name}' must be 2 or more, not {window}.")
+        self.labels = labels
+        self.window = window
+
+    @abstractmethod
+    def fit(self, gold: Sequence[GoldTree]) -> None:
+        """Learn from documents that each have an arc. Forests and crossing arcs occur."""
+
+    @abstractmethod
+    def parse(self, doc: Doc, bounds: np.ndarray) -> Tree:
+        """A tree with one root over two EDUs or more, which cover the document."""
+
+    def train(self, gold: Sequence[GoldTree]) -> None:
+        usable = [item for item in gold if len(item.tree.roots) < len(item.tree)]
+        self._require_gold(usable, "trees")
+        if self.labels == "coarse":
+            inventory = find_inventory({arc.relation for *_, tree in usable for arc in tree if arc})
+            usable = [item._replace(tree=coarsen(item.tree, inventory)) for item in usable]
+        self.fit(usable)
+        self.is_fitted = True
+
+    def predict(self, doc: Doc, bounds: np.ndarray) -> Tree:
+        """The tree over any number of EDUs."""
+        self.require_fitted()
+        if len(bounds) < 2:
+            return Tree([None] * len(bounds))
+        self._require_syntax(doc)
+        if len(bounds) <= self.window:
+            return self.parse(doc, bounds)
+
+        layout = edu_layout(doc, bounds)
+        excerpts = Excerpts(doc, bounds, layout.paragraph)
+
+        def parse_pieces(pieces: list[tuple[int, np.ndarray]]) -> list[Tree]:
+            return [
+                self.parse(*excerpts.of(edus)) if len(edus) > 1 else Tree([None])
+                for _, edus in pieces
+            ]
+
+        return in_windows([layout.strength], parse_pieces, self.window)[0]

@@ -1,0 +1,112 @@
+"""Named sparse features, and linear models over them that need only numpy to run."""
+
+from array import array
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+Features = Mapping[str, float] | Iterable[str]
+"""One instance: feature values by name, or the names of the features that are 1."""
+
+
+class FeatureIndex:
+    """Gives each known feature a column. Unknown features are left out."""
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        self.names = list(names)
+        self.columns = {name: column for column, name in enumerate(self.names)}
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @classmethod
+    def fit(cls, rows: Iterable[Features], min_count: int = 1) -> tuple[Self, csr_matrix]:
+        """Index the features seen `min_count` times, and give the rows' matrix. Reads them once."""
+        seen = cls()
+        matrix = seen._matrix(rows, grow=True)
+        kept = np.flatnonzero(np.bincount(matrix.indices, minlength=len(seen)) >= min_count)
+        return cls(seen.names[column] for column in kept), matrix[:, kept]
+
+    def ids(self, names: Iterable[str]) -> list[int]:
+        return [column for column in map(self.columns.get, names) if column is not None]
+
+    def transform(self, rows: Iterable[Features]) -> csr_matrix:
+        return self._matrix(rows, grow=False)
+
+    def _matrix(self, rows: Iterable[Features], grow: bool) -> csr_matrix:
+        columns = self.columns
+        indices, values, row_ends = array("i"), array("f"), array("q", [0])
+        for row in rows:
+            features = row if isinstance(row, Mapping) else dict.fromkeys(row, 1.0)
+            if grow:
+                known = list(features)
+                indices.extend([columns.setdefault(name, len(columns)) for name in known])
+            else:
+                known = [name for name in features if name in columns]
+                indices.extend([columns[name] for name in known])
+            values.extend([features[name] for name in known])
+            row_ends.append(len(indices))
+        if grow:
+            self.names = list(columns)
+        return csr_matrix(
+            (np.asarray(values), np.asarray(indices), np.asarray(row_ends)),
+            shape=(len(row_ends) - 1, len(columns)),
+        )
+
+
+@dataclass
+class LinearModel:
+    """`weights` has shape (features, classes). A yes-or-no model has one class, the "yes"."""
+
+    index: FeatureIndex
+    classes: list[str]
+    weights: np.ndarray
+    bias: np.ndarray
+
+    @classmethod
+    def from_estimator(cls, index: FeatureIndex, estimator: Any) -> Self:
+        """Copy a fitted linear classifier of scikit-learn, with a column for each of its classes.
+
+        With two classes, the second column less the first is the estimator's decision function.
+        """
+        weights, bias = np.asarray(estimator.coef_).T, np.atleast_1d(estimator.intercept_)
+        if weights.shape[1] == 1:
+            weights, bias = np.hstack([-weights, weights]) / 2, np.r_[-bias, bias] / 2
+        classes = [str(label) for label in estimator.classes_]
+        return cls(index, classes, weights.astype(np.float32, order="C"), bias.astype(np.float32))
+
+    def scores(self, rows: csr_matrix | Iterable[Features]) -> np.ndarray:
+        """A score per row and class."""
+        matrix = rows if isinstance(rows, csr_matrix) else self.index.transform(rows)
+        return matrix @ self.weights + self.bias
+
+    def heaviest(self, n: int, containing: str = "") -> list[tuple[str, str, float]]:
+        """The n largest weights, by absolute value, as (feature, class, weight).
+
+        Only the classes whose name contains `containing` count.
+        """
+        wanted = [containing.lower() in name.lower() for name in self.classes]
+        flat = (self.weights * wanted).ravel()
+        used = np.flatnonzero(flat)
+        top = used[np.argsort(-np.abs(flat[used]), kind="stable")[:n]]
+        rows, columns = np.unravel_index(top, self.weights.shape)
+        return [
+            (self.index.names[row], self.classes[column], float(self.weights[row, column]))
+            for row, column in zip(rows, columns, strict=True)
+        ]
+
+    def get_state(self) -> dict[str, Any]:
+        return {
+            "features": self.index.names,
+            "classes": self.classes,
+            "weights": self.weights,
+            "bias": self.bias,
+        }
+
+    @classmethod
+    def from_state(cls, state: Mapping[str, Any]) -> Self:
+        index = FeatureIndex(state["features"])
+        return cls(index, state["classes"], state["weights"], state["bias"])
