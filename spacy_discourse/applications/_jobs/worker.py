@@ -99,8 +99,11 @@ def work(settings: Settings, run: str, requests: list[Request], one_thread: bool
 
 def _results(nlp: "Language", requests: list[Request], to: str) -> list[bytes | DiscourseError]:
     try:
-        docs = [_doc(nlp, request) for request in requests]
-        return [_serialized(doc, to) for doc in _annotated(nlp, docs)]
+        documents = [Document(*json.loads(request.document)) for request in requests]
+        docs = [_doc(nlp, *each) for each in zip(documents, requests, strict=True)]
+        return [
+            _serialized(*each, to) for each in zip(_annotated(nlp, docs), documents, strict=True)
+        ]
     except Exception as error:
         if len(requests) == 1:
             return [_as_ours(error)]
@@ -108,14 +111,14 @@ def _results(nlp: "Language", requests: list[Request], to: str) -> list[bytes | 
     return [_results(nlp, [request], to)[0] for request in requests]
 
 
-def _doc(nlp: "Language", request: Request) -> "Doc":
+def _doc(nlp: "Language", document: Document, request: Request) -> "Doc":
     from spacy.tokens import Doc
 
     from ..._docs import to_doc
     from ...annotation import edu_bounds, has_tree, set_edus
 
     if request.doc is None:
-        return to_doc(Document(*json.loads(request.document)), nlp)
+        return to_doc(document, nlp)
     doc = Doc(nlp.vocab).from_bytes(request.doc)
     if has_tree(doc):
         set_edus(doc, edu_bounds(doc).tolist(), doc._.edu_confidence)
@@ -139,8 +142,14 @@ def _annotated(nlp: "Language", docs: list["Doc"]) -> list["Doc"]:
     return [done[i] for i in range(len(docs))]
 
 
-def _serialized(doc: "Doc", to: str) -> bytes | DiscourseError:
+def _serialized(doc: "Doc", source: Document, to: str) -> bytes | DiscourseError:
+    from ...annotation._notes import BOUNDARY_CONFIDENCE, set_meta
+
     try:
+        # Setting EDUs or a tree anew clears a Doc's meta, a record's other fields included.
+        set_meta(
+            doc, {key: value for key, value in source.meta.items() if key != BOUNDARY_CONFIDENCE}
+        )
         return serialize([doc], to)
     except Exception as error:
         return _as_ours(error)

@@ -1,0 +1,200 @@
+import json
+import subprocess
+import sys
+
+import pytest
+import spacy
+from parsing import contents, parse, records, text, write_folder, write_lines
+
+import spacy_discourse
+from spacy_discourse.annotation import to_document
+from spacy_discourse.formats import extension
+from spacy_discourse.io import load_documents
+from spacy_discourse.pipeline import _checks
+from spacy_discourse.pipeline.parser import DECODERS
+
+READABLE = ["rs3", "rs4", "dis", "rsd", "scidtb", "tok", "conllu", "edus", "json", "jsonl", "spacy"]
+
+
+@pytest.fixture
+def clean(inputs):
+    return inputs / "text" / "clean.txt"
+
+
+def edu_words(document):
+    return [document.text[start:end].split() for start, end in document.edus]
+
+
+def test_a_readable_tree_from_standard_input():
+    result = parse(stdin="We stayed at home because it rained all day.")
+    assert (result.exit_code, result.stderr) == (0, "")
+    first, second = result.stdout.splitlines()
+    assert "[root] We stayed at home" in first and second.endswith("because it rained all day.")
+
+
+def test_the_command_gives_what_the_pipeline_gives(clean):
+    expected = to_document(spacy_discourse.load(syntax="none")(clean.read_text("utf-8")))
+    (found,) = spacy_discourse.formats.loads(parse(clean, "--to", "json").stdout)
+    assert (found.text, found.edus, found.tree) == (expected.text, expected.edus, expected.tree)
+
+
+def test_every_way_of_saving_a_text_gives_one_tree(inputs, tmp_path, syntax_name):
+    result = parse(inputs / "text", "--to", "json", "-o", tmp_path, syntax=syntax_name)
+    assert result.exit_code == 0
+    found = {document.name: document for document in load_documents(tmp_path)}
+    for name in ("bom-crlf", "utf16", "cp1252", "hard-wrapped", "line-per-paragraph"):
+        assert edu_words(found[name]) == edu_words(found["clean"]), name
+        assert found[name].tree == found["clean"].tree, name
+    assert found["bom-crlf"].text == (inputs / "text/bom-crlf.txt").read_bytes().decode("utf-8-sig")
+    assert found["blank"].edus == () and len(found["one-word"].tree) == 1
+
+
+@pytest.mark.parametrize("to", [*READABLE, "tree", "html", "svg"])
+def test_every_output_format(inputs, tmp_path, to):
+    files = [inputs / "text" / f"{name}.txt" for name in ("blank", "markup", "one-word")]
+    result = parse(*files, "--to", to, "-o", tmp_path)
+    assert result.exit_code == 0, result.stderr
+    assert sorted(contents(tmp_path)) == [file.stem + extension(to) for file in files]
+    for file in files[1:] if to in READABLE else []:
+        (document,) = load_documents(tmp_path / (file.stem + extension(to)))
+        assert "".join(document.text.split()) == "".join(file.read_text("utf-8").split())
+
+
+@pytest.mark.parametrize("decoder", DECODERS)
+def test_given_edus_are_kept(tmp_path, decoder):
+    lines = ["We stayed", "at home because it rained. It did not", "stop."]
+    (tmp_path / "a.edus").write_text("\n".join(lines))
+    (tmp_path / "b.txt").write_text(" ".join(lines))
+    given, raw = records(parse(tmp_path, "--to", "jsonl", "--decoder", decoder).stdout)
+    assert [edu["text"] for edu in given["edus"]] == lines != [edu["text"] for edu in raw["edus"]]
+    assert [edu["head"] for edu in given["edus"]].count(None) == 1
+
+
+def test_a_given_tree_is_replaced(inputs):
+    source = inputs / "trees" / "unattached-title.rs3"
+    (gold,) = load_documents(source)
+    (found,) = spacy_discourse.formats.loads(parse(source, "--to", "json").stdout)
+    assert found.edus == gold.edus and (len(gold.tree.roots), len(found.tree.roots)) == (2, 1)
+
+
+def test_docbins_keep_their_tokens_syntax_and_entities(tmp_path, syntax_name):
+    words = ["Ann Lee", "left", "because", "it", "rained"]
+    doc = spacy.tokens.Doc(
+        spacy.blank("en").vocab, words, heads=[1] * 5, deps=["x"] * 5, ents=["B-WHO", *"OOOO"]
+    )
+    spacy.tokens.DocBin(docs=[doc, doc]).to_disk(tmp_path / "in.spacy")
+    result = parse(tmp_path / "in.spacy", "-o", tmp_path / "out.spacy", syntax=syntax_name)
+    assert result.exit_code == 0
+    assert sorted(contents(tmp_path)) == ["in.spacy", "out.spacy"]
+    first, second = spacy_discourse.read(tmp_path / "out.spacy")
+    assert [(token.text, token.dep_) for token in second] == [(word, "x") for word in words]
+    assert second.ents[0].label_ == "WHO" and first._.rst_tree is not None
+
+
+def test_a_docbin_of_several_documents_on_standard_output(tmp_path):
+    result = parse(write_lines(tmp_path / "in.jsonl", 3), "--to", "spacy")
+    (tmp_path / "out.spacy").write_bytes(result.stdout_bytes)
+    docs = spacy_discourse.read(tmp_path / "out.spacy")
+    assert [(doc._.discourse_name, doc.text) for doc in docs] == [
+        (f"d{i}", text(i)) for i in range(3)
+    ]
+
+
+def test_json_lines_keep_their_fields_and_bad_lines_stop_nothing():
+    good = [{"text": text(1), "url": "a", "tags": [1, {"b": None}]}, {"text": "", "year": 1999}]
+    lines = [json.dumps(good[0]), "{broken", '{"text": 3}', json.dumps(good[1])]
+    result = parse("--from", "jsonl", "--to", "jsonl", stdin="\n".join(lines))
+    assert result.exit_code == 1
+    first, second = result.stderr.splitlines()
+    assert "line 2" in first and "line 3" in second
+    found = records(result.stdout)
+    assert all(given.items() <= record.items() for given, record in zip(good, found, strict=True))
+
+
+def test_json_lines_to_a_file_each(tmp_path):
+    parse(write_lines(tmp_path / "in.jsonl", 2), "--to", "rs3", "-o", tmp_path / "out")
+    assert sorted(contents(tmp_path / "out")) == ["d0.rs3", "d1.rs3"]
+
+
+def test_several_trees_get_titles_and_one_document_formats_need_a_folder(tmp_path):
+    folder = write_folder(tmp_path / "in", 2)
+    assert [x for x in parse(folder).stdout.splitlines() if x[:1] == "#"] == ["# d000", "# d001"]
+    result = parse(folder, "--to", "rs3")
+    assert (result.exit_code, result.stdout) == (1, "") and "-o" in result.stderr
+
+
+def test_bad_files_are_named_and_the_rest_are_parsed(inputs, clean, tmp_path):
+    result = parse(inputs / "refused", "missing.txt", clean, "--to", "json", "-o", tmp_path)
+    assert result.exit_code == 1 and len(result.stderr.splitlines()) == 5
+    assert all(file.name in result.stderr for file in (inputs / "refused").iterdir())
+    assert list(contents(tmp_path)) == ["clean.json"]
+
+
+def test_neither_an_input_nor_another_result_is_overwritten(tmp_path):
+    for name, content in [("a.edus", "Kept."), ("b.text", "First."), ("b.txt", "Second.")]:
+        (tmp_path / name).write_text(content)
+    result = parse(tmp_path, "--to", "edus", "-o", tmp_path)
+    assert result.exit_code == 1 and result.stderr.count("would overwrite") == 2
+    assert (tmp_path / "a.edus").read_text() == "Kept."
+    assert (tmp_path / "b.edus").read_text() == "First.\n"
+
+
+def test_an_unwritable_result_stops_no_other(tmp_path):
+    (tmp_path / "out" / "d000.json").mkdir(parents=True)
+    result = parse(write_folder(tmp_path / "in", 2), "--to", "json", "-o", tmp_path / "out")
+    assert result.exit_code == 1 and "d000.json: cannot write" in result.stderr
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["d000.json", "d001.json"]
+
+
+def test_a_stated_encoding(tmp_path):
+    (tmp_path / "a.txt").write_bytes("He said привет.".encode("koi8-r"))
+    assert "привет" in parse(tmp_path / "a.txt", "--encoding", "koi8-r").stdout
+
+
+def test_a_document_past_the_limit_is_refused_before_any_model_loads():
+    result = parse("--model", "never-loaded", stdin="a " * (_checks.MAX_CHARACTERS // 2 + 1))
+    (line,) = result.stderr.splitlines()
+    assert result.exit_code == 1 and f"{_checks.MAX_CHARACTERS:,}" in line
+
+
+@pytest.mark.parametrize(
+    ("arguments", "advice"),
+    [
+        (["--decoder", "best"], "eisner"),
+        (["--model", "medium"], "'small' or 'large'"),
+        (["--syntax", "no_such_pipeline"], "'auto' or 'none'"),
+        (["--to", "docx"], "rs3"),
+        (["--n-process", "0"], "1 or more"),
+        (["--n-process", "2", "--decoder", "best"], "eisner"),
+        (["--n-process", "2", "--dask", "unused"], "leave out"),
+    ],
+)
+def test_a_wrong_setting_gets_one_line_and_leaves_nothing(tmp_path, arguments, advice):
+    out = tmp_path / "out"
+    result = parse(write_folder(tmp_path / "in", 2), "-o", out, *arguments)
+    (line,) = result.stderr.splitlines()
+    assert result.exit_code == 1 and advice in line
+    assert not out.exists() or not contents(out)
+
+
+def test_without_a_syntax_pipeline_it_says_so_once(tmp_path, monkeypatch):
+    monkeypatch.setattr(spacy.util, "get_installed_models", list)
+    result = parse(
+        write_lines(tmp_path / "in.jsonl", 3, padding=30_000), "--to", "jsonl", syntax="auto"
+    )
+    (line,) = result.stderr.splitlines()
+    assert result.exit_code == 0 and "without syntax" in line
+
+
+def test_the_progress_bar_is_on_standard_error(tmp_path):
+    result = parse(write_lines(tmp_path / "in.jsonl", 3), "-o", tmp_path / "o.jsonl", "--progress")
+    assert "3/3" in result.stderr and result.stdout == ""
+
+
+def test_help_does_not_import_spacy():
+    code = (
+        "import sys; from spacy_discourse.cli import app;"
+        "app(['parse', '--help'], standalone_mode=False); assert 'spacy' not in sys.modules"
+    )
+    result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert result.returncode == 0 and "--resume" in result.stdout
