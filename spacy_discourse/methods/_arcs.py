@@ -1,0 +1,136 @@
+"""Features of many arcs at once, and the step from labelled arcs to a tree.
+
+A document of n EDUs has n² candidate arcs, but few distinct values of any feature. So features
+are named once for each distinct value, and arcs only point at those names.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain, repeat
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from ..tree import Tree, debinarize
+from ._linear import FeatureIndex
+
+
+@dataclass(frozen=True)
+class Column:
+    """Some features of each item, an EDU or an arc: item `i` has those in `names[codes[i]]`."""
+
+    codes: np.ndarray
+    names: Sequence[Sequence[str]]
+
+    @classmethod
+    def of(cls, values: Iterable[Any], describe: Callable[[Any], str]) -> Self:
+        """One feature for each item, named after its value."""
+        values = values if isinstance(values, np.ndarray) else np.array(list(values))
+        distinct, codes = np.unique(values, return_inverse=True)
+        numbers: dict[str, int] = {}
+        merged = [numbers.setdefault(describe(value), len(numbers)) for value in distinct.tolist()]
+        return cls(np.array(merged, dtype=np.int64)[codes], [[name] for name in numbers])
+
+    def __getitem__(self, items: np.ndarray) -> "Column":
+        return Column(self.codes[items], self.names)
+
+    def __and__(self, other: "Column") -> "Column":
+        """The conjunction of each feature here with each one there. The name "" is always true."""
+        width = len(other.names)
+        joint = self.codes * width + other.codes
+        is_used = np.zeros(len(self.names) * width, dtype=bool)
+        is_used[joint] = True
+        mine, theirs = (part.tolist() for part in np.divmod(np.flatnonzero(is_used), width))
+        endings = [[name and f" & {name}" for name in names] for names in other.names]
+        names = [
+            [name + ending for ending in endings[j] for name in self.names[i]]
+            for i, j in zip(mine, theirs, strict=True)
+        ]
+        return Column((np.cumsum(is_used) - 1)[joint], names)
+
+
+class ArcMatrix(NamedTuple):
+    """The matrix `[arc, feature]` as a product, which is several times smaller and faster.
+
+    Arc `i` has the features in the rows `codes[i]` of `bundles`.
+    """
+
+    codes: np.ndarray
+    bundles: csr_matrix
+
+    @classmethod
+    def of(cls, columns: Sequence[Column], index: FeatureIndex) -> Self:
+        offsets = np.cumsum([0] + [len(column.names) for column in columns])
+        codes = np.empty((len(columns[0].codes), len(columns)), dtype=np.int32)
+        for i, column in enumerate(columns):
+            codes[:, i] = column.codes + offsets[i]
+        bundles = [names for column in columns for names in column.names]
+        # Most names are unknown, so they are looked up in one sweep and dropped as an array.
+        ids = np.fromiter(
+            map(index.columns.get, chain.from_iterable(bundles), repeat(-1)), np.int32
+        )
+        row_ends = np.r_[0, np.cumsum(ids >= 0)][np.cumsum([0, *map(len, bundles)])]
+        known = np.ones(row_ends[-1], dtype=np.float32), ids[ids >= 0], row_ends
+        return cls(codes, csr_matrix(known, shape=(len(bundles), len(index))))
+
+    def scores(self, weights: np.ndarray) -> np.ndarray:
+        """`[arc, class]`, from weights `[feature, class]`."""
+        return self._pointers(self.codes) @ (self.bundles @ weights)
+
+    def rows(self, arcs: np.ndarray | slice = slice(None)) -> csr_matrix:
+        """The feature vectors of some arcs."""
+        return self._pointers(self.codes[arcs]) @ self.bundles
+
+    def _pointers(self, codes: np.ndarray) -> csr_matrix:
+        row_ends = np.arange(len(codes) + 1) * codes.shape[1]
+        return csr_matrix(
+            (np.ones(codes.size, dtype=np.float32), codes.ravel(), row_ends),
+            shape=(len(codes), self.bundles.shape[0]),
+        )
+
+
+def index_features(documents: Iterable[Sequence[Column]], min_count: int) -> FeatureIndex:
+    """Index the features that `min_count` arcs have."""
+    counts: defaultdict[str, int] = defaultdict(int)
+    for columns in documents:
+        for column in columns:
+            for code, count in enumerate(np.bincount(column.codes).tolist()):
+                for name in column.names[code] if count else ():
+                    counts[name] += count
+    return FeatureIndex(name for name, count in counts.items() if count >= min_count)
+
+
+def all_arcs(edus: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The heads and the dependents of a flattened `[head, dependent]` matrix over some EDUs.
+
+    An arc from an EDU to itself stands for the arc from the artificial root.
+    """
+    return np.repeat(edus, len(edus)), np.tile(edus, len(edus))
+
+
+def gold_heads(tree: Tree) -> np.ndarray:
+    """Each EDU's head. As in `all_arcs`, a root is its own."""
+    return np.array([edu if head is None else head for edu, head in enumerate(tree.heads)])
+
+
+def multinuclear_relations(trees: Iterable[Tree]) -> list[str]:
+    """Morey et al.'s heuristic: a relation is multinuclear if it always is in training."""
+    arcs = [arc for tree in trees for arc in tree if arc]
+    mononuclear = {arc.relation for arc in arcs if arc.nuclearity != "NN"}
+    return sorted({arc.relation for arc in arcs} - mononuclear)
+
+
+def head_ordered_tree(
+    heads: np.ndarray,
+    relations: Sequence[str],
+    multinuclear: Sequence[str],
+    scheme: str,
+    sentences: np.ndarray,
+) -> Tree:
+    """Add nuclearity and the order of attachment to labelled arcs. The root's head is -1."""
+    # The first nucleus heads the others, so an EDU before its head is a satellite.
+    nuclei = [0 <= heads[edu] < edu and name in multinuclear for edu, name in enumerate(relations)]
+    tree = Tree.from_arcs(heads.tolist(), relations, nuclei, scheme, sentences=sentences.tolist())
+    return debinarize(tree) if scheme == "chain" else tree

@@ -1,0 +1,1 @@
+"""The greedy CRF parser of Feng and Hirst (2014)."""

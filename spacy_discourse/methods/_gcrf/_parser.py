@@ -1,0 +1,153 @@
+"""The work flow of section 3: each sentence, then the text; each built, then post-edited."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from spacy.tokens import Doc
+
+from ...errors import DiscourseError
+from ...features.entity_grid import entity_grid
+from ...tree import Split, Tree, debinarize, from_splits, join_forest, to_splits
+from .._base import GoldTree, Parser, State
+from .._linear import LinearModel
+from ._building import Level, Unit, post_edit, walk
+from ._features import PairFeatures, Text, depth_features
+from ._models import LONGEST_SENTENCE, Crf, Features, Predictor
+from ._training import Chains, GoldSplit, Lesson, fit_relation, fit_structure
+
+_SEED = 0
+
+
+class GcrfParser(Parser):
+    """`crfs` holds the four local models, and with post-editing four more, by the paper's names."""
+
+    name = "gcrf_parser"
+
+    def __init__(
+        self,
+        labels: str = "coarse",
+        post_editing: bool = True,
+        structure_l2: float = 100.0,
+        relation_l2: float = 10.0,
+        iterations: int = 30,
+        window: int = 4000,
+    ) -> None:
+        super().__init__(labels, window)
+        if min(structure_l2, relation_l2, iterations) <= 0:
+            raise DiscourseError(
+                f"'{self.name}' needs structure_l2, relation_l2 and iterations above 0."
+            )
+        self.post_editing = post_editing
+        self.structure_l2, self.relation_l2 = structure_l2, relation_l2
+        self.iterations = iterations
+        self.crfs: dict[str, Crf] = {}
+
+    def parse(self, doc: Doc, bounds: np.ndarray) -> Tree:
+        if self.post_editing and _name("P", True, "struct") not in self.crfs:
+            raise DiscourseError(
+                f"'{self.name}' was trained without post-editing: set post_editing = false, "
+                "or train it again."
+            )
+        text = Text(doc, bounds)
+        trees = [self._tree(sentence) for sentence in _sentences(text)]
+        trees.append(self._tree(_whole_text(text, trees)))
+        splits = [
+            Split(unit.start, unit.children[0].end, unit.end, unit.label[:2], unit.label[3:])
+            for tree in trees
+            for unit, _ in walk(tree)
+            if unit.children
+        ]
+        return debinarize(from_splits(len(bounds), splits))
+
+    def _tree(self, features: PairFeatures) -> Unit:
+        if len(features.bottom) == 1:
+            return features.bottom[0]
+        intra = features.intra
+        tree = Level(features.bottom, self._predictor("M", features, intra)).build_tree()
+        if self.post_editing:
+            depths = depth_features(tree)
+            editor = self._predictor("P", lambda *pair: features(*pair) + depths(*pair), intra)
+            tree = post_edit(tree, features.bottom, editor)
+        return tree
+
+    def _predictor(self, stage: str, features: Features, intra: bool) -> Predictor:
+        structure, relation = (self.crfs[_name(stage, intra, job)] for job in ("struct", "rel"))
+        return Predictor(structure, relation, features, intra)
+
+    def fit(self, gold: Sequence[GoldTree]) -> None:
+        sentences, texts, labels = [], [], set()
+        random = np.random.default_rng(_SEED)
+        for doc, bounds, tree in gold:
+            splits = {
+                split.middle: GoldSplit(rank, f"{split.nuclearity} {split.relation}")
+                for rank, split in enumerate(to_splits(join_forest(tree)))
+            }
+            labels |= {split.label for split in splits.values()}
+            priority = random.uniform(0.5, 1, len(bounds)).tolist()
+            text = Text(doc, bounds)
+            lessons = [Lesson(sentence, splits, priority) for sentence in _sentences(text)]
+            sentences += lessons
+            texts.append(Lesson(_whole_text(text, [x.tree for x in lessons]), splits, priority))
+        self.crfs = {}
+        for intra, lessons in ((True, sentences), (False, texts)):
+            self._fit_scope([x for x in lessons if x.tree.children], sorted(labels), intra)
+
+    def _fit_scope(self, lessons: list[Lesson], labels: list[str], intra: bool) -> None:
+        def structure_crf(some: list[Lesson], share: float = 1.0) -> Crf:
+            data = Chains.joined(lesson.structure_chains() for lesson in some)
+            return fit_structure(data, self.structure_l2 * share, self.iterations)
+
+        def relation_crf() -> Crf:
+            data = Chains.joined(lesson.relation_chains() for lesson in lessons)
+            return fit_relation(data, labels, self.relation_l2, self.iterations)
+
+        relation = self.crfs[_name("M", intra, "rel")] = relation_crf()
+        # A model errs too little on what it has seen, so each half is parsed by the other's.
+        halves = lessons[::2], lessons[1::2]
+        for half, other in zip(halves[::-1], [structure_crf(x, 0.5) for x in halves], strict=True):
+            for lesson in half:
+                lesson.explore(other, relation)
+        self.crfs[_name("M", intra, "struct")] = structure_crf(lessons)
+        if self.post_editing:
+            for lesson in lessons:
+                lesson.add_depths()
+            self.crfs[_name("P", intra, "struct")] = structure_crf(lessons)
+            self.crfs[_name("P", intra, "rel")] = relation_crf()
+
+    def linear_models(self) -> dict[str, LinearModel]:
+        return {name: crf.linear for name, crf in self.crfs.items()}
+
+    def get_state(self) -> State:
+        return {name: crf.get_state() for name, crf in self.crfs.items()}
+
+    def set_state(self, state: State) -> None:
+        self.crfs = {name: Crf.from_state(crf) for name, crf in state.items()}
+
+
+def _name(stage: str, intra: bool, job: str) -> str:
+    return f"{stage}_{'intra' if intra else 'multi'}_{job}"
+
+
+def _sentences(text: Text) -> list[PairFeatures]:
+    """The features within each sentence, over its EDUs."""
+    facts = text.facts
+    starts = [
+        start
+        for first, end in pairwise(np.flatnonzero(facts.strength).tolist())
+        for start in range(first, end, LONGEST_SENTENCE)
+    ]
+    edus = [Unit(edu, edu + 1, edu) for edu in range(len(facts))]
+    grid = entity_grid(facts.doc, facts.bounds)
+    return [
+        PairFeatures(text, edus[start:end], grid[start:end], intra=True)
+        for start, end in pairwise([*starts, len(facts)])
+    ]
+
+
+def _whole_text(text: Text, trees: list[Unit]) -> PairFeatures:
+    """The features across sentences, whose trees become the bottom-level constituents."""
+    bottom = [Unit(tree.start, tree.end, tree.head, tree.label) for tree in trees]
+    edus = text.facts.bounds
+    bounds = np.array([(edus[unit.start, 0], edus[unit.end - 1, 1]) for unit in bottom])
+    return PairFeatures(text, bottom, entity_grid(text.facts.doc, bounds), intra=False)

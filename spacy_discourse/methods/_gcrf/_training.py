@@ -1,0 +1,158 @@
+"""The chains that the local models learn from, and their fitting."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from .._linear import FeatureIndex, LinearModel
+from ._building import LEAF, Chain, Level, Unit
+from ._crf import IMPOSSIBLE, Likelihood
+from ._features import PairFeatures, depth_features
+from ._models import IS_LEAF, Crf, Pair, Predictor, Windows
+
+_STRUCTURE_LABELS = ["apart", "merge"]
+_PLACES = ("", " (of the next node)", " (of the previous node)")
+_CONTEXT_PENALTY = 4.0  # a neighbour's features say less, so they are regularised harder
+
+
+class GoldSplit(NamedTuple):
+    """The gold node that splits at some boundary. A node has a lower `rank` than all below it."""
+
+    rank: int
+    label: str
+
+
+class Lesson(Windows):
+    """A sentence, or a text of sentences, that keeps every chain which tree-building forms on it.
+
+    It acts as the local models. First it builds the gold tree, merging sisters in the random
+    order of `priority`; `explore` then adds the chains that a fallible model runs into.
+
+    Two units are sisters if the boundary between them is lower in the gold tree than those
+    around them. That gives an answer after a wrong merge too, and a tree in each sentence and
+    one over the sentences even where a gold constituent leaks out of its sentence.
+    """
+
+    def __init__(
+        self, features: PairFeatures, splits: dict[int, GoldSplit], priority: list[float]
+    ) -> None:
+        super().__init__(features.intra)
+        self._features, self._priority = features, priority
+        self._gold = {unit.start: splits[unit.start] for unit in features.bottom[1:]}
+        self._guide: Predictor | None = None
+        self._names: dict[Pair, list[str]] = {}
+        self._structure_chains: list[tuple[Pair, ...]] = []
+        self._relation_chains: list[tuple[Pair | None, ...]] = []
+        self.tree = self._initial = Level(features.bottom, self).build_tree()
+
+    def explore(self, structure: Crf, relation: Crf) -> None:
+        """Parse with these models. Their tree becomes the initial one for post-editing."""
+        self._guide = Predictor(structure, relation, self._pair_names, self._features.intra)
+        self._initial = Level(self._features.bottom, self).build_tree()
+        self._guide = None
+
+    def add_depths(self) -> None:
+        """Turn the chains into those of the post-editing models."""
+        depths = depth_features(self._initial)
+        self._names = {pair: names + depths(*pair) for pair, names in self._names.items()}
+
+    def structure(self, chain: Chain, is_whole: bool) -> tuple[float, list[float]]:
+        pairs = tuple(pairwise(chain))
+        if len(pairs) > 1:  # two last units merge, whatever their features
+            self._structure_chains.append(pairs)
+        if self._guide:
+            return self._guide.structure(chain, is_whole)
+        for pair in pairs:
+            self._pair_names(*pair)
+        return 1.0, [self._priority[pair[0].end] * self._are_sisters(*pair) for pair in pairs]
+
+    def relations(self, chains: list[Chain]) -> tuple[Chain, list[str]]:
+        if self._guide:  # a wrong unit has no relation to learn
+            return self._guide.relations(chains)
+        self._relation_chains += [tuple(unit.children for unit in chain) for chain in chains]
+        return chains[0], [self._label(unit.children) for unit in chains[0]]
+
+    def structure_chains(self) -> "Chains":
+        return Chains.of(
+            self._structure_chains,
+            lambda pair: (self._names[pair], _STRUCTURE_LABELS[self._are_sisters(*pair)]),
+        )
+
+    def relation_chains(self) -> "Chains":
+        return Chains.of(
+            self._relation_chains,
+            lambda pair: (self._names[pair] if pair else IS_LEAF, self._label(pair)),
+        )
+
+    def _pair_names(self, left: Unit, right: Unit) -> list[str]:
+        if (left, right) not in self._names:
+            self._names[left, right] = self._features(left, right)
+        return self._names[left, right]
+
+    def _are_sisters(self, left: Unit, right: Unit) -> bool:
+        rank = self._gold[left.end].rank
+        return all(self._gold[b].rank < rank for b in (left.start, right.end) if b in self._gold)
+
+    def _label(self, children: Pair | None) -> str:
+        return self._gold[children[0].end].label if children else LEAF
+
+
+class Chains(NamedTuple):
+    """Training data: the features and the label of each item, and chains of items' numbers."""
+
+    features: list[list[str]]
+    labels: list[str]
+    chains: list[tuple[int, ...]]
+
+    @classmethod
+    def of(cls, chains: Sequence[tuple], describe: Callable[..., tuple[list[str], str]]) -> Self:
+        numbers: dict[object, int] = {}
+        numbered = [tuple(numbers.setdefault(x, len(numbers)) for x in chain) for chain in chains]
+        items = [describe(item) for item in numbers]
+        return cls([names for names, _ in items], [label for _, label in items], numbered)
+
+    @classmethod
+    def joined(cls, parts: Iterable["Chains"]) -> Self:
+        whole = cls([], [], [])
+        for part in parts:
+            offset = len(whole.labels)
+            whole.chains.extend(tuple(offset + item for item in chain) for chain in part.chains)
+            whole.features.extend(part.features)
+            whole.labels.extend(part.labels)
+        return whole
+
+
+def fit_structure(data: Chains, l2: float, iterations: int) -> Crf:
+    possible = np.ones((len(data.labels), 2), dtype=bool)
+    allowed = np.array([[True, True], [True, False]])  # a unit merges with one neighbour at most
+    return _fit(data, _STRUCTURE_LABELS, possible, allowed, l2, iterations)
+
+
+def fit_relation(data: Chains, relations: list[str], l2: float, iterations: int) -> Crf:
+    labels = [LEAF, *(sorted(set(data.labels) - {LEAF}) or relations)]
+    is_leaf = np.array([label == LEAF for label in data.labels], dtype=bool)
+    possible = is_leaf[:, None] == (np.arange(len(labels)) == 0)
+    return _fit(data, labels, possible, np.ones((len(labels),) * 2, dtype=bool), l2, iterations)
+
+
+def _fit(
+    data: Chains,
+    labels: list[str],
+    possible: np.ndarray,
+    allowed: np.ndarray,
+    l2: float,
+    iterations: int,
+) -> Crf:
+    index, features = FeatureIndex.fit(data.features, min_count=2)
+    classes = [label + place for place in _PLACES for label in labels]
+    weights = np.zeros((len(index), len(classes)), dtype=np.float32)
+    transitions = np.where(allowed, 0, IMPOSSIBLE)
+    if data.chains:  # there are none among sentences in a treebank of single sentences
+        gold = np.array([labels.index(label) for label in data.labels])
+        penalties = [l2, l2 * _CONTEXT_PENALTY, l2 * _CONTEXT_PENALTY]
+        likelihood = Likelihood(features, gold, data.chains, possible, allowed, penalties)
+        fitted, transitions = likelihood.minimize(iterations)
+        weights = fitted.reshape(weights.shape)
+    return Crf(LinearModel(index, classes, weights, np.zeros(len(classes))), transitions)
