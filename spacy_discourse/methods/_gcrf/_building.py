@@ -73,6 +73,8 @@ class Level:
 
     def predict_merging(self) -> tuple[Unit, Unit]:
         """The adjacent pair with the highest probability; of equals, the last."""
+        if len(self) == 2:
+            return self._starting[self._start], self._ending[self._end]
         while self._probability.get(-self._heap[0][1]) != -self._heap[0][0]:
             heapq.heappop(self._heap)
         boundary = -self._heap[0][1]
@@ -104,7 +106,8 @@ class Level:
 
     def _put(self, parent: Unit) -> None:
         boundary = self._starting[parent.start].end
-        del self._starting[boundary], self._ending[boundary], self._probability[boundary]
+        del self._starting[boundary], self._ending[boundary]
+        self._probability.pop(boundary, None)
         self._starting[parent.start] = self._ending[parent.end] = parent
 
     def _with_context(self, units: list[Unit], reach: int) -> tuple[list[Unit], int]:
@@ -118,7 +121,7 @@ class Level:
 
     def _rescore(self, changed: list[Unit]) -> None:
         """Give each pair that shares a chain with these units the marginal of its best chain."""
-        if len(self) < 2:
+        if len(self) <= 2:  # there is no choice left
             return
         size = self._models.structure_window
         units, first = self._with_context(changed, 2 * size - 3)

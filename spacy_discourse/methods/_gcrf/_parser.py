@@ -11,7 +11,7 @@ from ...features.entity_grid import entity_grid
 from ...tree import Split, Tree, debinarize, from_splits, join_forest, to_splits
 from .._base import GoldTree, Parser, State
 from .._linear import LinearModel
-from ._building import Level, Unit, post_edit, walk
+from ._building import Level, Unit, join, post_edit, walk
 from ._features import PairFeatures, Text, depth_features
 from ._models import LONGEST_SENTENCE, Crf, Features, Predictor
 from ._training import Chains, GoldSplit, Lesson, fit_relation, fit_structure
@@ -64,7 +64,11 @@ class GcrfParser(Parser):
         if len(features.bottom) == 1:
             return features.bottom[0]
         intra = features.intra
-        tree = Level(features.bottom, self._predictor("M", features, intra)).build_tree()
+        if self.post_editing and len(features.bottom) == 2:
+            # There is one possible shape, and the editor will label it anew.
+            tree = join(features.bottom[0], features.bottom[1], label="")
+        else:
+            tree = Level(features.bottom, self._predictor("M", features, intra)).build_tree()
         if self.post_editing:
             depths = depth_features(tree)
             editor = self._predictor("P", lambda *pair: features(*pair) + depths(*pair), intra)

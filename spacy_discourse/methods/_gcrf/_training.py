@@ -60,8 +60,7 @@ class Lesson(Windows):
 
     def structure(self, chain: Chain, is_whole: bool) -> tuple[float, list[float]]:
         pairs = tuple(pairwise(chain))
-        if len(pairs) > 1:  # two last units merge, whatever their features
-            self._structure_chains.append(pairs)
+        self._structure_chains.append(pairs)
         if self._guide:
             return self._guide.structure(chain, is_whole)
         for pair in pairs:
@@ -72,6 +71,9 @@ class Lesson(Windows):
         if self._guide:  # a wrong unit has no relation to learn
             return self._guide.relations(chains)
         self._relation_chains += [tuple(unit.children for unit in chain) for chain in chains]
+        for unit in chains[0]:
+            if unit.children:
+                self._pair_names(*unit.children)
         return chains[0], [self._label(unit.children) for unit in chains[0]]
 
     def structure_chains(self) -> "Chains":
