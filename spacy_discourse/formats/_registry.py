@@ -16,7 +16,7 @@ class Format(NamedTuple):
 # From the format that says most about a document to the one that says least.
 FORMATS = {
     "rs4": Format((".rs4",)),
-    "rs3": Format((".rs3", ".rs2")),
+    "rs3": Format((".rs3",)),
     "spacy": Format((".spacy",), many=True),
     "dis": Format((".dis",)),
     "rsd": Format((".rsd",)),

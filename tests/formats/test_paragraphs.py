@@ -1,10 +1,12 @@
 import re
 import textwrap
+from itertools import accumulate
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import spacy_discourse
 from spacy_discourse.formats import decode, read_documents
 from spacy_discourse.formats.paragraphs import paragraph_starts
 
@@ -86,8 +88,7 @@ def test_starts_are_the_first_words_of_lines(text):
 def gum_dev(corpora):
     listed = (corpora / "gum/splits.md").read_text().split("## dev")[1].split("##")[0]
     names = [name for name in re.findall(r"GUM_\w+", listed) if "reddit" not in name]
-    texts = [next(read_documents(corpora / f"gum/dep/{name}.conllu")).text for name in names]
-    return [text.split("\n\n") for text in texts]
+    return [next(read_documents(corpora / f"gum/dep/{name}.conllu")) for name in names]
 
 
 @pytest.mark.parametrize(
@@ -98,8 +99,8 @@ def gum_dev(corpora):
 def test_gum_dev_laid_out_anew(gum_dev, width, gap, indent, recall, precision):
     wrap = textwrap.TextWrapper(width, initial_indent=indent, break_long_words=False)
     gold, found = set(), set()
-    for number, parts in enumerate(gum_dev):
-        parts = [wrap.fill(part) for part in parts]
+    for number, document in enumerate(gum_dev):
+        parts = [wrap.fill(part) for part in document.text.split("\n\n")]
         found |= {(number, start) for start in paragraph_starts(gap.join(parts))}
         offset = len(indent)
         for part in parts:
@@ -109,3 +110,22 @@ def test_gum_dev_laid_out_anew(gum_dev, width, gap, indent, recall, precision):
     print(f"{hits} of {len(gold)} paragraphs found, {len(found) - hits} false")
     assert hits >= recall * len(gold)
     assert hits >= precision * len(found)
+
+
+def test_wrapping_costs_segmentation_less_than_a_point(gum_dev):
+    nlp = spacy_discourse.load(syntax="none")
+    nlp.disable_pipe("discourse_parser")
+    wrap = textwrap.TextWrapper(72, break_long_words=False, break_on_hyphens=False)
+
+    def boundaries(edus):
+        return set(accumulate(map(len, squeezed(edus))))
+
+    def f1(layout):
+        hits = total = 0
+        for document in gum_dev:
+            gold = boundaries(document.text[start:end] for start, end in document.edus)
+            found = boundaries(edu.text for edu in nlp(layout(document.text))._.edus)
+            hits, total = hits + len(gold & found), total + len(gold) + len(found)
+        return 200 * hits / total
+
+    assert f1(lambda text: "\n".join(map(wrap.fill, text.split("\n\n")))) > f1(str) - 1
