@@ -16,9 +16,9 @@ from ._notes import (
     EDUS,
     Confidence,
     checked_confidence,
+    drop_stale_meta,
     get_confidence,
     refusal,
-    set_meta,
 )
 
 
@@ -104,7 +104,7 @@ def set_edu_starts(doc: Doc, starts: ArrayLike, confidence: Confidence = None) -
 
 def clear_edus(doc: Doc) -> None:
     if doc.spans.pop(EDUS, None) is not None:
-        set_meta(doc, None)  # a format's extras point into the EDUs that they came with
+        drop_stale_meta(doc)
 
 
 def _store(doc: Doc, bounds: np.ndarray, confidence: list[float | None] | None) -> None:

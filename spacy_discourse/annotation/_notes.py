@@ -61,6 +61,11 @@ def set_meta(doc: Doc, meta: dict[str, Any] | None) -> None:
     _set(doc, "meta", json.dumps(meta) if meta else None)
 
 
+def drop_stale_meta(doc: Doc) -> None:
+    """A format's extras point into the annotation that they came with; a JSON line's do not."""
+    set_meta(doc, {key: value for key, value in get_meta(doc).items() if key == "record"})
+
+
 def get_token_probabilities(doc: Doc) -> np.ndarray | None:
     """For each token the probability that an EDU starts there, if stored for these tokens."""
     values = np.frombuffer(_get(doc, "token_probabilities") or b"", dtype="<f4")

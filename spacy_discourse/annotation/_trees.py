@@ -29,9 +29,9 @@ from ._notes import (
     EDUS,
     Confidence,
     checked_confidence,
+    drop_stale_meta,
     get_confidence,
     refusal,
-    set_meta,
 )
 
 _VERSION = 1
@@ -168,7 +168,7 @@ def set_tree(doc: Doc, tree: Tree | None, confidence: Confidence = None) -> None
     attrs = {BOUNDARY_CONFIDENCE: boundaries, ARC_CONFIDENCE: arcs}
     spans = [Span(doc, *edu) for edu in bounds] if tree is None else _encode(doc, bounds, tree)
     if has_tree(doc):
-        set_meta(doc, None)  # a format's extras point into the tree that they came with
+        drop_stale_meta(doc)
     put_group(doc, spans, {key: values for key, values in attrs.items() if values is not None})
 
 

@@ -236,11 +236,12 @@ def test_to_doc_splits_tokens_without_passing_for_syntax():
 
 
 def test_a_formats_extras_go_with_the_tree_they_describe():
-    doc = to_doc(Document("a b", ((0, 1), (2, 3)), name="ab", meta={"signals": [1]}), nlp)
+    meta = {"signals": [1], "record": {"id": 7}}
+    doc = to_doc(Document("a b", ((0, 1), (2, 3)), name="ab", meta=meta), nlp)
     set_tree(doc, Tree([None, None]))
-    assert to_document(doc).meta == {"signals": [1]}
+    assert to_document(doc).meta == meta
     set_tree(doc, Tree.from_arcs([None, 0], "rr"))
-    assert (to_document(doc).meta, doc._.discourse_name) == ({}, "ab")
+    assert (to_document(doc).meta, doc._.discourse_name) == ({"record": {"id": 7}}, "ab")
 
 
 def test_token_probabilities(doc):
