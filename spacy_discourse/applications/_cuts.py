@@ -15,9 +15,9 @@ from ..tree import Tree, is_same_unit, to_splits
 class CutCosts(NamedTuple):
     """In units of one satellite parted from its nucleus. Tuned by `benchmarks/chunking.py`."""
 
-    chunk: float = 0.5
+    chunk: float = 0.25
     nucleus: float = 0.5
-    closeness: float = 1.0
+    closeness: float = 0.25
     in_paragraph: float = 0.5
     in_sentence: float = 2.0
 

@@ -20,7 +20,7 @@ class Salience(NamedTuple):
     """The power by which value falls with the distance from the start."""
     topic: float = 1.0
     """The power by which value rises with how often an EDU's content words recur."""
-    stop_word: float = 0.25
+    stop_word: float = 0.5
     """What a function word is worth, where a content word that occurs once is worth 1."""
 
 

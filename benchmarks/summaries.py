@@ -1,0 +1,106 @@
+"""ROUGE of `summarize` against GUM's human summaries, beside the lead. Needs `rouge-score`."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+from _applications import arguments, gum_docs, print_table, tune
+from rouge_score.rouge_scorer import RougeScorer
+from rouge_score.tokenizers import DefaultTokenizer
+from spacy.tokens import Doc
+
+from spacy_discourse import DiscourseWarning
+from spacy_discourse.applications._salience import Salience
+from spacy_discourse.applications.summary import _summarize
+from spacy_discourse.tree import Tree
+
+BUDGET = 60  # about the length of the human summaries
+GRID = {
+    "depth": [0, 0.5, 1, 1.5, 2],
+    "nucleus": [0, 0.25, 0.5, 1],
+    "position": [0, 0.125, 0.25, 0.5],
+    "topic": [0, 0.5, 1, 1.5],
+    "stop_word": [0, 0.25, 0.5, 1],
+}
+TOKENIZER = SimpleNamespace(tokenize=cache(DefaultTokenizer(use_stemmer=True).tokenize))
+
+
+def human_summaries(gum: Path, doc: Doc) -> list[str]:
+    """The headers also hold summaries by language models, which are left out."""
+    source = (gum / "dep" / f"{doc._.discourse_name}.conllu").read_text("utf-8")
+    return re.findall(r"^# meta::summary\d* = \(human\d*\) (.+)", source, flags=re.MULTILINE)
+
+
+def rouge(summaries: list[str], references: list[list[str]], kinds: Sequence[str]) -> np.ndarray:
+    """F1 in percent for each document and kind, as the mean over the document's references."""
+    scorer = RougeScorer([f"rouge{kind}" for kind in kinds], tokenizer=TOKENIZER)
+    scores = [
+        np.mean(
+            [[s.fmeasure for s in scorer.score(human, summary).values()] for human in humans], 0
+        )
+        for summary, humans in zip(summaries, references, strict=True)
+    ]
+    return 100 * np.array(scores)
+
+
+def summaries_of(docs: list[Doc], salience: Salience) -> list[str]:
+    return [" ".join(span.text for span in _summarize(d, BUDGET, None, salience)) for d in docs]
+
+
+def lead(doc: Doc) -> str:
+    return doc[: [token.i for token in doc if not token.is_space][:BUDGET][-1] + 1].text
+
+
+def without_arcs(doc: Doc) -> Doc:
+    doc = doc.copy()
+    doc._.rst_tree = Tree([None] * len(doc._.edus))
+    return doc
+
+
+def interval(differences: np.ndarray) -> str:
+    """The mean, and its 95% bootstrap interval over documents."""
+    means = np.random.default_rng(0).choice(differences, (10_000, len(differences))).mean(axis=1)
+    low, high = np.percentile(means, [2.5, 97.5])
+    return f"{differences.mean():+.1f} ({low:+.1f} to {high:+.1f})"
+
+
+def main() -> None:
+    options = arguments(__doc__)
+    warnings.simplefilter("ignore", DiscourseWarning)
+    trees = gum_docs(options)
+    references = [human_summaries(options.gum, doc) for doc in trees["gold"]]
+
+    def score(salience: Salience) -> float:
+        runs = [rouge(summaries_of(docs, salience), references, "12") for docs in trees.values()]
+        return float(np.mean(runs))
+
+    if options.tune:
+        tune(Salience(), GRID, score)
+        return
+    systems = {
+        "Lead": [lead(doc) for doc in trees["gold"]],
+        **{f"`summarize`, {k} trees": summaries_of(docs, Salience()) for k, docs in trees.items()},
+        "`summarize`, predicted EDUs with no arcs": summaries_of(
+            [without_arcs(doc) for doc in trees["predicted"]], Salience()
+        ),
+    }
+    scores = {name: rouge(summaries, references, "12L") for name, summaries in systems.items()}
+    rows = [
+        [
+            name,
+            *(f"{mean:.1f}" for mean in each.mean(axis=0)),
+            "" if name == "Lead" else interval(each[:, 0] - scores["Lead"][:, 0]),
+        ]
+        for name, each in scores.items()
+    ]
+    n_references = sum(map(len, references))
+    print(f"GUM {options.split}: F1 at {BUDGET} tokens against {n_references} human summaries\n")
+    print_table(["Summary", "ROUGE-1", "ROUGE-2", "ROUGE-L", "ROUGE-1 over the lead"], rows)
+
+
+if __name__ == "__main__":
+    main()
