@@ -1,0 +1,42 @@
+"""The heaviest features of linear models, as in Li et al.'s Table 5 and HILDA's Table 8."""
+
+from ..errors import DiscourseError
+from ..loading import load
+from ..methods._linear import LinearModel
+from ..pipeline._method import MethodComponent
+from ..pipeline.bundled import MODELS
+from ..render._escape import for_terminal
+
+
+def explanation(model: str, top: int, label: str = "") -> str:
+    """A table for each linear model in a saved pipeline, of the classes that contain `label`."""
+    models = {} if model in MODELS else _linear_models(model)
+    if not models:
+        raise DiscourseError(
+            f"{model}: it has no linear model, so no weights by feature. Explain a trained hilda "
+            "(with a linear kernel), mira, gcrf or maxent."
+        )
+    heaviest = {name: linear.heaviest(top, label) for name, linear in models.items()}
+    if not any(heaviest.values()):
+        raise DiscourseError(f"{model}: no class with weights has {label!r} in its name.")
+    return "\n\n".join(_table(name, rows) for name, rows in heaviest.items() if rows)
+
+
+def _linear_models(model: str) -> dict[str, LinearModel]:
+    found = {}
+    for name, component in load(model, syntax="none").pipeline:
+        if isinstance(component, MethodComponent):
+            component.method.require_fitted()
+            for part, linear in component.method.linear_models().items():
+                found[f"{name}: {part}"] = linear
+    return found
+
+
+def _table(title: str, rows: list[tuple[str, str, float]]) -> str:
+    cells = [("weight", "class", "feature")] + [
+        (f"{weight:+.3f}", for_terminal(label), for_terminal(feature))
+        for feature, label, weight in rows
+    ]
+    width = max(len(label) for _, label, _ in cells)
+    lines = (f"{weight:>8}  {label:<{width}}  {feature}" for weight, label, feature in cells)
+    return "\n".join([for_terminal(title), *lines])

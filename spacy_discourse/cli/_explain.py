@@ -1,0 +1,22 @@
+"""`spacy-discourse explain`."""
+
+from typing import Annotated
+
+import typer
+
+
+def explain(
+    model: Annotated[
+        str, typer.Argument(metavar="MODEL", help="A trained pipeline: its folder or package name.")
+    ],
+    top: Annotated[
+        int, typer.Option("--top", metavar="N", min=1, help="How many weights of each model.")
+    ] = 25,
+    label: Annotated[
+        str, typer.Option("--label", metavar="TEXT", help="Only the classes that contain TEXT.")
+    ] = "",
+) -> None:
+    """List the heaviest features of a pipeline's linear models."""
+    from ..applications._explanation import explanation
+
+    print(explanation(model, top, label))
