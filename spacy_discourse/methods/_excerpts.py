@@ -1,9 +1,21 @@
 """Some EDUs of a long document as a document of their own, so that a window costs its own size."""
 
+from typing import Any
+
 import numpy as np
 from spacy.tokens import Doc
 
-_ATTRIBUTES = ["HEAD", "DEP", "TAG", "POS", "LEMMA", "MORPH", "NORM", "ENT_IOB", "ENT_TYPE"]
+_ATTRIBUTES: list[int | str] = [
+    "HEAD",
+    "DEP",
+    "TAG",
+    "POS",
+    "LEMMA",
+    "MORPH",
+    "NORM",
+    "ENT_IOB",
+    "ENT_TYPE",
+]
 
 
 class Excerpts:
@@ -31,7 +43,7 @@ class Excerpts:
             words=[doc[i].text if i >= 0 else "\n\n" for i in source],
             spaces=[i >= 0 and bool(doc[i].whitespace_) for i in source],
         )
-        array = self._array[source]
+        array: Any = self._array[source]
         array[np.array(source) < 0] = 0
         if "HEAD" in self._attributes:
             array[:, :2] = self._heads_and_labels(source)
