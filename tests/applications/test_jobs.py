@@ -10,6 +10,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+import spacy
 from parsing import (
     contents,
     parse,
@@ -36,14 +37,14 @@ def parsed(monkeypatch):
     names = []
     annotated = worker._annotated
 
-    def spy(nlp, docs):
+    def spy(nlp, docs, to):
         for name in (doc._.discourse_name for doc in docs):
             if name == "raises":
                 raise RuntimeError("two\nlines")
             if name == "dies":
                 os.kill(os.getpid(), signal.SIGKILL)
             names.append(name)
-        return annotated(nlp, docs)
+        return annotated(nlp, docs, to)
 
     monkeypatch.setattr(worker, "_annotated", spy)
     monkeypatch.setattr(job, "_CHUNK_CHARACTERS", 500)
@@ -93,6 +94,16 @@ def test_a_worker_remembers_no_words(syntax_name):
             len(list(nlp.vocab)) + len(nlp.vocab.strings) + len(nlp.get_pipe("lemmatizer").cache)
         )
     assert sizes[2] - sizes[0] < 20 and results[3] == results[0]
+
+
+def test_the_tokenizer_never_gets_a_long_run_of_punctuation():
+    nlp, lengths = spacy.blank("en"), []
+    tokenizer = nlp.tokenizer
+    nlp.tokenizer = lambda text: lengths.append(len(text)) or tokenizer(text)
+    text = "!?(" * 2000 + " We didn't. " + "*" * 400
+    doc = worker._tokenized(nlp, text)
+    assert doc.text == text and max(lengths) < 100
+    assert not doc.has_annotation("SENT_START") and "not" in [token.norm_ for token in doc]
 
 
 @linux

@@ -53,7 +53,7 @@ def test_every_way_of_saving_a_text_gives_one_tree(inputs, tmp_path, syntax_name
 def test_every_output_format(inputs, tmp_path, to):
     files = [inputs / "text" / f"{name}.txt" for name in ("blank", "markup", "one-word")]
     result = parse(*files, "--to", to, "-o", tmp_path)
-    assert result.exit_code == 0, result.stderr
+    assert result.exit_code == 0 and "the tree" not in result.stderr
     assert sorted(contents(tmp_path)) == [file.stem + extension(to) for file in files]
     for file in files[1:] if to in READABLE else []:
         (document,) = load_documents(tmp_path / (file.stem + extension(to)))

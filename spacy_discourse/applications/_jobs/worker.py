@@ -4,12 +4,15 @@ spaCy is imported on use: a Dask scheduler imports this module too.
 """
 
 import json
+import re
 import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from functools import lru_cache, partial
+from itertools import pairwise
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from ..._streams import Item, as_document, serialize
 from ...errors import DiscourseError, DiscourseWarning
@@ -21,6 +24,9 @@ if TYPE_CHECKING:
 
 # The rest of a document's `meta` describes its old tree.
 _LASTING_META = ("record", "table", "sentences", "boundary_confidence")
+_WITHOUT_TREES = ("edus", "tok", "conllu", "text")
+_MARKS = re.compile(r"(?:[^\w\s]|_){300,}")
+_MARKS_AT_ONCE = 50
 # Neither spaCy's memory zones nor the recording of warnings can be shared between threads.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -102,7 +108,8 @@ def _results(nlp: "Language", requests: list[Request], to: str) -> list[bytes | 
         documents = [Document(*json.loads(request.document)) for request in requests]
         docs = [_doc(nlp, *each) for each in zip(documents, requests, strict=True)]
         return [
-            _serialized(*each, to) for each in zip(_annotated(nlp, docs), documents, strict=True)
+            _serialized(*each, to)
+            for each in zip(_annotated(nlp, docs, to), documents, strict=True)
         ]
     except Exception as error:
         if len(requests) == 1:
@@ -118,23 +125,36 @@ def _doc(nlp: "Language", document: Document, request: Request) -> "Doc":
     from ...annotation import edu_bounds, has_tree, set_edus
 
     if request.doc is None:
-        return to_doc(document, nlp)
+        guarded = SimpleNamespace(vocab=nlp.vocab, tokenizer=partial(_tokenized, nlp))
+        return to_doc(document, cast("Language", guarded))
     doc = Doc(nlp.vocab).from_bytes(request.doc)
     if has_tree(doc):
         set_edus(doc, edu_bounds(doc).tolist(), doc._.edu_confidence)
     return doc
 
 
-def _annotated(nlp: "Language", docs: list["Doc"]) -> list["Doc"]:
-    """Run the pipeline, without the parts whose work a document has brought with it."""
+def _tokenized(nlp: "Language", text: str) -> "Doc":
+    """spaCy's tokenizer is quadratic in a run of punctuation, which could stall a whole job."""
+    from spacy.tokens import Doc
+
+    cuts = [cut for run in _MARKS.finditer(text) for cut in range(*run.span(), _MARKS_AT_ONCE)]
+    if not cuts:
+        return nlp.tokenizer(text)
+    pieces = [nlp.tokenizer(text[start:end]) for start, end in pairwise([0, *cuts, len(text)])]
+    return Doc.from_docs(pieces, ensure_whitespace=False, attrs=["NORM"])
+
+
+def _annotated(nlp: "Language", docs: list["Doc"], to: str) -> list["Doc"]:
+    """Run the pipeline, without the parts whose work is done already or would not be written."""
     from ...annotation import has_edus
-    from ...pipeline._roles import EDUS, assigning
+    from ...pipeline._roles import EDUS, TREE, assigning
     from ...pipeline._unwrap import enclosed_names
 
     groups: dict[tuple[str, ...], list[int]] = {}
     for i, doc in enumerate(docs):
         skipped = assigning(nlp, EDUS) if has_edus(doc) else []
         skipped += enclosed_names(nlp) if doc.has_annotation("DEP") else []
+        skipped += assigning(nlp, TREE) if to in _WITHOUT_TREES else []
         groups.setdefault(tuple(skipped), []).append(i)
     done: dict[int, Doc] = {}
     for names, members in groups.items():
