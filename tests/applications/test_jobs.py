@@ -2,6 +2,7 @@
 
 import errno
 import json
+import multiprocessing
 import os
 import shutil
 import signal
@@ -47,6 +48,7 @@ def parsed(monkeypatch):
         return annotated(nlp, docs, to)
 
     monkeypatch.setattr(worker, "_annotated", spy)
+    monkeypatch.setattr(pools.ProcessPool, "_start_method", lambda self: "fork")
     monkeypatch.setattr(job, "_CHUNK_CHARACTERS", 500)
     return names
 
@@ -107,11 +109,14 @@ def test_the_tokenizer_never_gets_a_long_run_of_punctuation():
 
 
 @linux
-def test_several_processes_give_the_same_bytes(tmp_path, parsed):
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_several_processes_give_the_same_bytes(tmp_path, monkeypatch, parsed, method):
+    monkeypatch.setattr(pools.ProcessPool, "_start_method", lambda self: method)
+    before = set(multiprocessing.active_children())
     source = write_lines(tmp_path / "in.jsonl", 40)
     alone = parse(source, "--to", "jsonl").stdout
     assert parse(source, "--to", "jsonl", "--n-process", 2).stdout == alone
-    assert len(parsed) == 40 and not psutil.Process().children()[1:]
+    assert len(parsed) == 40 and set(multiprocessing.active_children()) <= before
 
 
 @linux
@@ -211,12 +216,12 @@ def test_a_real_kill(tmp_path):
     with start(*arguments, "--n-process", 2) as process:
         wait_for(lambda: any(path.stat().st_size for path in out.glob(".*.index")))
         process.send_signal(signal.SIGSTOP)
-        workers = psutil.Process(process.pid).children()
+        children = psutil.Process(process.pid).children()
         rival = parse(*arguments, "--resume")
         process.kill()
     assert "still running" in rival.stderr and not (out / "lines.jsonl").exists()
-    assert len(workers) == 2
-    wait_for(lambda: not any(map(is_alive, workers)))
+    assert len(children) >= 2
+    wait_for(lambda: not any(map(is_alive, children)))
 
     first = (out / "d000.jsonl").stat().st_mtime_ns
     assert parse(*arguments, "--resume").exit_code == 0

@@ -109,15 +109,20 @@ class ProcessPool(_Workers):
             with suppress(BrokenProcessPool):
                 return self.executor.submit(call)
             self.executor.shutdown()
-        # Where forking is safe, the workers share one loaded pipeline.
-        method = "fork" if sys.platform == "linux" else "spawn"
-        if method == "fork":
-            pipeline(self.settings, self.run)
-            if "torch" in sys.modules:  # its threads and its GPU do not survive a fork
-                method = "spawn"
-        context = multiprocessing.get_context(method)
+        context: Any = multiprocessing.get_context(self._start_method())
         self.executor = ProcessPoolExecutor(self.size, context, initializer=_set_up_worker)
         return self.executor.submit(call)
+
+    def _start_method(self) -> str:
+        """Where forking is safe, the workers share one loaded pipeline."""
+        if sys.platform != "linux":
+            return "spawn"
+        from thinc.compat import has_torch_gpu
+
+        pipeline(self.settings, self.run)
+        # Neither a GPU nor the threads of a transformer that has run survive a fork.
+        has_transformer = {"transformers", "curated_transformers"} & sys.modules.keys()
+        return "spawn" if has_torch_gpu or has_transformer else "fork"
 
     def _wait(self, future: Future[Reply]) -> Reply | None:
         with suppress(BrokenProcessPool):

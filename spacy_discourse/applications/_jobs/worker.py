@@ -5,6 +5,7 @@ spaCy is imported on use: a Dask scheduler imports this module too.
 
 import json
 import re
+import sys
 import threading
 import warnings
 from collections.abc import Iterator
@@ -210,3 +211,5 @@ def _use_one_thread() -> None:
     from threadpoolctl import threadpool_limits
 
     threadpool_limits(1)
+    if torch := sys.modules.get("torch"):
+        torch.set_num_threads(1)
