@@ -32,6 +32,8 @@ workflows:
   all: [convert, train, evaluate, package]
   large: [convert, train-large-segmenter, train-large-parser, assemble-large]
   distil: [convert, label, distil-segmenter, distil-parser, assemble-small]
+  methods:
+    [convert, train-spade, train-hilda, train-mira, train-gcrf, train-maxent, compare-methods]
   scidtb: [convert-scidtb, train-scidtb, evaluate-scidtb]
   pcc: [convert-pcc, train-pcc, evaluate-pcc]
   gcdt: [convert-gcdt, train-gcdt, evaluate-gcdt]
@@ -86,7 +88,7 @@ commands:
         python -m spacy train spacy_discourse/configs/large.cfg -o training/large/segmenter
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
         --paths.ud corpus/train.ud.spacy --paths.encoder ${vars.encoder}
-        --nlp.pipeline '["edu_segmenter"]'
+        --nlp.pipeline '["edu_segmenter"]' --training.max_steps 1800 --training.eval_frequency 600
     deps:
       - corpus/train.spacy
       - corpus/train.ud.spacy
@@ -133,14 +135,14 @@ commands:
         python -m spacy train spacy_discourse/configs/small.cfg -o training/small/segmenter-taught
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
         --paths.ud corpus/train.ud.spacy --paths.silver corpus/silver
-        --nlp.pipeline '["edu_segmenter"]' --training.max_steps 20000 --training.eval_frequency 2000
+        --nlp.pipeline '["edu_segmenter"]' --training.max_steps 15000 --training.eval_frequency 2500
         --training.dropout 0.15
       - >-
         python -m spacy train spacy_discourse/configs/small.cfg -o training/small/segmenter
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
         --paths.ud corpus/train.ud.spacy --nlp.pipeline '["edu_segmenter"]'
-        --paths.start_from training/small/segmenter-taught/model-best --training.max_steps 1000
-        --training.eval_frequency 100 --training.optimizer.learn_rate.initial_rate 0.0003
+        --paths.start_from training/small/segmenter-taught/model-best --training.max_steps 600
+        --training.eval_frequency 200 --training.optimizer.learn_rate.initial_rate 0.0003
     deps:
       - corpus/train.spacy
       - corpus/train.ud.spacy
@@ -157,15 +159,15 @@ commands:
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
         --paths.ud corpus/train.ud.spacy --paths.silver corpus/silver
         --nlp.pipeline '["discourse_parser"]' --corpora.dev.gold_edus true
-        --corpora.dev.without_syntax 0 --training.max_steps 12000 --training.eval_frequency 1000
+        --corpora.dev.without_syntax 0 --training.max_steps 10000 --training.eval_frequency 2000
         --training.dropout 0.15
       - >-
         python -m spacy train spacy_discourse/configs/small.cfg -o training/small/parser
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
         --paths.ud corpus/train.ud.spacy --nlp.pipeline '["discourse_parser"]'
         --corpora.dev.gold_edus true --corpora.dev.without_syntax 0
-        --paths.start_from training/small/parser-taught/model-best --training.max_steps 800
-        --training.eval_frequency 100 --training.optimizer.learn_rate.initial_rate 0.0003
+        --paths.start_from training/small/parser-taught/model-best --training.max_steps 600
+        --training.eval_frequency 200 --training.optimizer.learn_rate.initial_rate 0.0003
     deps:
       - corpus/train.spacy
       - corpus/train.ud.spacy
@@ -294,3 +296,92 @@ commands:
         --output metrics/gcdt.json --syntax none
     deps: [training/gcdt/model-best]
     outputs: [metrics/gcdt.json]
+
+  - name: train-spade
+    help: Train the spade segmenter and parser
+    script:
+      - >-
+        python -m spacy train spacy_discourse/configs/spade.cfg --output training/spade
+        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy --paths.syntax ${vars.syntax}
+    deps:
+      - spacy_discourse/configs/spade.cfg
+      - corpus/train.spacy
+      - corpus/dev.spacy
+    outputs:
+      - training/spade/model-best
+
+  - name: train-hilda
+    help: Train the hilda segmenter and parser
+    script:
+      - >-
+        python -m spacy train spacy_discourse/configs/hilda.cfg --output training/hilda
+        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy --paths.syntax ${vars.syntax}
+    deps:
+      - spacy_discourse/configs/hilda.cfg
+      - corpus/train.spacy
+      - corpus/dev.spacy
+    outputs:
+      - training/hilda/model-best
+
+  - name: train-mira
+    help: Train the mira parser, behind the hilda segmenter
+    script:
+      - >-
+        python -m spacy train spacy_discourse/configs/mira.cfg --output training/mira
+        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy --paths.syntax ${vars.syntax}
+        --paths.segmenter training/hilda/model-best
+    deps:
+      - spacy_discourse/configs/mira.cfg
+      - corpus/train.spacy
+      - corpus/dev.spacy
+      - training/hilda/model-best
+    outputs:
+      - training/mira/model-best
+
+  - name: train-gcrf
+    help: Train the gcrf parser, behind the hilda segmenter
+    script:
+      - >-
+        python -m spacy train spacy_discourse/configs/gcrf.cfg --output training/gcrf
+        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy --paths.syntax ${vars.syntax}
+        --paths.segmenter training/hilda/model-best
+    deps:
+      - spacy_discourse/configs/gcrf.cfg
+      - corpus/train.spacy
+      - corpus/dev.spacy
+      - training/hilda/model-best
+    outputs:
+      - training/gcrf/model-best
+
+  - name: train-maxent
+    help: Train the maxent parser, behind the hilda segmenter
+    script:
+      - >-
+        python -m spacy train spacy_discourse/configs/maxent.cfg --output training/maxent
+        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy --paths.syntax ${vars.syntax}
+        --paths.segmenter training/hilda/model-best
+    deps:
+      - spacy_discourse/configs/maxent.cfg
+      - corpus/train.spacy
+      - corpus/dev.spacy
+      - training/hilda/model-best
+    outputs:
+      - training/maxent/model-best
+
+  - name: compare-methods
+    help: Write one table of the methods' accuracy and speed, beside the bundled model
+    script:
+      - >-
+        python -m spacy_discourse.training._method_table corpus/test.spacy metrics/methods.md
+        training/spade/model-best training/hilda/model-best training/mira/model-best
+        training/gcrf/model-best training/maxent/model-best small
+    deps:
+      - corpus/test.spacy
+      - spacy_discourse/weights/small
+      - training/spade/model-best
+      - training/hilda/model-best
+      - training/mira/model-best
+      - training/gcrf/model-best
+      - training/maxent/model-best
+    outputs:
+      - metrics/methods.md

@@ -63,6 +63,8 @@ def wide_encoding(data: bytes) -> str | None:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if len(data) % 2 or 20 * max(even, odd) < len(head) or 4 * min(even, odd) >= max(even, odd):
         return None
+    if 4 * (even + odd) < len(head) and re.fullmatch(rb"[\0\s\x1b -~]*", head):
+        return None  # short ASCII with a stray zero
     return "utf-16-le" if odd > even else "utf-16-be"
 
 

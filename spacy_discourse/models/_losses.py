@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, log_softmax
 
 from ..decoders import top_down
 from ..tree import Tree, to_splits
 from ._boundary_network import BoundaryScores
+from ._maths import expit, log_softmax
 from ._tape import Var
 from ._tree_decoding import Label, head_edus
 from ._tree_network import TreeScorer
@@ -24,7 +24,7 @@ def cross_entropy(
 ) -> float:
     """A softmax over each row. Rows whose target is -1 are left out."""
     known = np.flatnonzero(targets >= 0)
-    logs = log_softmax(logits.value[known], axis=1)
+    logs = log_softmax(logits.value[known])
     truth = np.full(logs.shape, smoothing / logs.shape[1], logs.dtype)
     truth[np.arange(len(known)), targets[known]] += 1 - smoothing
     grad = np.zeros_like(logits.value)

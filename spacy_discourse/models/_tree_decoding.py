@@ -8,6 +8,7 @@ import numpy as np
 from .. import decoders
 from ..tree import Split, Tree, coarse_label, debinarize, from_splits
 from ._attachment_order import reorder
+from ._maths import log_softmax
 from ._tape import Var
 from ._tree_network import TreeScorer
 
@@ -37,9 +38,7 @@ class LabelSet:
 
 def _softmax(members: list[Var]) -> np.ndarray:
     """The members' mean probabilities."""
-    logits = np.stack([member.value for member in members])
-    weights = np.exp(logits - logits.max(axis=-1, keepdims=True))
-    return (weights / weights.sum(axis=-1, keepdims=True)).mean(axis=0)
+    return np.exp(log_softmax(np.stack([member.value for member in members]))).mean(axis=0)
 
 
 class TreeDecoder:

@@ -1,14 +1,20 @@
 """Calibrates a model's raw probabilities, by logistic regression on their logits."""
 
 import numpy as np
-from scipy.special import expit, logit
+
+from ..models._maths import expit
 
 _EDGE = 1e-4
 
 
+def _logits(evidence: np.ndarray) -> np.ndarray:
+    clipped = evidence.clip(_EDGE, 1 - _EDGE)
+    return np.log(clipped / (1 - clipped))
+
+
 def calibrated(evidence: np.ndarray, weights: list[float]) -> np.ndarray:
     """Map (n, k) probabilities to (n,), with k weights and then a bias."""
-    return expit(logit(evidence.clip(_EDGE, 1 - _EDGE)) @ weights[:-1] + weights[-1])
+    return expit(_logits(evidence) @ weights[:-1] + weights[-1])
 
 
 def fit_calibration(evidence: np.ndarray, correct: np.ndarray) -> list[float] | None:
@@ -17,5 +23,5 @@ def fit_calibration(evidence: np.ndarray, correct: np.ndarray) -> list[float] | 
 
     if len(set(correct.tolist())) < 2:
         return None
-    fitted = LogisticRegression(max_iter=1000).fit(logit(evidence.clip(_EDGE, 1 - _EDGE)), correct)
+    fitted = LogisticRegression(max_iter=1000).fit(_logits(evidence), correct)
     return [round(float(weight), 5) for weight in (*fitted.coef_[0], fitted.intercept_[0])]

@@ -1,5 +1,6 @@
 """The bundled weights: plain data and arrays in msgpack, with matrices rounded to 8 bits."""
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -32,11 +33,12 @@ def write_weights(folder: Path, factory: str, model: Model, cfg: dict[str, Any])
     folder.mkdir(parents=True, exist_ok=True)
     srsly.write_msgpack(folder / f"{factory}.msgpack", state)
     meta = {"architecture": architecture(model), "cfg": cfg}
-    (folder / f"{factory}.json").write_text(srsly.json_dumps(meta) + "\n", encoding="utf-8")
+    (folder / f"{factory}.json").write_text(json.dumps(meta) + "\n", encoding="utf-8")
 
 
 def read_meta(folder: Path, factory: str) -> Any:
-    return srsly.read_json(folder / f"{factory}.json")
+    # Not srsly: it reads 0.47 as 0.47000000000000003, and settings are compared exactly.
+    return json.loads((folder / f"{factory}.json").read_text(encoding="utf-8"))
 
 
 def read_weights(folder: Path, factory: str, model: Model) -> dict[str, Any]:

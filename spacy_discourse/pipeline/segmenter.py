@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 
 import numpy as np
-from scipy.special import expit
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
@@ -16,6 +15,7 @@ from ..features._tokens import syntax_classes, word_positions
 from ..features.layout import paragraph_mask
 from ..models._boundary_network import SYNTAX_CLASSES
 from ..models._losses import boundary_loss
+from ..models._maths import expit
 from ..training._gold import gold_bounds, same_tokens
 from ._calibration import calibrated
 from ._component import Component, has_words

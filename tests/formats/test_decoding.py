@@ -69,3 +69,8 @@ def test_xml_declarations(declared, actual, text):
 def test_refusals(data, encoding, message):
     with pytest.raises(DiscourseError, match=message):
         decode(data, "f", encoding)
+
+
+def test_one_stray_zero_in_short_text_is_not_utf16():
+    with pytest.raises(DiscourseError, match="short.txt"):
+        decode(b"a\0b and then c", "short.txt")
