@@ -44,7 +44,7 @@ def test_no_layer_imports_from_a_later_one():
         (str(file), name[1])
         for file in FILES
         for name in imports(file)
-        if name[0] == PACKAGE.name and LEVEL[name[1]] > LEVEL[part(file)]
+        if name[0] == PACKAGE.name and LEVEL.get(name[1], 0) > LEVEL[part(file)]
     ]
     assert FILES and not wrong
 

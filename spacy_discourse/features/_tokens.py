@@ -5,7 +5,7 @@ Trained weights depend on these exact hashes: a change needs a new version of th
 
 import numpy as np
 from spacy.attrs import DEP, HEAD, IS_SPACE, LOWER, POS, PREFIX, SHAPE, SPACY, SUFFIX, TAG
-from spacy.strings import hash_string
+from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
 from .layout import paragraph_mask
@@ -21,7 +21,8 @@ _PLAIN = {"’": "'", "‘": "'", "n’t": "n't", "–": "—", "--": "—", "�
 }
 _PLAIN |= {plain: plain for plain in _PLAIN.values()}
 _FANCY_KEYS, _PLAIN_KEYS = np.array(
-    sorted((hash_string(fancy), hash_string(plain)) for fancy, plain in _PLAIN.items()), np.uint64
+    sorted((get_string_id(fancy), get_string_id(plain)) for fancy, plain in _PLAIN.items()),
+    np.uint64,
 ).T
 
 #: The first columns of `token_features`, which name the word itself.
@@ -55,7 +56,7 @@ def token_features(doc: Doc, syntax: bool, word_rows: int, other_rows: int) -> n
     closes = np.roll(opens, -1)
     spaced = np.where(closes, np.uint64(1), spaced)
     back, ahead = _repetitions(lower)
-    lexical = [(lower,), (lower,), (suffix,)]
+    lexical: list[tuple[np.ndarray, ...]] = [(lower,), (lower,), (suffix,)]
     other = [(prefix,), (shape,), (opens, closes, spaced), (bucket(back),), (bucket(ahead),)]
     absent = 0
     if syntax:

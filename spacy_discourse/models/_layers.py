@@ -66,7 +66,7 @@ def init_tok2vec(model: Model, docs: list[Doc]) -> int:
 
 def word_vectors(tape: Tape, docs: list[Doc]) -> Var:
     """Run the layer's `tok2vec`, and stack the rows of all tokens but whitespace."""
-    tok2vec = tape.model.layers[0]
+    tok2vec: Any = tape.model.layers[0]
     arrays, backprop = tok2vec(docs, tape.is_train)
     words = [word_positions(doc) for doc in docs]
 
@@ -98,7 +98,7 @@ def ensemble(build: Callable[[Model], Model], tok2vec: Model, members: int) -> M
     if members > 1 and any("listener" in node.name for node in tok2vec.walk()):
         raise DiscourseError("members cannot share a listener: set members = 1")
     layers = [build(tok2vec), *(build(tok2vec.copy()) for _ in range(members - 1))]
-    refs = {"tok2vec": tok2vec}
+    refs: dict[str, Model | None] = {"tok2vec": tok2vec}
     return Model("ensemble", _run_all, init=_init_all, layers=layers, refs=refs, ops=NumpyOps())
 
 

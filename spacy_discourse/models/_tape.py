@@ -6,6 +6,7 @@ parameters are still those of a thinc `Model`. Every operation is tested by fini
 """
 
 from collections.abc import Callable, Sequence
+from typing import Any, cast
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -54,7 +55,7 @@ class Tape:
                 step(output.grad)
         for name, param in self._params.items():
             if param.grad is not None:
-                self.model.inc_grad(name, np.ascontiguousarray(param.grad))
+                self.model.inc_grad(name, cast(Any, np.ascontiguousarray(param.grad)))
 
     def record(self, value: np.ndarray, step: Callable[[np.ndarray], None]) -> Var:
         output = Var(value)

@@ -53,8 +53,8 @@ def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[np.nda
             arrays.append(np.zeros((len(doc), model.get_dim("nO")), np.float32))
             continue
         states = _states(model, doc).astype(np.float32)
-        states -= model.get_param("mean")
-        states /= model.get_param("deviation")
+        states -= np.asarray(model.get_param("mean"))
+        states /= np.asarray(model.get_param("deviation"))
         arrays.append(states.clip(-_CLIP, _CLIP, out=states))
     return arrays, lambda _: []
 

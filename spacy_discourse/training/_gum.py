@@ -59,7 +59,8 @@ def on_text(gold: Document, text: str) -> Document:
 def ud_doc(gum: Path, document: Document, vocab: Vocab) -> Doc:
     """The same document with GUM's own tokens and Universal Dependencies."""
     source = (gum / "dep" / f"{document.name}.conllu").read_text("utf-8")
-    tokens, heads = [], []
+    tokens: list[conllu.Token] = []
+    heads = []
     for sentence in conllu.parse(source):
         first = len(tokens)
         for token in sentence:

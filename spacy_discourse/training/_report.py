@@ -23,14 +23,17 @@ def measure(
     with caching_vectors():
         predicted = [to_document(doc) for doc in nlp.pipe(inputs, batch_size=8)]
     genres = defaultdict(list)
-    for pair in zip(gold, predicted, strict=True):
-        if pair[0].name.startswith("GUM_"):
-            genres[pair[0].name.split("_")[1]].append(pair)
+    for i, document in enumerate(gold):
+        if document.name.startswith("GUM_"):
+            genres[document.name.split("_")[1]].append(i)
     arcs, right = arc_outcomes(gold, predicted)
     boundaries = boundary_outcomes(gold, predicted)
     return {
         **_headline(gold, predicted, variant),
-        "genres": {name: _headline(*zip(*genres[name], strict=True), variant) for name in genres},
+        "genres": {
+            name: _headline([gold[i] for i in some], [predicted[i] for i in some], variant)
+            for name, some in genres.items()
+        },
         "confidence": {
             "boundary ECE": expected_calibration_error(*boundaries) if len(boundaries[0]) else None,
             "arc ECE": expected_calibration_error(arcs, right) if len(arcs) else None,

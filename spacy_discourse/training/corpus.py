@@ -1,6 +1,7 @@
 """Corpus readers for `spacy train`."""
 
 from collections.abc import Callable, Iterator
+from typing import Any, cast
 
 from spacy.language import Language
 from spacy.tokens import Doc, DocBin
@@ -103,11 +104,11 @@ def _unannotated(reference: Doc, syntax: bool, gold_edus: bool) -> Doc:
     words = reference.to_array(["ORTH", "SPACY"])
     doc = Doc(reference.vocab, words=words[:, 0].tolist(), spaces=(words[:, 1] > 0).tolist())
     if syntax:
-        kept = [name for name in _SYNTAX if reference.has_annotation(name)]
+        kept: list[Any] = [name for name in _SYNTAX if reference.has_annotation(name)]
         if "DEP" in kept:
             kept = [*(name for name in kept if name != "SENT_START"), "HEAD"]
         if kept:
-            doc.from_array(kept, reference.to_array(kept))
+            doc.from_array(kept, cast(Any, reference.to_array(kept)))
     if gold_edus and has_edus(reference):
         set_edus(doc, edu_bounds(reference).tolist())
     return doc

@@ -4,6 +4,7 @@ import warnings
 
 import pytest
 import spacy
+from toy_treebank import toy_examples
 
 import spacy_discourse
 from spacy_discourse import DiscourseError, DiscourseWarning, get_tree
@@ -73,6 +74,7 @@ def test_blank_and_one_word_documents(nlp):
 @pytest.mark.parametrize(
     "name", ["bom-crlf", "utf16", "cp1252", "hard-wrapped", "line-per-paragraph"]
 )
+@pytest.mark.filterwarnings("ignore:.*read as cp1252")
 def test_awkward_files_give_the_tree_of_the_clean_one(nlp, inputs, text, name):
     [document] = load_documents(inputs / "text" / f"{name}.txt")
     found, wanted = nlp(document.text), nlp(text)
@@ -84,7 +86,7 @@ def test_the_parser_needs_edus_and_takes_anyones(text):
     nlp = spacy.blank("en")
     nlp.add_pipe("sentencizer")
     parser = spacy.blank("en").add_pipe("discourse_parser")
-    doc = nlp(text)
+    doc = nlp(text.strip())
     with pytest.raises(DiscourseError, match="needs EDUs.*edu_segmenter"):
         parser(doc)
     doc._.edus = doc.sents
@@ -101,8 +103,6 @@ def test_saving_an_unused_pipeline_saves_the_weights(text, tmp_path, monkeypatch
 
 
 def test_the_bundled_weights_can_be_trained_further():
-    from toy_treebank import toy_examples
-
     nlp = pipeline()
     examples, optimizer = toy_examples(nlp, 3), nlp.resume_training()
     losses = [nlp.update(examples, sgd=optimizer)["discourse_parser"] for _ in range(4)]

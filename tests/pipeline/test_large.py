@@ -73,7 +73,7 @@ def test_states_are_those_of_the_chosen_layers(folder):
         plain = transformers.AutoModel.from_pretrained(folder)
         layers = plain(torch.tensor([ids]), output_hidden_states=True).hidden_states
     wanted = torch.cat(layers[1:3], dim=-1)[0, 1 : 1 + len(starts)].numpy()
-    assert states == pytest.approx(wanted, abs=0.05 * abs(wanted).max())
+    assert states == pytest.approx(wanted, abs=0.05 * float(abs(wanted).max()))
     starts, states = model("it rained " * 100)  # many windows
     assert len(starts) > 100 and abs(states).sum(axis=1).all()
 
