@@ -31,7 +31,14 @@ assets:
 workflows:
   all: [convert, train, evaluate, package]
   large: [convert, train-large-segmenter, train-large-parser, assemble-large]
-  distil: [convert, label, distil-segmenter, distil-parser, assemble-small]
+  distil:
+    - convert
+    - label
+    - distil-segmenter
+    - distil-parser-1
+    - distil-parser-2
+    - distil-parser-3
+    - assemble-small
   methods:
     [convert, train-spade, train-hilda, train-mira, train-gcrf, train-maxent, compare-methods]
   scidtb: [convert-scidtb, train-scidtb, evaluate-scidtb]
@@ -151,38 +158,72 @@ commands:
       - spacy_discourse/configs/small.cfg
     outputs: [training/small/segmenter/model-best]
 
-  - name: distil-parser
-    help: Train the small parser on the model-labelled text and GUM, then on GUM alone.
+  - name: distil-parser-1
+    help: Train member 1 of the small parser on the model-labelled text and GUM.
     script:
       - >-
-        python -m spacy train spacy_discourse/configs/small.cfg -o training/small/parser-taught
+        python -m spacy train spacy_discourse/configs/small.cfg -o training/small/parser-1
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
         --paths.ud corpus/train.ud.spacy --paths.silver corpus/silver
         --nlp.pipeline '["discourse_parser"]' --corpora.dev.gold_edus true
-        --corpora.dev.without_syntax 0 --training.max_steps 10000 --training.eval_frequency 2000
-        --training.dropout 0.15
-      - >-
-        python -m spacy train spacy_discourse/configs/small.cfg -o training/small/parser
-        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
-        --paths.ud corpus/train.ud.spacy --nlp.pipeline '["discourse_parser"]'
-        --corpora.dev.gold_edus true --corpora.dev.without_syntax 0
-        --paths.start_from training/small/parser-taught/model-best --training.max_steps 600
-        --training.eval_frequency 200 --training.optimizer.learn_rate.initial_rate 0.0003
+        --corpora.dev.without_syntax 0 --components.discourse_parser.model.members 1 --system.seed 0
+        --training.max_steps 10000 --training.eval_frequency 2000 --training.dropout 0.15
     deps:
       - corpus/train.spacy
       - corpus/train.ud.spacy
       - corpus/dev.spacy
       - corpus/silver
       - spacy_discourse/configs/small.cfg
-    outputs: [training/small/parser/model-best]
+    outputs: [training/small/parser-1/model-best]
+
+  - name: distil-parser-2
+    help: Train member 2 of the small parser on the model-labelled text and GUM.
+    script:
+      - >-
+        python -m spacy train spacy_discourse/configs/small.cfg -o training/small/parser-2
+        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
+        --paths.ud corpus/train.ud.spacy --paths.silver corpus/silver
+        --nlp.pipeline '["discourse_parser"]' --corpora.dev.gold_edus true
+        --corpora.dev.without_syntax 0 --components.discourse_parser.model.members 1 --system.seed 1
+        --training.max_steps 6400 --training.eval_frequency 3200 --training.dropout 0.25
+    deps:
+      - corpus/train.spacy
+      - corpus/train.ud.spacy
+      - corpus/dev.spacy
+      - corpus/silver
+      - spacy_discourse/configs/small.cfg
+    outputs: [training/small/parser-2/model-best]
+
+  - name: distil-parser-3
+    help: Train member 3 of the small parser on the model-labelled text and GUM.
+    script:
+      - >-
+        python -m spacy train spacy_discourse/configs/small.cfg -o training/small/parser-3
+        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
+        --paths.ud corpus/train.ud.spacy --paths.silver corpus/silver
+        --nlp.pipeline '["discourse_parser"]' --corpora.dev.gold_edus true
+        --corpora.dev.without_syntax 0 --components.discourse_parser.model.members 1 --system.seed 2
+        --training.max_steps 6400 --training.eval_frequency 3200 --training.dropout 0.25
+    deps:
+      - corpus/train.spacy
+      - corpus/train.ud.spacy
+      - corpus/dev.spacy
+      - corpus/silver
+      - spacy_discourse/configs/small.cfg
+    outputs: [training/small/parser-3/model-best]
 
   - name: assemble-small
     help: Join and calibrate the distilled model.
     script:
       - >-
         python -m spacy_discourse.training assemble corpus/dev.spacy training/small/model-best
-        training/small/segmenter/model-best training/small/parser/model-best
-    deps: [training/small/segmenter/model-best, training/small/parser/model-best]
+        training/small/segmenter/model-best training/small/parser-1/model-best
+        training/small/parser-2/model-best training/small/parser-3/model-best
+    deps:
+      - training/small/segmenter/model-best
+      - training/small/parser-1/model-best
+      - training/small/parser-2/model-best
+      - training/small/parser-3/model-best
     outputs: [training/small/model-best]
 
   - name: bundle-large

@@ -25,6 +25,7 @@ from _timing import PARSE, corpora, cpu_seconds, print_header, print_row, wall_s
 
 # isort: split
 import numpy as np
+import spacy
 from spacy.language import Language
 
 from spacy_discourse import DiscourseError, load
@@ -53,7 +54,11 @@ print(imports + time.process_time() - start)
 
 
 def components(texts: list[str], options: argparse.Namespace) -> Rows:
-    nlp = warm("small")
+    # spaCy's pipeline as it comes: `load` would speed its token encoder up.
+    nlp = spacy.load(f"en_{warm('small').meta['name']}", exclude=["ner"])
+    for name in OURS:
+        nlp.add_pipe(name)
+    nlp(WARM_UP)
     syntax, ours = map(min, zip(*(stages(nlp, texts) for _ in range(options.repeats)), strict=True))
     n = words(texts)
     yield (

@@ -6,7 +6,9 @@ from typing import Any
 
 import spacy
 from spacy.language import Language
+from spacy.pipeline import Tok2Vec
 from spacy.tokenizer import Tokenizer
+from thinc.api import NumpyOps
 
 from .errors import DiscourseError, DiscourseWarning
 from .pipeline._checks import MAX_CHARACTERS
@@ -74,9 +76,20 @@ def load_syntax(syntax: str | Path | None = "auto", lang: str | None = "en") -> 
             nlp.remove_pipe(name)
         if "ner" in nlp.pipe_names:
             nlp.disable_pipe("ner")
+        _multiply_with_numpy(nlp)
         add_unwrapping(nlp)
     nlp.max_length = MAX_CHARACTERS
     return nlp
+
+
+def _multiply_with_numpy(nlp: Language) -> None:
+    """numpy's BLAS runs spaCy's token encoder faster than the one built into thinc."""
+    ops = NumpyOps(use_blis=False)
+    for _, pipe in nlp.pipeline:
+        if isinstance(pipe, Tok2Vec):
+            for node in pipe.model.walk():
+                if type(node.ops) is NumpyOps:
+                    node.ops = ops
 
 
 def _warn(message: str) -> None:

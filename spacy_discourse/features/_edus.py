@@ -4,6 +4,7 @@ Trained weights depend on this exact numbering: a change needs a new version of 
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +52,7 @@ class EduSequences:
         self.paragraph = np.cumsum(self.edge[:-1] >= 2)
         self.section = np.cumsum(self.edge[:-1] >= 3)
 
+    @cached_property
     def edu_features(self) -> np.ndarray:
         reach = np.where(self.dominator < 0, 0, self.dominator - self.index)
         return _columns(
@@ -93,6 +95,12 @@ class EduSequences:
             side(start) * 5 + side(end - 1),
             (middle - start) * 8 // (end - start),
         )
+
+    @cached_property
+    def all_pair_kinds(self) -> list[np.ndarray]:
+        """For each sequence, the kinds as [dependent, head]."""
+        indices = np.split(self.index, self.starts[1:])
+        return [self.pair_kinds(index[None, :], index[:, None]) for index in indices]
 
     def pair_kinds(self, head: np.ndarray, dependent: np.ndarray) -> np.ndarray:
         """Class each pair by direction, distance and dominance. Kind 0 is an EDU with itself."""

@@ -86,7 +86,9 @@ def tree_loss(scorer: TreeScorer, gold: TreeTargets) -> float:
     loss += cross_entropy(labels, gold.labels, _ARC_WEIGHT, _SMOOTHING)
     if len(gold.nodes):
         *places, label = gold.nodes.T
-        loss += cross_entropy(scorer.split_labels(*places), label, smoothing=_SMOOTHING)
+        loss += cross_entropy(
+            scorer.split_labels(scorer.nodes(*places)), label, smoothing=_SMOOTHING
+        )
     spans = {(node[0], node[2]): 1.0 for node in gold.nodes.tolist()}
     for span in _sampled_spans(scorer):
         spans.setdefault(span, _EXPLORED_WEIGHT)
@@ -98,7 +100,8 @@ def _sampled_spans(scorer: TreeScorer) -> list[tuple[int, int]]:
     starts = scorer.edus.starts
 
     def score(sequence: np.ndarray, *places: np.ndarray) -> np.ndarray:
-        logits = scorer.splits(*(place + starts[sequence] for place in places)).value[:, 0]
+        nodes = scorer.nodes(*(place + starts[sequence] for place in places))
+        logits = scorer.splits(nodes).value[:, 0]
         return logits + np.random.gumbel(size=len(logits))
 
     trees = top_down(scorer.edus.lengths.tolist(), score)
@@ -121,7 +124,7 @@ def _split_loss(
     firsts = counts.cumsum() - counts
     span = np.repeat(np.arange(len(counts)), counts)
     middle = np.arange(len(span)) + (start + 1 - firsts)[span]
-    logits = scorer.splits(start[span], middle, end[span])
+    logits = scorer.splits(scorer.nodes(start[span], middle, end[span]))
     logs = logits.value[:, 0] - np.maximum.reduceat(logits.value[:, 0], firsts)[span]
     logs -= np.log(np.add.reduceat(np.exp(logs), firsts))[span]
     best = height[middle] == np.maximum.reduceat(height[middle], firsts)[span]

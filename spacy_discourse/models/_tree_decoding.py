@@ -90,8 +90,8 @@ class TreeDecoder:
         return np.stack([np.exp(self.arcs[sequence][index, heads]), by_arc.sum(1), *decoded], 1)
 
     def _split_scores(self, sequence: np.ndarray | int, *places: np.ndarray) -> np.ndarray:
-        shifted = [place + self.starts[sequence] for place in places]
-        scores = [member.splits(*shifted).value[:, 0] for member in self.members]
+        nodes = self.members[0].nodes(*(place + self.starts[sequence] for place in places))
+        scores = [member.splits(nodes).value[:, 0] for member in self.members]
         return np.add.reduce(scores) / len(scores)
 
     def _arc_labels(self, heads: np.ndarray, dependents: np.ndarray) -> np.ndarray:
@@ -126,9 +126,8 @@ class TreeDecoder:
             offset = self.starts[sequence]
             start, middle, end = (place + offset for place in local)
             left, right = head_of[start], head_of[middle]
-            probabilities = _softmax(
-                [member.split_labels(start, middle, end, left, right) for member in self.members]
-            )
+            nodes = self.members[0].nodes(start, middle, end, left, right)
+            probabilities = _softmax([member.split_labels(nodes) for member in self.members])
             probabilities = self._with_direction(probabilities, sequence, left, right)
             chosen, probability = self.labels.choose(probabilities)
             rightward = self.labels.head_right[chosen]

@@ -99,18 +99,22 @@ class EduVectors:
         parts.append(tape.mix(_means(rows[0], offset), vectors))
         self.vectors = tape.affine(tape.concat(parts, 1), "edu")
 
-    def in_context(self, pieces: Sequence[Piece]) -> "TreeScorer":
-        """Read each piece as a sequence of its own."""
+    def scorer(self, pieces: Sequence[Piece], edus: EduSequences) -> "TreeScorer":
         tape = self.tape
-        edus = EduSequences([(self.facts[doc], chosen) for doc, chosen in pieces])
         rows = np.concatenate([self.offsets[doc] + chosen for doc, chosen in pieces])
-        features = tape.mix(sparse_rows(edus.edu_features(), EDU_ROWS), tape.param("edu.features"))
+        features = tape.mix(sparse_rows(edus.edu_features, EDU_ROWS), tape.param("edu.features"))
         x = tape.normalize(tape.add(tape.rows(self.vectors, rows), features))
         packing = Packing(edus.lengths)
         for i in range(tape.model.attrs["settings"]["depth"]):
             context = bilstm(tape, tape.dropout(x), f"lstm{i}", packing)
             x = tape.add(tape.scale(x, 0.5), tape.scale(context, 2.0))
         return TreeScorer(tape, tape.dropout(x), edus)
+
+
+def in_context(members: Sequence[EduVectors], pieces: Sequence[Piece]) -> list["TreeScorer"]:
+    """Have each member read each piece as a sequence of its own."""
+    edus = EduSequences([(members[0].facts[doc], chosen) for doc, chosen in pieces])
+    return [member.scorer(pieces, edus) for member in members]
 
 
 def _means(starts: np.ndarray, words: int) -> csr_array:
@@ -130,23 +134,20 @@ class TreeScorer:
         self._hidden = tape.model.attrs["settings"]["hidden"]
         self._tables: dict[str, Var] = {}
 
-    def splits(self, start: np.ndarray, middle: np.ndarray, end: np.ndarray) -> Var:
-        """(n, 1) logits for dividing the EDUs [start, end) at `middle`."""
-        return self._spans("split", start, middle, end)
+    def splits(self, nodes: csr_array) -> Var:
+        """(n, 1) logits for the splits of `nodes`."""
+        return self._output("split", nodes, self._span_table("split"))
 
-    def split_labels(
-        self, start: np.ndarray, middle: np.ndarray, end: np.ndarray, *heads: np.ndarray
-    ) -> Var:
-        """(n, labels) logits for binary nodes, given the head EDUs of their two sides."""
-        return self._spans("label", start, middle, end, *heads)
+    def split_labels(self, nodes: csr_array) -> Var:
+        """(n, labels) logits for `nodes` that were given their heads."""
+        return self._output("label", nodes, self._span_table("label"))
 
     def arcs(self, sequence: int) -> Var:
         """(n, n) logits, [dependent, head], for one sequence. The diagonal stands for the root."""
         start = self.edus.starts[sequence]
         index = np.arange(start, start + self.edus.lengths[sequence])
         keys, queries, biases = (self.tape.rows(table, index) for table in self._arc_tables)
-        kinds = self.edus.pair_kinds(index[None, :], index[:, None])
-        return self.tape.pair_scores(keys, queries, biases, kinds)
+        return self.tape.pair_scores(keys, queries, biases, self.edus.all_pair_kinds[sequence])
 
     def arc_labels(self, head: np.ndarray, dependent: np.ndarray) -> Var:
         """(n, labels) logits for arcs."""
@@ -155,13 +156,13 @@ class TreeScorer:
         columns = np.stack([2 * head, 2 * dependent + 1, kinds], axis=1)
         return self._output("pair", sparse_rows(columns, len(table.value)), table)
 
-    def _spans(
-        self, name: str, start: np.ndarray, middle: np.ndarray, end: np.ndarray, *heads: np.ndarray
-    ) -> Var:
+    def nodes(
+        self, start: np.ndarray, middle: np.ndarray, end: np.ndarray, *heads: np.ndarray
+    ) -> csr_array:
+        """Describe the nodes that divide [start, end) at `middle`, for any member to score."""
         # The hidden layer is linear in the EDUs' vectors, so each EDU is projected once, and a
         # candidate costs only a weighted sum of table rows. Means come from prefix sums.
-        table = self._span_table(name)
-        size, slots = len(self.vectors.value), _SLOTS[name]
+        size, slots = len(self.vectors.value), _SLOTS["label" if heads else "split"]
         edges = np.stack([start, middle - 1, middle, end - 1, *heads], axis=1)
         sums = np.stack([2 * middle - 2, 2 * start - 2, 2 * end - 1, 2 * middle - 1], axis=1)
         columns = np.hstack(
@@ -176,7 +177,7 @@ class TreeScorer:
         weights[:, 1] = -weights[:, 0] * (start > self.edus.first[start])
         weights[:, 2] = 1 / (end - middle)
         weights[:, 3] = -weights[:, 2]
-        return self._output(name, sparse_rows(columns, len(table.value), weights), table)
+        return sparse_rows(columns, (slots + 2) * size + SPLIT_ROWS, weights)
 
     def _output(self, name: str, matrix: csr_array, table: Var) -> Var:
         tape = self.tape

@@ -16,7 +16,7 @@ from ..decoders import in_windows
 from ..errors import DiscourseError, DiscourseWarning
 from ..models._losses import tree_loss, tree_targets
 from ..models._tree_decoding import Label, LabelSet, TreeDecoder
-from ..models._tree_network import Piece
+from ..models._tree_network import Piece, in_context
 from ..training._gold import gold_tree
 from ..tree import Tree
 from ._calibration import calibrated
@@ -113,7 +113,7 @@ class DiscourseParser(Component):
             trees: list[Tree] = []
             for first in range(0, len(pieces), _PIECES_AT_ONCE):
                 some = pieces[first : first + _PIECES_AT_ONCE]
-                decoder = TreeDecoder([m.in_context(some) for m in members], self._labels())
+                decoder = TreeDecoder(in_context(members, some), self._labels())
                 trees += getattr(decoder, self.decoder)()
                 for i, (doc, chosen) in enumerate(some):
                     evidence[doc][chosen] = decoder.evidence(i, trees[first + i])
@@ -178,7 +178,7 @@ class DiscourseParser(Component):
         targets = tree_targets(trees, known)
         pieces = [(i, np.arange(len(edus))) for i, edus in enumerate(bounds) if len(edus)]
         members, backprop = self.model.begin_update(([eg.predicted for eg in examples], bounds))
-        losses = [tree_loss(member.in_context(pieces), targets) for member in members]
+        losses = [tree_loss(scorer, targets) for scorer in in_context(members, pieces)]
         backprop(None)
         return float(np.mean(losses))
 

@@ -13,6 +13,7 @@ from ..loading import load, load_syntax
 from ..pipeline._component import Component
 from ..pipeline._weights import FOLDER, write_weights
 from ._gum import convert_gum
+from ._joining import join_pipelines
 from ._labelling import label_folder
 from ._report import measure, tables
 from ._treebanks import TREEBANKS, convert_treebank
@@ -35,10 +36,7 @@ def _convert(treebank: str, source: Path, output: Path, syntax: str = "none") ->
 @_app.command("assemble")
 def _assemble(dev: Path, output: Path, models: list[Path]) -> None:
     """Join trained pipelines into one, and calibrate its confidence on dev documents."""
-    nlp, *others = (load(path, syntax="none") for path in models)
-    for other in others:
-        for name in other.pipe_names:
-            nlp.add_pipe(name, source=other)
+    nlp = join_pipelines([load(path, syntax="none") for path in models])
     calibrate(nlp, read(dev, nlp=nlp))
     nlp.meta.pop("performance", None)  # that of the first pipeline alone
     output.parent.mkdir(parents=True, exist_ok=True)

@@ -8,6 +8,7 @@ from toy_treebank import toy_examples
 from spacy_discourse.features._tokens import syntax_classes, word_positions
 from spacy_discourse.models._boundary_network import SYNTAX_CLASSES
 from spacy_discourse.models._losses import boundary_loss, tree_loss, tree_targets
+from spacy_discourse.models._tree_network import in_context
 from spacy_discourse.models.architectures import build_parser, build_segmenter, build_token_encoder
 from spacy_discourse.training._gold import gold_tree
 
@@ -76,8 +77,8 @@ def test_parser(batch):
     pieces = [(i, np.arange(len(edus))) for i, edus in enumerate(bounds)]
 
     def loss():
-        [vectors], backprop = model.begin_update((docs, bounds))
-        value = tree_loss(vectors.in_context(pieces), targets)
+        members, backprop = model.begin_update((docs, bounds))
+        value = tree_loss(in_context(members, pieces)[0], targets)
         backprop(None)
         return value
 

@@ -62,6 +62,13 @@ def test_the_trained_pipeline_loads_calibrates_and_scores(work):
     assert "| no syntax | 100.0 |" in report
 
 
+def test_pipelines_with_the_same_components_join_as_an_ensemble(work):
+    step("assemble", work / "gold", work / "twice", work / "model-best", work / "model-best")
+    nlp = spacy.load(work / "twice")
+    assert [len(pipe.model.layers) for _, pipe in nlp.pipeline] == [2, 2]
+    assert get_tree(nlp(GOLD[0].text)) == GOLD[0].tree
+
+
 def test_it_packages_and_names_us_as_a_requirement(work):
     (work / "packages").mkdir()
     package(work / "model-best", work / "packages", name="toy", create_sdist=False)

@@ -1,0 +1,33 @@
+"""Make one pipeline of several that were trained apart."""
+
+from spacy.language import Language
+
+from ..errors import DiscourseError
+from ..pipeline._component import Component
+from ..pipeline._weights import architecture
+
+
+def join_pipelines(pipelines: list[Language]) -> Language:
+    """Add the others' components to the first. Those of the same name become one ensemble."""
+    nlp, *others = pipelines
+    for other in others:
+        for name, pipe in other.pipeline:
+            if name not in nlp.pipe_names:
+                nlp.add_pipe(name, source=other)
+                continue
+            ours = nlp.get_pipe(name)
+            if not (isinstance(ours, Component) and isinstance(pipe, Component)) or not _alike(
+                ours, pipe
+            ):
+                raise DiscourseError(
+                    f"two pipelines have a {name}: to make an ensemble of them, train both with "
+                    "the same model settings and labels"
+                )
+            ours.model.layers.extend(pipe.model.layers)
+            nlp.get_pipe_config(name)["model"]["members"] = len(ours.model.layers)
+    return nlp
+
+
+def _alike(a: Component, b: Component) -> bool:
+    same_layers = architecture(a.model.layers[0]) == architecture(b.model.layers[0])
+    return same_layers and a.cfg.get("labels") == b.cfg.get("labels")
