@@ -161,7 +161,10 @@ def _outdent(lines: list[_Line], i: int) -> int:
 
 def _runs_on(before: _Line, line: _Line, stop: bool) -> bool:
     """Whether a sentence crosses a line break in text that is not wrapped."""
-    return not stop and line.text[0].islower() and (before.width > 30 or before.text[-1] == ",")
+    if stop or not line.text[0].islower():
+        return False
+    whole_sentence = before.text[0].isupper() and _ends_sentence(line.text)
+    return before.width > 30 or before.text[-1] == "," or whole_sentence
 
 
 def _is_heading(lines: list[_Line], stops: list[bool], i: int, margin: int) -> bool:
