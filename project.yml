@@ -37,7 +37,6 @@ workflows:
     - distil-segmenter
     - distil-parser-1
     - distil-parser-2
-    - distil-parser-3
     - assemble-small
   methods:
     [convert, train-spade, train-hilda, train-mira, train-gcrf, train-maxent, compare-methods]
@@ -59,7 +58,7 @@ commands:
       - >-
         python -m spacy train spacy_discourse/configs/small.cfg -o training/gum/run
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
-        --paths.ud corpus/train.ud.spacy
+        --paths.ud corpus/train.ud.spacy --components.discourse_parser.model.members 1
       - >-
         python -m spacy_discourse.training assemble corpus/dev.spacy training/gum/model-best
         training/gum/run/model-best
@@ -136,20 +135,14 @@ commands:
         --syntax ${vars.syntax} --limit ${vars.documents}
 
   - name: distil-segmenter
-    help: Train the small segmenter on the model-labelled text and GUM, then on GUM alone.
+    help: Train the small segmenter on the model-labelled text and GUM.
     script:
       - >-
-        python -m spacy train spacy_discourse/configs/small.cfg -o training/small/segmenter-taught
+        python -m spacy train spacy_discourse/configs/small.cfg -o training/small/segmenter
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
         --paths.ud corpus/train.ud.spacy --paths.silver corpus/silver
         --nlp.pipeline '["edu_segmenter"]' --training.max_steps 15000 --training.eval_frequency 2500
         --training.dropout 0.15
-      - >-
-        python -m spacy train spacy_discourse/configs/small.cfg -o training/small/segmenter
-        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
-        --paths.ud corpus/train.ud.spacy --nlp.pipeline '["edu_segmenter"]'
-        --paths.start_from training/small/segmenter-taught/model-best --training.max_steps 600
-        --training.eval_frequency 200 --training.optimizer.learn_rate.initial_rate 0.0003
     deps:
       - corpus/train.spacy
       - corpus/train.ud.spacy
@@ -184,7 +177,7 @@ commands:
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
         --paths.ud corpus/train.ud.spacy --paths.silver corpus/silver
         --nlp.pipeline '["discourse_parser"]' --corpora.dev.gold_edus true
-        --corpora.dev.without_syntax 0 --components.discourse_parser.model.members 1 --system.seed 1
+        --corpora.dev.without_syntax 0 --components.discourse_parser.model.members 1 --system.seed 2
         --training.max_steps 6400 --training.eval_frequency 3200 --training.dropout 0.25
     deps:
       - corpus/train.spacy
@@ -194,36 +187,17 @@ commands:
       - spacy_discourse/configs/small.cfg
     outputs: [training/small/parser-2/model-best]
 
-  - name: distil-parser-3
-    help: Train member 3 of the small parser on the model-labelled text and GUM.
-    script:
-      - >-
-        python -m spacy train spacy_discourse/configs/small.cfg -o training/small/parser-3
-        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
-        --paths.ud corpus/train.ud.spacy --paths.silver corpus/silver
-        --nlp.pipeline '["discourse_parser"]' --corpora.dev.gold_edus true
-        --corpora.dev.without_syntax 0 --components.discourse_parser.model.members 1 --system.seed 2
-        --training.max_steps 6400 --training.eval_frequency 3200 --training.dropout 0.25
-    deps:
-      - corpus/train.spacy
-      - corpus/train.ud.spacy
-      - corpus/dev.spacy
-      - corpus/silver
-      - spacy_discourse/configs/small.cfg
-    outputs: [training/small/parser-3/model-best]
-
   - name: assemble-small
     help: Join and calibrate the distilled model.
     script:
       - >-
         python -m spacy_discourse.training assemble corpus/dev.spacy training/small/model-best
         training/small/segmenter/model-best training/small/parser-1/model-best
-        training/small/parser-2/model-best training/small/parser-3/model-best
+        training/small/parser-2/model-best
     deps:
       - training/small/segmenter/model-best
       - training/small/parser-1/model-best
       - training/small/parser-2/model-best
-      - training/small/parser-3/model-best
     outputs: [training/small/model-best]
 
   - name: bundle-large
@@ -292,8 +266,8 @@ commands:
       - >-
         python -m spacy train spacy_discourse/configs/small.cfg -o training/pcc/run
         --paths.train corpus/pcc/train.spacy --paths.dev corpus/pcc/dev.spacy --nlp.lang de
-        --corpora.dev.without_syntax 0 --training.batcher.size 4 --training.max_steps 800
-        --training.eval_frequency 200
+        --components.discourse_parser.model.members 1 --corpora.dev.without_syntax 0
+        --training.batcher.size 4 --training.max_steps 800 --training.eval_frequency 200
       - >-
         python -m spacy_discourse.training assemble corpus/pcc/dev.spacy training/pcc/model-best
         training/pcc/run/model-best
@@ -322,7 +296,8 @@ commands:
       - >-
         python -m spacy train spacy_discourse/configs/small.cfg -o training/gcdt/run
         --paths.train corpus/gcdt/train.spacy --paths.dev corpus/gcdt/dev.spacy --nlp.lang zh
-        --corpora.dev.without_syntax 0 --training.max_steps 600 --training.eval_frequency 200
+        --components.discourse_parser.model.members 1 --corpora.dev.without_syntax 0
+        --training.max_steps 600 --training.eval_frequency 200
       - >-
         python -m spacy_discourse.training assemble corpus/gcdt/dev.spacy training/gcdt/model-best
         training/gcdt/run/model-best

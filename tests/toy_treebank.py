@@ -25,7 +25,7 @@ TOK2VEC = {
     "other_rows": 200,
 }
 SEGMENTER = {"model": {"hidden_width": 16, "tok2vec": TOK2VEC}}
-PARSER = {"model": {"width": 16, "depth": 1, "hidden_width": 16, "tok2vec": TOK2VEC}}
+PARSER = {"model": {"width": 16, "depth": 1, "hidden_width": 16, "members": 1, "tok2vec": TOK2VEC}}
 
 
 def toy_document(seed):
