@@ -1,7 +1,8 @@
 """What our thinc layers share: parameters, ensembles, and the bridge from any `tok2vec`."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Sequence
+from contextvars import ContextVar
+from typing import Any, TypeVar
 
 import numpy as np
 from spacy.tokens import Doc
@@ -10,6 +11,9 @@ from thinc.api import Model, NumpyOps
 from ..errors import DiscourseError
 from ..features._tokens import word_positions
 from ._tape import Tape, Var
+
+_T = TypeVar("_T")
+_memo: ContextVar[dict[Hashable, Any] | None] = ContextVar("memo", default=None)
 
 
 def layer(
@@ -68,7 +72,7 @@ def word_vectors(tape: Tape, docs: list[Doc]) -> Var:
     """Run the layer's `tok2vec`, and stack the rows of all tokens but whitespace."""
     tok2vec: Any = tape.model.layers[0]
     arrays, backprop = tok2vec(docs, tape.is_train)
-    words = [word_positions(doc) for doc in docs]
+    words = [shared(word_positions, doc) for doc in docs]
 
     def step(grad: np.ndarray) -> None:
         backprop([tok2vec.ops.asarray(rows) for rows in spread(grad, docs, words)])
@@ -102,8 +106,25 @@ def ensemble(build: Callable[[Model], Model], tok2vec: Model, members: int) -> M
     return Model("ensemble", _run_all, init=_init_all, layers=layers, refs=refs, ops=NumpyOps())
 
 
+def shared(compute: Callable[..., _T], doc: Doc, *arguments: Hashable) -> _T:
+    """Return `compute(doc, *arguments)`, computed once for all the members of an ensemble."""
+    memo = _memo.get()
+    if memo is None:
+        return compute(doc, *arguments)
+    key = (compute, id(doc), arguments)
+    if key not in memo:
+        memo[key] = compute(doc, *arguments)
+    return memo[key]
+
+
 def _run_all(model: Model, inputs: Any, is_train: bool) -> tuple[list[Any], Callable]:
-    outputs, callbacks = zip(*(member(inputs, is_train) for member in model.layers), strict=True)
+    token = _memo.set({})
+    try:
+        outputs, callbacks = zip(
+            *(member(inputs, is_train) for member in model.layers), strict=True
+        )
+    finally:
+        _memo.reset(token)
 
     def backprop(_: Any = None) -> None:
         for callback in callbacks:

@@ -123,6 +123,10 @@ class Tape:
 
     def rows(self, table: Var, index: np.ndarray) -> Var:
         """Gather rows; an index of -1 gives zeros."""
+        if not self.is_train:
+            found = table.value.take(index, axis=0)
+            found[index < 0] = 0
+            return Var(found)
         weights = (index >= 0).astype(np.float32)
         return self.mix(sparse_rows(index.clip(0)[:, None], len(table.value), weights), table)
 

@@ -15,12 +15,13 @@ from ._layers import (
     init_tok2vec,
     layer,
     reads_syntax,
+    shared,
     spread,
 )
 from ._tape import Tape, Var, sparse_rows
 
-# Outside training, documents go through in groups that fit the processor's cache.
-_GROUP_TOKENS = 1000
+# Outside training, short documents go through in groups, and the others alone.
+_GROUP_TOKENS = 300
 
 
 def token_encoder(
@@ -60,7 +61,7 @@ def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[np.nda
 def _encode(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[np.ndarray], Callable]:
     tape = Tape(model, is_train)
     dilations = model.attrs["settings"]["dilations"]
-    words = [word_positions(doc) for doc in docs]
+    words = [shared(word_positions, doc) for doc in docs]
     x = _embed(tape, docs)
     if model.layers:
         x = tape.add(x, _project(tape, docs, words))
@@ -91,7 +92,10 @@ def _embed(tape: Tape, docs: list[Doc]) -> Var:
     model = tape.model
     rows = model.attrs["settings"]["rows"]
     features = np.concatenate(
-        [token_features(doc, reads_syntax(model, doc, tape.is_train), *rows) for doc in docs]
+        [
+            shared(token_features, doc, reads_syntax(model, doc, tape.is_train), *rows)
+            for doc in docs
+        ]
     )
     weights = (features > 0).astype(np.float32)
     if tape.is_train and model.attrs["dropout_rate"]:

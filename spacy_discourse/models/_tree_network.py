@@ -20,6 +20,7 @@ from ._layers import (
     init_tok2vec,
     layer,
     reads_syntax,
+    shared,
     word_vectors,
 )
 from ._lstm import Packing, bilstm
@@ -84,7 +85,7 @@ class EduVectors:
         vectors = tape.dropout(word_vectors(tape, docs), 0.5)
         places, offset = [], 0
         for doc, edus in zip(docs, bounds, strict=True):
-            words = word_positions(doc)
+            words = shared(word_positions, doc)
             head, attachment, dominator = np.full((3, len(edus)), -1)
             if reads_syntax(tape.model, doc, tape.is_train):
                 head, attachment, dominator = edu_heads(doc, edus)
