@@ -4,6 +4,8 @@ A bad file is reported and the rest go on. A result is written whole or not at a
 over an input or over another result of the same run.
 """
 
+import atexit
+import contextlib
 import itertools
 import os
 import re
@@ -230,7 +232,14 @@ def write_stdout(data: str | bytes) -> None:
     except BrokenPipeError:
         raise
     except OSError as error:
+        atexit.register(_drop_unwritten)
         raise DiscourseError(f"standard output: cannot write to it: {error.strerror}") from None
+
+
+def _drop_unwritten() -> None:
+    """Python would try the buffered bytes again as it exits, and print the error a second time."""
+    with contextlib.suppress(OSError):
+        sys.stdout.close()
 
 
 def _titled(item: Item) -> bytes:
