@@ -82,7 +82,8 @@ class Tape:
         return self.record(y, step)
 
     def relu(self, x: Var) -> Var:
-        y = np.maximum(x.value, 0)
+        """Overwrites `x`, which nothing else may read."""
+        y = np.maximum(x.value, 0, out=x.value)
         return self.record(y, lambda grad: x.add_grad(grad * (y > 0)))
 
     def add(self, a: Var, b: Var) -> Var:
