@@ -18,7 +18,7 @@ vars:
   encoder: smollm2-135m
   version: 0.1.0
 
-directories: [assets, corpus, training, metrics, packages]
+directories: [assets/gum/rst, corpus, training, metrics, packages]
 
 assets:
   - dest: assets/gum/splits.md
