@@ -1,14 +1,28 @@
 """Trees from the arcs of dependency formats, which may or may not state an attachment order."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ..errors import DiscourseError
-from ..tree import Attachment, Tree
+from ..tree import Attachment, Tree, is_multinuclear
 from ._units import check_heads, make_tree, relation_name, shown, warn
 
 _INTEGER = re.compile(r"\s*(-?\d{1,18})(?:\.0*)?\s*")
+
+# Names of relations between nuclei that `is_multinuclear` does not know.
+_MULTINUCLEAR = {
+    "English": "contrast problem-solution question-answer statement-response topic-shift",
+    "Spanish": "conjunción contraste disyunción lista secuencia unión",
+    "Portuguese": "conjunção disjunção junção sequência seqüência",
+    "Basque": "bateratzea disjuntzioa konjuntzioa kontrastea sekuentzia",
+    "German": "disjunktion konjunktion kontrast liste sequenz",
+    "French": "conjonction disjonction séquence",
+    "Russian": "дизъюнкция конъюнкция контраст последовательность список",
+    "Chinese": "并列 並列 顺承 順承 连贯 連貫 选择 選擇 对比 對比 联合 聯合",
+}
+_MULTINUCLEAR_NAMES = frozenset(" ".join(_MULTINUCLEAR.values()).split())
+_MULTINUCLEAR_SUFFIX = re.compile(r"(?:[-_](?:mn|nn|m)|mult)\Z")
 
 
 class Arc(NamedTuple):
@@ -65,6 +79,23 @@ def _ordered(
             side = "NN" if arcs[i].multinuclear else "SN" if i < head else "NS"
             attachments[i] = Attachment(head, relations[i], side, orders[keys[i]])
     return attachments
+
+
+def multinuclear_labels(labels: Collection[str], named: Collection[str] = ()) -> set[str]:
+    """Choose the labels that join nuclei, for a file that does not state nuclearity.
+
+    `named` are the labels that the user says do.
+    """
+    chosen = set(map(relation_name, named)) | {
+        label
+        for label in labels
+        if is_multinuclear(label)
+        or re.sub("关系|關係", "", label) in _MULTINUCLEAR_NAMES
+        or _MULTINUCLEAR_SUFFIX.search(label)
+    }
+    if any(label.startswith(("elab-", "bg-", "exp-")) for label in labels):
+        return (chosen - {"contrast"}) | {"comparison"} | set(map(relation_name, named))  # SciDTB
+    return chosen
 
 
 def split_suffix(label: str) -> tuple[str, bool]:

@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 from ..errors import DiscourseError
 from ..tree import Document
-from . import _dis, _disrpt, _edus, _files, _rs3_reader, _rsd, _scidtb
+from . import _dis, _disrpt, _edus, _files, _rels, _rs3_reader, _rsd, _scidtb
 from ._decoding import check_encoding, decode, marked_encoding, wide_encoding
 from ._files import STDIN, StrPath, label, open_input, read_bytes, too_large
 from ._json_text import values
@@ -57,7 +57,18 @@ def read_documents(
             )
     else:
         text = decode(read_bytes(path), source, encoding)
-        yield from _documents(text, format, source, name, on_error)
+        if (format or sniff(text)) == "rels" and path != STDIN:
+            yield from _rels.read(text, source, list(read_documents(_tokens(path), None, encoding)))
+        else:
+            yield from _documents(text, format, source, name, on_error)
+
+
+def _tokens(path: Path) -> Path:
+    """The token file that a .rels file refers to."""
+    for suffix in (".tok", ".conllu"):
+        if (found := path.with_suffix(suffix)).is_file():
+            return found
+    raise DiscourseError(f"{path}: its text is missing; put {path.stem}.tok or .conllu beside it")
 
 
 def loads(text: str, format: str | None = None, name: str = "document") -> list[Document]:
@@ -75,6 +86,8 @@ def _documents(
         format = "scidtb"
     if format == "spacy":
         raise DiscourseError(f"{source}: a DocBin needs spaCy; use spacy_discourse.read")
+    if format == "rels":
+        raise DiscourseError(f"{source}: rels is read from a file, with its .tok file beside it")
     if format in ("dis", "rsd", "tok", "conllu") and not text.strip():
         warn(source, "the file is empty")
     if format == "jsonl":

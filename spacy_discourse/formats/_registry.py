@@ -23,6 +23,7 @@ FORMATS = {
     "scidtb": Format((".dep", ".scidtb")),
     "json": Format((".json",)),
     "jsonl": Format((".jsonl", ".ndjson"), many=True),
+    "rels": Format((".rels",), many=True),
     "conllu": Format((".conllu", ".conll"), many=True),
     "tok": Format((".tok",), many=True),
     "edus": Format((".edus", ".edu")),
@@ -39,6 +40,7 @@ _OPENINGS = {
     "jsonl": r'\{\s*"[^"\n]*"\s*:[^\n]*\}[ \r]*(?:\n|\Z)',
     "json": r'(?:\[\s*)?\{\s*"[^"\n]*"\s*:',
     "rsd": r"1\t(?:[^\t\n]*\t){5}\d+\t(?:ROOT|[^\t\n]*_[rm])\t",
+    "rels": r"doc\tunit1_toks\t",
     "conllu": r"(?:#[^\n]*\n)*1(?:-\d+)?(?:\t[^\t\n]*){9}",
 }
 

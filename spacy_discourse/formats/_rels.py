@@ -1,0 +1,174 @@
+"""Read and write the relation tables of the DISRPT shared task (.rels).
+
+A row holds one arc: a document's name, two units, a direction and a label. A unit is a list of
+token ranges into the .tok or .conllu file of the same name, which has the text and the EDUs. A
+unit of several EDUs stands for a `same-unit` relation.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..errors import DiscourseError
+from ..tree import GUM_RELATIONS, Document, Tree
+from ._arcs import multinuclear_labels
+from ._units import relation_name, shown, split_lines, warn
+
+_NEEDED = ("doc", "unit1_toks", "unit2_toks", "dir")
+_RANGE = re.compile(r"\s*(\d{1,9})(?:-(\d{1,9}))?\s*")
+# DISRPT names its files language.framework.corpus, and these frameworks have no trees.
+_OTHER_FRAMEWORK = re.compile(r"\b[a-z]{3}\.(sdrt|pdtb|iso)\.[^/\\]*\Z")
+_ADVICE = "only trees can be read; for the text and its units, read the .tok or .conllu file"
+
+_Unit = list[tuple[int, int]]  # the first and last token of each range, counting from 1
+
+
+class _Row(NamedTuple):
+    line: int
+    dependent: _Unit
+    head: _Unit
+    relation: str
+
+
+class _NotATreeError(Exception):
+    """A document's rows form a graph."""
+
+
+def read(
+    text: str, source: str, segmented: Sequence[Document], multinuclear: Collection[str] = ()
+) -> Iterator[Document]:
+    """Yield the documents of the token file, each with the tree that the rows of `text` give it.
+
+    A document whose rows are faulty keeps its EDUs, and gets a warning instead of a tree.
+    """
+    if match := _OTHER_FRAMEWORK.search(source):
+        raise DiscourseError(
+            f"{source}: {match[1].upper()} relations form a graph, not a tree, and {_ADVICE}"
+        )
+    rows = _rows(text, source)
+    for name in rows.keys() - {document.name for document in segmented}:
+        raise DiscourseError(
+            f"{source}: line {rows[name][0].line}: the token file has no document {shown(name)}"
+        )
+    if rows and all(document.edus is None for document in segmented):
+        raise DiscourseError(f"{source}: the token file marks no EDUs, so there are no trees")
+    labels = {row.relation for found in rows.values() for row in found}
+    nuclei = multinuclear_labels(labels, multinuclear)
+    is_erst = labels <= GUM_RELATIONS.keys()
+
+    results, graphs = [], []
+    for document in segmented:
+        try:
+            tree, notice = _tree(document, rows.get(document.name, []), nuclei, is_erst)
+        except (_NotATreeError, DiscourseError) as error:
+            tree, notice = None, f"{error}, so the document has no tree"
+            graphs += [f"{document.name}: {error}"] * isinstance(error, _NotATreeError)
+        results.append((replace(document, tree=tree), notice))
+    if 2 * len(graphs) > len(rows):
+        raise DiscourseError(f"{source}: {graphs[0]}; these relations form a graph, and {_ADVICE}")
+    for document, notice in results:
+        if notice:
+            warn(source, f"{document.name}: {notice}")
+        yield document
+
+
+def _rows(text: str, source: str) -> dict[str, list[_Row]]:
+    """Each document's rows. Columns are found by name, as they differ between the task's years."""
+    lines = [(n, line) for n, line in enumerate(split_lines(text), 1) if line.strip("\x1a \t")]
+    if not lines:
+        return {}
+    header = [name.strip().lower() for name in lines[0][1].split("\t")]
+    label = "orig_label" if "orig_label" in header else "label"
+    if missing := [name for name in (*_NEEDED, label) if name not in header]:
+        raise DiscourseError(f"{source}: line {lines[0][0]}: the header has no column {missing[0]}")
+    rows = defaultdict(list)
+    for number, line in lines[1:]:
+        place, cells = f"{source}: line {number}", [cell.strip() for cell in line.split("\t")]
+        if [cell.lower() for cell in cells] == header:
+            continue  # several files were joined
+        if len(cells) != len(header):
+            raise DiscourseError(
+                f"{place}: {len(cells)} tab-separated column(s), not {len(header)}"
+            )
+        row = dict(zip(header, cells, strict=True))
+        if row["dir"] not in ("1>2", "1<2"):
+            raise DiscourseError(f"{place}: the direction is {shown(row['dir'])}, not 1>2 or 1<2")
+        relation = row[label].strip("_") and row[label] or row.get("label", "")
+        if not relation.strip("_"):
+            raise DiscourseError(f"{place}: the relation has no label")
+        units = [_unit(row[column], place) for column in ("unit1_toks", "unit2_toks")]
+        dependent, head = units if row["dir"] == "1>2" else reversed(units)
+        rows[row["doc"]].append(_Row(number, dependent, head, relation_name(relation)))
+    return rows
+
+
+def _unit(cell: str, place: str) -> _Unit:
+    ranges = []
+    for part in cell.split(","):
+        if not (match := _RANGE.fullmatch(part)) or int(match[1]) > int(match[2] or match[1]):
+            raise DiscourseError(f"{place}: {shown(cell)} is not a list of token ranges")
+        ranges.append((int(match[1]), int(match[2] or match[1])))
+    return sorted(ranges)
+
+
+def _first_tokens(document: Document) -> list[int]:
+    """The number of each EDU's first token, followed by the number after the last token."""
+    offsets = document.meta["table"]["offsets"]
+    numbers = {start: n for n, (start, _) in reversed(list(enumerate(offsets, 1)))}
+    return [numbers[start] for start, _ in document.edus or ()] + [len(offsets) + 1]
+
+
+def _tree(
+    document: Document, rows: list[_Row], nuclei: Collection[str], is_erst: bool
+) -> tuple[Tree, str]:
+    """The document's tree, and what to warn of, if anything."""
+    edu_at = {token: i for i, token in enumerate(_first_tokens(document))}
+    size = len(edu_at) - 1
+    if size > 1 and not rows:
+        raise DiscourseError("no row names it")
+
+    def edus_of(unit: _Unit, line: int) -> list[int]:
+        for first, last in unit:
+            if first not in edu_at or last + 1 not in edu_at:
+                raise DiscourseError(
+                    f"line {line}: tokens {first}-{last} are not whole EDUs of the token file"
+                )
+        return [i for first, last in unit for i in range(edu_at[first], edu_at[last + 1])]
+
+    arcs: dict[int, tuple[int, str]] = {}
+    stated = [(row, edus_of(row.dependent, row.line), edus_of(row.head, row.line)) for row in rows]
+    # A later part of a unit may also be named alone, as the head of a satellite of its own.
+    for unit in sorted((unit for _, *units in stated for unit in units), key=len):
+        arcs |= dict.fromkeys(unit[1:], (unit[0], "same-unit"))
+    secondary = 0
+    for row, (dependent, *_), (head, *_) in stated:
+        arc = (head, row.relation)
+        if arcs.get(dependent) == arc:
+            continue
+        if dependent not in arcs and not _dominates(dependent, head, arcs):
+            arcs[dependent] = arc
+        elif is_erst:  # GUM lists a unit's arc in the tree before its secondary edges
+            secondary += 1
+        else:
+            fault = "has a second head" if dependent in arcs else "is in a cycle"
+            raise _NotATreeError(f"line {row.line}: EDU {dependent + 1} {fault}")
+
+    heads = [arcs[i][0] if i in arcs else None for i in range(size)]
+    relations = [arcs[i][1] if i in arcs else None for i in range(size)]
+    multinuclear = [
+        i in arcs and arcs[i][0] < i and (arcs[i][1] in nuclei or arcs[i][1] == "same-unit")
+        for i in range(size)
+    ]
+    tree = Tree.from_arcs(heads, relations, multinuclear)
+    notices = [f"dropped {secondary} secondary edge(s)"] * bool(secondary)
+    if len(tree.roots) > 1:
+        notices.append(f"its relations leave {len(tree.roots)} separate trees")
+    return tree, ", and ".join(notices)
+
+
+def _dominates(ancestor: int, edu: int, arcs: dict[int, tuple[int, str]]) -> bool:
+    while edu != ancestor and edu in arcs:
+        edu = arcs[edu][0]
+    return edu == ancestor
