@@ -114,7 +114,7 @@ def spanning_trees(texts: list[str], options: argparse.Namespace) -> Rows:
 
 
 def large(texts: list[str], options: argparse.Namespace) -> Rows:
-    from spacy_discourse.models._language_model import LanguageModel
+    from spacy_discourse.models.encoders._language_model import LanguageModel
 
     nlp, texts = warm("large"), texts[::3]
     forward, encoder = LanguageModel.__call__, 0.0

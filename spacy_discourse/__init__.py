@@ -5,18 +5,20 @@ The functions load on first use, so that the command line starts without importi
 
 import importlib
 import sys
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from .errors import DiscourseError, DiscourseWarning
 
 if TYPE_CHECKING:
-    from . import render
     from .annotation import get_tree, set_edus, set_tree
     from .applications import query
     from .applications.chunking import chunk
     from .applications.evaluation import compare, evaluate
+    from .applications.rendering import render
     from .applications.summary import summarize
-    from .io import convert, read, write
+    from .io import read, write
+    from .jobs._convert import convert
     from .loading import load
     from .tree import Tree
 
@@ -46,7 +48,7 @@ _MODULES = {
     "set_tree": "annotation",
     "chunk": "applications.chunking",
     "compare": "applications.evaluation",
-    "convert": "io",
+    "convert": "jobs._convert",
     "evaluate": "applications.evaluation",
     "load": "loading",
     "read": "io",
@@ -70,6 +72,27 @@ def __getattr__(name: str) -> Any:
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
 
+
+class _CallableRender(ModuleType):
+    """The subpackage `render`, which also serves as the function of that name."""
+
+    @property
+    def __wrapped__(self) -> Any:  # `inspect.signature` follows this
+        return importlib.import_module(".applications.rendering", __name__).render
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self.__wrapped__(*args, **kwargs)
+
+
+class _Package(ModuleType):
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Importing a subpackage binds its name here, and would hide a function of that name.
+        if name == "render" and isinstance(value, ModuleType):
+            value.__class__ = _CallableRender
+        super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Package
 
 # Whoever has imported spaCy expects the extensions, even with no pipeline, as after opening a
 # DocBin. In the other order they come with the first `Language`, by entry point.

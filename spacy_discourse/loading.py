@@ -10,8 +10,8 @@ from spacy.pipeline import Tok2Vec
 from spacy.tokenizer import Tokenizer
 from thinc.api import NumpyOps
 
+from .annotation._checks import MAX_CHARACTERS
 from .errors import DiscourseError, DiscourseWarning
-from .pipeline._checks import MAX_CHARACTERS
 from .pipeline._roles import EDUS, SYNTAX, TREE, assigning
 from .pipeline._unwrap import add_unwrapping
 

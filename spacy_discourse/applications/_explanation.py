@@ -2,8 +2,8 @@
 
 from ..errors import DiscourseError
 from ..loading import load
+from ..methods._component import MethodComponent
 from ..methods._linear import LinearModel
-from ..pipeline._method import MethodComponent
 from ..pipeline.bundled import MODELS
 from ..render._escape import for_terminal
 

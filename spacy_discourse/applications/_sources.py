@@ -7,9 +7,9 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from .._streams import Item, as_document, read_file
 from ..errors import DiscourseError
 from ..io import _files
+from ..io._streams import Item, as_document, read_file
 from ..tree import Document
 
 if TYPE_CHECKING:

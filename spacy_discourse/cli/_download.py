@@ -21,8 +21,12 @@ def download(
     ] = None,
 ) -> None:
     """Put the encoder of the large model in your cache, and check its SHA-256."""
-    from ..models._encoder_files import DEFAULT_ENCODER, download_default, download_from_hub
-    from ..models._language_model import missing_extra, unpack
+    from ..models.encoders._encoder_files import (
+        DEFAULT_ENCODER,
+        download_default,
+        download_from_hub,
+    )
+    from ..models.encoders._language_model import missing_extra, unpack
 
     if encoder not in (None, DEFAULT_ENCODER):
         if source is not None:

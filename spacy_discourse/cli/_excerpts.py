@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from spacy.language import Language
     from spacy.tokens import Doc, Span
 
-    from .._batch import Batch
-    from .._streams import Item
+    from ..io._streams import Item
+    from ..jobs._batch import Batch
 
 _VERSION = 1
 
@@ -72,8 +72,8 @@ class Trees:
     def __call__(self, item: "Item") -> "Doc":
         from spacy.tokens import Doc
 
-        from .._docs import to_doc
         from ..annotation import has_tree
+        from ..annotation._docs import to_doc
         from ..tree import Document
 
         if isinstance(item, Document):
@@ -96,9 +96,9 @@ def write_excerpts(
     records: Callable[[list["Span"]], list[dict[str, Any]]],
 ) -> None:
     """Write the spans that `select` takes from each document, as `paragraphs` or as `records`."""
-    from .._streams import as_document, holds_many
     from ..formats._json_text import dump
     from ..formats._registry import format_of
+    from ..io._streams import as_document, holds_many
     from ..render._escape import for_terminal
 
     def as_lines(item: "Item") -> str:

@@ -42,8 +42,8 @@ def parse(
     encoding: Encoding = None,
 ) -> None:
     """Parse text into discourse trees. An input that has EDUs keeps them."""
-    from ..applications._jobs.job import parse_files
     from ..formats._registry import check_format, format_of
+    from ..jobs._job import parse_files
 
     to = check_format(to or (output and format_of(output)) or "tree")
     parse_files(

@@ -44,8 +44,8 @@ def print_scores(
     as_json: bool,
     partial: bool,
 ) -> None:
-    from .._batch import write_stdout
     from ..applications._alignment import SkipWarning, problems
+    from ..jobs._batch import write_stdout
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SkipWarning)

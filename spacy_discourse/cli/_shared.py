@@ -14,7 +14,7 @@ import typer
 from ..errors import DiscourseError, DiscourseWarning
 
 if TYPE_CHECKING:
-    from .._batch import Batch
+    from ..jobs._batch import Batch
 
 Inputs = Annotated[
     list[Path] | None,
@@ -49,7 +49,7 @@ def batch(
     encoding: str | None = None,
 ) -> "Batch":
     """The run over a command's inputs, in which each bad file is reported by `fail`."""
-    from .._batch import Batch
+    from ..jobs._batch import Batch
 
     if not inputs and sys.stdin.isatty():
         raise DiscourseError("no input was given; name a file or a folder, or pipe text in")

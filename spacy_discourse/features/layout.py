@@ -7,7 +7,7 @@ from spacy.attrs import IDX, IS_PUNCT, IS_SPACE, ORTH, SENT_START
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
-from ..formats.paragraphs import paragraph_starts
+from ..text.paragraphs import paragraph_starts
 
 __all__ = ["Layout", "edu_layout", "paragraph_mask", "sentence_mask"]
 

@@ -1,6 +1,6 @@
 """What the published methods share: fitting, edge cases, long documents and storage.
 
-A method knows documents, EDU bounds and trees. `pipeline/_method.py` makes a component of it.
+A method knows documents, EDU bounds and trees. `_component.py` makes a component of it.
 """
 
 from abc import ABC, abstractmethod

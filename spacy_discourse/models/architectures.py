@@ -22,7 +22,7 @@ def build_token_encoder(
     It has one residual convolution for each of `dilations`. `pretrained` is a frozen `tok2vec`,
     such as `spacy_discourse.Transformer.v1`, whose vectors are projected and added to the input.
     """
-    from ._token_encoder import token_encoder
+    from .layers._token_encoder import token_encoder
 
     if min(width, word_rows, other_rows, *dilations) < 1:
         raise DiscourseError("a token encoder's width, rows and dilations must be 1 or more")
@@ -39,7 +39,7 @@ def build_transformer(
     read, as shares of the model's depth. Text goes through in windows of `window` subwords, of
     which `context` repeat the window before.
     """
-    from ._transformer import transformer
+    from .encoders._transformer import transformer
 
     if not depths or not all(0 < depth <= 1 for depth in depths) or window < 1 or context < 0:
         raise DiscourseError("give depths above 0 and up to 1, and a positive window")
@@ -49,8 +49,8 @@ def build_transformer(
 @registry.architectures("spacy_discourse.Segmenter.v1")
 def build_segmenter(tok2vec: Model, hidden_width: int, members: int = 1) -> Model:
     """Scores each word as an EDU's first. Several `members` make an ensemble."""
-    from ._boundary_network import boundary_network
-    from ._layers import ensemble
+    from .layers._layers import ensemble
+    from .segmenter._network import boundary_network
 
     return ensemble(lambda tokens: boundary_network(tokens, hidden_width), tok2vec, members)
 
@@ -60,8 +60,8 @@ def build_parser(
     tok2vec: Model, width: int, depth: int, hidden_width: int, members: int = 1
 ) -> Model:
     """A BiLSTM of `depth` layers over EDUs, under scorers for splits, arcs and labels."""
-    from ._layers import ensemble
-    from ._tree_network import tree_network
+    from .layers._layers import ensemble
+    from .parser._network import tree_network
 
     if width % 2:
         raise DiscourseError(f"the parser's width is {width}: give an even number")

@@ -12,9 +12,9 @@ from spacy.training import Example, validate_examples, validate_get_examples
 from spacy.vocab import Vocab
 from thinc.api import Model, Optimizer, set_dropout_rate
 
+from ..annotation._checks import check_size, warn_of_other_language
 from ..errors import DiscourseError
-from ..models._transformer import caching_vectors
-from ._checks import check_size, warn_of_other_language
+from ..models.encoders._transformer import caching_vectors
 from ._weights import architecture, find_bundled, read_meta, read_weights
 
 _VERSION = 1

@@ -14,10 +14,10 @@ from spacy.parts_of_speech import SPACE
 from spacy.tokens import Doc
 from thinc.api import get_array_module
 
+from ..annotation._checks import check_size
 from ..decoders._windows import piece_starts
 from ..errors import DiscourseError
 from ..features.layout import paragraph_mask, sentence_mask
-from ._checks import check_size
 
 UNWRAP, REWRAP = "unwrap_lines", "rewrap_lines"
 

@@ -12,10 +12,9 @@ from spacy.language import Language
 from spacy.pipeline import TrainablePipe
 from thinc.api import Config, Model
 
+from ..annotation._scoring import EDU_SCORER, PARSER_META, SEGMENTER_META, TREE_SCORER
 from ..errors import DiscourseError
 from ..models import architectures  # noqa: F401  (registers them)
-from . import _scoring  # noqa: F401  (registers the scorers)
-from ._method import EDU_SCORER, PARSER_META, SEGMENTER_META, TREE_SCORER
 
 __all__ = ["CONFIGS", "MODELS", "add_components"]
 
@@ -35,8 +34,8 @@ def add_components(nlp: Language, model: str = "small", decoder: str | None = No
     if model not in MODELS:
         raise DiscourseError(f"unknown model {model!r}: choose from {', '.join(MODELS)}")
     if model == "large":
-        from ..models._encoder_files import default_encoder
-        from ..models._language_model import require_extra
+        from ..models.encoders._encoder_files import default_encoder
+        from ..models.encoders._language_model import require_extra
 
         require_extra()
         default_encoder()

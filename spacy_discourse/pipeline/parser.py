@@ -12,15 +12,15 @@ from spacy.vocab import Vocab
 from thinc.api import Model
 
 from ..annotation import edu_bounds, set_edu_starts, set_tree
+from ..annotation._checks import require_edus
+from ..annotation._gold import gold_tree
 from ..decoders import in_windows
 from ..errors import DiscourseError, DiscourseWarning
-from ..models._losses import tree_loss, tree_targets
-from ..models._tree_decoding import Label, LabelSet, TreeDecoder
-from ..models._tree_network import Piece, in_context
-from ..training._gold import gold_tree
+from ..models.parser._decoding import Label, LabelSet, TreeDecoder
+from ..models.parser._loss import tree_loss, tree_targets
+from ..models.parser._network import Piece, in_context
 from ..tree import Tree
 from ._calibration import calibrated
-from ._checks import require_edus
 from ._component import Component, has_words
 
 __all__ = ["DECODERS", "DiscourseParser"]

@@ -10,13 +10,13 @@ from spacy.vocab import Vocab
 from thinc.api import Model
 
 from ..annotation import get_token_probabilities, has_edus, set_edu_starts
+from ..annotation._gold import gold_bounds, same_tokens
 from ..errors import DiscourseError
 from ..features._tokens import syntax_classes, word_positions
 from ..features.layout import paragraph_mask
-from ..models._boundary_network import SYNTAX_CLASSES
-from ..models._losses import boundary_loss
-from ..models._maths import expit
-from ..training._gold import gold_bounds, same_tokens
+from ..models.layers._maths import expit
+from ..models.segmenter._loss import boundary_loss
+from ..models.segmenter._network import SYNTAX_CLASSES
 from ._calibration import calibrated
 from ._component import Component, has_words
 

@@ -11,10 +11,10 @@ from tqdm import tqdm
 
 from ..annotation import set_token_probabilities
 from ..errors import DiscourseError
-from ..formats.paragraphs import paragraph_starts
 from ..io import load_documents
-from ..models._transformer import caching_vectors
+from ..models.encoders._transformer import caching_vectors
 from ..pipeline.segmenter import EduSegmenter
+from ..text.paragraphs import paragraph_starts
 from ._gum import save
 
 _SHARD = 50  # documents

@@ -9,7 +9,7 @@ from spacy.language import Language
 from ..annotation import to_doc, to_document
 from ..metrics import score
 from ..metrics.calibration import arc_outcomes, boundary_outcomes, expected_calibration_error
-from ..models._transformer import caching_vectors
+from ..models.encoders._transformer import caching_vectors
 from ..tree import Document
 
 _THRESHOLDS = (0.5, 0.7, 0.9)

@@ -9,7 +9,7 @@ from spacy.tokens import Doc
 from ..annotation import to_document
 from ..errors import DiscourseError
 from ..metrics.calibration import arc_outcomes, boundary_outcomes
-from ..models._transformer import caching_vectors
+from ..models.encoders._transformer import caching_vectors
 from ..pipeline._calibration import fit_calibration
 from ..pipeline.parser import DECODERS, DiscourseParser
 from ..pipeline.segmenter import EduSegmenter

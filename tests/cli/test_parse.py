@@ -7,10 +7,9 @@ import spacy
 from parsing import contents, parse, records, text, write_folder, write_lines
 
 import spacy_discourse
-from spacy_discourse.annotation import to_document
+from spacy_discourse.annotation import _checks, to_document
 from spacy_discourse.formats import extension
 from spacy_discourse.io import load_documents
-from spacy_discourse.pipeline import _checks
 from spacy_discourse.pipeline.parser import DECODERS
 
 READABLE = ["rs3", "rs4", "dis", "rsd", "scidtb", "tok", "conllu", "edus", "json", "jsonl", "spacy"]

@@ -11,13 +11,13 @@ from spacy.training import Example
 from spacy_discourse.annotation import get_tree, set_edus, set_tree
 from spacy_discourse.errors import DiscourseError
 from spacy_discourse.features.similarity import load_wordnet
-from spacy_discourse.methods import _mira
 from spacy_discourse.methods._arcs import Column, multinuclear_relations
 from spacy_discourse.methods._base import GoldTree
 from spacy_discourse.methods._edu_facts import EduFacts
-from spacy_discourse.methods._gcrf._parser import GcrfParser
-from spacy_discourse.methods._maxent import MaxentParser
-from spacy_discourse.methods._mira import MiraParser
+from spacy_discourse.methods.gcrf._parser import GcrfParser
+from spacy_discourse.methods.maxent._parser import MaxentParser
+from spacy_discourse.methods.mira import _parser as _mira
+from spacy_discourse.methods.mira._parser import MiraParser
 from spacy_discourse.tree import Tree, coarsen
 
 VOCAB = spacy.blank("en").vocab

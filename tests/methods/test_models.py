@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from sklearn.svm import SVC, LinearSVC
 
-from spacy_discourse.methods._counts import InterpolatedCounts
 from spacy_discourse.methods._linear import FeatureIndex, LinearModel
 from spacy_discourse.methods._svm import RbfModel, Svm
+from spacy_discourse.methods.spade._counts import InterpolatedCounts
 
 
 def random_problem(n_classes):

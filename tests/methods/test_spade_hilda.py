@@ -7,16 +7,16 @@ import pytest
 from toy_treebank import toy_document
 
 from spacy_discourse.annotation import edu_bounds, get_tree, to_doc
-from spacy_discourse.features._cues import cue_dictionary
 from spacy_discourse.features._rules import gap_rules
 from spacy_discourse.features.dominance import edu_dominance
 from spacy_discourse.features.layout import edu_layout
 from spacy_discourse.methods._base import GoldTree
 from spacy_discourse.methods._excerpts import Excerpts
-from spacy_discourse.methods._hilda_features import PairFeatures, Subtree
-from spacy_discourse.methods._hilda_parser import instances
-from spacy_discourse.methods._hilda_segmenter import word_features
-from spacy_discourse.methods._spade_parser import SpadeParser, filter_r, filter_s
+from spacy_discourse.methods.hilda._cues import cue_dictionary
+from spacy_discourse.methods.hilda._features import PairFeatures, Subtree
+from spacy_discourse.methods.hilda._parser import instances
+from spacy_discourse.methods.hilda._segmenter import word_features
+from spacy_discourse.methods.spade._parser import SpadeParser, filter_r, filter_s
 from spacy_discourse.tree import Split, from_splits, to_splits
 
 BOUNDS = np.array([(0, 4), (4, 9), (9, 13)])

@@ -5,12 +5,13 @@ import pytest
 from thinc.api import fix_random_seed, set_dropout_rate
 from toy_treebank import toy_examples
 
+from spacy_discourse.annotation._gold import gold_tree
 from spacy_discourse.features._tokens import syntax_classes, word_positions
-from spacy_discourse.models._boundary_network import SYNTAX_CLASSES
-from spacy_discourse.models._losses import boundary_loss, tree_loss, tree_targets
-from spacy_discourse.models._tree_network import in_context
 from spacy_discourse.models.architectures import build_parser, build_segmenter, build_token_encoder
-from spacy_discourse.training._gold import gold_tree
+from spacy_discourse.models.parser._loss import tree_loss, tree_targets
+from spacy_discourse.models.parser._network import in_context
+from spacy_discourse.models.segmenter._loss import boundary_loss
+from spacy_discourse.models.segmenter._network import SYNTAX_CLASSES
 
 
 @pytest.fixture(scope="module")

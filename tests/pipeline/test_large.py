@@ -12,8 +12,8 @@ from typer.testing import CliRunner
 import spacy_discourse
 from spacy_discourse import DiscourseError, get_tree
 from spacy_discourse.cli import app
-from spacy_discourse.models import _encoder_files, _language_model, _transformer
-from spacy_discourse.models._language_model import LanguageModel, missing_extra
+from spacy_discourse.models.encoders import _encoder_files, _language_model, _transformer
+from spacy_discourse.models.encoders._language_model import LanguageModel, missing_extra
 
 needs_extra = pytest.mark.skipif(bool(missing_extra()), reason="the large extra is not installed")
 

@@ -1,0 +1,144 @@
+"""Read and write discourse files. spaCy is imported only where `Doc`s are involved."""
+
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..errors import DiscourseError, DiscourseWarning
+from ..formats import extension, find_files, read_documents, write_atomic
+from ..formats._files import StrPath
+from ..formats._registry import FORMATS, check_format, document_name, format_of
+from ..tree import Document
+from ._streams import (
+    Item,
+    as_document,
+    holds_many,
+    in_file,
+    is_docbin,
+    name_of,
+    read_file,
+    safe_name,
+    serialize,
+)
+
+if TYPE_CHECKING:
+    from spacy.language import Language
+    from spacy.tokens import Doc
+
+__all__ = ["convert", "load_documents", "read", "serialize", "write"]
+
+Inputs = StrPath | Iterable[StrPath]
+
+
+def read(
+    path: Inputs,
+    *,
+    nlp: "Language | None" = None,
+    format: str | None = None,
+    encoding: str | None = None,
+) -> list["Doc"]:
+    """Return the documents of a file, a folder or several of those, with their EDUs and trees.
+
+    path: "-" is standard input. A document that a folder holds in several formats is read once.
+    nlp: Gives the vocabulary, and the tokens where the file has none. No component runs.
+    format: By default the extension decides. In a folder it selects the files.
+    encoding: For files in a legacy code page.
+    """
+    from ..annotation._docs import read_docbin, to_doc
+
+    docs: list[Doc] = []
+    for file in _files(path, format):
+        if is_docbin(file, format):
+            docs += read_docbin(file, nlp)
+            continue
+        for document in read_documents(file, format, encoding):
+            try:
+                docs.append(to_doc(document, nlp))
+            except DiscourseError as error:
+                raise in_file(error, file) from None
+    return docs
+
+
+def load_documents(
+    path: Inputs, *, format: str | None = None, encoding: str | None = None
+) -> Iterator[Document]:
+    """Yield what `read` returns as plain `Document`s, without tokenising them."""
+    for file in _files(path, format):
+        for item in read_file(file, format, encoding):
+            yield as_document(item, path=file)
+
+
+def write(docs: "Item | Iterable[Item]", path: StrPath, *, format: str | None = None) -> list[Path]:
+    """Save one `Doc` or several, and return the paths written. Each file is written atomically.
+
+    path: A file, whose extension gives the format unless `format` does. Or a folder, which gets
+        a file for each document, named after it: any path that is a folder, ends with a slash,
+        or has no extension and is to take several documents of a one-document format.
+    """
+    is_one = isinstance(docs, Document | str) or hasattr(docs, "vocab")
+    items: list[Item] = [docs] if is_one else list(docs)  # type: ignore[list-item, arg-type]
+    is_folder = os.fspath(path).endswith(("/", os.sep)) or os.path.isdir(path)
+    path = Path(path)
+    to = format or (None if is_folder else format_of(path))
+    if to is None:
+        raise DiscourseError(f'{path}: its name gives no format; pass one, as in format="rs3"')
+    to = check_format(to)
+    if not items:
+        raise DiscourseError(f"{path}: there are no documents to write")
+    if not is_folder and (path.suffix or len(items) == 1 or holds_many(to)):
+        try:
+            data = serialize(items, to)
+        except DiscourseError as error:
+            raise in_file(error, path) from None
+        write_atomic(path, data)
+        return [path]
+
+    names = [safe_name(name_of(item) or f"document-{i}") for i, item in enumerate(items, 1)]
+    seen: set[str] = set()
+    for name in names:
+        if name.casefold() in seen:
+            raise DiscourseError(
+                f"{path}: two documents are named {name!r}; set doc._.discourse_name to differ"
+            )
+        seen.add(name.casefold())
+    targets = [path / f"{name}{extension(to)}" for name in names]
+    for target, item in zip(targets, items, strict=True):
+        write(item, target, format=to)
+    return targets
+
+
+def __getattr__(name: str) -> Any:
+    if name == "convert":  # the import path that it had in release 0.1.0
+        return import_module("spacy_discourse").convert
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def _listed(inputs: Inputs) -> list[StrPath]:
+    listed = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
+    if not listed:
+        raise DiscourseError("no input was given; name a file or a folder")
+    return listed
+
+
+def _files(inputs: Inputs, format: str | None) -> list[Path]:
+    """The inputs' files. Of one name in several formats, a folder gives the one that says most."""
+    rank = {name: i for i, name in enumerate(FORMATS)}
+    chosen = []
+    for path in _listed(inputs):
+        files = find_files(path, format)
+        ranks = {file: rank[format_of(file) or "text"] for file in files}
+        best: dict[str, int] = {}
+        for file in sorted(files, key=ranks.__getitem__):
+            best.setdefault(document_name(file), ranks[file])
+        chosen += [file for file in files if ranks[file] == best[document_name(file)]]
+        if copies := [file for file in files if ranks[file] != best[document_name(file)]]:
+            warnings.warn(
+                f"{path}: left out {len(copies)} file(s) that are also there in a fuller format, "
+                f"such as {copies[0].name}",
+                DiscourseWarning,
+                stacklevel=3,
+            )
+    return list({os.path.abspath(file): file for file in chosen}.values())

@@ -1,0 +1,93 @@
+"""Documents from a file, and documents to bytes, in every format. spaCy is imported on use."""
+
+import re
+from collections.abc import Iterable, Iterator
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from .. import formats
+from ..errors import DiscourseError
+from ..formats._files import label
+from ..formats._json_text import whole_characters
+from ..formats._reading import OnError
+from ..formats._registry import FORMATS, check_format, format_of
+from ..tree import Document
+
+if TYPE_CHECKING:
+    from spacy.tokens import Doc
+
+Item: TypeAlias = "Doc | Document"
+
+_PICTURES = {"tree": "text_tree", "html": "html", "svg": "svg"}
+
+
+def is_docbin(path: Path, format: str | None) -> bool:
+    return (check_format(format) if format else format_of(path)) == "spacy"
+
+
+def read_file(
+    path: Path, format: str | None, encoding: str | None, on_error: OnError | None = None
+) -> Iterator[Item]:
+    """The `Doc`s of a DocBin, or the `Document`s of any other file."""
+    if is_docbin(path, format):
+        from ..annotation._docs import read_docbin
+
+        return read_docbin(path)
+    return formats.read_documents(path, format, encoding, on_error=on_error)
+
+
+def as_document(item: Item, format: str | None = None, path: Path | None = None) -> Document:
+    """The item as plain data, with a `Doc`'s tokens if `format` has a use for them."""
+    if isinstance(item, Document):
+        return item
+    from spacy.tokens import Doc
+
+    from ..annotation._docs import to_document
+
+    if not isinstance(item, Doc):
+        raise DiscourseError(f"expected a Doc, not {type(item).__name__}; run a pipeline first")
+    try:
+        return to_document(item, with_tokens=format in ("tok", "conllu"))
+    except DiscourseError as error:
+        raise DiscourseError(f"{label(path)}: {error}") if path else error from None
+
+
+def name_of(item: Item) -> str:
+    return item.name if isinstance(item, Document) else as_document(item).name
+
+
+def serialize(documents: Iterable[Item], format: str) -> bytes:
+    """Return the bytes of a file that holds these `Doc`s or `Document`s."""
+    format = check_format(format)
+    if format == "spacy":
+        from ..annotation._docs import docbin_bytes, to_doc
+
+        return docbin_bytes(to_doc(x) if isinstance(x, Document) else x for x in documents)
+    plain = [as_document(item, format) for item in documents]
+    if format not in _PICTURES:
+        text = formats.dumps(plain, format)
+    elif len(plain) == 1 or format == "tree":
+        draw = getattr(import_module("..render", __package__), _PICTURES[format])
+        text = "\n".join(draw(document).rstrip("\n") + "\n" for document in plain)
+    else:
+        raise DiscourseError(f"a file in {format} holds one document; write to a folder")
+    return whole_characters(text).encode()
+
+
+def holds_many(format: str) -> bool:
+    return FORMATS[format].many
+
+
+def safe_name(name: str) -> str:
+    """A document's name as a file name that stays inside its folder, on any system."""
+    name = re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|]|^\.', "_", name.strip())
+    return name.encode(errors="replace")[:200].decode(errors="ignore") or "_"
+
+
+def in_file(error: DiscourseError, path: Path) -> DiscourseError:
+    """The error, opening with the name of the file."""
+    message = str(error)
+    if message.startswith(f"{label(path)}:"):
+        return error
+    return DiscourseError(f"{label(path)}: {message.removeprefix(f'{path.stem}: ')}")

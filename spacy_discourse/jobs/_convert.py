@@ -1,0 +1,101 @@
+"""Convert files from one format to another, and reshape or relabel their trees on the way."""
+
+import warnings
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from .. import tree as trees
+from ..errors import DiscourseError, DiscourseWarning
+from ..formats._files import StrPath
+from ..formats._registry import check_format, format_of
+from ..formats._units import unspace
+from ..formats._writing import by_products, report
+from ..io import Inputs, _listed
+from ..io._streams import Item, as_document
+from ..tree import Document
+from ._batch import Batch
+
+
+def convert(
+    inputs: Inputs,
+    output: StrPath,
+    *,
+    to: str | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    binarize: str | None = None,
+    debinarize: str | None = None,
+    scheme: str | None = None,
+    labels: str = "fine",
+    unspace: bool = False,
+) -> list[Path]:
+    """Convert files as the `convert` command does, and return the paths written.
+
+    output: A folder, or one file with the extension of the format.
+    to: The format to write; by default that of `output`'s extension.
+    binarize, debinarize: "right" or "left".
+    scheme: "tree", "chain" or "hirao".
+    labels: "fine" keeps the relations, and "coarse" replaces them by their classes.
+    unspace: Remove the spaces between Chinese or Japanese words.
+
+    Every good file is converted; then the first failure, if any, is raised.
+    """
+    to = to or format_of(Path(output))
+    if to is None:
+        raise DiscourseError(f'{output}: its name gives no format; pass one, as in to="rs3"')
+    conversion = _Conversion(check_format(to), binarize, debinarize, scheme, labels, unspace)
+    errors: list[DiscourseError] = []
+    batch = Batch(_listed(inputs), output, format=format, encoding=encoding, on_error=errors.append)
+    batch.run(to, conversion)
+    if errors:
+        more = f" (and {len(errors) - 1} more, in this error's notes)" if errors[1:] else ""
+        failure = DiscourseError(f"{errors[0]}{more}")
+        for error in errors[1:]:
+            failure.add_note(str(error))
+        raise failure
+    return batch.written
+
+
+@dataclass(frozen=True)
+class _Conversion:
+    """What `convert` does to each document between reading and writing it."""
+
+    to: str
+    binarize: str | None = None
+    debinarize: str | None = None
+    scheme: str | None = None
+    labels: str = "fine"
+    unspace: bool = False
+
+    def __post_init__(self) -> None:
+        if self.labels not in ("fine", "coarse"):
+            raise DiscourseError(f"unknown labels {self.labels!r}; choose fine or coarse")
+        self._transform(trees.Tree([None]))  # refuse a wrong setting before any file is read
+
+    def __call__(self, item: Item) -> Item:
+        before = as_document(item, self.to)
+        after = unspace(before) if self.unspace else before
+        if after.tree is not None and (tree := self._transform(after.tree)) != after.tree:
+            meta = dict(after.meta)
+            if tree.heads != after.tree.heads and meta.pop("arc_confidence", None):
+                message = f"{after.name}: dropped the arcs' confidences, as their heads changed"
+                warnings.warn(message, DiscourseWarning, stacklevel=2)
+            after = replace(after, tree=tree, meta=meta)
+        has_syntax = not isinstance(item, Document) and item.has_annotation("DEP")
+        report(after, self.to, by_products(after, self.to, has_syntax))
+        if self.to != "spacy":
+            return after
+        from ..annotation._docs import to_doc, with_tree
+
+        if isinstance(item, Document) or after.text != before.text:
+            return to_doc(after)
+        return item if after is before else with_tree(item, after)
+
+    def _transform(self, tree: trees.Tree) -> trees.Tree:
+        if self.debinarize:
+            tree = trees.debinarize(tree, self.debinarize)
+        if self.binarize:
+            tree = trees.binarize(tree, self.binarize)
+        if self.scheme:
+            tree = trees.to_scheme(tree, self.scheme)
+        return trees.coarsen(tree) if self.labels == "coarse" else tree

@@ -1,1 +1,0 @@
-"""The greedy CRF parser of Feng and Hirst (2014)."""

@@ -1,0 +1,42 @@
+"""The greedy CRF parser of Feng and Hirst (2014): the factory `gcrf_parser`.
+
+spaCy imports this module for every `Language`, so the method itself loads on use.
+"""
+
+from collections.abc import Callable
+
+from spacy.language import Language
+
+from ...annotation._scoring import PARSER_META, TREE_SCORER
+from .._component import MethodParser
+
+
+@Language.factory(
+    "gcrf_parser",
+    default_config={
+        "labels": "coarse",
+        "post_editing": True,
+        "structure_l2": 100.0,
+        "relation_l2": 10.0,
+        "iterations": 30,
+        "window": 4000,
+        "scorer": TREE_SCORER,
+    },
+    **PARSER_META,
+)
+def make_gcrf_parser(
+    nlp: Language,
+    name: str,
+    labels: str,
+    post_editing: bool,
+    structure_l2: float,
+    relation_l2: float,
+    iterations: int,
+    window: int,
+    scorer: Callable | None,
+) -> MethodParser:
+    """Feng and Hirst's greedy bottom-up parser, with linear-chain CRFs as local models."""
+    from ._parser import GcrfParser
+
+    method = GcrfParser(labels, post_editing, structure_l2, relation_l2, iterations, window)
+    return MethodParser(name, method, scorer)

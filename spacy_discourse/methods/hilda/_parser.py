@@ -1,0 +1,104 @@
+"""HILDA's greedy bottom-up parser (Hernault et al. 2010, section 3.3)."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+import numpy as np
+from spacy.tokens import Doc
+
+from ...decoders import greedy
+from ...tree import Split, Tree, from_splits, to_splits
+from .._base import GoldTree, Parser, State
+from .._linear import FeatureIndex, LinearModel
+from .._svm import Svm
+from ._cues import cue_dictionary
+from ._features import PairFeatures, Row, Subtree
+
+_RELATED, _UNRELATED = "related", "unrelated"
+_NEIGHBOURS = 8  # subtrees on each side of a boundary that are paired as negative instances
+
+
+class HildaParser(Parser):
+    """Joins the two neighbours that `struct` likes best, has `label` name the node, and repeats.
+
+    `cues` is the size of the n-gram dictionary.
+    """
+
+    name = "hilda_parser"
+
+    def __init__(
+        self, struct: Svm, label: Svm, cues: int = 12_000, labels: str = "fine", window: int = 400
+    ) -> None:
+        super().__init__(labels, window)
+        self.struct, self.label, self.cues = struct, label, cues
+
+    def fit(self, gold: Sequence[GoldTree]) -> None:
+        edus = (doc[start:end] for doc, bounds, _ in gold for start, end in bounds.tolist())
+        dictionary = cue_dictionary(edus, self.cues)
+        labels: list[str | None] = []
+
+        def rows() -> Iterator[Row]:
+            for doc, bounds, tree in gold:
+                features = PairFeatures(doc, bounds, dictionary)
+                for left, right, label in instances(tree):
+                    labels.append(label)
+                    yield features(left, right)
+
+        # The index keeps the dictionary for us: at run time it ignores all other n-grams.
+        index, matrix = FeatureIndex.fit(rows(), min_count=2)
+        self.struct.fit(index, matrix, [_RELATED if label else _UNRELATED for label in labels])
+        related = matrix[[row for row, label in enumerate(labels) if label]]
+        used = np.flatnonzero(related.getnnz(axis=0) >= 2)
+        index = FeatureIndex(index.names[column] for column in used)
+        self.label.fit(index, related[:, used], [label for label in labels if label])
+
+    def parse(self, doc: Doc, bounds: np.ndarray) -> Tree:
+        """Figure 6."""
+        features = PairFeatures(doc, bounds)
+        subtrees = {(edu, edu + 1): Subtree.leaf(edu) for edu in range(len(bounds))}
+        splits = []
+
+        def struct(pairs: list[tuple[int, int, int]]) -> list[float]:
+            rows = (features(subtrees[i, m], subtrees[m, j]) for i, m, j in pairs)
+            return self.struct.margins(rows, _RELATED).tolist()
+
+        def label(start: int, middle: int, end: int) -> None:
+            left, right = subtrees[start, middle], subtrees[middle, end]
+            nuclearity, relation = self.label.classify([features(left, right)])[0].split(" ", 1)
+            subtrees[start, end] = Subtree.joining(left, right, nuclearity, relation)
+            splits.append(Split(start, middle, end, nuclearity, relation))
+
+        greedy(len(bounds), struct, label)
+        return from_splits(len(bounds), splits)
+
+    def linear_models(self) -> dict[str, LinearModel]:
+        return self.struct.linear_models("Struct", _RELATED) | self.label.linear_models("Label")
+
+    def get_state(self) -> State:
+        return {"struct": self.struct.get_state(), "label": self.label.get_state()}
+
+    def set_state(self, state: State) -> None:
+        self.struct.set_state(state["struct"])
+        self.label.set_state(state["label"])
+
+
+def instances(tree: Tree) -> Iterator[tuple[Subtree, Subtree, str | None]]:
+    """Pairs of adjacent gold subtrees, with their label if they are siblings and else None."""
+    subtrees = {(edu, edu + 1): Subtree.leaf(edu) for edu in range(len(tree))}
+    siblings = {}
+    for start, middle, end, nuclearity, relation in reversed(to_splits(tree)):
+        left, right = subtrees[start, middle], subtrees[middle, end]
+        subtrees[start, end] = Subtree.joining(left, right, nuclearity, relation)
+        siblings[left] = right
+        yield left, right, f"{nuclearity} {relation}"
+
+    ending: dict[int, list[Subtree]] = defaultdict(list)
+    starting: dict[int, list[Subtree]] = defaultdict(list)
+    for subtree in subtrees.values():  # the smaller come first
+        ending[subtree.end].append(subtree)
+        starting[subtree.start].append(subtree)
+    for middle in range(1, len(tree)):
+        for left, right in product(ending[middle][:_NEIGHBOURS], starting[middle][:_NEIGHBOURS]):
+            if siblings.get(left) is not right:
+                yield left, right, None

@@ -1,0 +1,91 @@
+"""HILDA's discourse segmenter (Hernault et al. 2010, section 3.4.1)."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from spacy.attrs import IS_SPACE
+from spacy.tokens import Doc
+
+from ...features._rules import Rule, gap_rules
+from ...features.layout import paragraph_mask, sentence_mask
+from .._base import GoldEdus, Segmenter, State
+from .._linear import FeatureIndex, LinearModel
+from .._svm import Svm
+
+_BOUNDARY = "boundary"
+
+
+class HildaSegmenter(Segmenter):
+    """The paper's Seg: an SVM that says of each word whether it starts an EDU."""
+
+    name = "hilda_segmenter"
+
+    def __init__(self, kernel: str = "linear", C: float = 0.03) -> None:
+        self.seg = Svm(kernel, C)
+
+    def fit(self, gold: Sequence[GoldEdus]) -> None:
+        rows = (row for doc, _ in gold for row in word_features(doc))
+        index, matrix = FeatureIndex.fit(rows, min_count=2)
+        starts = np.concatenate([np.isin(_words(doc), bounds[:, 0]) for doc, bounds in gold])
+        self.seg.fit(index, matrix, [_BOUNDARY if start else "inside" for start in starts])
+
+    def segment(self, doc: Doc) -> np.ndarray:
+        starts = np.zeros(len(doc), dtype=bool)
+        starts[_words(doc)] = self.seg.margins(word_features(doc), _BOUNDARY) > 0
+        return starts
+
+    def linear_models(self) -> dict[str, LinearModel]:
+        return self.seg.linear_models("Seg", _BOUNDARY)
+
+    def get_state(self) -> State:
+        return {"seg": self.seg.get_state()}
+
+    def set_state(self, state: State) -> None:
+        self.seg.set_state(state["seg"])
+
+
+def word_features(doc: Doc) -> Iterator[list[str]]:
+    """For each non-space token i, the contextual features at i-2, i-1 and i."""
+    rules = list(gap_rules(doc))
+    following = [*rules[1:], None]
+    opens = sentence_mask(doc) + 2 * paragraph_mask(doc)
+    context: list[list[str]] = [["start of text"]] * 2
+    for rule, after in zip(rules, following, strict=True):
+        context = [*context[-2:], _contextual_features(doc, rule.token, after)]
+        row = [
+            position + feature
+            for position, features in zip(("i-2 ", "i-1 ", "i "), context, strict=True)
+            for feature in features
+        ]
+        if opens[rule.token]:
+            row.append("i starts a paragraph" if opens[rule.token] > 1 else "i starts a sentence")
+        yield row
+
+
+def _contextual_features(doc: Doc, i: int, rule: Rule | None) -> list[str]:
+    """A word, its tag, and the labels and lexical heads of its N_w, N_p and N_r."""
+    token = doc[i]
+    features = [f"word={token.lower_}", f"tag={token.tag_ or token.pos_}"]
+    if rule is None:
+        return features
+    _, n_p, n_w, n_r, marks = rule
+    return [
+        *features,
+        f"N_w={n_w.label}",
+        f"N_w head={n_w.head}",
+        f"N_p={n_p.label}",
+        f"N_p head={n_p.head}",
+        f"N_r={n_r.label}",
+        f"N_r head={n_r.head}",
+        # The paper leaves combinations to its RBF kernel. A linear one needs them spelt out.
+        f"rule={n_w.label} {marks}",
+        f"rule={marks} {n_r.label}",
+        f"rule={marks} {n_r}",
+        f"rule={n_w.label} {marks} {n_r.label}",
+        f"rule={n_w} {marks} {n_r.label}",
+        f"rule={n_p.label} -> {marks} {n_r.label}",
+    ]
+
+
+def _words(doc: Doc) -> np.ndarray:
+    return np.flatnonzero(doc.to_array(IS_SPACE) == 0)

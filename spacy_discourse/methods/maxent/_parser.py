@@ -1,0 +1,210 @@
+"""The two-stage dependency parser of Morey, Muller and Asher (2018, section 4.1)."""
+
+import warnings
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_matrix, vstack
+from scipy.special import log_expit
+from spacy.tokens import Doc
+
+from ...decoders import eisner
+from ...errors import DiscourseError
+from ...tree import Tree, to_scheme
+from .._arc_features import ArcFeatures
+from .._arcs import (
+    ArcMatrix,
+    all_arcs,
+    gold_heads,
+    head_ordered_tree,
+    index_features,
+    multinuclear_relations,
+)
+from .._base import GoldTree, Parser, State, check_choice
+from .._edu_facts import EduFacts
+from .._linear import FeatureIndex, LinearModel
+
+_GROUPS = ("word", "pos", "position", "length", "syntax", "cues", "lexical_heads")
+_NEAR = 6  # sentences; wrong arcs that are longer are sampled for training
+_SAMPLED = 5  # one in so many
+_SEED = 0
+
+
+class _Candidates(NamedTuple):
+    """A document's training arcs, right and wrong, for one stage."""
+
+    features: ArcFeatures
+    heads: np.ndarray
+    dependents: np.ndarray
+    is_gold: np.ndarray
+    relations: list[str]  # of the gold arcs; "" from the root
+    weights: np.ndarray
+
+
+class MaxentParser(Parser):
+    """An attachment model and a labelling model within sentences, and the same two across them."""
+
+    name = "maxent_parser"
+
+    def __init__(
+        self,
+        labels: str = "coarse",
+        scheme: str = "chain",
+        attachment_C: float = 0.03,
+        label_C: float = 0.1,
+        window: int = 400,
+    ) -> None:
+        super().__init__(labels, window)
+        check_choice("scheme", scheme, ("chain", "tree"))
+        if min(attachment_C, label_C) <= 0:
+            raise DiscourseError(f"'{self.name}' needs attachment_C and label_C above 0.")
+        self.scheme, self.attachment_C, self.label_C = scheme, attachment_C, label_C
+        self.models: dict[str, LinearModel] = {}
+
+    def parse(self, doc: Doc, bounds: np.ndarray) -> Tree:
+        features = ArcFeatures(EduFacts(doc, bounds), _GROUPS)
+        heads, relations = np.full(len(bounds), -1), np.full(len(bounds), "", dtype=object)
+        self._attach("intra", features, _sentences(features.facts), heads, relations)
+        self._attach("inter", features, [np.flatnonzero(heads < 0)], heads, relations)
+        sentences = features.facts.sentence
+        return head_ordered_tree(heads, list(relations), self.multinuclear, self.scheme, sentences)
+
+    def _attach(
+        self,
+        stage: str,
+        features: ArcFeatures,
+        groups: list[np.ndarray],
+        heads: np.ndarray,
+        relations: np.ndarray,
+    ) -> None:
+        """Give each group of EDUs its most probable projective tree, and label the arcs."""
+        groups = [edus for edus in groups if len(edus) > 1]
+        if not groups:
+            return
+        attachment, labelling = self.models[f"{stage}_attachment"], self.models[f"{stage}_label"]
+        candidates = np.hstack([all_arcs(edus) for edus in groups])
+        matrix = ArcMatrix.of(features(*candidates), attachment.index)
+        scores = log_expit(matrix.scores(attachment.weights)[:, 0] + attachment.bias)
+        chosen, start = [], 0
+        for edus in groups:
+            n = len(edus)
+            arcs = scores[start : start + n * n].reshape(n, n)
+            found = eisner(arcs, arcs.diagonal())
+            chosen.append((start + found * n + np.arange(n))[found >= 0])
+            start += n * n
+        rows = np.concatenate(chosen)
+        new_heads, dependents = candidates[:, rows]
+        heads[dependents] = new_heads
+        best = labelling.scores(matrix.rows(rows)).argmax(axis=1)
+        relations[dependents] = [labelling.classes[number] for number in best]
+
+    def fit(self, gold: Sequence[GoldTree]) -> None:
+        trees = [to_scheme(item.tree, self.scheme) for item in gold]
+        self.multinuclear = multinuclear_relations(trees)
+        random = np.random.default_rng(_SEED)
+        intra, inter = [], []
+        for item, tree in zip(gold, trees, strict=True):
+            features = ArcFeatures(EduFacts(item.doc, item.bounds), _GROUPS)
+            intra.append(_within_sentences(features, tree))
+            inter.append(_across_sentences(features, tree, random))
+        # A treebank of single sentences, or of sentences as EDUs, teaches one stage only.
+        for stage, own, other in (("intra", intra, inter), ("inter", inter, intra)):
+            usable = [document for document in own if any(document.relations)]
+            self._fit_stage(stage, usable or [x for x in other if any(x.relations)])
+
+    def _fit_stage(self, stage: str, documents: list[_Candidates]) -> None:
+        index = index_features(
+            (x.features(x.heads[x.is_gold], x.dependents[x.is_gold]) for x in documents),
+            min_count=2,
+        )
+        matrix = vstack(
+            [ArcMatrix.of(x.features(x.heads, x.dependents), index).rows() for x in documents]
+        )
+        is_gold = np.concatenate([x.is_gold for x in documents])
+        weights = np.concatenate([x.weights for x in documents])
+        both = _logistic_regression(index, matrix, is_gold, self.attachment_C, weights)
+        self.models[f"{stage}_attachment"] = LinearModel(
+            index, ["attach"], np.diff(both.weights), np.diff(both.bias)
+        )
+        relations = np.array([relation for x in documents for relation in x.relations])
+        labelled = matrix[np.flatnonzero(is_gold)[relations != ""]]
+        self.models[f"{stage}_label"] = _logistic_regression(
+            index, labelled, relations[relations != ""], self.label_C
+        )
+
+    def linear_models(self) -> dict[str, LinearModel]:
+        return self.models
+
+    def get_state(self) -> State:
+        models = {name: model.get_state() for name, model in self.models.items()}
+        return {"models": models, "scheme": self.scheme, "multinuclear": self.multinuclear}
+
+    def set_state(self, state: State) -> None:
+        self.models = {name: LinearModel.from_state(one) for name, one in state["models"].items()}
+        self.scheme, self.multinuclear = state["scheme"], state["multinuclear"]
+
+
+def _sentences(facts: EduFacts) -> list[np.ndarray]:
+    return [np.arange(start, end) for start, end in pairwise(np.flatnonzero(facts.strength))]
+
+
+def _within_sentences(features: ArcFeatures, tree: Tree) -> _Candidates:
+    """All arcs in each sentence. An EDU whose head is in another hangs from the sentence's root."""
+    sentence, gold = features.facts.sentence, gold_heads(tree)
+    gold = np.where(sentence[gold] == sentence, gold, np.arange(len(gold)))
+    arcs = np.hstack([all_arcs(edus) for edus in _sentences(features.facts)])
+    heads, dependents = arcs[:, np.bincount(sentence)[sentence[arcs[0]]] > 1]
+    return _candidates(features, tree, gold, heads, dependents, np.ones(len(heads)))
+
+
+def _across_sentences(
+    features: ArcFeatures, tree: Tree, random: np.random.Generator
+) -> _Candidates:
+    """Arcs between the heads of sentences. Of several EDUs that leave one, the highest heads it."""
+    sentence = features.facts.sentence
+    tops = np.zeros(sentence[-1] + 1, dtype=np.int64)
+    for edu in reversed(tree.preorder):
+        tops[sentence[edu]] = edu
+    heads, dependents = all_arcs(tops)
+    gold = tops[sentence[gold_heads(tree)]]
+    # Nearly all pairs are far apart and unrelated: a weighted sample of them is as good.
+    is_far = np.abs(sentence[heads] - sentence[dependents]) > _NEAR
+    weights = np.where(is_far & (gold[dependents] != heads), _SAMPLED, 1)
+    kept = random.random(len(heads)) * weights < 1
+    return _candidates(features, tree, gold, heads[kept], dependents[kept], weights[kept])
+
+
+def _candidates(
+    features: ArcFeatures,
+    tree: Tree,
+    gold: np.ndarray,
+    heads: np.ndarray,
+    dependents: np.ndarray,
+    weights: np.ndarray,
+) -> _Candidates:
+    is_gold = gold[dependents] == heads
+    arcs = [tree[edu] if gold[edu] != edu else None for edu in dependents[is_gold].tolist()]
+    relations = [arc.relation if arc else "" for arc in arcs]
+    return _Candidates(features, heads, dependents, is_gold, relations, weights)
+
+
+def _logistic_regression(
+    index: FeatureIndex,
+    features: csr_matrix,
+    classes: np.ndarray,
+    C: float,
+    weights: np.ndarray | None = None,
+) -> LinearModel:
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.linear_model import LogisticRegression
+
+    names = np.unique(classes).tolist()
+    if len(names) == 1 or not len(index):  # nothing to learn from
+        zeros = np.zeros((len(index), len(names)), dtype=np.float32)
+        return LinearModel(index, names, zeros, np.zeros(len(names), dtype=np.float32))
+    estimator = LogisticRegression(C=C, solver="newton-cg", tol=1e-4, max_iter=25)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        return LinearModel.from_estimator(index, estimator.fit(features, classes, weights))

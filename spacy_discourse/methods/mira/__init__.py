@@ -1,0 +1,44 @@
+"""The dependency parser of Li et al. (2014): the factory `mira_parser`.
+
+spaCy imports this module for every `Language`, so the method itself loads on use.
+"""
+
+from collections.abc import Callable
+
+from spacy.language import Language
+
+from ...annotation._scoring import PARSER_META, TREE_SCORER
+from .._component import MethodParser
+
+
+@Language.factory(
+    "mira_parser",
+    default_config={
+        "labels": "coarse",
+        "features": ["word", "pos", "position", "length", "syntax"],
+        "learner": "mira",
+        "decoder": "eisner",
+        "scheme": "chain",
+        "epochs": 10,
+        "window": 400,
+        "scorer": TREE_SCORER,
+    },
+    **PARSER_META,
+)
+def make_mira_parser(
+    nlp: Language,
+    name: str,
+    labels: str,
+    features: list[str],
+    learner: str,
+    decoder: str,
+    scheme: str,
+    epochs: int,
+    window: int,
+    scorer: Callable | None,
+) -> MethodParser:
+    """Li et al.'s arc-factored parser. Add "similarity" to `features` for WordNet."""
+    from ._parser import MiraParser
+
+    method = MiraParser(labels, features, learner, decoder, scheme, epochs, window)
+    return MethodParser(name, method, scorer)

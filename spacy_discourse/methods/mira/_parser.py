@@ -1,0 +1,185 @@
+"""Text-level discourse dependency parsing (Li, Wang, Cao and Li 2014)."""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from spacy.tokens import Doc
+
+from ...decoders import eisner, mst
+from ...errors import DiscourseError
+from ...tree import Tree, to_scheme
+from .._arc_features import LI_GROUPS, ArcFeatures
+from .._arcs import (
+    ArcMatrix,
+    all_arcs,
+    gold_heads,
+    head_ordered_tree,
+    index_features,
+    multinuclear_relations,
+)
+from .._base import GoldTree, Parser, State, check_choice
+from .._edu_facts import EduFacts
+from .._linear import FeatureIndex, LinearModel
+
+DECODERS = {"eisner": eisner, "mst": mst}
+
+# The first two classes. Weights of the first are shared by all relations, as the unlabelled
+# features are in McDonald's parser.
+_SHARED, _ROOT = 0, 1
+_SEED = 0
+
+
+class Arcs(NamedTuple):
+    """A labelled tree: each EDU's head (the root is its own) and the class of its relation."""
+
+    heads: np.ndarray
+    classes: np.ndarray
+
+
+class Instance(NamedTuple):
+    """A training document: the features of all its arcs, and its gold tree."""
+
+    features: ArcMatrix
+    gold: Arcs
+
+
+class MiraParser(Parser):
+    """Scores a tree as the sum over its labelled arcs of a linear function of their features."""
+
+    name = "mira_parser"
+
+    def __init__(
+        self,
+        labels: str = "coarse",
+        features: Sequence[str] = LI_GROUPS[:-1],
+        learner: str = "mira",
+        decoder: str = "eisner",
+        scheme: str = "chain",
+        epochs: int = 10,
+        window: int = 400,
+    ) -> None:
+        super().__init__(labels, window)
+        for group in features:
+            check_choice("feature group", group, LI_GROUPS)
+        check_choice("learner", learner, ("mira", "perceptron"))
+        check_choice("decoder", decoder, DECODERS)
+        check_choice("scheme", scheme, ("chain", "tree"))
+        if not features or epochs < 1:
+            raise DiscourseError(f"'{self.name}' needs a feature group and an epoch at least.")
+        self.groups = [group for group in LI_GROUPS if group in features]
+        self.learner, self.decoder, self.scheme, self.epochs = learner, decoder, scheme, epochs
+
+    @property
+    def needs_syntax(self) -> bool:  # type: ignore[override]
+        return not {"pos", "syntax", "similarity"}.isdisjoint(self.groups)
+
+    def parse(self, doc: Doc, bounds: np.ndarray) -> Tree:
+        features = ArcFeatures(EduFacts(doc, bounds), self.groups)
+        heads, classes = self._best_tree(self._matrix(features), self.model.weights)
+        heads[classes == _ROOT] = -1
+        relations = [self.model.classes[number] for number in classes]
+        sentences = features.facts.sentence
+        return head_ordered_tree(heads, relations, self.multinuclear, self.scheme, sentences)
+
+    def fit(self, gold: Sequence[GoldTree]) -> None:
+        self.learn(self.extract(gold))
+
+    def extract(self, gold: Sequence[GoldTree]) -> list[Instance]:
+        """Choose the features, those of two gold arcs or more, and find them on all arcs."""
+        trees = [to_scheme(item.tree, self.scheme) for item in gold]
+        documents = [ArcFeatures(EduFacts(item.doc, item.bounds), self.groups) for item in gold]
+        relations = sorted({arc.relation for tree in trees for arc in tree if arc})
+        numbers = {relation: number for number, relation in enumerate(relations, _ROOT + 1)}
+        answers = [
+            Arcs(gold_heads(tree), np.array([numbers[a.relation] if a else _ROOT for a in tree]))
+            for tree in trees
+        ]
+        pairs = list(zip(documents, answers, strict=True))
+        index = index_features(
+            (features(heads, np.arange(len(heads))) for features, (heads, _) in pairs), min_count=2
+        )
+        self.multinuclear = multinuclear_relations(trees)
+        self.model = _zero_model(index, ["any relation", "ROOT", *relations])
+        return [Instance(self._matrix(features), answer) for features, answer in pairs]
+
+    def learn(self, instances: list[Instance]) -> None:
+        """Figure 6: an update for each document, and at the end the average of all weights."""
+        weights = np.zeros_like(self.model.weights)
+        overcounted = np.zeros(weights.shape)  # each update, times the steps taken before it
+        random = np.random.default_rng(_SEED)
+        order = np.concatenate([random.permutation(len(instances)) for _ in range(self.epochs)])
+        for step, number in enumerate(order):
+            features, gold = instances[number]
+            predicted = self._best_tree(features, weights)
+            difference = _feature_difference(features, gold, predicted, weights.shape[1])
+            if difference.nnz:
+                cells = difference.row, difference.col
+                update = difference.data
+                if self.learner == "mira":
+                    update = update * _step_size(update, weights[cells], _loss(gold, predicted))
+                weights[cells] += update
+                overcounted[cells] += step * update
+        self.model.weights = (weights - overcounted / len(order)).astype(np.float32)
+
+    def _matrix(self, features: ArcFeatures) -> ArcMatrix:
+        return ArcMatrix.of(features(*all_arcs(np.arange(len(features.facts)))), self.model.index)
+
+    def _best_tree(self, features: ArcMatrix, weights: np.ndarray) -> Arcs:
+        """DT(T, w) of section 3.1: keep each arc's best relation, and decode without labels."""
+        scores = features.scores(weights)
+        n = round(len(scores) ** 0.5)
+        edus, scores = np.arange(n), scores.reshape(n, n, -1)
+        # numpy is slow to reduce a short last axis, so go relation by relation.
+        arcs = reduce(np.maximum, np.moveaxis(scores, 2, 0)[_ROOT + 1 :]) + scores[:, :, _SHARED]
+        roots = scores[edus, edus, _ROOT] + scores[edus, edus, _SHARED]
+        found = DECODERS[self.decoder](arcs, roots)
+        heads = np.where(found < 0, edus, found)
+        relations = scores[heads, edus, _ROOT + 1 :].argmax(axis=1) + _ROOT + 1
+        return Arcs(heads, np.where(found < 0, _ROOT, relations))
+
+    def linear_models(self) -> dict[str, LinearModel]:
+        return {"arcs": self.model}
+
+    def get_state(self) -> State:
+        return {
+            "model": self.model.get_state(),
+            "groups": self.groups,
+            "scheme": self.scheme,
+            "multinuclear": self.multinuclear,
+        }
+
+    def set_state(self, state: State) -> None:
+        # What the weights were trained with outranks the config: no group is ever left out.
+        self.model = LinearModel.from_state(state["model"])
+        self.groups, self.scheme = state["groups"], state["scheme"]
+        self.multinuclear = state["multinuclear"]
+
+
+def _zero_model(index: FeatureIndex, classes: list[str]) -> LinearModel:
+    weights = np.zeros((len(index), len(classes)), dtype=np.float32)
+    return LinearModel(index, classes, weights, np.zeros(len(classes), dtype=np.float32))
+
+
+def _loss(gold: Arcs, predicted: Arcs) -> int:
+    """L(y, y'): the number of EDUs with a wrong head or, unlike in the paper, a wrong relation."""
+    return int(((gold.heads != predicted.heads) | (gold.classes != predicted.classes)).sum())
+
+
+def _step_size(difference: np.ndarray, weights: np.ndarray, loss: int) -> float:
+    """The least multiple of the difference that puts the gold tree ahead by the loss."""
+    return max(0.0, float(loss - difference @ weights) / float(difference @ difference))
+
+
+def _feature_difference(
+    features: ArcMatrix, gold: Arcs, predicted: Arcs, n_classes: int
+) -> coo_matrix:
+    """f(gold) - f(predicted), as `[feature, class]` with no cell twice."""
+    n = len(gold.heads)
+    arcs = np.r_[gold.heads, predicted.heads] * n + np.tile(np.arange(n), 2)
+    signs = np.zeros((2 * n, n_classes), dtype=np.float32)
+    signs[:, _SHARED] = np.repeat([1, -1], n)
+    signs[np.arange(2 * n), np.r_[gold.classes, predicted.classes]] = signs[:, _SHARED]
+    return (features.rows(arcs).T @ coo_matrix(signs)).tocoo()

@@ -1,0 +1,1 @@
+"""Pretrained language models: find their files, run them, and cache their vectors."""

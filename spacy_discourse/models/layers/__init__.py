@@ -1,0 +1,1 @@
+"""The numerical layers that the segmenter and the parser are built from."""

@@ -1,0 +1,116 @@
+"""The default `tok2vec`: hashed features of words and syntax under a dilated residual CNN."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from spacy.tokens import Doc
+from thinc.api import Model
+
+from ...features._tokens import WORD_COLUMNS, token_features, word_positions
+from ._layers import (
+    affine_names,
+    init_affine,
+    init_table,
+    init_tok2vec,
+    layer,
+    reads_syntax,
+    shared,
+    spread,
+)
+from ._tape import Tape, Var, sparse_rows
+
+# Outside training, short documents go through in groups, and the others alone.
+_GROUP_TOKENS = 300
+
+
+def token_encoder(
+    width: int, dilations: list[int], word_rows: int, other_rows: int, pretrained: Model | None
+) -> Model:
+    blocks = [f"conv{i}" for i in range(len(dilations))]
+    params = ["embeddings", *affine_names(*blocks, *(["project"] if pretrained else []))]
+    settings = {"width": width, "dilations": list(dilations), "rows": [word_rows, other_rows]}
+    children = [pretrained] if pretrained else []
+    return layer("token_encoder", _forward, _init, params, settings, children, width)
+
+
+def _init(model: Model, X: Any = None, Y: Any = None) -> None:
+    settings = model.attrs["settings"]
+    width = settings["width"]
+    model.attrs["knows_syntax"] = False
+    init_table(model, "embeddings", (1 + sum(settings["rows"]), width), 0.05)
+    for i in range(len(settings["dilations"])):
+        init_affine(model, f"conv{i}", 3 * width, width, gain=0.5)
+    if model.layers:
+        init_affine(model, "project", init_tok2vec(model, X), width)
+
+
+def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[np.ndarray], Callable]:
+    if is_train:
+        return _encode(model, docs, True)
+    arrays: list[np.ndarray] = []
+    start = size = 0
+    for end, doc in enumerate(docs, 1):
+        size += len(doc)
+        if size >= _GROUP_TOKENS or end == len(docs):
+            arrays += _encode(model, docs[start:end], False)[0]
+            start, size = end, 0
+    return arrays, lambda _: []
+
+
+def _encode(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[np.ndarray], Callable]:
+    tape = Tape(model, is_train)
+    dilations = model.attrs["settings"]["dilations"]
+    words = [shared(word_positions, doc) for doc in docs]
+    x = _embed(tape, docs)
+    if model.layers:
+        x = tape.add(x, _project(tape, docs, words))
+    x = tape.dropout(tape.normalize(x), 0.5)
+    # Rows of zeros keep the documents of a batch out of each other's sight.
+    owner = np.repeat(np.arange(len(docs)), [len(kept) for kept in words])
+    places = np.arange(len(owner)) + owner * max(dilations, default=0)
+    source = np.full(places.max(initial=0) + 1, -1)
+    source[places] = np.arange(len(places))
+    padded = len(source) > len(places) > 0
+    if padded:
+        x = tape.rows(x, source)
+    for i, dilation in enumerate(dilations):
+        x = tape.add(x, tape.dropout(tape.relu(tape.convolve(x, f"conv{i}", dilation)), 0.5))
+        if padded:
+            x = tape.scale(x, (source >= 0).astype(np.float32)[:, None])
+    output = tape.normalize(tape.rows(x, places) if padded else x)
+
+    def backprop(grads: list[np.ndarray]) -> list:
+        output.grad = np.concatenate([g[kept] for g, kept in zip(grads, words, strict=True)])
+        tape.backward()
+        return []
+
+    return spread(output.value, docs, words), backprop
+
+
+def _embed(tape: Tape, docs: list[Doc]) -> Var:
+    model = tape.model
+    rows = model.attrs["settings"]["rows"]
+    features = np.concatenate(
+        [
+            shared(token_features, doc, reads_syntax(model, doc, tape.is_train), *rows)
+            for doc in docs
+        ]
+    )
+    weights = (features > 0).astype(np.float32)
+    if tape.is_train and model.attrs["dropout_rate"]:
+        # Hiding whole words prepares the model for the unseen words of other genres.
+        hidden = np.random.random(len(features)) < model.attrs["dropout_rate"] / 4
+        weights[hidden, :WORD_COLUMNS] = 0
+    table = tape.param("embeddings")
+    return tape.mix(sparse_rows(features, len(table.value), weights), table)
+
+
+def _project(tape: Tape, docs: list[Doc], words: list[np.ndarray]) -> Var:
+    """The pretrained layer is frozen, so no gradient goes back to it."""
+    pretrained = tape.model.layers[0]
+    arrays = [pretrained.ops.to_numpy(array) for array in pretrained.predict(docs)]
+    rows = [array[kept] for array, kept in zip(arrays, words, strict=True)]
+    states = Var(rows[0] if len(rows) == 1 else np.concatenate(rows))
+    # Scaled down, so that the optimiser's steps suit a matrix with this many inputs.
+    return tape.scale(tape.affine(tape.dropout(states), "project", frozen_input=True), 0.3)

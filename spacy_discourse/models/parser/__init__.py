@@ -1,0 +1,1 @@
+"""The neural parser's network, decoding and loss."""

@@ -1,0 +1,207 @@
+"""The parser's network: vectors for EDUs in context, and scores for splits, arcs and labels."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+from spacy.tokens import Doc
+from thinc.api import Model
+
+from ...features._edus import EDU_ROWS, PAIR_KINDS, SPLIT_ROWS, EduFacts, EduSequences
+from ...features._tokens import word_positions
+from ...features.dominance import edu_heads
+from ...features.layout import edu_layout
+from ..layers._layers import (
+    affine_names,
+    init_affine,
+    init_table,
+    init_tok2vec,
+    layer,
+    reads_syntax,
+    shared,
+    word_vectors,
+)
+from ..layers._lstm import Packing, bilstm
+from ..layers._tape import Tape, Var, sparse_rows
+
+#: Some EDUs of one document of the batch, in order: (document index, EDU indices).
+Piece = tuple[int, np.ndarray]
+
+# How many EDUs each span scorer reads by position: the four at the edges, and the two heads.
+_SLOTS = {"split": 4, "label": 6}
+
+
+def tree_network(tok2vec: Model, width: int, depth: int, hidden_width: int) -> Model:
+    lstms = [f"lstm{i}" for i in range(depth)]
+    spans = [f"{name}.{part}" for name in _SLOTS for part in ("edges", "means", "output")]
+    arcs = ["arc.head", "arc.dependent", "arc.query", "arc.bias", "pair.ends", "pair.output"]
+    params = affine_names("edu", *lstms, *spans, *arcs) + [f"{name}.U" for name in lstms]
+    params += [f"{name}.features" for name in ("edu", "pair", *_SLOTS)]
+    settings = {"width": width, "depth": depth, "hidden": hidden_width}
+    return layer("trees", _forward, _init, params, settings, [tok2vec])
+
+
+def _init(model: Model, X: Any = None, Y: Any = None) -> None:
+    """X is a sample of documents, and Y the labels."""
+    settings = model.attrs["settings"]
+    width, hidden = settings["width"], settings["hidden"]
+    model.set_dim("nO", len(Y), force=True)
+    model.attrs["knows_syntax"] = False
+    init_affine(model, "edu", 5 * init_tok2vec(model, X), width)
+    init_table(model, "edu.features", (EDU_ROWS, width), 0.1)
+    for i in range(settings["depth"]):
+        init_affine(model, f"lstm{i}", width, 4 * width, gain=0.5)
+        init_table(model, f"lstm{i}.U", (2, width // 2, 2 * width), 0.5 * width**-0.5)
+    for name, outputs in (("split", 1), ("label", len(Y))):
+        init_affine(model, f"{name}.edges", width, _SLOTS[name] * hidden, gain=0.3)
+        init_affine(model, f"{name}.means", width, 2 * hidden, gain=0.3)
+        init_table(model, f"{name}.features", (SPLIT_ROWS, hidden), 0.1)
+        init_affine(model, f"{name}.output", hidden, outputs, gain=0.3)
+    init_affine(model, "arc.head", width, hidden)
+    init_affine(model, "arc.dependent", width, hidden)
+    init_affine(model, "arc.query", hidden, hidden, gain=0.1)
+    init_affine(model, "arc.bias", hidden, PAIR_KINDS, gain=0.1)
+    init_affine(model, "pair.ends", width, 2 * hidden, gain=0.5)
+    init_table(model, "pair.features", (PAIR_KINDS, hidden), 0.1)
+    init_affine(model, "pair.output", hidden, len(Y), gain=0.3)
+
+
+def _forward(
+    model: Model, inputs: tuple[list[Doc], list[np.ndarray]], is_train: bool
+) -> tuple["EduVectors", Callable]:
+    tape = Tape(model, is_train)
+    return EduVectors(tape, *inputs), lambda _: tape.backward()
+
+
+class EduVectors:
+    """Each EDU of a batch on its own: its edges, its mean, and its place in the dominance set."""
+
+    def __init__(self, tape: Tape, docs: list[Doc], bounds: list[np.ndarray]) -> None:
+        self.tape = tape
+        self.facts: list[EduFacts] = []
+        self.offsets = np.cumsum([0, *map(len, bounds)])
+        vectors = tape.dropout(word_vectors(tape, docs), 0.5)
+        places, offset = [], 0
+        for doc, edus in zip(docs, bounds, strict=True):
+            words = shared(word_positions, doc)
+            head, attachment, dominator = np.full((3, len(edus)), -1)
+            if reads_syntax(tape.model, doc, tape.is_train):
+                head, attachment, dominator = edu_heads(doc, edus)
+            tokens = np.stack([edus[:, 0], edus[:, 1] - 1, head, attachment])
+            rows = np.where(tokens >= 0, np.searchsorted(words, tokens) + offset, -1)
+            places.append(rows)
+            offset += len(words)
+            strength = edu_layout(doc, edus).strength
+            self.facts.append(EduFacts(rows[1] - rows[0] + 1, strength, dominator))
+        rows = np.concatenate(places, axis=1)
+        parts = [tape.rows(vectors, index) for index in rows]
+        parts.append(tape.mix(_means(rows[0], offset), vectors))
+        self.vectors = tape.affine(tape.concat(parts, 1), "edu")
+
+    def scorer(self, pieces: Sequence[Piece], edus: EduSequences) -> "TreeScorer":
+        tape = self.tape
+        rows = np.concatenate([self.offsets[doc] + chosen for doc, chosen in pieces])
+        features = tape.mix(sparse_rows(edus.edu_features, EDU_ROWS), tape.param("edu.features"))
+        x = tape.normalize(tape.add(tape.rows(self.vectors, rows), features))
+        packing = Packing(edus.lengths)
+        for i in range(tape.model.attrs["settings"]["depth"]):
+            context = bilstm(tape, tape.dropout(x), f"lstm{i}", packing)
+            x = tape.add(tape.scale(x, 0.5), tape.scale(context, 2.0))
+        return TreeScorer(tape, tape.dropout(x), edus)
+
+
+def in_context(members: Sequence[EduVectors], pieces: Sequence[Piece]) -> list["TreeScorer"]:
+    """Have each member read each piece as a sequence of its own."""
+    edus = EduSequences([(members[0].facts[doc], chosen) for doc, chosen in pieces])
+    return [member.scorer(pieces, edus) for member in members]
+
+
+def _means(starts: np.ndarray, words: int) -> csr_array:
+    pointers = np.append(starts, words)
+    sizes = np.diff(pointers)
+    weights = np.repeat(1 / sizes, sizes).astype(np.float32)
+    return csr_array((weights, np.arange(words), pointers), shape=(len(starts), words))
+
+
+class TreeScorer:
+    """Scores on demand. Indices count EDUs from the start of the first sequence."""
+
+    def __init__(self, tape: Tape, vectors: Var, edus: EduSequences) -> None:
+        self.tape = tape
+        self.vectors = vectors
+        self.edus = edus
+        self._hidden = tape.model.attrs["settings"]["hidden"]
+        self._tables: dict[str, Var] = {}
+
+    def splits(self, nodes: csr_array) -> Var:
+        """(n, 1) logits for the splits of `nodes`."""
+        return self._output("split", nodes, self._span_table("split"))
+
+    def split_labels(self, nodes: csr_array) -> Var:
+        """(n, labels) logits for `nodes` that were given their heads."""
+        return self._output("label", nodes, self._span_table("label"))
+
+    def arcs(self, sequence: int) -> Var:
+        """(n, n) logits, [dependent, head], for one sequence. The diagonal stands for the root."""
+        start = self.edus.starts[sequence]
+        index = np.arange(start, start + self.edus.lengths[sequence])
+        keys, queries, biases = (self.tape.rows(table, index) for table in self._arc_tables)
+        return self.tape.pair_scores(keys, queries, biases, self.edus.all_pair_kinds[sequence])
+
+    def arc_labels(self, head: np.ndarray, dependent: np.ndarray) -> Var:
+        """(n, labels) logits for arcs."""
+        table = self._pair_table
+        kinds = 2 * len(self.vectors.value) + self.edus.pair_kinds(head, dependent)
+        columns = np.stack([2 * head, 2 * dependent + 1, kinds], axis=1)
+        return self._output("pair", sparse_rows(columns, len(table.value)), table)
+
+    def nodes(
+        self, start: np.ndarray, middle: np.ndarray, end: np.ndarray, *heads: np.ndarray
+    ) -> csr_array:
+        """Describe the nodes that divide [start, end) at `middle`, for any member to score."""
+        # The hidden layer is linear in the EDUs' vectors, so each EDU is projected once, and a
+        # candidate costs only a weighted sum of table rows. Means come from prefix sums.
+        size, slots = len(self.vectors.value), _SLOTS["label" if heads else "split"]
+        edges = np.stack([start, middle - 1, middle, end - 1, *heads], axis=1)
+        sums = np.stack([2 * middle - 2, 2 * start - 2, 2 * end - 1, 2 * middle - 1], axis=1)
+        columns = np.hstack(
+            [
+                sums.clip(0) + slots * size,
+                edges * slots + np.arange(slots),
+                self.edus.split_features(start, middle, end) + (slots + 2) * size,
+            ]
+        )
+        weights = np.ones(columns.shape, np.float32)
+        weights[:, 0] = 1 / (middle - start)
+        weights[:, 1] = -weights[:, 0] * (start > self.edus.first[start])
+        weights[:, 2] = 1 / (end - middle)
+        weights[:, 3] = -weights[:, 2]
+        return sparse_rows(columns, (slots + 2) * size + SPLIT_ROWS, weights)
+
+    def _output(self, name: str, matrix: csr_array, table: Var) -> Var:
+        tape = self.tape
+        return tape.affine(tape.dropout(tape.relu(tape.mix(matrix, table)), 0.5), f"{name}.output")
+
+    def _span_table(self, name: str) -> Var:
+        if name not in self._tables:
+            tape = self.tape
+            edges = tape.affine(self.vectors, f"{name}.edges")
+            sums = tape.prefix_sums(tape.affine(self.vectors, f"{name}.means"), self.edus.lengths)
+            parts = [tape.reshape(part, self._hidden) for part in (edges, sums)]
+            self._tables[name] = tape.concat([*parts, tape.param(f"{name}.features")], 0)
+        return self._tables[name]
+
+    @cached_property
+    def _arc_tables(self) -> tuple[Var, Var, Var]:
+        tape = self.tape
+        head = tape.dropout(tape.relu(tape.affine(self.vectors, "arc.head")), 0.5)
+        dependent = tape.dropout(tape.relu(tape.affine(self.vectors, "arc.dependent")), 0.5)
+        queries = tape.scale(tape.affine(dependent, "arc.query"), 0.25)
+        return head, queries, tape.affine(dependent, "arc.bias")
+
+    @cached_property
+    def _pair_table(self) -> Var:
+        ends = self.tape.reshape(self.tape.affine(self.vectors, "pair.ends"), self._hidden)
+        return self.tape.concat([ends, self.tape.param("pair.features")], 0)

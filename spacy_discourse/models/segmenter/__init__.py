@@ -1,0 +1,1 @@
+"""The neural segmenter's network and loss."""

@@ -1,0 +1,48 @@
+"""The segmenter's network: does an EDU start at this word?"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from spacy.tokens import Doc
+from thinc.api import Model
+
+from ...features._tokens import word_positions
+from ..layers._layers import affine_names, init_affine, init_tok2vec, layer, word_vectors
+from ..layers._tape import Tape, Var
+
+SYNTAX_CLASSES = 96
+
+
+class BoundaryScores(NamedTuple):
+    """One row for each word of a batch."""
+
+    starts: Var
+    #: Computes logits for the three `syntax_classes`, a second task in training.
+    syntax: Callable[[], Var]
+
+
+def boundary_network(tok2vec: Model, hidden_width: int) -> Model:
+    params = affine_names("hidden", "output", "syntax")
+    return layer("boundaries", _forward, _init, params, {"hidden": hidden_width}, [tok2vec], 1)
+
+
+def _init(model: Model, X: Any = None, Y: Any = None) -> None:
+    width, hidden = init_tok2vec(model, X), model.attrs["settings"]["hidden"]
+    init_affine(model, "hidden", 2 * width, hidden)
+    init_affine(model, "output", hidden, 1, gain=0.1)
+    init_affine(model, "syntax", width, 3 * SYNTAX_CLASSES, gain=0.1)
+
+
+def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[BoundaryScores, Callable]:
+    tape = Tape(model, is_train)
+    words = tape.dropout(word_vectors(tape, docs), 0.5)
+    before = np.arange(len(words.value)) - 1
+    firsts = np.cumsum([0, *(len(word_positions(doc)) for doc in docs)])
+    before[firsts[firsts < len(before)]] = -1
+    hidden = tape.relu(tape.affine(tape.concat([tape.rows(words, before), words], 1), "hidden"))
+    scores = BoundaryScores(
+        tape.affine(tape.dropout(hidden, 0.5), "output"),
+        lambda: tape.reshape(tape.affine(words, "syntax"), SYNTAX_CLASSES),
+    )
+    return scores, lambda _: tape.backward()

@@ -1,0 +1,269 @@
+"""Whole corpora: streaming, several processes, and runs that end early."""
+
+import errno
+import json
+import multiprocessing
+import os
+import shutil
+import signal
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+import spacy
+from parsing import (
+    contents,
+    parse,
+    records,
+    start,
+    trees,
+    wait_for,
+    write_folder,
+    write_lines,
+)
+
+from spacy_discourse import __version__
+from spacy_discourse.errors import DiscourseError
+from spacy_discourse.jobs import _job as job
+from spacy_discourse.jobs import _marker as marker
+from spacy_discourse.jobs import _outputs as outputs
+from spacy_discourse.jobs import _pools as pools
+from spacy_discourse.jobs import _worker as worker
+from spacy_discourse.tree import Document
+
+linux = pytest.mark.skipif(sys.platform != "linux", reason="needs fork, signals and /dev/full")
+SETTINGS = worker.Settings("small", "none", None, "jsonl", __version__)
+
+
+@pytest.fixture
+def parsed(monkeypatch):
+    """The names of the documents that get parsed, in small chunks. Some names are fatal."""
+    names = []
+    annotated = worker._annotated
+
+    def spy(nlp, docs, to):
+        for name in (doc._.discourse_name for doc in docs):
+            if name == "raises":
+                raise RuntimeError("two\nlines")
+            if name == "dies":
+                os.kill(os.getpid(), signal.SIGKILL)
+            names.append(name)
+        return annotated(nlp, docs, to)
+
+    monkeypatch.setattr(worker, "_annotated", spy)
+    monkeypatch.setattr(pools.ProcessPool, "_start_method", lambda self: "fork")
+    monkeypatch.setattr(job, "_CHUNK_CHARACTERS", 500)
+    return names
+
+
+def interrupted(monkeypatch, after, *arguments):
+    """Run until the disk is full, after so many flushed results."""
+    carry_out, steps = job._Job._carry_out, iter(range(after))
+
+    def failing(self, step, result):
+        if isinstance(step, job._Parse) and next(steps, None) is None:
+            with outputs.writing(Path("out")):
+                raise OSError(errno.ENOSPC, "No space left on device")
+        carry_out(self, step, result)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(job._Job, "_carry_out", failing)
+        assert parse(*arguments).exit_code == 1
+
+
+def rename(path, old, new):
+    path.write_text(path.read_text().replace(f'"{old}"', f'"{new}"'))
+    return path
+
+
+def test_reading_stays_close_to_writing():
+    read = []
+    request = worker.make_request(Document("Hello."))
+    chunks = ((read.append(i) or i, [request]) for i in range(60))
+    pool = pools.ProcessPool(SETTINGS, 2)
+    try:
+        lead = {i: len(read) - i for i, _ in pool.map(chunks)}
+    finally:
+        pool.close()
+    assert list(lead) == list(range(60)) and max(lead.values()) <= 2 * pools._BACKLOG
+
+
+def test_a_worker_remembers_no_words(syntax_name):
+    settings = SETTINGS._replace(syntax=syntax_name)
+    nlp, _ = worker.pipeline(settings, "")
+    sizes, results = [], []
+    for round in (0, 1, 2, 0):
+        text = " ".join(f"The wug{round}x{i}s blick{round}x{i}ed." for i in range(50))
+        results += worker.work(settings, "", [worker.make_request(Document(text))], False).results
+        sizes.append(
+            len(list(nlp.vocab)) + len(nlp.vocab.strings) + len(nlp.get_pipe("lemmatizer").cache)
+        )
+    assert sizes[2] - sizes[0] < 20 and results[3] == results[0]
+
+
+def test_the_tokenizer_never_gets_a_long_run_of_punctuation():
+    nlp, lengths = spacy.blank("en"), []
+    tokenizer = nlp.tokenizer
+    nlp.tokenizer = lambda text: lengths.append(len(text)) or tokenizer(text)
+    text = "!?(" * 2000 + " We didn't. " + "*" * 400
+    doc = worker._tokenized(nlp, text)
+    assert doc.text == text and max(lengths) < 100
+    assert not doc.has_annotation("SENT_START") and "not" in [token.norm_ for token in doc]
+
+
+@linux
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_several_processes_give_the_same_bytes(tmp_path, monkeypatch, parsed, method):
+    monkeypatch.setattr(pools.ProcessPool, "_start_method", lambda self: method)
+    before = set(multiprocessing.active_children())
+    source = write_lines(tmp_path / "in.jsonl", 40)
+    alone = parse(source, "--to", "jsonl").stdout
+    assert parse(source, "--to", "jsonl", "--n-process", 2).stdout == alone
+    assert len(parsed) == 40 and set(multiprocessing.active_children()) <= before
+
+
+@linux
+@pytest.mark.parametrize(("name", "n_process"), [("raises", 1), ("raises", 2), ("dies", 2)])
+def test_a_fatal_document_is_named_and_stops_no_other(tmp_path, parsed, name, n_process):
+    source = rename(write_lines(tmp_path / "in.jsonl", 70), "d7", name)
+    result = parse(source, "--to", "jsonl", "--n-process", n_process)
+    (line,) = result.stderr.splitlines()
+    assert result.exit_code == 1 and f"in.jsonl: {name}: " in line
+    assert [r["id"] for r in records(result.stdout)] == [f"d{i}" for i in range(70) if i != 7]
+
+
+@pytest.mark.parametrize("to", ["jsonl", "conllu", "spacy", "rs3"])
+def test_resuming_parses_only_the_rest(tmp_path, monkeypatch, parsed, to):
+    arguments = [write_lines(tmp_path / "in.jsonl", 12), "--to", to, "-o", tmp_path / "out"]
+    interrupted(monkeypatch, 5, *arguments)
+    parsed.clear()
+    assert parse(*arguments, "--resume").exit_code == 0
+    assert parsed == [f"d{i}" for i in range(5, 12)]
+    assert parse(*arguments, "--resume").exit_code == 0 and len(parsed) == 7
+    found = records(parse(tmp_path / "out", "--to", "jsonl").stdout)
+    assert sorted(record["name"] if "name" in record else record["id"] for record in found) == (
+        sorted(f"d{i}" for i in range(12))
+    )
+    assert not [name for name in contents(tmp_path / "out") if name.startswith(".")]
+
+
+def test_resuming_notices_a_changed_input_and_recalls_failures(tmp_path, monkeypatch, parsed):
+    source = rename(write_lines(tmp_path / "in.jsonl", 8), "d1", "raises")
+    arguments = [source, "-o", tmp_path / "out.jsonl"]
+    interrupted(monkeypatch, 6, *arguments)
+    rename(source, "d3", "new")
+    parsed.clear()
+    result = parse(*arguments, "--resume")
+    assert result.exit_code == 1 and "raises: it failed in the earlier run" in result.stderr
+    assert parsed == ["new", "d4", "d5", "d6", "d7"]
+    assert [r["id"] for r in records((tmp_path / "out.jsonl").read_text())] == ["d0", "d2", *parsed]
+
+
+def test_resuming_keeps_no_result_of_another_job(tmp_path, monkeypatch, parsed):
+    arguments = [write_folder(tmp_path / "in", 4), "--to", "json", "-o", tmp_path / "out"]
+    parse(*arguments)
+    interrupted(monkeypatch, 1, *arguments, "--decoder", "mst")
+    result = parse(*arguments, "--resume")
+    assert result.exit_code == 1 and "the decoder mst" in result.stderr
+    parsed.clear()
+    parse(*arguments, "--resume", "--decoder", "mst")
+    assert parsed == ["d001", "d002", "d003"]
+
+
+def test_resuming_needs_an_output():
+    assert "-o" in parse("--resume", stdin="Hello.").stderr
+
+
+def test_a_growing_file_survives_being_cut_at_any_byte(tmp_path):
+    target = tmp_path / "out.jsonl"
+    documents = [(bytes([i]) * 16, data) for i, data in enumerate([b"one\n", None, b"", b"four\n"])]
+
+    def run(resume):
+        output = outputs.GrowingFile(target, False, resume)
+        for key, data in [each for each in documents if output.recall(each[0]) is None]:
+            output.add(key, data)
+        return output
+
+    output = run(False)
+    output.close()
+    whole = {path: path.read_bytes() for path in (output.part, output.index)}
+    for path, data in whole.items():
+        for end in range(len(data) + 1):
+            for rest in (b"", b"\xff" * len(data)):
+                for each, content in (whole | {path: data[:end] + rest}).items():
+                    each.write_bytes(content)
+                run(True).finish()
+                assert contents(tmp_path) == {"out.jsonl": b"one\nfour\n"}
+
+
+def test_the_stored_state_of_version_1_is_read_and_a_newer_one_refused(tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "fixtures/jobs", tmp_path, dirs_exist_ok=True)
+    settings = SETTINGS._replace(release="0.1.0")
+    output = outputs.GrowingFile(tmp_path / "out.jsonl", False, resume=True)
+    assert output.recall(b"0123456789abcdef").size == len(b'{"text": ""}\n')
+    output.close()
+    found = marker.Marker(tmp_path, ["jsonl"], settings, resume=True)
+    found.close(remove=False)
+    assert not found.is_new
+    found.path.write_text(json.dumps({"version": 2}))
+    with pytest.raises(DiscourseError, match="newer"):
+        marker.Marker(tmp_path, ["jsonl"], settings, resume=True)
+
+
+@linux
+def test_a_real_kill(tmp_path):
+    folder = write_folder(tmp_path / "in", 10)
+    write_lines(folder / "lines.jsonl", 300, padding=4000)
+    out = tmp_path / "out"
+    arguments = [folder, "--to", "jsonl", "-o", out]
+    with start(*arguments, "--n-process", 2) as process:
+        wait_for(lambda: any(path.stat().st_size for path in out.glob(".*.index")))
+        process.send_signal(signal.SIGSTOP)
+        children = psutil.Process(process.pid).children()
+        rival = parse(*arguments, "--resume")
+        process.kill()
+    assert "still running" in rival.stderr and not (out / "lines.jsonl").exists()
+    assert len(children) >= 2
+    wait_for(lambda: not any(map(is_alive, children)))
+
+    first = (out / "d000.jsonl").stat().st_mtime_ns
+    assert parse(*arguments, "--resume").exit_code == 0
+    parse(folder, "--to", "jsonl", "-o", tmp_path / "whole")
+    assert trees(out) == trees(tmp_path / "whole")
+    assert (out / "d000.jsonl").stat().st_mtime_ns == first
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+@linux
+def test_a_full_disk(tmp_path):
+    """A limit on the size of files makes a real write fail halfway, and needs no privileges."""
+    import resource
+
+    folder = write_folder(tmp_path / "in", 1)
+    write_lines(folder / "lines.jsonl", 40)
+    (folder / "more.txt").write_text("Never reached.")
+    arguments = [folder, "--to", "jsonl", "-o", tmp_path / "out"]
+    limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))  # noqa: E731
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
+    with start(*arguments, preexec_fn=limit, env=environment) as process:
+        (line,) = process.communicate()[1].splitlines()
+    assert process.returncode == 1 and "lines.jsonl: cannot write" in line and "--resume" in line
+    assert [name for name in contents(tmp_path / "out") if name[0] != "."] == ["d000.jsonl"]
+
+    assert parse(*arguments, "--resume").exit_code == 0
+    parse(folder, "--to", "jsonl", "-o", tmp_path / "whole")
+    assert trees(tmp_path / "out") == trees(tmp_path / "whole")
+
+
+@linux
+def test_a_full_disk_behind_standard_output(inputs):
+    with open("/dev/full", "w") as full, start(inputs / "text/clean.txt", stdout=full) as process:
+        (line,) = process.communicate()[1].splitlines()
+    assert process.returncode == 1 and "No space left" in line
