@@ -8,8 +8,7 @@ import numpy as np
 from _applications import arguments, gum_docs, print_table, tune
 from spacy.tokens import Doc
 
-from spacy_discourse.applications._cuts import CutCosts
-from spacy_discourse.applications.chunking import _chunk
+from spacy_discourse.applications.chunking import _chunk, _CutCosts
 from spacy_discourse.features.layout import paragraph_mask, sentence_mask
 
 BUDGETS = (64, 128, 256)
@@ -76,7 +75,7 @@ class Comparison:
         at = bisect_left(budgets, True, key=lambda b: self.packed(b, by_paragraph)[0] <= n_chunks)
         return self.packed(budgets[at], by_paragraph)[1]
 
-    def row(self, docs: list[Doc], budget: int, costs: CutCosts) -> tuple[int, list[float]]:
+    def row(self, docs: list[Doc], budget: int, costs: _CutCosts) -> tuple[int, list[float]]:
         """The number of chunks; the share cut by `chunk`, windows, sentences and paragraphs."""
         ours = [[span.start for span in _chunk(doc, budget, None, costs)] for doc in docs]
         windows = [
@@ -93,17 +92,17 @@ def main() -> None:
     trees = gum_docs(options)
     comparison = Comparison(trees["gold"])
 
-    def margin(costs: CutCosts) -> float:
+    def margin(costs: _CutCosts) -> float:
         rows = [comparison.row(docs, n, costs)[1] for docs in trees.values() for n in BUDGETS]
         return float(np.mean([1 - ours / min(others) for ours, *others in rows]))
 
     if options.tune:
-        tune(CutCosts(), GRID, margin)
+        tune(_CutCosts(), GRID, margin)
         return
     rows = []
     for kind, docs in trees.items():
         for budget in BUDGETS:
-            n_chunks, shares = comparison.row(docs, budget, CutCosts())
+            n_chunks, shares = comparison.row(docs, budget, _CutCosts())
             rows.append([kind, budget, n_chunks, *(f"{share:.1f}" for share in shares)])
     print(f"GUM {options.split}: percent of {comparison.n_arcs:,} gold arcs cut\n")
     methods = ["`chunk`", "Fixed windows", "Sentences packed", "Paragraphs packed"]

@@ -14,8 +14,7 @@ from rouge_score.tokenizers import DefaultTokenizer
 from spacy.tokens import Doc
 
 from spacy_discourse import DiscourseWarning
-from spacy_discourse.applications._salience import Salience
-from spacy_discourse.applications.summary import _summarize
+from spacy_discourse.applications.summary import _Salience, _summarize
 from spacy_discourse.tree import Tree
 
 BUDGET = 60  # about the length of the human summaries
@@ -47,7 +46,7 @@ def rouge(summaries: list[str], references: list[list[str]], kinds: Sequence[str
     return 100 * np.array(scores)
 
 
-def summaries_of(docs: list[Doc], salience: Salience) -> list[str]:
+def summaries_of(docs: list[Doc], salience: _Salience) -> list[str]:
     return [" ".join(span.text for span in _summarize(d, BUDGET, None, salience)) for d in docs]
 
 
@@ -74,18 +73,18 @@ def main() -> None:
     trees = gum_docs(options)
     references = [human_summaries(options.gum, doc) for doc in trees["gold"]]
 
-    def score(salience: Salience) -> float:
+    def score(salience: _Salience) -> float:
         runs = [rouge(summaries_of(docs, salience), references, "12") for docs in trees.values()]
         return float(np.mean(runs))
 
     if options.tune:
-        tune(Salience(), GRID, score)
+        tune(_Salience(), GRID, score)
         return
     systems = {
         "Lead": [lead(doc) for doc in trees["gold"]],
-        **{f"`summarize`, {k} trees": summaries_of(docs, Salience()) for k, docs in trees.items()},
+        **{f"`summarize`, {k} trees": summaries_of(docs, _Salience()) for k, docs in trees.items()},
         "`summarize`, predicted EDUs with no arcs": summaries_of(
-            [without_arcs(doc) for doc in trees["predicted"]], Salience()
+            [without_arcs(doc) for doc in trees["predicted"]], _Salience()
         ),
     }
     scores = {name: rouge(summaries, references, "12L") for name, summaries in systems.items()}

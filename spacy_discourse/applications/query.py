@@ -1,4 +1,4 @@
-"""Everyday questions about a parsed `Doc`, one line each."""
+"""Look up relations, nuclei and paths in a parsed `Doc`, or export them as table rows."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -8,7 +8,7 @@ from spacy.tokens import Doc, Span, Token
 from ..annotation import Node, get_edus, get_path, has_tree, to_document
 from ..errors import DiscourseError
 from ..tree import GUM_RELATIONS, Tree, coarse_label, find_inventory, to_constituents
-from ._inputs import require_tree
+from ._arguments import require_tree
 
 __all__ = ["Relation", "depth", "edu_rows", "nuclei", "path_to_root", "relation_rows", "relations"]
 
@@ -22,7 +22,7 @@ class Relation(NamedTuple):
     """`NS`, `SN` or `NN`: the roles of the two spans, in text order."""
     nucleus: Span
     satellite: Span
-    """Under `NN`, the other nucleus."""
+    """The satellite, or the second nucleus if the nuclearity is `NN`."""
     head: Span
     """The head EDU of `nucleus`."""
     dependent: Span
@@ -79,9 +79,9 @@ def _names(relation: str, relation_class: str) -> set[str]:
 
 
 def nuclei(part: Doc | Span | Node) -> list[Span]:
-    """The EDUs that are left of a text, a span or a constituent without its satellites.
+    """The EDUs that remain of a text, a span or a constituent when its satellites are removed.
 
-    For a span, these are the EDUs that it touches and that no satellite relation inside it demotes.
+    For a span, only the EDUs that it touches and the relations between those EDUs count.
     """
     if isinstance(part, Node):
         found, stack = [], [part]
@@ -123,7 +123,7 @@ def depth(edu: Span | Token) -> int:
 
 
 def edu_rows(docs: Doc | Iterable[Doc]) -> list[dict[str, Any]]:
-    """A row of plain values for each EDU, as `pandas.DataFrame` takes them."""
+    """A dict of plain values for each EDU, ready for `pandas.DataFrame`."""
     rows = []
     for name, doc in _named(docs):
         tree = require_tree(doc, "edu_rows")
@@ -157,7 +157,7 @@ def edu_rows(docs: Doc | Iterable[Doc]) -> list[dict[str, Any]]:
 
 
 def relation_rows(docs: Doc | Iterable[Doc], *labels: str) -> list[dict[str, Any]]:
-    """A row of plain values for each of `relations`, with both texts and their offsets."""
+    """A dict of plain values for each result of `relations`, with both texts and offsets."""
     rows = []
     for name, doc in _named(docs):
         found = relations(doc, *labels)

@@ -1,4 +1,4 @@
-"""What `chunk` and `summarize` share: their options, and the way from a file to a parsed Doc."""
+"""The options and the run over input files that `chunk` and `summarize` share."""
 
 from collections.abc import Callable
 from enum import StrEnum

@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 from strategies import any_trees, deep_tree, document_of, documents
 
 from spacy_discourse.annotation import to_doc
-from spacy_discourse.applications._cuts import cheapest_cuts
-from spacy_discourse.applications.chunking import chunk
+from spacy_discourse.applications.chunking import _cheapest_cuts, chunk
 from spacy_discourse.errors import DiscourseError
 
 nlp = spacy.blank("en")
@@ -88,7 +87,7 @@ def test_the_cuts_are_the_cheapest(units):
         for cuts in combinations(range(1, len(sizes)), k)
         if all(edges[b] - edges[a] <= 7 for a, b in pairwise([0, *cuts, len(sizes)]))
     ]
-    found = cheapest_cuts(edges[:-1], edges[1:], costs, 7)
+    found = _cheapest_cuts(edges[:-1], edges[1:], costs, 7)
     assert found in fitting
     assert sum(costs[i] for i in found) == min(sum(costs[i] for i in cuts) for cuts in fitting)
 

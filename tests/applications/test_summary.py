@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from strategies import any_trees, deep_tree, document_of, documents
 
 from spacy_discourse.annotation import to_doc
-from spacy_discourse.applications import _knapsack
+from spacy_discourse.applications import summary as summaries
 from spacy_discourse.applications.summary import summarize
 from spacy_discourse.errors import DiscourseError, DiscourseWarning
 
@@ -62,7 +62,7 @@ def test_the_knapsack_is_exact(problem):
     values = problem[2]
     subsets = [[i for i, bit in enumerate(b) if bit] for b in product((0, 1), repeat=len(values))]
     best = max(sum(values[i] for i in items) for items in subsets if is_allowed(items, *problem))
-    found = _knapsack.tree_knapsack(*problem)
+    found = summaries._tree_knapsack(*problem)
     assert is_allowed(found, *problem)
     assert sum(values[i] for i in found) == best
 
@@ -70,8 +70,8 @@ def test_the_knapsack_is_exact(problem):
 @given(knapsacks())
 def test_a_knapsack_too_large_for_the_table_is_still_filled(problem):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_knapsack, "_MAX_CELLS", 20)
-        found = _knapsack.tree_knapsack(*problem)
+        patch.setattr(summaries, "_MAX_CELLS", 20)
+        found = summaries._tree_knapsack(*problem)
     assert is_allowed(found, *problem)
     others = set(range(len(problem[0]))) - set(found)
     assert not any(is_allowed([*found, i], *problem) for i in others)

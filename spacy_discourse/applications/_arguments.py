@@ -1,4 +1,4 @@
-"""The checks and the measure that chunks, summaries and queries share."""
+"""Check the arguments of `chunk`, `summarize` and the queries, and apply a `length` function."""
 
 from collections.abc import Callable
 from math import ceil, inf
@@ -16,7 +16,7 @@ Length = Callable[[str], float]
 
 
 def require_tree(doc: Doc, caller: str) -> Tree:
-    """The tree of a `Doc`. One without words has the empty tree, parsed or not."""
+    """Return the tree of a `Doc`, or say how to get one. A blank `Doc` has the empty tree."""
     if not isinstance(doc, Doc):
         raise DiscourseError(
             f"{caller} takes a parsed Doc, not {type(doc).__name__}; make one with "
