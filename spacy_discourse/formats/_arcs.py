@@ -1,4 +1,4 @@
-"""Trees from the arcs of dependency formats, which may or may not state an attachment order."""
+"""Build a tree from the arcs of a dependency format, and check the values that state them."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 from ..errors import DiscourseError
 from ..tree import Attachment, Tree, is_multinuclear
-from ._units import check_heads, make_tree, relation_name, shown, warn
+from ._edu_text import (
+    relation_name,
+)
+from ._messages import shown, warn
 
 _INTEGER = re.compile(r"\s*(-?\d{1,18})(?:\.0*)?\s*")
 
@@ -39,28 +42,24 @@ def build_tree(arcs: Sequence[Arc], source: str, scheme: str = "tree") -> Tree:
     index: dict[int, int] = {}
     for i, arc in enumerate(arcs):
         if index.setdefault(arc.id, i) != i:
-            raise DiscourseError(f"{source}: {arc.place}: another EDU has the same id {arc.id}")
+            raise DiscourseError(f"{arc.place}: another EDU has the same id {arc.id}")
     for arc in arcs:
         if arc.parent is not None and arc.parent not in index:
             raise DiscourseError(
-                f"{source}: {arc.place}: its head {shown(arc.parent)} is out of range, "
+                f"{arc.place}: its head {shown(arc.parent)} is out of range, "
                 f"as the EDUs are {min(index)} to {max(index)}"
             )
         if arc.parent is not None and not arc.relation.strip():
-            raise DiscourseError(f"{source}: {arc.place}: it has a head but no relation")
+            raise DiscourseError(f"{arc.place}: it has a head but no relation")
     heads = [None if arc.parent is None else index[arc.parent] for arc in arcs]
-    check_heads(heads, [arc.place for arc in arcs], source)
+    check_heads(heads, [arc.place for arc in arcs])
     relations = [relation_name(arc.relation) for arc in arcs]
     if all(arc.level is not None for arc in arcs if arc.parent is not None):
         try:
-            return make_tree(_ordered(arcs, heads, relations), source)
+            return Tree(_ordered(arcs, heads, relations))
         except DiscourseError as error:
-            cause = str(error).removeprefix(f"{source}: ")
-            warn(source, f"the attachment order was inferred, as the file's is impossible: {cause}")
-    try:
-        return Tree.from_arcs(heads, relations, [arc.multinuclear for arc in arcs], scheme)
-    except DiscourseError as error:
-        raise DiscourseError(f"{source}: {error}") from None
+            warn(source, f"the attachment order was inferred, as the file's is impossible: {error}")
+    return Tree.from_arcs(heads, relations, [arc.multinuclear for arc in arcs], scheme)
 
 
 def _ordered(
@@ -98,27 +97,40 @@ def multinuclear_labels(labels: Collection[str], named: Collection[str] = ()) ->
     return chosen
 
 
+def check_heads(heads: Sequence[int | None], places: Sequence[str]) -> None:
+    """Refuse a cycle, naming its place in the file."""
+    seen_from = [-1] * len(heads)
+    for first in range(len(heads)):
+        node: int | None = first
+        while node is not None and seen_from[node] < 0:
+            seen_from[node] = first
+            node = heads[node]
+        if node is not None and seen_from[node] == first:
+            raise DiscourseError(
+                f"{places[node]}: its chain of parents is a cycle, and reaches no root"
+            )
+
+
 def split_suffix(label: str) -> tuple[str, bool]:
     """GUM marks a relation as multinuclear with _m, and as mononuclear with _r."""
     suffix = label[-2:].lower()
     return (label[:-2] if suffix in ("_m", "_r") else label), suffix == "_m"
 
 
-def is_nucleus(nuclearity: object, precedes_head: bool, place: str, source: str) -> bool:
+def is_nucleus(nuclearity: object, precedes_head: bool, place: str) -> bool:
     """Whether a stated nuclearity makes the dependent a nucleus. It must fit the direction."""
     side, stated = "SN" if precedes_head else "NS", str(nuclearity).strip().upper()
     if stated not in (side, "NN"):
         raise DiscourseError(
-            f'{source}: {place}: with this head, "nuclearity" must be {side} or NN, '
-            f"not {shown(nuclearity)}"
+            f'{place}: with this head, "nuclearity" must be {side} or NN, not {shown(nuclearity)}'
         )
     return stated == "NN"
 
 
-def integer(value: object, what: str, place: str, source: str) -> int:
+def integer(value: object, what: str, place: str) -> int:
     """A whole number from a column or a JSON value."""
     if isinstance(value, str) and (match := _INTEGER.fullmatch(value)):
         return int(match[1])
     if isinstance(value, float) and value.is_integer() or type(value) is int:
         return int(value)
-    raise DiscourseError(f"{source}: {place}: {what} must be a whole number, not {shown(value)}")
+    raise DiscourseError(f"{place}: {what} must be a whole number, not {shown(value)}")

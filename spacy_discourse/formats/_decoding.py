@@ -1,10 +1,10 @@
-"""Bytes to text: the one place where encodings are decided."""
+"""Work out a file's encoding, and decode its bytes."""
 
 import codecs
 import re
-import warnings
 
-from ..errors import DiscourseError, DiscourseWarning
+from ..errors import DiscourseError
+from ._messages import warn
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -112,11 +112,7 @@ def _unmarked(data: bytes, name: str) -> str:
     if len(lenient) - len(lenient.encode("ascii", "ignore")) >= 3 * broken:
         return _strictly(data, name, "utf-8")  # damaged UTF-8: any code page would garble it
     guess = _guess(data)
-    warnings.warn(
-        f"{name}: not UTF-8, so it was read as {guess}; if that is wrong, use --encoding",
-        DiscourseWarning,
-        stacklevel=3,
-    )
+    warn(name, f"not UTF-8, so it was read as {guess}; if that is wrong, use --encoding")
     return data.decode(guess)
 
 

@@ -1,4 +1,4 @@
-"""The bracketed trees of the RST Discourse Treebank, which GUM also uses.
+"""Read and write .dis, the bracketed trees of the RST Discourse Treebank and of GUM.
 
 ( Root (span 1 2)
   ( Nucleus (leaf 1) (rel2par span) (text _!We stayed in_!) )
@@ -11,18 +11,15 @@ from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
 from ..errors import DiscourseError
-from ..tree import Attachment, Constituent, Document, join_forest, to_constituents
-from ._units import (
+from ..tree import Attachment, Constituent, Document, Tree, join_forest, to_constituents
+from ._edu_text import (
     assemble,
     edu_texts,
-    make_tree,
     paragraph_edus,
     relation_name,
-    shown,
     split_lines,
-    title,
-    warn,
 )
+from ._messages import shown, title, warn
 
 _TEXT_END = r"(?:_!|!_)\s*\)\s*(?:\)|\(\s*rel2par)"  # some parsers mirror the delimiter
 _TOKEN = re.compile(
@@ -57,7 +54,7 @@ class _Node:
 
 
 def read(text: str, source: str) -> Document:
-    return _Reader("\n".join(split_lines(text)).rstrip(" \t\n\x1a"), source).read()
+    return _Reader("\n".join(split_lines(text)).rstrip(), source).read()
 
 
 class _Reader:
@@ -95,7 +92,7 @@ class _Reader:
                     self._fail(node.offset, "this node is outside the Root; check the brackets")
         if stack:
             self._fail(stack[-1].offset, "the file ends before this node's closing bracket")
-        tree = make_tree(self.attachments, self.source)
+        tree = Tree(self.attachments)
         return replace(assemble(self.texts, self.paragraphs), tree=tree)
 
     def _close_leaf(self, node: _Node) -> None:
@@ -137,7 +134,7 @@ class _Reader:
 
     def _fail(self, offset: int, cause: str) -> NoReturn:
         line = self.text.count("\n", 0, offset) + 1
-        raise DiscourseError(f"{self.source}: line {line}: {cause}")
+        raise DiscourseError(f"line {line}: {cause}")
 
 
 def write(document: Document) -> str:

@@ -1,10 +1,15 @@
-"""One EDU a line; a blank line ends a paragraph."""
+"""Read and write lists of EDUs: one EDU a line, and a blank line between paragraphs."""
 
 import re
 from dataclasses import replace
 
 from ..tree import Document
-from ._units import assemble, edu_texts, paragraph_edus, split_lines
+from ._edu_text import (
+    assemble,
+    edu_texts,
+    paragraph_edus,
+    split_lines,
+)
 
 # SciDTB's and RST-DT's lists of EDUs mark sentence and paragraph ends as their trees do.
 _MARKER = re.compile(r"<([SP])>\s*\Z")
@@ -13,7 +18,7 @@ _MARKER = re.compile(r"<([SP])>\s*\Z")
 def read(text: str, source: str) -> Document:
     texts: list[str] = []
     paragraphs, last = set(), []
-    for line in split_lines(text.rstrip("\x1a")):
+    for line in split_lines(text):
         marker = _MARKER.search(line)
         if (edu := line[: marker.start()] if marker else line).strip():
             texts.append(edu)

@@ -1,16 +1,16 @@
-"""Finding, opening and writing files."""
+"""Find input files, read them within a size limit, and write files atomically."""
 
 import os
 import re
 import secrets
 import sys
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from ..errors import DiscourseError, DiscourseWarning
+from ..errors import DiscourseError
+from ._messages import warn
 from ._registry import FORMATS, check_format, format_of
 
 StrPath = str | os.PathLike[str]
@@ -69,11 +69,10 @@ def _in_folder(folder: Path, format: str | None) -> list[Path]:
             f"{folder}: no {format or 'readable'} documents in this folder{advice}"
         )
     if unknown and not format:
-        warnings.warn(
-            f"{folder}: left out {len(unknown)} file(s) with an unknown extension, "
-            f"such as {unknown[0].name}",
-            DiscourseWarning,
-            stacklevel=3,
+        example = unknown[0].name
+        warn(
+            str(folder),
+            f"left out {len(unknown)} file(s) with an unknown extension, such as {example}",
         )
     return chosen
 

@@ -1,4 +1,4 @@
-"""JSON text to values and back, with our own errors."""
+"""Parse and print JSON text, with one-line errors and without characters that UTF-8 lacks."""
 
 import json
 import re
@@ -14,7 +14,7 @@ _UNSAFE = re.compile("[\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 _DECODER = json.JSONDecoder(strict=False)
 
 
-def values(text: str, source: str, first_line: int = 1) -> Iterator[Any]:
+def values(text: str, first_line: int = 1) -> Iterator[Any]:
     """Each JSON value of the text. Strings may hold raw tabs and line breaks."""
     at = 0
     while (at := _SPACE.match(text, at).end()) < len(text):  # type: ignore[union-attr]
@@ -23,11 +23,11 @@ def values(text: str, source: str, first_line: int = 1) -> Iterator[Any]:
         except json.JSONDecodeError as error:
             place = f"line {first_line + error.lineno - 1}, column {error.colno}"
             cause = error.msg.removesuffix(" at").removesuffix(" starting")
-            raise DiscourseError(f"{source}: {place}: broken JSON: {cause}") from None
+            raise DiscourseError(f"{place}: broken JSON: {cause}") from None
         except (RecursionError, ValueError):
             line = first_line + text.count("\n", 0, at)
             cause = "the JSON is nested too deeply, or holds an enormous number"
-            raise DiscourseError(f"{source}: line {line}: {cause}") from None
+            raise DiscourseError(f"line {line}: {cause}") from None
         yield value
 
 

@@ -1,4 +1,4 @@
-"""From a file to its documents: decode, recognise the format, and call its reader."""
+"""Read the documents of a file: decode it, recognise its format, and call that format's reader."""
 
 import codecs
 import itertools
@@ -9,25 +9,16 @@ from typing import BinaryIO
 
 from ..errors import DiscourseError
 from ..tree import Document
-from . import _dis, _disrpt, _edus, _files, _rels, _rs3_reader, _rsd, _scidtb
+from . import _files
 from ._decoding import check_encoding, decode, marked_encoding, wide_encoding
+from ._disrpt import relations
 from ._files import STDIN, StrPath, label, open_input, read_bytes, too_large
 from ._json_text import values
-from ._registry import check_format, document_name, format_of, sniff
-from ._units import warn
+from ._messages import naming, warn
+from ._registry import FORMATS, check_format, document_name, format_of, sniff
 from .json import from_record
 
 OnError = Callable[[DiscourseError], None]
-
-_READERS: dict[str, Callable[[str, str], Document]] = {
-    "rs3": _rs3_reader.read,
-    "rs4": _rs3_reader.read,
-    "dis": _dis.read,
-    "rsd": _rsd.read,
-    "scidtb": _scidtb.read,
-    "edus": _edus.read,
-    "text": lambda text, source: Document(text),
-}
 
 
 def read_documents(
@@ -46,10 +37,8 @@ def read_documents(
     format = format or format_of(path)
     source, name = label(path), "stdin" if path == STDIN else document_name(path)
     check_encoding(encoding)
-    try:
+    with naming(source):
         format = format and check_format(format, reading=True)
-    except DiscourseError as error:
-        raise DiscourseError(f"{source}: {error}") from None
     if format == "jsonl":
         with open_input(path) as stream:
             yield from _json_lines(
@@ -58,7 +47,9 @@ def read_documents(
     else:
         text = decode(read_bytes(path), source, encoding)
         if (format or sniff(text)) == "rels" and path != STDIN:
-            yield from _rels.read(text, source, list(read_documents(_tokens(path), None, encoding)))
+            segmented = list(read_documents(_tokens(path), None, encoding))
+            with naming(source):
+                yield from relations.read(text, source, segmented)
         else:
             yield from _documents(text, format, source, name, on_error)
 
@@ -84,34 +75,17 @@ def _documents(
         format = sniff(text)
     elif format == "json" and sniff(text) == "scidtb":
         format = "scidtb"
+    if format in ("dis", "rsd", "tok", "conllu") and not text.strip():
+        warn(source, "the file is empty")
     if format == "spacy":
         raise DiscourseError(f"{source}: a DocBin needs spaCy; use spacy_discourse.read")
     if format == "rels":
         raise DiscourseError(f"{source}: rels is read from a file, with its .tok file beside it")
-    if format in ("dis", "rsd", "tok", "conllu") and not text.strip():
-        warn(source, "the file is empty")
     if format == "jsonl":
         yield from _json_lines(text.split("\n"), source, name, None, on_error)
-    elif format == "json":
-        yield from _json(text, source, name)
-    elif format in ("tok", "conllu"):
-        yield from _disrpt.read(text, source, name)
-    else:
-        yield replace(_READERS[format](text, source), name=name)
-
-
-def _json(text: str, source: str, name: str) -> Iterator[Document]:
-    """One record, a list of records, or one record after another."""
-    found = list(values(text, source))
-    records = [item for value in found for item in (value if isinstance(value, list) else [value])]
-    if not records:
-        raise DiscourseError(f"{source}: line 1: the file holds no JSON document")
-    for number, record in enumerate(records, 1):
-        if len(records) == 1:
-            yield replace(from_record(record, source), name=name)
-        else:
-            document = from_record(record, f"{source}: document {number}")
-            yield replace(document, name=document.name or f"{name}-{number}")
+    elif read := FORMATS[format].read:
+        with naming(source):
+            yield from read(text if format == "text" else text.rstrip("\x1a"), source, name)
 
 
 def _json_lines(
@@ -127,7 +101,8 @@ def _json_lines(
         try:
             text = line if isinstance(line, str) else _decode_line(line, place, encoding)
             is_empty &= not text.strip()
-            records = values(text.rstrip(), source, number)
+            with naming(source):
+                records = list(values(text.rstrip(), number))
             documents = [from_record(record, place) for record in records]
         except DiscourseError as error:
             if on_error is None:

@@ -1,33 +1,51 @@
-"""The formats: their names and extensions, and how a file's format is recognised."""
+"""List the formats, with their extensions, readers and writers, and tell the format of a file."""
 
 import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import DiscourseError
+from ..tree import Document
+from . import _dis, _edus, _rsd, _scidtb, json
+from ._disrpt import token_reader
+from ._disrpt.token_writer import write_conllu, write_tok
+from ._rs3 import reader, writer
+
+_Reader = Callable[[str, str, str], Iterable[Document]]
 
 
 class Format(NamedTuple):
     extensions: tuple[str, ...]  # the first is the one written
+    read: _Reader | None = None  # takes the text, the file's name in messages, and a default name
+    write: Callable[[Document], str] | None = None
+    needs: str = ""  # what a document must have to be written: "EDUs" or a "tree"
     many: bool = False  # whether a file holds several documents
     readable: bool = True
 
 
+def _one(read: Callable[[str, str], Document]) -> _Reader:
+    """Adapt the reader of a format with one document, which is named after its file."""
+    return lambda text, source, name: [replace(read(text, source), name=name)]
+
+
 # From the format that says most about a document to the one that says least.
 FORMATS = {
-    "rs4": Format((".rs4",)),
-    "rs3": Format((".rs3",)),
+    "rs4": Format((".rs4",), _one(reader.read), writer.write_rs4, "EDUs"),
+    "rs3": Format((".rs3",), _one(reader.read), writer.write_rs3, "EDUs"),
     "spacy": Format((".spacy",), many=True),
-    "dis": Format((".dis",)),
-    "rsd": Format((".rsd",)),
-    "scidtb": Format((".dep", ".scidtb")),
-    "json": Format((".json",)),
-    "jsonl": Format((".jsonl", ".ndjson"), many=True),
+    "dis": Format((".dis",), _one(_dis.read), _dis.write, "tree"),
+    "rsd": Format((".rsd",), _one(_rsd.read), _rsd.write, "tree"),
+    "scidtb": Format((".dep", ".scidtb"), _one(_scidtb.read), _scidtb.write, "tree"),
+    "json": Format((".json",), json._read, json._write),
+    "jsonl": Format((".jsonl", ".ndjson"), write=json._write_line, many=True),
     "rels": Format((".rels",), many=True),
-    "conllu": Format((".conllu", ".conll"), many=True),
-    "tok": Format((".tok",), many=True),
-    "edus": Format((".edus", ".edu")),
-    "text": Format((".txt", ".text")),
+    "conllu": Format((".conllu", ".conll"), token_reader.read, write_conllu, many=True),
+    "tok": Format((".tok",), token_reader.read, write_tok, many=True),
+    "edus": Format((".edus", ".edu"), _one(_edus.read), _edus.write, "EDUs"),
+    "text": Format((".txt", ".text"), _one(lambda text, _: Document(text)), attrgetter("text")),
     "tree": Format((".tree",), readable=False),
     "html": Format((".html", ".htm"), readable=False),
     "svg": Format((".svg",), readable=False),

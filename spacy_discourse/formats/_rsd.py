@@ -1,4 +1,4 @@
-"""GUM's discourse dependencies: an EDU a line, in ten columns.
+"""Read and write .rsd, GUM's dependency trees: one EDU a line, in ten columns.
 
 The columns are id, text, attachment depth, two unused, features, head, relation, secondary edges
 and signals.
@@ -9,24 +9,30 @@ from dataclasses import replace
 from ..errors import DiscourseError
 from ..tree import Document
 from ._arcs import Arc, build_tree, integer, split_suffix
-from ._units import assemble, edu_texts, fold, split_lines, title, warn
+from ._edu_text import (
+    assemble,
+    edu_texts,
+    fold,
+    split_lines,
+)
+from ._messages import title, warn
 
 
 def read(text: str, source: str) -> Document:
     rows, arcs = [], []
-    for number, line in enumerate(split_lines(text.rstrip("\x1a")), 1):
+    for number, line in enumerate(split_lines(text), 1):
         if not line.strip() or (line.startswith("#") and line.count("\t") < 7):
             continue
         row, place = [cell.strip() for cell in line.strip().split("\t")], f"line {number}"
         if not 8 <= len(row) <= 10:
-            raise DiscourseError(f"{source}: {place}: {len(row)} tab-separated column(s), not 10")
+            raise DiscourseError(f"{place}: {len(row)} tab-separated column(s), not 10")
         if not row[1]:
-            raise DiscourseError(f"{source}: {place}: the EDU has no text")
+            raise DiscourseError(f"{place}: the EDU has no text")
         rows.append([cell or "_" for cell in row] + ["_"] * (10 - len(row)))
-        arcs.append(_arc(rows[-1], place, source))
+        arcs.append(_arc(rows[-1], place))
         if len(arcs) > 1 and arcs[-1].id <= arcs[-2].id:
             raise DiscourseError(
-                f"{source}: {place}: EDU {arcs[-1].id} follows EDU {arcs[-2].id}; "
+                f"{place}: EDU {arcs[-1].id} follows EDU {arcs[-2].id}; "
                 "an rsd file holds one document, in text order"
             )
     document = replace(assemble([row[1] for row in rows]), tree=build_tree(arcs, source))
@@ -35,13 +41,13 @@ def read(text: str, source: str) -> Document:
     return document
 
 
-def _arc(row: list[str], place: str, source: str) -> Arc:
+def _arc(row: list[str], place: str) -> Arc:
     return Arc(
         place,
-        integer(row[0], "the id", place, source),
-        integer(row[6], "the head", place, source) or None,
+        integer(row[0], "the id", place),
+        integer(row[6], "the head", place) or None,
         *split_suffix(row[7]),
-        None if row[2] == "_" else integer(row[2], "the depth", place, source),
+        None if row[2] == "_" else integer(row[2], "the depth", place),
     )
 
 
@@ -51,7 +57,7 @@ def write(document: Document) -> str:
         return ""
     if rows := document.meta.get("rsd"):
         same_text = [fold(row[1]) for row in rows] == texts
-        if same_text and build_tree([_arc(row, "", "") for row in rows], "") == tree:
+        if same_text and build_tree([_arc(row, "") for row in rows], "") == tree:
             return "".join("\t".join(row) + "\n" for row in rows)
         warn(
             title(document), "dropped the rsd file's features and signals, as its tree has changed"

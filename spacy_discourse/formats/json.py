@@ -1,12 +1,17 @@
-"""Our own JSON: the text unchanged, and EDUs as offsets into it with their attachments."""
+"""Read and write this package's JSON: the unchanged text, with each EDU's offsets and arc."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from ..errors import DiscourseError
 from ..tree import Document, Tree
 from ._arcs import Arc, build_tree, integer, is_nucleus
-from ._json_text import whole_characters
-from ._units import fold, shown, warn
+from ._edu_text import (
+    fold,
+)
+from ._json_text import dump, values, whole_characters
+from ._messages import naming, shown, warn
 
 __all__ = ["VERSION", "from_record", "to_record"]
 
@@ -45,8 +50,13 @@ def to_record(document: Document) -> dict[str, Any]:
 
 def from_record(record: Any, source: str = "record") -> Document:
     """Check a record and return its document. `source` says in messages where it came from."""
+    with naming(source):
+        return _from_record(record, source)
+
+
+def _from_record(record: Any, source: str) -> Document:
     if not isinstance(record, dict) or not isinstance(record.get("text"), str):
-        raise DiscourseError(f'{source}: a document must be a JSON object with a string "text"')
+        raise DiscourseError('a document must be a JSON object with a string "text"')
     text = whole_characters(record["text"])
     if text != record["text"]:
         warn(source, "half of a surrogate pair in the text became U+FFFD")
@@ -62,24 +72,55 @@ def from_record(record: Any, source: str = "record") -> Document:
 
     if record.get("version", VERSION) not in (VERSION, str(VERSION)):
         raise DiscourseError(
-            f"{source}: it has version {shown(record['version'])} of the JSON format, and this "
+            f"it has version {shown(record['version'])} of the JSON format, and this "
             f"release reads version {VERSION}; upgrade spacy-discourse"
         )
     if not isinstance(items, list) or not all(isinstance(item, dict | str) for item in items):
-        raise DiscourseError(f'{source}: "edus" must be a list of objects, or of strings')
+        raise DiscourseError('"edus" must be a list of objects, or of strings')
     items = [{"text": item} if isinstance(item, str) else item for item in items]
-    edus = _offsets(items, text, source)
+    edus = _offsets(items, text)
     for key in _CONFIDENCES:
         if any(key in item for item in items):
-            meta[key] = [
-                _probability(item.get(key), key, i, source) for i, item in enumerate(items)
-            ]
+            meta[key] = [_probability(item.get(key), key, i) for i, item in enumerate(items)]
     parsed = record.get("parsed") is not False and any("head" in item for item in items)
     tree = _tree(items, source) if parsed or not items else None
     return Document(text, edus, tree, name, meta)
 
 
-def _offsets(items: list[dict[str, Any]], text: str, source: str) -> tuple[tuple[int, int], ...]:
+def _read(text: str, source: str, name: str) -> Iterator[Document]:
+    """Read one record, a list of records, or one record after another."""
+    found = list(values(text))
+    records = [item for value in found for item in (value if isinstance(value, list) else [value])]
+    if not records:
+        raise DiscourseError("line 1: the file holds no JSON document")
+    for number, record in enumerate(records, 1):
+        if len(records) == 1:
+            yield replace(_from_record(record, source), name=name)
+        else:
+            with naming(f"document {number}"):
+                document = _from_record(record, f"{source}: document {number}")
+            yield replace(document, name=document.name or f"{name}-{number}")
+
+
+def _write_line(document: Document) -> str:
+    """Write a line of JSON Lines. It includes the name, as no file name can give that."""
+    record = to_record(document)
+    if document.name and "name" not in record and "id" not in record:
+        record = {"version": record["version"], "name": document.name} | record
+    return dump(record) + "\n"
+
+
+def _write(document: Document) -> str:
+    """Write one EDU on each line, so that files are easy to read, search and compare."""
+    record = to_record(document)
+    edus = record.pop("edus") if record.get("edus") else None
+    lines = [f"  {dump(key)}: {dump(value)}" for key, value in record.items()]
+    if edus:
+        lines.append('  "edus": [\n' + ",\n".join(f"    {dump(edu)}" for edu in edus) + "\n  ]")
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _offsets(items: list[dict[str, Any]], text: str) -> tuple[tuple[int, int], ...]:
     """Each EDU's offsets, trimmed. Together they must cover the text, in order."""
     edus, done = [], 0
     for i, item in enumerate(items):
@@ -89,30 +130,28 @@ def _offsets(items: list[dict[str, Any]], text: str, source: str) -> tuple[tuple
             start = text.find(stated.strip(), done)
             end = start + len(stated.strip())
             if start < 0:
-                raise DiscourseError(f'{source}: {place}: {shown(stated)} is not next in "text"')
+                raise DiscourseError(f'{place}: {shown(stated)} is not next in "text"')
         else:
-            start, end = (integer(item.get(k), f'"{k}"', place, source) for k in ("start", "end"))
+            start, end = (integer(item.get(k), f'"{k}"', place) for k in ("start", "end"))
         found = text[start:end]
         if not done <= start < end <= len(text) or not found.strip():
             cause = "is empty, overlaps the EDU before it, or lies outside the text"
-            raise DiscourseError(f"{source}: {place}: {start} to {end} {cause}")
+            raise DiscourseError(f"{place}: {start} to {end} {cause}")
         if stated is not None and fold(stated) != fold(found):
             cause = f"its offsets give {shown(found)}, but its text is {shown(stated)}"
-            raise DiscourseError(f"{source}: {place}: {cause}; offsets count Unicode characters")
+            raise DiscourseError(f"{place}: {cause}; offsets count Unicode characters")
         if skipped := text[done:start].strip():
-            raise DiscourseError(f"{source}: {place}: {shown(skipped)} before it is in no EDU")
+            raise DiscourseError(f"{place}: {shown(skipped)} before it is in no EDU")
         done = start + len(found.rstrip())
         edus.append((end - len(found.lstrip()), done))
     if skipped := text[done:].strip():
-        raise DiscourseError(f"{source}: the end of the text, {shown(skipped)}, is in no EDU")
+        raise DiscourseError(f"the end of the text, {shown(skipped)}, is in no EDU")
     return tuple(edus)
 
 
-def _probability(value: Any, key: str, i: int, source: str) -> float | None:
+def _probability(value: Any, key: str, i: int) -> float | None:
     if value is not None and not (type(value) in (int, float) and 0 <= value <= 1):
-        raise DiscourseError(
-            f'{source}: edus[{i}]: "{key}" must be from 0 to 1, not {shown(value)}'
-        )
+        raise DiscourseError(f'edus[{i}]: "{key}" must be from 0 to 1, not {shown(value)}')
     return value
 
 
@@ -121,11 +160,11 @@ def _tree(items: list[dict[str, Any]], source: str) -> Tree:
     for i, item in enumerate(items):
         place, relation = f"edus[{i}]", item.get("relation")
         head, order = (
-            None if item.get(key) is None else integer(item[key], f'"{key}"', place, source)
+            None if item.get(key) is None else integer(item[key], f'"{key}"', place)
             for key in ("head", "order")
         )
         stated = item.get("nuclearity")
-        nucleus = head is not None and stated and is_nucleus(stated, i < head, place, source)
+        nucleus = head is not None and stated and is_nucleus(stated, i < head, place)
         relation = whole_characters(relation) if isinstance(relation, str) else ""
         arcs.append(Arc(place, i, head, relation, bool(nucleus), order))
     return build_tree(arcs, source)

@@ -3,10 +3,14 @@
 import itertools
 from dataclasses import dataclass
 
-from ..tree import GUM_RELATIONS, Constituent, Document, is_multinuclear, to_constituents
-from . import _erst
-from ._units import edu_texts, paragraph_edus, title
-from ._xml import attributes, escape, legal
+from ...tree import GUM_RELATIONS, Constituent, Document, is_multinuclear, to_constituents
+from .._edu_text import (
+    edu_texts,
+    paragraph_edus,
+)
+from .._messages import title
+from . import signals
+from .xml import attributes, escape, legal
 
 _FALLBACK = (("elaboration", "rst"), ("joint", "multinuc"))
 
@@ -32,18 +36,18 @@ def _write(document: Document, *, enhanced: bool) -> str:
     texts = edu_texts(document)
     inventory = _inventory(document)
     nodes = _nodes(document, {name for name, kind in inventory if kind == "multinuc"})
-    _number(nodes, len(texts), _erst.original_ids(document) if enhanced else {})
+    _number(nodes, len(texts), signals.original_ids(document) if enhanced else {})
     header, extras = [], []
     if enhanced:
         # Of several nodes over one span the outermost comes first, and bears the relation.
         by_span = {node.span: (node.id, node.relation) for node in reversed(nodes)}
-        edges, signals = _erst.restore(document, by_span)
+        edges, kept = signals.restore(document, by_span)
         declared = {name for name, _ in inventory}
         inventory |= {
             (name, "rst") for e in edges if (name := e.get("relname", "")) not in declared
         }
         header = _section("sigtypes", "sig", document.meta.get("erst", {}).get("types", []))
-        extras = _section("secedges", "secedge", edges) + _section("signals", "signal", signals)
+        extras = _section("secedges", "secedge", edges) + _section("signals", "signal", kept)
 
     relations = [{"name": name, "type": kind} for name, kind in sorted(inventory) if name]
     lines = ["<rst>", "\t<header>"]

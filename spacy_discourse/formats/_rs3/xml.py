@@ -1,12 +1,15 @@
-"""Parse the not quite well-formed XML that RST editors and their users save, safely."""
+"""Parse and escape XML, and repair the faults that RST editors leave in it."""
 
 import re
 from typing import Any
 
 from lxml import etree
 
-from ..errors import DiscourseError
-from ._units import split_lines, warn
+from ...errors import DiscourseError
+from .._edu_text import (
+    split_lines,
+)
+from .._messages import warn
 
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>")
 _DOCTYPE = re.compile(r"<!DOCTYPE[^\[<>]*+(?:\[[^\]]*+\]\s*)?>", re.IGNORECASE)
@@ -26,11 +29,11 @@ _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 def parse(text: str, source: str) -> Any:
     """Return the root element. No entity is ever defined, so none is expanded or fetched."""
-    text = "\n".join(split_lines(text)).rstrip("\x1a")
+    text = "\n".join(split_lines(text))
     prolog = _PROLOG.match(text)[0]  # type: ignore[index]
     if (at := prolog.upper().find("<!ENTITY")) >= 0:
         raise DiscourseError(
-            f"{source}: line {_line(text, at)}: declares an XML entity, and those are never "
+            f"line {_line(text, at)}: declares an XML entity, and those are never "
             "expanded; write its text out"
         )
     bare = _DOCTYPE.sub(_blank, _DECLARATION.sub(_blank, prolog), count=1)
@@ -42,7 +45,7 @@ def parse(text: str, source: str) -> Any:
         return etree.fromstring(text.encode(), parser)
     except etree.XMLSyntaxError as error:
         cause = re.sub(r", line \d+, column \d+$", "", " ".join(str(error.msg).split()))
-        raise DiscourseError(f"{source}: line {error.lineno}: broken XML: {cause}") from None
+        raise DiscourseError(f"line {error.lineno}: broken XML: {cause}") from None
 
 
 def escape(text: str) -> str:

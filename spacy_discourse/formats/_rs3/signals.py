@@ -1,15 +1,14 @@
-"""The signals and secondary edges of rs4 files (enhanced RST).
+"""Keep the signals and secondary edges of rs4 files (enhanced RST) in `meta["erst"]`.
 
-They point at nodes by id, and ids mean nothing outside their file. So `meta["erst"]` also records
-the EDUs and the relation of each node that they mention, and they are written back only if the
-tree still has that node.
+They refer to nodes by id, and ids mean nothing outside their file. So the EDUs and the relation of
+each such node are stored too, and a signal is written back only if the tree still has its node.
 """
 
 from collections.abc import Collection
 from typing import Any
 
-from ..tree import Document, coarse_label
-from ._units import title, warn
+from ...tree import Document, coarse_label
+from .._messages import title, warn
 
 Span = tuple[int, int]
 

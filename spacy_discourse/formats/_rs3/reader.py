@@ -8,11 +8,16 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..errors import DiscourseError
-from ..tree import Attachment, Document
-from . import _erst, _xml
-from ._units import assemble, check_heads, make_tree, relation_name, shown, warn
-from .paragraphs import paragraph_starts
+from ...errors import DiscourseError
+from ...tree import Attachment, Document, Tree
+from .._arcs import check_heads
+from .._edu_text import (
+    assemble,
+    relation_name,
+)
+from .._messages import shown, warn
+from ..paragraphs import paragraph_starts
+from . import signals, xml
 
 _CONTENT = ("kind", "parent", "label", "text")
 
@@ -36,14 +41,14 @@ class _Node:
 
 
 def read(text: str, source: str) -> Document:
-    root = _xml.parse(text, source)
+    root = xml.parse(text, source)
     elements: dict[str, list[Any]] = {}
     for element in root.iter():
         tag = element.tag.rpartition("}")[2].lower()
         elements.setdefault("node" if tag in ("segment", "group") else tag, []).append(element)
     if "rst" not in elements or not ("body" in elements or "node" in elements):
-        raise DiscourseError(f"{source}: line {root.sourceline}: no <rst> element with a <body>")
-    nodes = _distinct([_node(element, source) for element in elements.get("node", [])], source)
+        raise DiscourseError(f"line {root.sourceline}: no <rst> element with a <body>")
+    nodes = _distinct([_node(element) for element in elements.get("node", [])], source)
     inventory = [
         [rel.get("name").strip(), rel.get("type").strip().lower()]
         for rel in elements.get("rel", [])
@@ -56,7 +61,7 @@ def read(text: str, source: str) -> Document:
 
     document = _text([node.text for node in segments])
     is_unparsed = len(segments) > 1 and all(n.kind == "segment" and not n.parent for n in nodes)
-    tree = None if is_unparsed else make_tree(builder.attachments, source)
+    tree = None if is_unparsed else Tree(builder.attachments)
     declared = sorted({(relation_name(name), kind) for name, kind in inventory})
     meta: dict[str, Any] = {"relations": [list(pair) for pair in declared]}
     spans = {
@@ -64,7 +69,7 @@ def read(text: str, source: str) -> Document:
         for node in nodes
         if node.head is not None
     }
-    if erst := _erst.collect(elements, spans, document.text, source):
+    if erst := signals.collect(elements, spans, document.text, source):
         meta["erst"] = erst
     return replace(document, tree=tree, meta=meta)
 
@@ -73,11 +78,11 @@ def _has_relation(node: _Node) -> bool:
     return bool(node.parent) and node.relation != "span"
 
 
-def _node(element: Any, source: str) -> _Node:
+def _node(element: Any) -> _Node:
     tag = element.tag.rpartition("}")[2].lower()
     values = {key.lower(): value.strip() for key, value in element.items()}
     if not values.get("id"):
-        raise DiscourseError(f"{source}: line {element.sourceline}: a {tag} has no id")
+        raise DiscourseError(f"line {element.sourceline}: a {tag} has no id")
     name = values["id"] if values["id"].isalnum() else shown(values["id"])
     return _Node(
         id=values["id"],
@@ -96,7 +101,7 @@ def _distinct(nodes: list[_Node], source: str) -> list[_Node]:
         first = by_id.setdefault(node.id, node)
         if first is not node:
             if any(getattr(first, key) != getattr(node, key) for key in _CONTENT):
-                raise DiscourseError(f"{source}: {node.place}: another node has the same id")
+                raise DiscourseError(f"{node.place}: another node has the same id")
             warn(source, f"{node.place}: dropped this second copy of the node")
     parents = {node.parent for node in nodes if node.parent != node.id}
     return [n for n in by_id.values() if n.parent != n.id or n.text.strip() or n.id in parents]
@@ -140,7 +145,7 @@ def _bottom_up(nodes: list[_Node], source: str) -> list[_Node]:
             continue
         if node.parent not in index:
             name = node.parent if node.parent.isalnum() else shown(node.parent)
-            raise DiscourseError(f"{source}: {node.place}: its parent {name} does not exist")
+            raise DiscourseError(f"{node.place}: its parent {name} does not exist")
         parent = nodes[index[node.parent]]
         if not node.label and parent.kind == "span":
             node.label = "span"
@@ -149,7 +154,7 @@ def _bottom_up(nodes: list[_Node], source: str) -> list[_Node]:
             node.parent = ""
         else:
             parent.children.append(node)
-    check_heads([index.get(node.parent) for node in nodes], [n.place for n in nodes], source)
+    check_heads([index.get(node.parent) for node in nodes], [n.place for n in nodes])
     order = [node for node in nodes if not node.parent]
     for node in order:
         order.extend(node.children)

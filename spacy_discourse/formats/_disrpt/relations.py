@@ -11,10 +11,14 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..errors import DiscourseError
-from ..tree import GUM_RELATIONS, Document, Tree
-from ._arcs import multinuclear_labels
-from ._units import relation_name, shown, split_lines, warn
+from ...errors import DiscourseError
+from ...tree import GUM_RELATIONS, Document, Tree
+from .._arcs import multinuclear_labels
+from .._edu_text import (
+    relation_name,
+    split_lines,
+)
+from .._messages import shown, warn
 
 _NEEDED = ("doc", "unit1_toks", "unit2_toks", "dir")
 _RANGE = re.compile(r"\s*(\d{1,9})(?:-(\d{1,9}))?\s*")
@@ -45,15 +49,15 @@ def read(
     """
     if match := _OTHER_FRAMEWORK.search(source):
         raise DiscourseError(
-            f"{source}: {match[1].upper()} relations form a graph, not a tree, and {_ADVICE}"
+            f"{match[1].upper()} relations form a graph, not a tree, and {_ADVICE}"
         )
-    rows = _rows(text, source)
+    rows = _rows(text)
     for name in rows.keys() - {document.name for document in segmented}:
         raise DiscourseError(
-            f"{source}: line {rows[name][0].line}: the token file has no document {shown(name)}"
+            f"line {rows[name][0].line}: the token file has no document {shown(name)}"
         )
     if rows and all(document.edus is None for document in segmented):
-        raise DiscourseError(f"{source}: the token file marks no EDUs, so there are no trees")
+        raise DiscourseError("the token file marks no EDUs, so there are no trees")
     labels = {row.relation for found in rows.values() for row in found}
     nuclei = multinuclear_labels(labels, multinuclear)
     is_erst = labels <= GUM_RELATIONS.keys()
@@ -67,14 +71,14 @@ def read(
             graphs += [f"{document.name}: {error}"] * isinstance(error, _NotATreeError)
         results.append((replace(document, tree=tree), notice))
     if 2 * len(graphs) > len(rows):
-        raise DiscourseError(f"{source}: {graphs[0]}; these relations form a graph, and {_ADVICE}")
+        raise DiscourseError(f"{graphs[0]}; these relations form a graph, and {_ADVICE}")
     for document, notice in results:
         if notice:
             warn(source, f"{document.name}: {notice}")
         yield document
 
 
-def _rows(text: str, source: str) -> dict[str, list[_Row]]:
+def _rows(text: str) -> dict[str, list[_Row]]:
     """Each document's rows. Columns are found by name, as they differ between the task's years."""
     lines = [(n, line) for n, line in enumerate(split_lines(text), 1) if line.strip("\x1a \t")]
     if not lines:
@@ -82,10 +86,10 @@ def _rows(text: str, source: str) -> dict[str, list[_Row]]:
     header = [name.strip().lower() for name in lines[0][1].split("\t")]
     label = "orig_label" if "orig_label" in header else "label"
     if missing := [name for name in (*_NEEDED, label) if name not in header]:
-        raise DiscourseError(f"{source}: line {lines[0][0]}: the header has no column {missing[0]}")
+        raise DiscourseError(f"line {lines[0][0]}: the header has no column {missing[0]}")
     rows = defaultdict(list)
     for number, line in lines[1:]:
-        place, cells = f"{source}: line {number}", [cell.strip() for cell in line.split("\t")]
+        place, cells = f"line {number}", [cell.strip() for cell in line.split("\t")]
         if [cell.lower() for cell in cells] == header:
             continue  # several files were joined
         if len(cells) != len(header):

@@ -1,0 +1,131 @@
+"""Write .tok and .conllu files, from the table that a document was read with or from a new one."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ...tree import Document
+from .._edu_text import (
+    HAN,
+    fold,
+    is_unspaced,
+    sentence_edus,
+)
+from .._messages import title, warn
+from ..paragraphs import paragraph_starts
+from .token_reader import read_table
+
+_TOKEN = re.compile(f"[{HAN}]|[^\\s{HAN}]+")
+
+
+def is_word(line: str) -> bool:
+    return line.partition("\t")[0].isdecimal()
+
+
+def table(document: Document) -> dict[str, Any] | None:
+    """The document's own table, if the text is still the same and every EDU starts on a word."""
+    found = document.meta.get("table")
+    if not found or found["length"] != len(document.text):
+        return None
+    starts = {start for start, _ in found["offsets"]}
+    return found if all(start in starts for start, _ in document.edus or ()) else None
+
+
+def has_syntax(document: Document) -> bool:
+    lines = document.meta.get("table", {}).get("lines", ())
+    return any(is_word(line) and line.split("\t")[6] != "_" for line in lines)
+
+
+def states_tree(document: Document) -> bool:
+    """Whether the table's own Discourse marks give the document's EDUs and tree."""
+    found = table(document)
+    if not found or not any("Discourse=" in line for line in found["lines"]):
+        return False
+    stated = read_table(found["lines"], 1, title(document))
+    return (stated.edus, stated.tree) == (document.edus, document.tree)
+
+
+def make_table(text: str, sentences: list[list[tuple[int, int, list[str]]]]) -> dict[str, Any]:
+    """A table from sentences of words: their offsets, and the columns from lemma to deps."""
+    paragraphs = set(paragraph_starts(text))
+    lines, offsets = [], []
+    for number, words in enumerate(sentences, 1):
+        lines += ["# newpar"] * (words[0][0] in paragraphs)
+        lines += [f"# sent_id = {number}", f"# text = {fold(text[words[0][0] : words[-1][1]])}"]
+        for i, (start, end, columns) in enumerate(words, 1):
+            misc = "SpaceAfter=No" if text[end : end + 1].strip() else "_"
+            cells = [fold(cell) or "_" for cell in (text[start:end], *columns)]
+            lines.append("\t".join([str(i), *cells, misc]))
+            offsets.append([start, end])
+        lines.append("")
+    return {"lines": lines[:-1], "offsets": offsets, "length": len(text)}
+
+
+def _plain_table(document: Document) -> dict[str, Any]:
+    """Without a tokeniser, words are what spaces separate, and sentences end with punctuation."""
+    if document.edus is None:
+        starts = paragraph_starts(document.text)
+        units = list(zip(starts, [*starts[1:], len(document.text)], strict=False))
+        last = set(range(len(units)))
+    else:
+        units, last = list(document.edus), sentence_edus(document)
+    sentences: list[list[tuple[int, int, list[str]]]] = [[]]
+    pattern = _TOKEN if is_unspaced(document.text) else re.compile(r"\S+")
+    for i, (start, end) in enumerate(units):
+        sentences[-1] += [
+            (*m.span(), ["_"] * 7) for m in pattern.finditer(document.text, start, end)
+        ]
+        sentences += [[]] * (i in last)
+    return make_table(document.text, [words for words in sentences if words])
+
+
+def _marked(document: Document) -> Iterator[tuple[str, list[int] | None]]:
+    """The table's lines with the document's EDU marks, each with its offsets if it is a word."""
+    found = table(document)
+    if found is None and has_syntax(document):
+        warn(title(document), "dropped the syntax, as the tokens have changed")
+    found = found or _plain_table(document)
+    stale = ("seg", "beginseg") if states_tree(document) else ("seg", "beginseg", "discourse")
+    starts = {start for start, _ in document.edus or ()}
+    offsets = iter(found["offsets"])
+    for line in found["lines"]:
+        if not is_word(line):
+            yield line, None
+            continue
+        span = next(offsets)
+        if document.edus is not None:
+            columns, _, misc = line.rpartition("\t")
+            items = [x for x in misc.split("|") if x.partition("=")[0].lower() not in (*stale, "_")]
+            at = next((i for i, item in enumerate(items) if item > "Seg="), len(items))
+            items.insert(at, "Seg=B-seg" if span[0] in starts else "Seg=O")
+            starts.discard(span[0])
+            line = f"{columns}\t{'|'.join(items)}"
+        yield line, span
+
+
+def _file(document: Document, lines: list[str]) -> str:
+    header = f"# newdoc id = {fold(document.name)}" if document.name else "# newdoc"
+    return "\n".join([header, *lines]).rstrip("\n") + "\n\n"
+
+
+def write_conllu(document: Document) -> str:
+    return _file(document, [line for line, _ in _marked(document)])
+
+
+def _is_bare(line: str) -> bool:
+    return line.split("\t")[2:9] == ["_"] * 7
+
+
+def write_tok(document: Document) -> str:
+    if (found := table(document)) and all(map(_is_bare, found["lines"])):
+        return write_conllu(document)  # it came from a tok file
+    lines: list[str] = []
+    previous = None
+    for line, span in _marked(document):
+        if span is not None and span != previous:
+            start, end = previous = span
+            misc = [item for item in line.rpartition("\t")[2].split("|") if item.startswith("Seg=")]
+            misc += ["SpaceAfter=No"] * bool(document.text[end : end + 1].strip())
+            cells = [str(len(lines) + 1), fold(document.text[start:end]), *"_" * 7]
+            lines.append("\t".join([*cells, "|".join(misc) or "_"]))
+    return _file(document, lines)

@@ -1,0 +1,89 @@
+"""Join the texts of EDUs into a document, and split a document into them again."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+from ..tree import Document
+from .paragraphs import paragraph_starts
+
+HAN = "\u2e80-\u2fdf\u3001-\u30ff\u3400-\u9fff\uf900-\ufaff\uff01-\uff9f\U00020000-\U0003ffff"
+_HAS_HAN = re.compile(f"[{HAN}]")
+_SPACED_HAN = re.compile(f"[{HAN}] [{HAN}]")
+_NEEDLESS_SPACE = re.compile(f"(?<=[{HAN}]) +(?=\\S)|(?<=\\S) +(?=[{HAN}])")
+_SENTENCE_END = re.compile(r"[.!?。！？…][\s\"'”’»)\]」』）]*$")
+
+
+def fold(text: str) -> str:
+    return " ".join(text.split())
+
+
+@lru_cache(maxsize=1024)
+def relation_name(label: str) -> str:
+    return fold(label).lower()
+
+
+def split_lines(text: str) -> list[str]:
+    """Split at the line ends of any system, but not at the rarer breaks that text may hold."""
+    return re.split(r"\r{0,2}\n|\r", text)
+
+
+def is_unspaced(text: str) -> bool:
+    """Whether the text starts out as Chinese or Japanese with no spaces between its words."""
+    sample = text[:5000]
+    han = len(_HAS_HAN.findall(sample))
+    return 3 * han > len(sample) and 10 * len(_SPACED_HAN.findall(sample)) < han
+
+
+def assemble(texts: Sequence[str], paragraphs: Collection[int] = ()) -> Document:
+    """Join EDUs into a document, with a blank line before those listed in `paragraphs`.
+
+    Chinese and Japanese get no space between EDUs, unless they have spaces between words.
+    """
+    texts = [fold(text) for text in texts]
+    tight = is_unspaced("\n".join(texts[:200]))
+    parts, edus, end = [], [], 0
+    for i, text in enumerate(texts):
+        gap = "" if i == 0 else "\n\n" if i in paragraphs else " "
+        if tight and gap == " " and _HAS_HAN.search(texts[i - 1][-1] + text[0]):
+            gap = ""
+        parts += [gap, text]
+        edus.append((end + len(gap), end + len(gap) + len(text)))
+        end = edus[-1][1]
+    return Document("".join(parts), tuple(edus))
+
+
+def edu_texts(document: Document) -> list[str]:
+    """Each EDU's text, on one line."""
+    return [fold(document.text[start:end]) for start, end in document.edus or ()]
+
+
+def paragraph_edus(document: Document) -> set[int]:
+    """The EDUs, other than the first, that start a paragraph."""
+    starts = set(paragraph_starts(document.text))
+    return {i for i, (start, _) in enumerate(document.edus or ()) if i and start in starts}
+
+
+def sentence_edus(document: Document) -> set[int]:
+    """The EDUs that end a sentence: as the source file said, or else by punctuation."""
+    texts = edu_texts(document)
+    stated = document.meta.get("sentences")
+    if stated and stated["edus"] == len(texts):
+        return set(stated["last"])
+    ends = {i for i, text in enumerate(texts) if _SENTENCE_END.search(text[-20:])}
+    return ends | {i - 1 for i in paragraph_edus(document)} | {len(texts) - 1}
+
+
+def unspace(document: Document) -> Document:
+    """Remove the spaces that tokenisation put next to Chinese and Japanese characters."""
+    text = _NEEDLESS_SPACE.sub("", document.text)
+    if text == document.text:
+        return document
+    edus, end = [], 0
+    for old_start, old_end in document.edus or ():
+        edu = _NEEDLESS_SPACE.sub("", document.text[old_start:old_end])
+        start = text.index(edu, end)
+        end = start + len(edu)
+        edus.append((start, end))
+    return replace(document, text=text, edus=None if document.edus is None else tuple(edus))

@@ -1,0 +1,32 @@
+"""Word the errors and warnings of readers and writers."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..errors import DiscourseError, DiscourseWarning
+from ..tree import Document
+
+
+@contextmanager
+def naming(source: str) -> Iterator[None]:
+    """Put the name of the file in front of an error, so that a reader need only give the place."""
+    try:
+        yield
+    except DiscourseError as error:
+        raise DiscourseError(f"{source}: {error}") from None
+
+
+def warn(source: str, message: str) -> None:
+    warnings.warn(f"{source}: {message}", DiscourseWarning, stacklevel=3)
+
+
+def title(document: Document) -> str:
+    """Return the document's name, for use in a message."""
+    return document.name or "document"
+
+
+def shown(value: object) -> str:
+    """Quote a piece of a file, shortened to fit in a one-line message."""
+    text = repr(value)
+    return text if len(text) <= 40 else f"{text[:37]}..."
