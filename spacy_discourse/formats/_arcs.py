@@ -6,9 +6,7 @@ from typing import NamedTuple
 
 from ..errors import DiscourseError
 from ..tree import Attachment, Tree, is_multinuclear
-from ._edu_text import (
-    relation_name,
-)
+from ._edu_text import relation_name
 from ._messages import shown, warn
 
 _INTEGER = re.compile(r"\s*(-?\d{1,18})(?:\.0*)?\s*")

@@ -12,13 +12,7 @@ from typing import NoReturn
 
 from ..errors import DiscourseError
 from ..tree import Attachment, Constituent, Document, Tree, join_forest, to_constituents
-from ._edu_text import (
-    assemble,
-    edu_texts,
-    paragraph_edus,
-    relation_name,
-    split_lines,
-)
+from ._edu_text import assemble, edu_texts, paragraph_edus, relation_name, split_lines
 from ._messages import shown, title, warn
 
 _TEXT_END = r"(?:_!|!_)\s*\)\s*(?:\)|\(\s*rel2par)"  # some parsers mirror the delimiter

@@ -5,14 +5,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
+from ..text.paragraphs import paragraph_starts
+from ..text.sentences import ends_sentence
 from ..tree import Document
-from .paragraphs import paragraph_starts
 
 HAN = "\u2e80-\u2fdf\u3001-\u30ff\u3400-\u9fff\uf900-\ufaff\uff01-\uff9f\U00020000-\U0003ffff"
 _HAS_HAN = re.compile(f"[{HAN}]")
 _SPACED_HAN = re.compile(f"[{HAN}] [{HAN}]")
 _NEEDLESS_SPACE = re.compile(f"(?<=[{HAN}]) +(?=\\S)|(?<=\\S) +(?=[{HAN}])")
-_SENTENCE_END = re.compile(r"[.!?。！？…][\s\"'”’»)\]」』）]*$")
 
 
 def fold(text: str) -> str:
@@ -71,7 +71,7 @@ def sentence_edus(document: Document) -> set[int]:
     stated = document.meta.get("sentences")
     if stated and stated["edus"] == len(texts):
         return set(stated["last"])
-    ends = {i for i, text in enumerate(texts) if _SENTENCE_END.search(text[-20:])}
+    ends = {i for i, text in enumerate(texts) if ends_sentence(text.replace(" ", ""))}
     return ends | {i - 1 for i in paragraph_edus(document)} | {len(texts) - 1}
 
 

@@ -4,12 +4,7 @@ import re
 from dataclasses import replace
 
 from ..tree import Document
-from ._edu_text import (
-    assemble,
-    edu_texts,
-    paragraph_edus,
-    split_lines,
-)
+from ._edu_text import assemble, edu_texts, paragraph_edus, split_lines
 
 # SciDTB's and RST-DT's lists of EDUs mark sentence and paragraph ends as their trees do.
 _MARKER = re.compile(r"<([SP])>\s*\Z")

@@ -41,9 +41,8 @@ def read_documents(
         format = format and check_format(format, reading=True)
     if format == "jsonl":
         with open_input(path) as stream:
-            yield from _json_lines(
-                _lines(stream, source, encoding), source, name, encoding, on_error
-            )
+            lines = _lines(stream, source, encoding)
+            yield from _json_lines(lines, source, name, encoding, on_error)
     else:
         text = decode(read_bytes(path), source, encoding)
         if (format or sniff(text)) == "rels" and path != STDIN:

@@ -9,12 +9,7 @@ from dataclasses import replace
 from ..errors import DiscourseError
 from ..tree import Document
 from ._arcs import Arc, build_tree, integer, split_suffix
-from ._edu_text import (
-    assemble,
-    edu_texts,
-    fold,
-    split_lines,
-)
+from ._edu_text import assemble, edu_texts, fold, split_lines
 from ._messages import title, warn
 
 

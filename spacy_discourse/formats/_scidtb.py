@@ -11,12 +11,7 @@ from typing import Any
 from ..errors import DiscourseError
 from ..tree import Document, Tree
 from ._arcs import Arc, build_tree, integer, is_nucleus
-from ._edu_text import (
-    assemble,
-    edu_texts,
-    relation_name,
-    sentence_edus,
-)
+from ._edu_text import assemble, edu_texts, relation_name, sentence_edus
 from ._json_text import dump, values, whole_characters
 
 _MULTINUCLEAR = ("joint", "same-unit", "comparison")

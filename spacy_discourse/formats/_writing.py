@@ -6,9 +6,7 @@ from dataclasses import replace
 from ..errors import DiscourseError
 from ..tree import Document, Tree, projectivize
 from ._disrpt import token_writer
-from ._edu_text import (
-    paragraph_edus,
-)
+from ._edu_text import paragraph_edus
 from ._messages import title, warn
 from ._registry import FORMATS, check_format
 from ._rs3 import signals
@@ -82,14 +80,12 @@ def _losses(document: Document, format: str) -> list[str]:
 def by_products(document: Document, format: str, has_syntax: bool = False) -> list[str]:
     """List the losses that `convert` warns of, but that are expected when saving a new parse."""
     meta, losses = document.meta, []
-    confident = any(meta.get(key) for key in ("boundary_confidence", "arc_confidence"))
-    if confident and FORMATS[format].write and format not in ("json", "jsonl"):
+    if FORMATS[format].write is None:
+        return losses
+    confident = meta.get("boundary_confidence") or meta.get("arc_confidence")
+    if confident and format not in ("json", "jsonl"):
         losses.append("the confidences")
-    if (
-        FORMATS[format].write
-        and format != "conllu"
-        and (has_syntax or token_writer.has_syntax(document))
-    ):
+    if format != "conllu" and (has_syntax or token_writer.has_syntax(document)):
         losses.append("the syntax")
     if format in ("rsd", "scidtb", "tok") and paragraph_edus(document):
         losses.append("the paragraph breaks")

@@ -7,9 +7,7 @@ from typing import Any
 from ..errors import DiscourseError
 from ..tree import Document, Tree
 from ._arcs import Arc, build_tree, integer, is_nucleus
-from ._edu_text import (
-    fold,
-)
+from ._edu_text import fold
 from ._json_text import dump, values, whole_characters
 from ._messages import naming, shown, warn
 

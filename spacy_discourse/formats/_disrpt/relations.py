@@ -14,10 +14,7 @@ from typing import NamedTuple
 from ...errors import DiscourseError
 from ...tree import GUM_RELATIONS, Document, Tree
 from .._arcs import multinuclear_labels
-from .._edu_text import (
-    relation_name,
-    split_lines,
-)
+from .._edu_text import relation_name, split_lines
 from .._messages import shown, warn
 
 _NEEDED = ("doc", "unit1_toks", "unit2_toks", "dir")

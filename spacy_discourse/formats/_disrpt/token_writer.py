@@ -4,15 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from ...text.paragraphs import paragraph_starts
 from ...tree import Document
-from .._edu_text import (
-    HAN,
-    fold,
-    is_unspaced,
-    sentence_edus,
-)
+from .._edu_text import HAN, fold, is_unspaced, sentence_edus
 from .._messages import title, warn
-from ..paragraphs import paragraph_starts
 from .token_reader import read_table
 
 _TOKEN = re.compile(f"[{HAN}]|[^\\s{HAN}]+")

@@ -9,14 +9,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...errors import DiscourseError
+from ...text.paragraphs import paragraph_starts
 from ...tree import Attachment, Document, Tree
 from .._arcs import check_heads
-from .._edu_text import (
-    assemble,
-    relation_name,
-)
+from .._edu_text import assemble, relation_name
 from .._messages import shown, warn
-from ..paragraphs import paragraph_starts
 from . import signals, xml
 
 _CONTENT = ("kind", "parent", "label", "text")

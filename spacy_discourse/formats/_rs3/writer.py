@@ -4,10 +4,7 @@ import itertools
 from dataclasses import dataclass
 
 from ...tree import GUM_RELATIONS, Constituent, Document, is_multinuclear, to_constituents
-from .._edu_text import (
-    edu_texts,
-    paragraph_edus,
-)
+from .._edu_text import edu_texts, paragraph_edus
 from .._messages import title
 from . import signals
 from .xml import attributes, escape, legal

@@ -6,9 +6,7 @@ from typing import Any
 from lxml import etree
 
 from ...errors import DiscourseError
-from .._edu_text import (
-    split_lines,
-)
+from .._edu_text import split_lines
 from .._messages import warn
 
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>")
