@@ -14,11 +14,10 @@ from spacy_discourse.annotation import edu_bounds, get_tree, to_document
 from spacy_discourse.errors import DiscourseError
 from spacy_discourse.features.similarity import load_wordnet
 from spacy_discourse.io import read
-from spacy_discourse.methods._arc_features import LI_GROUPS
 from spacy_discourse.methods._base import GoldTree, Parser
 from spacy_discourse.methods.gcrf._parser import GcrfParser
 from spacy_discourse.methods.maxent._parser import MaxentParser
-from spacy_discourse.methods.mira._parser import MiraParser
+from spacy_discourse.methods.mira._parser import LI_GROUPS, MiraParser
 from spacy_discourse.metrics import score
 from spacy_discourse.metrics._similarity import wilcoxon
 from spacy_discourse.tree import Document, coarsen

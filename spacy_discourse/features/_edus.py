@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._tokens import BUCKET_COUNT, bucket
+from ._buckets import BUCKET_COUNT, bucket
 
 _ROWS_EACH = 2 * BUCKET_COUNT + 6
 EDU_ROWS = 10 * _ROWS_EACH

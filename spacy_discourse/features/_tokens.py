@@ -8,12 +8,11 @@ from spacy.attrs import DEP, HEAD, IS_SPACE, LOWER, POS, PREFIX, SHAPE, SPACY, S
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
+from ._buckets import bucket
 from .layout import paragraph_mask
 
 _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 _SHIFT = np.uint64(29)
-_BUCKETS = np.searchsorted([1, 2, 3, 4, 5, 7, 10, 15, 25, 50, 100, 300], np.arange(301), "right")
-BUCKET_COUNT = int(_BUCKETS.max()) + 1
 
 # Typography differs between sources, and says nothing about discourse.
 _PLAIN = {"’": "'", "‘": "'", "n’t": "n't", "–": "—", "--": "—", "…": "..."} | {
@@ -32,11 +31,6 @@ WORD_COLUMNS = 2
 def word_positions(doc: Doc) -> np.ndarray:
     """Return the indices of the tokens that are not whitespace."""
     return np.flatnonzero(doc.to_array(IS_SPACE) == 0)
-
-
-def bucket(sizes: np.ndarray) -> np.ndarray:
-    """Map sizes to classes that widen as they grow."""
-    return _BUCKETS[np.minimum(np.abs(sizes), len(_BUCKETS) - 1)]
 
 
 def token_features(doc: Doc, syntax: bool, word_rows: int, other_rows: int) -> np.ndarray:

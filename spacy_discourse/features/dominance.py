@@ -8,7 +8,7 @@ from spacy.tokens import Doc, Span
 
 from ..errors import DiscourseError
 from ._phrases import Node, attachment_node, maximal_node
-from ._skeleton import skeleton
+from ._syntax_tree import skeleton
 
 __all__ = ["Dominance", "Node", "dominance_set", "edu_dominance", "edu_heads"]
 

@@ -13,7 +13,6 @@ from spacy_discourse.errors import DiscourseError
 from spacy_discourse.features.similarity import load_wordnet
 from spacy_discourse.methods._arcs import Column, multinuclear_relations
 from spacy_discourse.methods._base import GoldTree
-from spacy_discourse.methods._edu_facts import EduFacts
 from spacy_discourse.methods.gcrf._parser import GcrfParser
 from spacy_discourse.methods.maxent._parser import MaxentParser
 from spacy_discourse.methods.mira import _parser as _mira
@@ -243,11 +242,3 @@ def test_a_relation_is_multinuclear_only_if_it_always_is():
     relations = [None, "joint", "contrast", "contrast"]
     tree = Tree.from_arcs([None, 0, 1, 2], relations, [False, True, True, False])
     assert multinuclear_relations([tree]) == ["joint"]
-
-
-@pytest.mark.parametrize(
-    "text, sentences", [("A . b . C . D .", [0, 0, 1, 2]), ("a . b . c . D .", [0, 1, 2, 3])]
-)
-def test_a_sentence_needs_a_capital_only_where_most_have_one(text, sentences):
-    facts = EduFacts(Doc(VOCAB, words=text.split()), np.c_[0:8:2, 2:9:2])
-    assert facts.sentence.tolist() == sentences

@@ -5,7 +5,7 @@ import pytest
 from sklearn.svm import SVC, LinearSVC
 
 from spacy_discourse.methods._linear import FeatureIndex, LinearModel
-from spacy_discourse.methods._svm import RbfModel, Svm
+from spacy_discourse.methods.hilda._svm import RbfModel, Svm
 from spacy_discourse.methods.spade._counts import InterpolatedCounts
 
 

@@ -7,13 +7,13 @@ import pytest
 from toy_treebank import toy_document
 
 from spacy_discourse.annotation import edu_bounds, get_tree, to_doc
-from spacy_discourse.features._rules import gap_rules
+from spacy_discourse.features._edu_facts import EduFacts
+from spacy_discourse.features._gap_rules import gap_rules
 from spacy_discourse.features.dominance import edu_dominance
 from spacy_discourse.features.layout import edu_layout
 from spacy_discourse.methods._base import GoldTree
 from spacy_discourse.methods._excerpts import Excerpts
-from spacy_discourse.methods.hilda._cues import cue_dictionary
-from spacy_discourse.methods.hilda._features import PairFeatures, Subtree
+from spacy_discourse.methods.hilda._features import HildaFeatures, Subtree, cue_dictionary
 from spacy_discourse.methods.hilda._parser import instances
 from spacy_discourse.methods.hilda._segmenter import word_features
 from spacy_discourse.methods.spade._parser import SpadeParser, filter_r, filter_s
@@ -94,7 +94,7 @@ def test_hilda_sees_a_word_and_the_two_before_it(bank):
 def test_hildas_pair_features(bank):
     first, second, third = map(Subtree.leaf, range(3))
     right = Subtree.joining(second, third, "NS", "purpose")
-    features = PairFeatures(bank, BOUNDS, cues={"it will use"})(first, right)
+    features = HildaFeatures(EduFacts(bank, BOUNDS), cues={"it will use"})(first, right)
     assert features["right: share of sentence in EDUs"] == pytest.approx(2 / 3)
     assert {
         "same sentence=True",
@@ -123,8 +123,9 @@ def test_hildas_training_instances():
     assert found == {(0, 1, 3): "SN attribution", (1, 2, 3): "NS purpose", (0, 1, 2): None}
 
 
-def test_the_cue_dictionary_keeps_the_most_frequent(bank):
-    assert cue_dictionary([bank[4:9], bank[4:7], bank[4:6], bank[:3]], 2) == {"it", "it will"}
+def test_the_cue_dictionary_keeps_the_most_frequent():
+    edus = ["it will use its network", "it will use", "it will", "the bank also"]
+    assert cue_dictionary(map(str.split, edus), 2) == {"it", "it will"}
 
 
 def test_an_excerpt_keeps_syntax_and_paragraphs(syntax):

@@ -1,6 +1,6 @@
 """The ten feature sets of section 7, for two adjacent units.
 
-Eight are methods of `PairFeatures`, and the ninth is `depth_features`. The contextual features
+Eight are methods of `GcrfFeatures`, and the ninth is `depth_features`. The contextual features
 are the same vectors seen from the neighbouring nodes of a chain, so they are part of the CRF.
 """
 
@@ -10,26 +10,26 @@ from itertools import accumulate
 import numpy as np
 from spacy.tokens import Doc, Token
 
+from ...features._buckets import bucket_name
+from ...features._edu_facts import EduFacts, ngram_features
 from ...features.entity_grid import entity_transitions
-from .._edu_facts import BOUNDARIES, EduFacts, bucket, ngrams
 from ._building import Unit, walk
 
 _DEEPEST = 32  # levels of syntax that are climbed in search of a common ancestor
 
 
-class Text:
+class EduFeatures:
     """The features that depend on one EDU alone, named once for all the pairs that use them."""
 
     def __init__(self, doc: Doc, bounds: np.ndarray) -> None:
-        self.facts = facts = EduFacts(doc, bounds)
+        self.facts = facts = EduFacts(doc, bounds, mend_sentences=True)
         self.sentence, self.paragraph = facts.sentence.tolist(), facts.paragraph.tolist()
         self.dominator = facts.dominator.tolist()
         self.words_before = [0, *accumulate(map(len, facts.words))]
-        self.boundary = [BOUNDARIES[strength] for strength in facts.strength.tolist()]
         self.ngrams, self.cues = {}, {}
         for edge in ("first", "last"):
             grams = [
-                ngrams("words", words, edge, 3) + ngrams("tags", tags, edge, 3)
+                ngram_features("words", words, edge, 3) + ngram_features("tags", tags, edge, 3)
                 for words, tags in zip(facts.words, facts.tags, strict=True)
             ]
             for side in ("left", "right"):
@@ -41,11 +41,11 @@ def _prefixed(prefix: str, names: list[list[str]]) -> list[list[str]]:
     return [[prefix + name for name in edu] for edu in names]
 
 
-class PairFeatures:
+class GcrfFeatures:
     """Features over the `bottom` constituents: a sentence's EDUs (`intra`), or all sentences."""
 
     def __init__(
-        self, text: Text, bottom: list[Unit], grid: list[dict[int, str]], intra: bool
+        self, text: EduFeatures, bottom: list[Unit], grid: list[dict[int, str]], intra: bool
     ) -> None:
         self.text, self.bottom, self.intra = text, bottom, intra
         self._grid = grid
@@ -75,15 +75,15 @@ class PairFeatures:
         return [f"left is first={first} & right is last={last}", bottom]
 
     def textual_structure(self, left: Unit, right: Unit) -> list[str]:
-        text = self.text
-        before, between, after = (text.boundary[i] for i in (left.start, left.end, right.end))
+        text, words = self.text, self.text.words_before
+        before, between, after = (text.facts.boundary[i] for i in (left.start, left.end, right.end))
         around = f"boundaries={before}|{between}|{after}"
         names = [
             around,
             f"boundary between={between}",
             f"{around} & bottom-level={not left.children}|{not right.children}",
-            f"left words={bucket(text.words_before[left.end] - text.words_before[left.start])}",
-            f"right words={bucket(text.words_before[right.end] - text.words_before[right.start])}",
+            f"left words={bucket_name(words[left.end] - words[left.start])}",
+            f"right words={bucket_name(words[right.end] - words[right.start])}",
         ]
         if self.intra:
             return names + _sizes("EDUs", left.end - left.start, right.end - right.start, around)
@@ -163,7 +163,7 @@ class PairFeatures:
             names.append(f"{side} is one subtree={top}")
             paths.append(_path_to_root(facts.head_word[tops[0]]))
         common = next((word for word in paths[0] if word in paths[1]), None)
-        steps = ["none" if common is None else bucket(path.index(common)) for path in paths]
+        steps = ["none" if common is None else bucket_name(path.index(common)) for path in paths]
         return [*names, f"distances to common ancestor={steps[0]}|{steps[1]}"]
 
     def entity_transition(self, left: Unit, right: Unit) -> list[str]:
@@ -211,9 +211,9 @@ def depth_features(initial: Unit) -> Callable[[Unit, Unit], list[str]]:
     def features(left: Unit, right: Unit) -> list[str]:
         first, second = depth_of(left), depth_of(right)
         return [
-            f"left depth={bucket(first)}",
-            f"right depth={bucket(second)}",
-            f"left depth less right={bucket(first - second)}",
+            f"left depth={bucket_name(first)}",
+            f"right depth={bucket_name(second)}",
+            f"left depth less right={bucket_name(first - second)}",
         ]
 
     return features
@@ -229,7 +229,7 @@ def _at_edges(table: dict[tuple[str, str], list[list[str]]], left: Unit, right: 
 
 
 def _sizes(kind: str, left: int, right: int, around: str) -> list[str]:
-    sizes = bucket(left), bucket(right)
+    sizes = bucket_name(left), bucket_name(right)
     return [
         f"more {kind} in {'left' if left > right else 'right' if left < right else 'neither'}",
         f"left {kind}={sizes[0]}",

@@ -12,9 +12,9 @@ from ...tree import Split, Tree, debinarize, from_splits, join_forest, to_splits
 from .._base import GoldTree, Parser, State
 from .._linear import LinearModel
 from ._building import Level, Unit, join, post_edit, walk
-from ._features import PairFeatures, Text, depth_features
+from ._features import EduFeatures, GcrfFeatures, depth_features
 from ._models import LONGEST_SENTENCE, Crf, Features, Predictor
-from ._training import Chains, GoldSplit, Lesson, fit_relation, fit_structure
+from ._training import Chains, GoldSplit, Oracle, fit_relation, fit_structure
 
 _SEED = 0
 
@@ -49,7 +49,7 @@ class GcrfParser(Parser):
                 f"'{self.name}' was trained without post-editing: set post_editing = false, "
                 "or train it again."
             )
-        text = Text(doc, bounds)
+        text = EduFeatures(doc, bounds)
         trees = [self._tree(sentence) for sentence in _sentences(text)]
         trees.append(self._tree(_whole_text(text, trees)))
         splits = [
@@ -60,7 +60,7 @@ class GcrfParser(Parser):
         ]
         return debinarize(from_splits(len(bounds), splits))
 
-    def _tree(self, features: PairFeatures) -> Unit:
+    def _tree(self, features: GcrfFeatures) -> Unit:
         if len(features.bottom) == 1:
             return features.bottom[0]
         intra = features.intra
@@ -89,34 +89,34 @@ class GcrfParser(Parser):
             }
             labels |= {split.label for split in splits.values()}
             priority = random.uniform(0.5, 1, len(bounds)).tolist()
-            text = Text(doc, bounds)
-            lessons = [Lesson(sentence, splits, priority) for sentence in _sentences(text)]
-            sentences += lessons
-            texts.append(Lesson(_whole_text(text, [x.tree for x in lessons]), splits, priority))
+            text = EduFeatures(doc, bounds)
+            oracles = [Oracle(sentence, splits, priority) for sentence in _sentences(text)]
+            sentences += oracles
+            texts.append(Oracle(_whole_text(text, [x.tree for x in oracles]), splits, priority))
         self.crfs = {}
-        for intra, lessons in ((True, sentences), (False, texts)):
-            self._fit_scope([x for x in lessons if x.tree.children], sorted(labels), intra)
+        for intra, oracles in ((True, sentences), (False, texts)):
+            self._fit_scope([x for x in oracles if x.tree.children], sorted(labels), intra)
 
-    def _fit_scope(self, lessons: list[Lesson], labels: list[str], intra: bool) -> None:
-        def structure_crf(some: list[Lesson], share: float = 1.0) -> Crf:
-            data = Chains.joined(lesson.structure_chains() for lesson in some)
+    def _fit_scope(self, oracles: list[Oracle], labels: list[str], intra: bool) -> None:
+        def structure_crf(some: list[Oracle], share: float = 1.0) -> Crf:
+            data = Chains.joined(oracle.structure_chains() for oracle in some)
             return fit_structure(data, self.structure_l2 * share, self.iterations)
 
         def relation_crf() -> Crf:
-            data = Chains.joined(lesson.relation_chains() for lesson in lessons)
+            data = Chains.joined(oracle.relation_chains() for oracle in oracles)
             return fit_relation(data, labels, self.relation_l2, self.iterations)
 
         relation = self.crfs[_name("M", intra, "rel")] = relation_crf()
         # A model errs too little on what it has seen, so each half is parsed by the other's.
-        halves = lessons[::2], lessons[1::2]
+        halves = oracles[::2], oracles[1::2]
         for half, other in zip(halves[::-1], [structure_crf(x, 0.5) for x in halves], strict=True):
-            for lesson in half:
-                lesson.explore(other, relation)
-        self.crfs[_name("M", intra, "struct")] = structure_crf(lessons)
+            for oracle in half:
+                oracle.explore(other, relation)
+        self.crfs[_name("M", intra, "struct")] = structure_crf(oracles)
         if self.post_editing:
-            for lesson in lessons:
-                lesson.add_depths()
-            self.crfs[_name("P", intra, "struct")] = structure_crf(lessons)
+            for oracle in oracles:
+                oracle.add_depths()
+            self.crfs[_name("P", intra, "struct")] = structure_crf(oracles)
             self.crfs[_name("P", intra, "rel")] = relation_crf()
 
     def linear_models(self) -> dict[str, LinearModel]:
@@ -133,25 +133,25 @@ def _name(stage: str, intra: bool, job: str) -> str:
     return f"{stage}_{'intra' if intra else 'multi'}_{job}"
 
 
-def _sentences(text: Text) -> list[PairFeatures]:
+def _sentences(text: EduFeatures) -> list[GcrfFeatures]:
     """The features within each sentence, over its EDUs."""
     facts = text.facts
     starts = [
         start
-        for first, end in pairwise(np.flatnonzero(facts.strength).tolist())
+        for first, end in pairwise(facts.sentence_edges)
         for start in range(first, end, LONGEST_SENTENCE)
     ]
     edus = [Unit(edu, edu + 1, edu) for edu in range(len(facts))]
     grid = entity_grid(facts.doc, facts.bounds)
     return [
-        PairFeatures(text, edus[start:end], grid[start:end], intra=True)
+        GcrfFeatures(text, edus[start:end], grid[start:end], intra=True)
         for start, end in pairwise([*starts, len(facts)])
     ]
 
 
-def _whole_text(text: Text, trees: list[Unit]) -> PairFeatures:
+def _whole_text(text: EduFeatures, trees: list[Unit]) -> GcrfFeatures:
     """The features across sentences, whose trees become the bottom-level constituents."""
     bottom = [Unit(tree.start, tree.end, tree.head, tree.label) for tree in trees]
     edus = text.facts.bounds
     bounds = np.array([(edus[unit.start, 0], edus[unit.end - 1, 1]) for unit in bottom])
-    return PairFeatures(text, bottom, entity_grid(text.facts.doc, bounds), intra=False)
+    return GcrfFeatures(text, bottom, entity_grid(text.facts.doc, bounds), intra=False)

@@ -9,7 +9,7 @@ import numpy as np
 from .._linear import FeatureIndex, LinearModel
 from ._building import LEAF, Chain, Level, Unit
 from ._crf import IMPOSSIBLE, Likelihood
-from ._features import PairFeatures, depth_features
+from ._features import GcrfFeatures, depth_features
 from ._models import IS_LEAF, Crf, Pair, Predictor, Windows
 
 _STRUCTURE_LABELS = ["apart", "merge"]
@@ -24,7 +24,7 @@ class GoldSplit(NamedTuple):
     label: str
 
 
-class Lesson(Windows):
+class Oracle(Windows):
     """A sentence, or a text of sentences, that keeps every chain which tree-building forms on it.
 
     It acts as the local models. First it builds the gold tree, merging sisters in the random
@@ -36,7 +36,7 @@ class Lesson(Windows):
     """
 
     def __init__(
-        self, features: PairFeatures, splits: dict[int, GoldSplit], priority: list[float]
+        self, features: GcrfFeatures, splits: dict[int, GoldSplit], priority: list[float]
     ) -> None:
         super().__init__(features.intra)
         self._features, self._priority = features, priority

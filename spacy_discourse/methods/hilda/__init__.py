@@ -52,8 +52,8 @@ def make_hilda_parser(
     scorer: Callable | None,
 ) -> MethodParser:
     """Hernault et al.'s greedy parser. Each of its two SVMs has a "linear" or "rbf" kernel."""
-    from .._svm import Svm
     from ._parser import HildaParser
+    from ._svm import Svm
 
     struct, label = Svm(struct_kernel, struct_C), Svm(label_kernel, label_C)
     return MethodParser(name, HildaParser(struct, label, cues, labels, window), scorer)

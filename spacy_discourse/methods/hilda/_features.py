@@ -1,22 +1,26 @@
 """HILDA's features of two adjacent subtrees (Hernault et al. 2010, section 3.4.2)."""
 
-from collections.abc import Container
+from collections import Counter
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
-from spacy.tokens import Doc
 
+from ...features._buckets import bucket_name
+from ...features._edu_facts import EduFacts, edge_ngrams
 from ...features._phrases import Node, maximal_node
-from ...features._skeleton import paths_meet, skeleton
-from ...features.dominance import edu_dominance, edu_heads
-from ...features.layout import edu_layout
-from ._cues import Edge, edges
+from ...features._syntax_tree import paths_meet, skeleton
 
 Row = dict[str, float]
 
 _BOUNDARIES = ("clause", "sentence", "paragraph", "section")
 _SUBSTRUCTURE_DEPTH = 3
+_CUE_LENGTH = 3  # words
+
+# Counts from 0 to 3 stay as they are, and then come 4-7, 8-15 and so on.
+_bucket = partial(bucket_name, scale=(1, 2, 3, *(4 << i for i in range(30))), form="{low}-{high}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,25 +54,32 @@ class Subtree:
         )
 
 
-class PairFeatures:
+def cue_dictionary(edus: Iterable[list[str]], size: int) -> frozenset[str]:
+    """Return the `size` n-grams that most often start or end an EDU, given each EDU's words."""
+    counts = Counter(
+        ngram
+        for words in edus
+        for side in ("first", "last")
+        for ngram in edge_ngrams(words, side, _CUE_LENGTH)
+    )
+    return frozenset(ngram for ngram, _ in counts.most_common(size))
+
+
+class HildaFeatures:
     """Describes pairs of subtrees in one document. Without `cues`, every n-gram is a feature."""
 
-    def __init__(self, doc: Doc, bounds: np.ndarray, cues: Container[str] | None = None) -> None:
-        self._doc, self._cues = doc, cues
-        self._start, self._end = bounds.T.tolist()
-        self._edges = [edges(doc[start:end]) for start, end in bounds.tolist()]
+    def __init__(self, facts: EduFacts, cues: Container[str] | None = None) -> None:
+        self._facts, self._doc, self._cues = facts, facts.doc, cues
+        self._start, self._end = facts.bounds.T.tolist()
 
-        sentence, paragraph, strength = edu_layout(doc, bounds)
-        self._sentence, self._paragraph = sentence.tolist(), paragraph.tolist()
-        self._strength = [*strength.tolist(), len(_BOUNDARIES) - 1]
-        self._sentence_start = np.searchsorted(sentence, sentence).tolist()
-        self._sentence_end = np.searchsorted(sentence, sentence, side="right").tolist()
+        self._sentence, self._paragraph = facts.sentence.tolist(), facts.paragraph.tolist()
+        self._strength = [*facts.strength.tolist(), len(_BOUNDARIES) - 1]
+        self._sentence_start = [facts.sentence_edges[number] for number in self._sentence]
+        self._sentence_end = [facts.sentence_edges[number + 1] for number in self._sentence]
 
-        self._parent, self._depth = (array.tolist() for array in skeleton(doc)[:2])
-        self._head_word, self._attachment, _ = (a.tolist() for a in edu_heads(doc, bounds))
+        self._parent, self._depth = (array.tolist() for array in skeleton(facts.doc)[:2])
+        self._head_word = facts.head_token.tolist()
         self._head_depth = np.array(self._depth)[self._head_word]
-        self._head_node = [maximal_node(doc[word]) for word in self._head_word]
-        self._dominance = edu_dominance(doc, bounds)
         self._span_rows: dict[tuple[str, Subtree], Row] = {}
 
     def __call__(self, left: Subtree, right: Subtree) -> Row:
@@ -136,17 +147,16 @@ class PairFeatures:
         }
 
     def _lexical_cues(self, scope: str, first: int, last: int) -> Row:
-        return {
-            **self._edge(f"{scope}prefix", self._edges[first][0]),
-            **self._edge(f"{scope}suffix", self._edges[last][1]),
-        }
-
-    def _edge(self, name: str, edge: Edge) -> Row:
-        cues = [ngram for ngram in edge.ngrams if self._cues is None or ngram in self._cues]
-        return {
-            **{f"{name}={ngram}": 1.0 for ngram in cues},
-            **{f"{name} tag {place}={tag}": 1.0 for place, tag in enumerate(edge.tags, 1)},
-        }
+        """The n-grams at both edges of a span, and the tags from each edge inwards."""
+        row = {}
+        for name, edu, side in (("prefix", first, "first"), ("suffix", last, "last")):
+            for ngram in edge_ngrams(self._facts.words[edu], side, _CUE_LENGTH):
+                if self._cues is None or ngram in self._cues:
+                    row[f"{scope}{name}={ngram}"] = 1.0
+            tags = self._facts.tags[edu][:: 1 if side == "first" else -1]
+            for place, tag in enumerate(tags[:_CUE_LENGTH], 1):
+                row[f"{scope}{name} tag {place}={tag}"] = 1.0
+        return row
 
     def _span_dominance(self, scope: str, edu: int) -> Row:
         """Table 2, scope S, for a span whose highest word is in `edu`."""
@@ -158,7 +168,7 @@ class PairFeatures:
             f"{scope}head word tag={self._doc[word].tag_}": 1.0,
             f"{scope}head word label={self._doc[word].dep_}": 1.0,
             f"{scope}head position": (word - self._start[start]) / self._tokens(start, end),
-            **_node(f"{scope}head node", self._head_node[edu]),
+            **_node(f"{scope}head node", self._facts.head_node[edu]),
         }
 
     def _pair_dominance(self, scope: str, left: Subtree, right: Subtree) -> Row:
@@ -177,24 +187,24 @@ class PairFeatures:
 
         links = []
         for side, span, other in (("left", left, right), ("right", right, left)):
-            element = self._dominance[self._highest(span)]
-            if element is None:
+            edu = self._highest(span)
+            dominator = self._facts.dominator[edu]
+            if dominator < 0:
                 links.append("nothing")
-            elif not other.start <= element.dominator < other.end:
-                links.append("before" if element.dominator < span.start else "after")
+            elif not other.start <= dominator < other.end:
+                links.append("before" if dominator < span.start else "after")
             else:
                 links.append("the other")
-                word = self._head_word[element.edu]
-                row[f"{side} dominated as={self._doc[word].dep_}"] = 1.0
-                row |= _node(f"{side} dominated node", element.head_node)
-                row |= _node("dominating node", element.attachment_node)
-                row |= _node("dominated node's sibling", self._sibling(element.edu))
+                row[f"{side} dominated as={self._facts.head_word[edu].dep_}"] = 1.0
+                row |= _node(f"{side} dominated node", self._facts.head_node[edu])
+                row |= _node("dominating node", self._facts.attachment_node[edu])
+                row |= _node("dominated node's sibling", self._sibling(edu))
         row[f"left, right hang from={', '.join(links)}"] = 1.0
         return {f"{scope}: {name}": row[name] for name in row}
 
     def _sibling(self, edu: int) -> Node:
         """The neighbour of an EDU's head node on the side of the word that it attaches to."""
-        word, head = self._head_word[edu], self._doc[self._attachment[edu]]
+        word, head = self._head_word[edu], self._doc[self._facts.attachment_token[edu]]
         low, high = sorted((word, head.i))
         between = [c for c in head.children if low < c.i < high and not (c.is_punct or c.is_space)]
         if not between:
@@ -211,9 +221,3 @@ class PairFeatures:
 
 def _node(name: str, node: Node) -> Row:
     return {f"{name}={node.label}": 1.0, f"{name} head={node.head}": 1.0}
-
-
-def _bucket(count: int) -> str:
-    """0 to 3 as they are, and then 4-7, 8-15 and so on."""
-    low = 1 << max(count.bit_length() - 1, 0)
-    return str(count) if count < 4 else f"{low}-{2 * low - 1}"

@@ -8,12 +8,12 @@ import numpy as np
 from spacy.tokens import Doc
 
 from ...decoders import greedy
+from ...features._edu_facts import EduFacts
 from ...tree import Split, Tree, from_splits, to_splits
 from .._base import GoldTree, Parser, State
 from .._linear import FeatureIndex, LinearModel
-from .._svm import Svm
-from ._cues import cue_dictionary
-from ._features import PairFeatures, Row, Subtree
+from ._features import HildaFeatures, Row, Subtree, cue_dictionary
+from ._svm import Svm
 
 _RELATED, _UNRELATED = "related", "unrelated"
 _NEIGHBOURS = 8  # subtrees on each side of a boundary that are paired as negative instances
@@ -34,13 +34,13 @@ class HildaParser(Parser):
         self.struct, self.label, self.cues = struct, label, cues
 
     def fit(self, gold: Sequence[GoldTree]) -> None:
-        edus = (doc[start:end] for doc, bounds, _ in gold for start, end in bounds.tolist())
+        edus = (words for doc, bounds, _ in gold for words in EduFacts(doc, bounds).words)
         dictionary = cue_dictionary(edus, self.cues)
         labels: list[str | None] = []
 
         def rows() -> Iterator[Row]:
             for doc, bounds, tree in gold:
-                features = PairFeatures(doc, bounds, dictionary)
+                features = HildaFeatures(EduFacts(doc, bounds), dictionary)
                 for left, right, label in instances(tree):
                     labels.append(label)
                     yield features(left, right)
@@ -55,7 +55,7 @@ class HildaParser(Parser):
 
     def parse(self, doc: Doc, bounds: np.ndarray) -> Tree:
         """Figure 6."""
-        features = PairFeatures(doc, bounds)
+        features = HildaFeatures(EduFacts(doc, bounds))
         subtrees = {(edu, edu + 1): Subtree.leaf(edu) for edu in range(len(bounds))}
         splits = []
 

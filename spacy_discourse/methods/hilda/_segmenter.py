@@ -6,11 +6,11 @@ import numpy as np
 from spacy.attrs import IS_SPACE
 from spacy.tokens import Doc
 
-from ...features._rules import Rule, gap_rules
+from ...features._gap_rules import Rule, gap_rules
 from ...features.layout import paragraph_mask, sentence_mask
 from .._base import GoldEdus, Segmenter, State
 from .._linear import FeatureIndex, LinearModel
-from .._svm import Svm
+from ._svm import Svm
 
 _BOUNDARY = "boundary"
 

@@ -12,8 +12,10 @@ from spacy.tokens import Doc
 
 from ...decoders import eisner
 from ...errors import DiscourseError
+from ...features._buckets import bucket_name
+from ...features._edu_facts import EduFacts
 from ...tree import Tree, to_scheme
-from .._arc_features import ArcFeatures
+from .._arc_features import GROUPS, ArcFeatures, Arcs, Group
 from .._arcs import (
     ArcMatrix,
     all_arcs,
@@ -23,10 +25,8 @@ from .._arcs import (
     multinuclear_relations,
 )
 from .._base import GoldTree, Parser, State, check_choice
-from .._edu_facts import EduFacts
 from .._linear import FeatureIndex, LinearModel
 
-_GROUPS = ("word", "pos", "position", "length", "syntax", "cues", "lexical_heads")
 _NEAR = 6  # sentences; wrong arcs that are longer are sampled for training
 _SAMPLED = 5  # one in so many
 _SEED = 0
@@ -64,7 +64,7 @@ class MaxentParser(Parser):
         self.models: dict[str, LinearModel] = {}
 
     def parse(self, doc: Doc, bounds: np.ndarray) -> Tree:
-        features = ArcFeatures(EduFacts(doc, bounds), _GROUPS)
+        features = _features(doc, bounds)
         heads, relations = np.full(len(bounds), -1), np.full(len(bounds), "", dtype=object)
         self._attach("intra", features, _sentences(features.facts), heads, relations)
         self._attach("inter", features, [np.flatnonzero(heads < 0)], heads, relations)
@@ -106,7 +106,7 @@ class MaxentParser(Parser):
         random = np.random.default_rng(_SEED)
         intra, inter = [], []
         for item, tree in zip(gold, trees, strict=True):
-            features = ArcFeatures(EduFacts(item.doc, item.bounds), _GROUPS)
+            features = _features(item.doc, item.bounds)
             intra.append(_within_sentences(features, tree))
             inter.append(_across_sentences(features, tree, random))
         # A treebank of single sentences, or of sentences as EDUs, teaches one stage only.
@@ -146,8 +146,32 @@ class MaxentParser(Parser):
         self.scheme, self.multinuclear = state["scheme"], state["multinuclear"]
 
 
+def _features(doc: Doc, bounds: np.ndarray) -> ArcFeatures:
+    facts = EduFacts(doc, bounds, mend_sentences=True)
+    return ArcFeatures(facts, [*GROUPS.values(), lambda _: Group(facts.cues, []), _lexical_heads])
+
+
+def _lexical_heads(arcs: Arcs) -> Group:
+    """Describe each EDU's head word, and the sentence that the EDU is in."""
+    facts = arcs.facts
+    sentences = [
+        [
+            f"sentence's first word={facts.words[start][0]}",
+            f"sentence's last word={facts.words[end - 1][-1]}",
+            f"sentence's EDUs={bucket_name(end - start)}",
+            f"sentence's boundaries={facts.boundary[start]}|{facts.boundary[end]}",
+        ]
+        for start, end in pairwise(facts.sentence_edges)
+    ]
+    of_edus = [
+        [f"head word={word.lemma_}", f"lexical head={node.head}", *sentences[number]]
+        for word, node, number in zip(facts.head_word, facts.head_node, facts.sentence, strict=True)
+    ]
+    return Group(of_edus, [arcs.pair("head word tag", [word.tag_ for word in facts.head_word])])
+
+
 def _sentences(facts: EduFacts) -> list[np.ndarray]:
-    return [np.arange(start, end) for start, end in pairwise(np.flatnonzero(facts.strength))]
+    return [np.arange(start, end) for start, end in pairwise(facts.sentence_edges)]
 
 
 def _within_sentences(features: ArcFeatures, tree: Tree) -> _Candidates:

@@ -1,6 +1,6 @@
 """Text-level discourse dependency parsing (Li, Wang, Cao and Li 2014)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -10,10 +10,12 @@ from spacy.tokens import Doc
 
 from ...decoders import eisner, mst
 from ...errors import DiscourseError
+from ...features._edu_facts import EduFacts
 from ...tree import Tree, to_scheme
-from .._arc_features import LI_GROUPS, ArcFeatures
+from .._arc_features import GROUPS, ArcFeatures, Arcs, Group
 from .._arcs import (
     ArcMatrix,
+    Column,
     all_arcs,
     gold_heads,
     head_ordered_tree,
@@ -21,18 +23,19 @@ from .._arcs import (
     multinuclear_relations,
 )
 from .._base import GoldTree, Parser, State, check_choice
-from .._edu_facts import EduFacts
 from .._linear import FeatureIndex, LinearModel
 
+LI_GROUPS = (*GROUPS, "similarity")
 DECODERS = {"eisner": eisner, "mst": mst}
 
 # The first two classes. Weights of the first are shared by all relations, as the unlabelled
 # features are in McDonald's parser.
 _SHARED, _ROOT = 0, 1
 _SEED = 0
+_SIMILARITY_STEPS = {"path": 0.1, "wup": 0.1, "res": 1.0, "jcn": 0.1, "lin": 0.1}
 
 
-class Arcs(NamedTuple):
+class LabelledTree(NamedTuple):
     """A labelled tree: each EDU's head (the root is its own) and the class of its relation."""
 
     heads: np.ndarray
@@ -43,7 +46,7 @@ class Instance(NamedTuple):
     """A training document: the features of all its arcs, and its gold tree."""
 
     features: ArcMatrix
-    gold: Arcs
+    gold: LabelledTree
 
 
 class MiraParser(Parser):
@@ -77,7 +80,7 @@ class MiraParser(Parser):
         return not {"pos", "syntax", "similarity"}.isdisjoint(self.groups)
 
     def parse(self, doc: Doc, bounds: np.ndarray) -> Tree:
-        features = ArcFeatures(EduFacts(doc, bounds), self.groups)
+        features = self._features(doc, bounds)
         heads, classes = self._best_tree(self._matrix(features), self.model.weights)
         heads[classes == _ROOT] = -1
         relations = [self.model.classes[number] for number in classes]
@@ -90,11 +93,13 @@ class MiraParser(Parser):
     def extract(self, gold: Sequence[GoldTree]) -> list[Instance]:
         """Choose the features, those of two gold arcs or more, and find them on all arcs."""
         trees = [to_scheme(item.tree, self.scheme) for item in gold]
-        documents = [ArcFeatures(EduFacts(item.doc, item.bounds), self.groups) for item in gold]
+        documents = [self._features(item.doc, item.bounds) for item in gold]
         relations = sorted({arc.relation for tree in trees for arc in tree if arc})
         numbers = {relation: number for number, relation in enumerate(relations, _ROOT + 1)}
         answers = [
-            Arcs(gold_heads(tree), np.array([numbers[a.relation] if a else _ROOT for a in tree]))
+            LabelledTree(
+                gold_heads(tree), np.array([numbers[a.relation] if a else _ROOT for a in tree])
+            )
             for tree in trees
         ]
         pairs = list(zip(documents, answers, strict=True))
@@ -124,10 +129,14 @@ class MiraParser(Parser):
                 overcounted[cells] += step * update
         self.model.weights = (weights - overcounted / len(order)).astype(np.float32)
 
+    def _features(self, doc: Doc, bounds: np.ndarray) -> ArcFeatures:
+        facts = EduFacts(doc, bounds, mend_sentences=True)
+        return ArcFeatures(facts, [GROUPS.get(name) or _similarity(facts) for name in self.groups])
+
     def _matrix(self, features: ArcFeatures) -> ArcMatrix:
         return ArcMatrix.of(features(*all_arcs(np.arange(len(features.facts)))), self.model.index)
 
-    def _best_tree(self, features: ArcMatrix, weights: np.ndarray) -> Arcs:
+    def _best_tree(self, features: ArcMatrix, weights: np.ndarray) -> LabelledTree:
         """DT(T, w) of section 3.1: keep each arc's best relation, and decode without labels."""
         scores = features.scores(weights)
         n = round(len(scores) ** 0.5)
@@ -138,7 +147,7 @@ class MiraParser(Parser):
         found = DECODERS[self.decoder](arcs, roots)
         heads = np.where(found < 0, edus, found)
         relations = scores[heads, edus, _ROOT + 1 :].argmax(axis=1) + _ROOT + 1
-        return Arcs(heads, np.where(found < 0, _ROOT, relations))
+        return LabelledTree(heads, np.where(found < 0, _ROOT, relations))
 
     def linear_models(self) -> dict[str, LinearModel]:
         return {"arcs": self.model}
@@ -158,12 +167,27 @@ class MiraParser(Parser):
         self.multinuclear = state["multinuclear"]
 
 
+def _similarity(facts: EduFacts) -> Callable[[Arcs], Group]:
+    """Make the sixth feature group: each WordNet measure between two EDUs, rounded up to a step."""
+    from ...features.similarity import MEASURES, edu_similarity, load_wordnet
+
+    columns, values = [], edu_similarity(facts.doc, facts.bounds, load_wordnet())
+    for measure, value in zip(MEASURES, values, strict=True):
+        step = _SIMILARITY_STEPS[measure]
+        steps = np.ceil(value / step - 1e-4).astype(np.int8)
+        names = [[f"{measure} similarity up to {i * step:.1f}"] for i in range(steps.max() + 1)]
+        columns.append(Column(steps, names))
+    return lambda arcs: Group(
+        [], [Column(c.codes[arcs.heads, arcs.dependents].astype(int), c.names) for c in columns]
+    )
+
+
 def _zero_model(index: FeatureIndex, classes: list[str]) -> LinearModel:
     weights = np.zeros((len(index), len(classes)), dtype=np.float32)
     return LinearModel(index, classes, weights, np.zeros(len(classes), dtype=np.float32))
 
 
-def _loss(gold: Arcs, predicted: Arcs) -> int:
+def _loss(gold: LabelledTree, predicted: LabelledTree) -> int:
     """L(y, y'): the number of EDUs with a wrong head or, unlike in the paper, a wrong relation."""
     return int(((gold.heads != predicted.heads) | (gold.classes != predicted.classes)).sum())
 
@@ -174,7 +198,7 @@ def _step_size(difference: np.ndarray, weights: np.ndarray, loss: int) -> float:
 
 
 def _feature_difference(
-    features: ArcMatrix, gold: Arcs, predicted: Arcs, n_classes: int
+    features: ArcMatrix, gold: LabelledTree, predicted: LabelledTree, n_classes: int
 ) -> coo_matrix:
     """f(gold) - f(predicted), as `[feature, class]` with no cell twice."""
     n = len(gold.heads)

@@ -9,7 +9,7 @@ import numpy as np
 from spacy.tokens import Doc
 
 from ._phrases import Node, maximal_node
-from ._skeleton import paths_meet, skeleton
+from ._syntax_tree import paths_meet, skeleton
 
 TOP = Node("TOP", "")
 _NOTHING = Node("", "")

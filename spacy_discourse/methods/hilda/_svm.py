@@ -8,9 +8,9 @@ from typing import Any, Self
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..errors import DiscourseError
-from ._base import check_choice
-from ._linear import FeatureIndex, Features, LinearModel
+from ...errors import DiscourseError
+from .._base import check_choice
+from .._linear import FeatureIndex, Features, LinearModel
 
 _BATCH = 256  # rows of the kernel matrix held at once
 

@@ -1,0 +1,128 @@
+"""The table of facts about each EDU, from which the parsers make their features."""
+
+from functools import cached_property
+
+import numpy as np
+from spacy.attrs import IS_SPACE
+from spacy.tokens import Doc, Token
+
+from ._phrases import Node, attachment_node, maximal_node
+from .connectives import edu_cues
+from .dominance import edu_heads
+from .layout import edu_layout
+
+_BOUNDARIES = ("none", "sentence", "paragraph", "section")
+_NO_NODE = Node("none", "none")
+
+
+class EduFacts:
+    """A column for each fact, with a row for each EDU in `bounds`.
+
+    sentence, paragraph, strength: see `Layout`.
+    head_token, attachment_token, dominator: see `edu_heads`. All are -1 if `syntax` is false.
+    The slower columns are computed when they are first read.
+
+    With `mend_sentences`, a sentence that lacks a capital is joined to the one before it.
+    """
+
+    def __init__(
+        self, doc: Doc, bounds: np.ndarray, *, syntax: bool = True, mend_sentences: bool = False
+    ) -> None:
+        self.doc, self.bounds = doc, bounds
+        _, self.paragraph, self.strength = edu_layout(doc, bounds)
+        if mend_sentences:
+            self.strength = self._without_false_starts(self.strength.copy())
+        self.sentence = np.cumsum(self.strength > 0) - 1
+        self.head_token, self.attachment_token, self.dominator = (
+            edu_heads(doc, bounds) if syntax else np.full((3, len(bounds)), -1)
+        )
+
+    def __len__(self) -> int:
+        return len(self.bounds)
+
+    @cached_property
+    def length(self) -> np.ndarray:
+        """The number of tokens that are not whitespace."""
+        words = np.flatnonzero(self.doc.to_array(IS_SPACE) == 0)
+        return np.diff(np.searchsorted(words, self.bounds))[:, 0]
+
+    @cached_property
+    def boundary(self) -> list[str]:
+        """The name of `strength`. One more entry, "end", stands after the last EDU."""
+        return [*(_BOUNDARIES[strength] for strength in self.strength.tolist()), "end"]
+
+    @cached_property
+    def sentence_edges(self) -> list[int]:
+        """Not a column: the first EDU of each sentence, and then the number of EDUs."""
+        return [*np.flatnonzero(self.strength).tolist(), len(self)]
+
+    @cached_property
+    def tokens(self) -> list[list[Token]]:
+        return [
+            [token for token in self.doc[start:end] if not token.is_space] or [self.doc[start]]
+            for start, end in self.bounds.tolist()
+        ]
+
+    @cached_property
+    def words(self) -> list[list[str]]:
+        return [[token.lower_ for token in edu] for edu in self.tokens]
+
+    @cached_property
+    def tags(self) -> list[list[str]]:
+        return [[token.tag_ or token.pos_ for token in edu] for edu in self.tokens]
+
+    @cached_property
+    def head_word(self) -> list[Token]:
+        return [self.doc[i] for i in self.head_token.tolist()]
+
+    @cached_property
+    def head_node(self) -> list[Node]:
+        return [maximal_node(word) for word in self.head_word]
+
+    @cached_property
+    def attachment_tag(self) -> list[str]:
+        return [self.doc[i].tag_ if i >= 0 else "none" for i in self.attachment_token.tolist()]
+
+    @cached_property
+    def attachment_node(self) -> list[Node]:
+        return [
+            attachment_node(self.doc[i], word) if i >= 0 else _NO_NODE
+            for i, word in zip(self.attachment_token.tolist(), self.head_word, strict=True)
+        ]
+
+    @cached_property
+    def cues(self) -> list[list[str]]:
+        """Features for the EDU's cue phrases and for their senses, which are in capitals."""
+        named = (
+            [
+                f"cue={name} at {place}"
+                for phrase, sense, place in edu
+                for name in (phrase, sense.upper())
+            ]
+            for edu in edu_cues(self.doc, self.bounds)
+        )
+        return [list(dict.fromkeys(names)) for names in named]
+
+    def _without_false_starts(self, strength: np.ndarray) -> np.ndarray:
+        """Remove the sentence starts that lack a capital, if most sentences have one.
+
+        They are mostly citations and errors of the syntax model, and a parser that finishes
+        each sentence first cannot recover from them.
+        """
+        starts = np.flatnonzero(strength)
+        first_words = (next((t.text for t in self.tokens[i] if not t.is_punct), "") for i in starts)
+        is_capital = np.array([word[:1].isupper() for word in first_words])
+        if is_capital.mean() > 0.5:
+            strength[starts[~is_capital & (strength[starts] == 1)]] = 0
+        return strength
+
+
+def edge_ngrams(items: list[str], side: str, longest: int) -> list[str]:
+    """Return the "first" or "last" n-grams of an EDU's words or tags, for n up to `longest`."""
+    sizes = range(1, min(longest, len(items)) + 1)
+    return [" ".join(items[:n] if side == "first" else items[-n:]) for n in sizes]
+
+
+def ngram_features(kind: str, items: list[str], side: str, longest: int) -> list[str]:
+    """Name the same n-grams as features, such as "first words=in order"."""
+    return [f"{side} {kind}={ngram}" for ngram in edge_ngrams(items, side, longest)]
