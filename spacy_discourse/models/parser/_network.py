@@ -9,10 +9,8 @@ from scipy.sparse import csr_array
 from spacy.tokens import Doc
 from thinc.api import Model
 
-from ...features._edus import EDU_ROWS, PAIR_KINDS, SPLIT_ROWS, EduFacts, EduSequences
+from ...features._edu_facts import EduFacts
 from ...features._tokens import word_positions
-from ...features.dominance import edu_heads
-from ...features.layout import edu_layout
 from ..layers._layers import (
     affine_names,
     init_affine,
@@ -25,6 +23,7 @@ from ..layers._layers import (
 )
 from ..layers._lstm import Packing, bilstm
 from ..layers._tape import Tape, Var, sparse_rows
+from ._features import EDU_ROWS, PAIR_KINDS, SPLIT_ROWS, EduSequences
 
 #: Some EDUs of one document of the batch, in order: (document index, EDU indices).
 Piece = tuple[int, np.ndarray]
@@ -86,15 +85,14 @@ class EduVectors:
         places, offset = [], 0
         for doc, edus in zip(docs, bounds, strict=True):
             words = shared(word_positions, doc)
-            head, attachment, dominator = np.full((3, len(edus)), -1)
-            if reads_syntax(tape.model, doc, tape.is_train):
-                head, attachment, dominator = edu_heads(doc, edus)
-            tokens = np.stack([edus[:, 0], edus[:, 1] - 1, head, attachment])
+            facts = EduFacts(doc, edus, syntax=reads_syntax(tape.model, doc, tape.is_train))
+            tokens = np.stack(
+                [edus[:, 0], edus[:, 1] - 1, facts.head_token, facts.attachment_token]
+            )
             rows = np.where(tokens >= 0, np.searchsorted(words, tokens) + offset, -1)
             places.append(rows)
             offset += len(words)
-            strength = edu_layout(doc, edus).strength
-            self.facts.append(EduFacts(rows[1] - rows[0] + 1, strength, dominator))
+            self.facts.append(facts)
         rows = np.concatenate(places, axis=1)
         parts = [tape.rows(vectors, index) for index in rows]
         parts.append(tape.mix(_means(rows[0], offset), vectors))

@@ -1,28 +1,20 @@
-"""Layout and dominance features of EDUs, of splits of a span, and of pairs of EDUs.
+"""The parser's layout and dominance features: of EDUs, of splits of a span, and of arcs.
 
 Trained weights depend on this exact numbering: a change needs a new version of the architecture.
 """
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from ._buckets import BUCKET_COUNT, bucket
+from ...features._buckets import BUCKET_COUNT, bucket
+from ...features._edu_facts import EduFacts
 
 _ROWS_EACH = 2 * BUCKET_COUNT + 6
 EDU_ROWS = 10 * _ROWS_EACH
 SPLIT_ROWS = 11 * _ROWS_EACH
 PAIR_KINDS = 64
-
-
-class EduFacts(NamedTuple):
-    """One value an EDU. `dominator` is the EDU that it depends on in syntax, or -1."""
-
-    length: np.ndarray
-    strength: np.ndarray
-    dominator: np.ndarray
 
 
 def _columns(*values: np.ndarray) -> np.ndarray:
@@ -44,10 +36,9 @@ class EduSequences:
             _select(facts, chosen, start)
             for (facts, chosen), start in zip(sequences, self.starts, strict=True)
         ]
-        joined = EduFacts(*map(np.concatenate, zip(*parts, strict=True)))
-        self.length, self.dominator = joined.length, joined.dominator
+        self.length, strength, self.dominator = map(np.concatenate, zip(*parts, strict=True))
         # The strength of the boundary before each EDU and after the last; 4 is a sequence's edge.
-        self.edge = np.append(np.where(self.index == self.first, 4, joined.strength), 4)
+        self.edge = np.append(np.where(self.index == self.first, 4, strength), 4)
         self.sentence = np.cumsum(self.edge[:-1] >= 1)
         self.paragraph = np.cumsum(self.edge[:-1] >= 2)
         self.section = np.cumsum(self.edge[:-1] >= 3)
@@ -121,14 +112,10 @@ class EduSequences:
         return kind + 32 * (head > dependent)
 
 
-def _select(facts: EduFacts, chosen: np.ndarray, start: int) -> EduFacts:
-    """The facts of some of a document's EDUs, as if they stood together from `start`."""
+def _select(facts: EduFacts, chosen: np.ndarray, start: int) -> tuple[np.ndarray, ...]:
+    """The length, strength and dominator of some EDUs, as if they stood together from `start`."""
     reach = facts.strength[chosen[0] : chosen[-1] + 1]
     between = np.maximum.reduceat(reach, np.append(0, chosen[:-1] + 1 - chosen[0]))
     above = facts.dominator[chosen]
     place = np.searchsorted(chosen, above).clip(max=len(chosen) - 1)
-    return EduFacts(
-        facts.length[chosen],
-        between,
-        np.where(chosen[place] == above, place + start, -1),
-    )
+    return facts.length[chosen], between, np.where(chosen[place] == above, place + start, -1)
