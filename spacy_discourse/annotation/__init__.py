@@ -4,6 +4,9 @@
 and `token._.edu` are views of it.
 """
 
+from spacy.tokens import Doc, Token
+
+from . import _edus, _metadata, _views
 from ._documents import to_doc, to_document
 from ._edus import (
     edu_bounds,
@@ -14,8 +17,7 @@ from ._edus import (
     set_edus,
     word_mask,
 )
-from ._extensions import register_extensions as _register_extensions
-from ._notes import get_token_probabilities, set_token_probabilities
+from ._metadata import get_token_probabilities, set_token_probabilities
 from ._trees import get_path, get_tree, has_tree, set_tree
 from ._views import Arc, Node
 
@@ -39,4 +41,13 @@ __all__ = [
     "word_mask",
 ]
 
-_register_extensions()
+
+# All are getters and setters, so nothing goes into `user_data`.
+Doc.set_extension("edus", getter=get_edus, setter=_edus.assign_edus, force=True)
+Doc.set_extension("edu_confidence", getter=_edus.edu_confidence, force=True)
+Doc.set_extension("discourse_arcs", getter=_views.get_arcs, setter=_views.set_arcs, force=True)
+Doc.set_extension("rst_tree", getter=_views.get_root, setter=_views.set_root, force=True)
+Doc.set_extension(
+    "discourse_name", getter=_metadata.get_name, setter=_metadata.set_name, force=True
+)
+Token.set_extension("edu", getter=_edus.edu_of, force=True)

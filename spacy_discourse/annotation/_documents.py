@@ -1,17 +1,19 @@
-"""Between spaCy's `Doc` and the plain `Document` of files, scores and pictures."""
+"""Convert between spaCy's `Doc` and the plain `Document` that files, scores and pictures use."""
 
+import re
 from bisect import bisect_left, bisect_right
+from functools import cache
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
+import spacy
 from spacy.tokens import Doc
 
 from ..errors import DiscourseError
 from ..tree import Document
 from ._edus import edu_bounds, has_edus, set_edus
-from ._group import token_bounds, token_offsets
-from ._notes import (
+from ._metadata import (
     ARC_CONFIDENCE,
     BOUNDARY_CONFIDENCE,
     get_confidence,
@@ -21,14 +23,18 @@ from ._notes import (
     set_meta,
     set_name,
 )
+from ._span_group import token_bounds, token_offsets
 from ._trees import get_tree, set_tree
 
 if TYPE_CHECKING:
     from spacy.language import Language
 
+_MARKS = re.compile(r"(?:[^\w\s]|_){300,}")
+_MARKS_AT_ONCE = 50
+
 
 def to_document(doc: Doc) -> Document:
-    """The text, EDUs, tree, name and confidence of a `Doc`, without its tokens."""
+    """Return a `Doc`'s text, EDUs, tree, name and confidence as plain data, without tokens."""
     meta = get_meta(doc)
     if not has_edus(doc):
         return Document(doc.text, name=get_name(doc), meta=meta)
@@ -41,10 +47,11 @@ def to_document(doc: Doc) -> Document:
     return Document(doc.text, tuple(edus), get_tree(doc), get_name(doc), meta)
 
 
-def to_doc(document: Document, nlp: "Language") -> Doc:
-    """A `Doc` with this annotation. Only the tokenizer of `nlp` runs.
+def to_doc(document: Document, nlp: "Language | None" = None) -> Doc:
+    """Return a `Doc` with the document's text, EDUs and tree. No pipeline component runs.
 
-    A token with an EDU boundary inside it is split there.
+    A document from a `.tok` or `.conllu` file keeps that file's tokens and syntax. Any other is
+    tokenised by `nlp`, or by a blank pipeline. A token is split if an EDU boundary is inside it.
     """
     doc = _tokenize(document, nlp)
     offsets = np.array(document.edus or (), dtype=np.int64).reshape(-1, 2)
@@ -60,10 +67,23 @@ def to_doc(document: Document, nlp: "Language") -> Doc:
     return doc
 
 
-def _tokenize(document: Document, nlp: "Language") -> Doc:
+@cache
+def blank(lang: str) -> "Language":
+    return spacy.blank(lang)
+
+
+def _tokenize(document: Document, nlp: "Language | None") -> Doc:
+    # spaCy imports this module for every `Language`, so the formats load on use.
+    from ..formats import _disrpt
+    from ..formats._units import is_unspaced
+    from ._token_table import doc_from_table
+
+    nlp = nlp or blank("zh" if is_unspaced(document.text) else "en")
+    if table := _disrpt.table(document):
+        return doc_from_table(document, table, nlp.vocab)
     try:
         # Not `make_doc`: its length limit guards components that do not run here.
-        doc = nlp.tokenizer(document.text)
+        doc = _tokenize_in_pieces(nlp, document.text)
     except UnicodeEncodeError:
         raise DiscourseError(
             f"{document.name or 'The text'} has a lone surrogate, which is no character; decode "
@@ -73,6 +93,15 @@ def _tokenize(document: Document, nlp: "Language") -> Doc:
         set_name(doc, document.name)
         raise refusal(doc, "The tokenizer changes the text; use one that keeps it as it is.")
     return doc
+
+
+def _tokenize_in_pieces(nlp: "Language", text: str) -> Doc:
+    """spaCy's tokenizer is quadratic in a run of punctuation, which could stall a whole run."""
+    cuts = [cut for run in _MARKS.finditer(text) for cut in range(*run.span(), _MARKS_AT_ONCE)]
+    if not cuts:
+        return nlp.tokenizer(text)
+    pieces = [nlp.tokenizer(text[start:end]) for start, end in pairwise([0, *cuts, len(text)])]
+    return Doc.from_docs(pieces, ensure_whitespace=False, attrs=["NORM"])
 
 
 def _split_tokens(doc: Doc, offsets: np.ndarray) -> Doc:

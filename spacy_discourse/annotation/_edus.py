@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 from spacy.attrs import IS_SPACE
 from spacy.tokens import Doc, Span, Token
 
-from ._group import get_group, put_group, stored_bounds
-from ._notes import (
+from ._metadata import (
     BOUNDARY_CONFIDENCE,
     EDUS,
     Confidence,
@@ -20,6 +19,7 @@ from ._notes import (
     get_confidence,
     refusal,
 )
+from ._span_group import get_group, put_group, stored_bounds
 
 
 def word_mask(doc: Doc) -> np.ndarray:
@@ -100,6 +100,17 @@ def set_edu_starts(doc: Doc, starts: ArrayLike, confidence: Confidence = None) -
         raise refusal(doc, f"EDU starts must be sorted token indices below {len(doc)}.")
     bounds, kept = _trimmed(doc, np.column_stack([edges[:-1], edges[1:]]))
     _store(doc, bounds, values and [values[i - 1] if i else None for i in kept.tolist()])
+
+
+def assign_edus(doc: Doc, edus: Iterable[Span | tuple[int, int]] | None) -> None:
+    if edus is None:
+        clear_edus(doc)
+    else:
+        set_edus(doc, edus)
+
+
+def edu_confidence(doc: Doc) -> list[float | None]:
+    return get_boundary_confidence(doc) or [None] * len(edu_bounds(doc))
 
 
 def clear_edus(doc: Doc) -> None:

@@ -22,8 +22,7 @@ from spacy.tokens import Doc, Span, SpanGroup, Token
 from ..errors import DiscourseError, DiscourseWarning
 from ..tree import Attachment, Tree
 from ._edus import edu_bounds, edu_of, has_edus
-from ._group import get_group, put_group, spans_of
-from ._notes import (
+from ._metadata import (
     ARC_CONFIDENCE,
     BOUNDARY_CONFIDENCE,
     EDUS,
@@ -33,6 +32,7 @@ from ._notes import (
     get_confidence,
     refusal,
 )
+from ._span_group import get_group, put_group, spans_of
 
 _VERSION = 1
 _PREFIX = re.compile(r"rst(\d{1,9}):")

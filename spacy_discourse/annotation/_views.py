@@ -19,7 +19,7 @@ from ..tree import (
     to_constituents,
 )
 from ._edus import edu_bounds, get_edus, set_edus
-from ._notes import ARC_CONFIDENCE, BOUNDARY_CONFIDENCE, get_confidence, refusal
+from ._metadata import ARC_CONFIDENCE, BOUNDARY_CONFIDENCE, get_confidence, refusal
 from ._trees import get_tree, set_tree
 
 

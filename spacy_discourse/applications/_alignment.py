@@ -10,7 +10,7 @@ from ..metrics._pairing import pair_up
 from ..metrics._report import what_is_lacking
 from ..metrics._tally import name_of
 from ..tree import Document
-from ._sources import Source, gather
+from ._gathering import Source, gather
 
 Skipped = list[dict[str, str | None]]
 

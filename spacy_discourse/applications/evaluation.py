@@ -10,7 +10,7 @@ from ..metrics import score
 from ..metrics._similarity import GOLD, compare_outputs
 from ..metrics._variant import Variant
 from ._alignment import align
-from ._sources import Source, is_single
+from ._gathering import Source, is_single
 
 __all__ = ["compare", "evaluate"]
 

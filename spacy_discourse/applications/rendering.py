@@ -9,7 +9,7 @@ from ..metrics._pairing import pair_up
 from ..metrics._tally import name_of
 from ..render import html, svg
 from ..tree import Document
-from ._sources import Source, gather
+from ._gathering import Source, gather
 
 __all__ = ["render"]
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ._scoring import (
+from ._score_options import (
     Average,
     Binarize,
     CountRoot,

@@ -38,8 +38,8 @@ def convert(
 ) -> None:
     """Convert discourse files from one format to another."""
     from ..formats._registry import check_format, format_of
-    from ..jobs._convert import _Conversion
+    from ..jobs._convert import Conversion
 
     to = check_format(to or (output and format_of(output)) or "tree")
-    conversion = _Conversion(to, binarize, debinarize, scheme, labels, unspace)
-    batch(inputs, output, format, encoding).run(to, conversion)
+    conversion = Conversion(to, binarize, debinarize, scheme, labels, unspace)
+    batch(inputs, output, format, encoding).run(to, dump=conversion)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..errors import DiscourseError
-from ._scoring import (
+from ._score_options import (
     Average,
     Binarize,
     CountRoot,

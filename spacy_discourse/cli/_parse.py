@@ -43,7 +43,7 @@ def parse(
 ) -> None:
     """Parse text into discourse trees. An input that has EDUs keeps them."""
     from ..formats._registry import check_format, format_of
-    from ..jobs._job import parse_files
+    from ..jobs._parse import parse_files
 
     to = check_format(to or (output and format_of(output)) or "tree")
     parse_files(

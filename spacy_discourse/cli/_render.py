@@ -30,7 +30,7 @@ def render(
 ) -> None:
     """Draw trees as self-contained HTML or SVG files."""
     from ..applications import rendering
-    from ..applications._sources import gather
+    from ..applications._gathering import gather
     from ..tree import Document
 
     kind = (to or ("svg" if output and output.suffix.lower() == ".svg" else "html")).lower()

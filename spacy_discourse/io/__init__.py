@@ -47,7 +47,8 @@ def read(
     format: By default the extension decides. In a folder it selects the files.
     encoding: For files in a legacy code page.
     """
-    from ..annotation._docs import read_docbin, to_doc
+    from ..annotation import to_doc
+    from ._docbin import read_docbin
 
     docs: list[Doc] = []
     for file in _files(path, format):

@@ -1,4 +1,7 @@
-"""Documents from a file, and documents to bytes, in every format. spaCy is imported on use."""
+"""Read a file's documents, and turn documents into bytes, in any format.
+
+spaCy is imported only for `Doc`s.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -31,7 +34,7 @@ def read_file(
 ) -> Iterator[Item]:
     """The `Doc`s of a DocBin, or the `Document`s of any other file."""
     if is_docbin(path, format):
-        from ..annotation._docs import read_docbin
+        from ._docbin import read_docbin
 
         return read_docbin(path)
     return formats.read_documents(path, format, encoding, on_error=on_error)
@@ -43,25 +46,34 @@ def as_document(item: Item, format: str | None = None, path: Path | None = None)
         return item
     from spacy.tokens import Doc
 
-    from ..annotation._docs import to_document
+    from ..annotation import to_document
+    from ..annotation._token_table import table_of
 
     if not isinstance(item, Doc):
         raise DiscourseError(f"expected a Doc, not {type(item).__name__}; run a pipeline first")
     try:
-        return to_document(item, with_tokens=format in ("tok", "conllu"))
+        document = to_document(item)
+        if format in ("tok", "conllu"):
+            document.meta["table"] = table_of(item, document)
+        return document
     except DiscourseError as error:
         raise DiscourseError(f"{label(path)}: {error}") if path else error from None
 
 
 def name_of(item: Item) -> str:
-    return item.name if isinstance(item, Document) else as_document(item).name
+    if isinstance(item, Document) or not hasattr(item, "vocab"):
+        return as_document(item).name
+    from ..annotation._metadata import get_name
+
+    return get_name(item)
 
 
 def serialize(documents: Iterable[Item], format: str) -> bytes:
     """Return the bytes of a file that holds these `Doc`s or `Document`s."""
     format = check_format(format)
     if format == "spacy":
-        from ..annotation._docs import docbin_bytes, to_doc
+        from ..annotation import to_doc
+        from ._docbin import docbin_bytes
 
         return docbin_bytes(to_doc(x) if isinstance(x, Document) else x for x in documents)
     plain = [as_document(item, format) for item in documents]

@@ -1,5 +1,7 @@
-"""The work behind `spacy-discourse parse`.
+"""Run a command over many files.
 
-One process reads and writes, in the order of the input (`job`, `outputs`). Chunks of documents
-go to a `worker` in the same process, in others, or on a Dask cluster (`pools`).
+`_batch` is the runner: it reads the inputs in order, hands each document to some work, and writes
+the results (`_result_paths`, `_outputs`). `_convert` and `_parse` are two kinds of work. `_parse`
+sends documents to a `_worker` here, in other processes or on a Dask cluster (`_pools`), and can
+resume an interrupted run (`_marker`).
 """

@@ -1,40 +1,50 @@
-"""Files in, results out: what every command that takes INPUT... and -o shares.
+"""The runner behind every command that takes INPUT... and -o.
 
-A bad file is reported and the rest go on. A result is written whole or not at all, and never
-over an input or over another result of the same run.
+It plans a stream of steps, lets the command's work fill in the results, and writes them in the
+order of the input. A bad file or document is reported, and the others are still processed.
 """
 
-import atexit
-import contextlib
 import itertools
 import os
 import re
-import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ..errors import DiscourseError
 from ..formats import extension, find_files
 from ..formats._decoding import check_encoding
-from ..formats._files import STDIN, StrPath, label, open_atomic
+from ..formats._files import STDIN, StrPath, label
 from ..formats._reading import OnError
-from ..formats._registry import check_format, format_of
-from ..io._streams import (
-    Item,
-    as_document,
-    holds_many,
-    in_file,
-    name_of,
-    read_file,
-    safe_name,
-    serialize,
-)
-from ..tree import Document
+from ..formats._registry import check_format, document_name, format_of
+from ..io._streams import Item, holds_many, in_file, name_of, read_file
+from ._outputs import DiskFull, GrowingFile, Output, SingleFile, StandardOutput
+from ._result_paths import ResultPaths
 
 T = TypeVar("T")
-Process = Callable[[Item], Item]
-Dump = Callable[[Item], str | bytes]
+
+
+@dataclass
+class Task:
+    """A step: one document of the input `path`, whose result goes to `output`."""
+
+    output: Output
+    path: Path
+    item: Item
+    has_title: bool
+    result: bytes | DiscourseError = b""
+    key: bytes = bytes(16)  # identifies the document to a later run that resumes this one
+
+
+class Finish(NamedTuple):
+    """A step: an output has had all its documents, or its input broke off."""
+
+    output: Output
+    is_whole: bool
+
+
+Step = Task | Finish
 
 
 class Batch:
@@ -57,7 +67,6 @@ class Batch:
         self.format = format and check_format(format, reading=True)
         self.encoding, self.on_error = encoding, on_error
         self.output = None if output is None or Path(output) == STDIN else Path(output)
-        self.written: list[Path] = []
         files: dict[str, Path] = {}
         for path in inputs:
             try:
@@ -66,189 +75,182 @@ class Batch:
             except DiscourseError as error:
                 on_error(error)
         self.files = list(files.values())
-        self._inputs = {_identity(file) for file in self.files if file != STDIN}
-        self._results: dict[object, Path] = {}
 
     def read(self, path: Path) -> Iterator[Item]:
         """The documents of one file. A bad line of JSON Lines is reported; a bad file raises."""
         return read_file(path, self.format, self.encoding, self.on_error)
 
-    def documents(self) -> Iterator[tuple[Path, Document]]:
-        """Every document that can be read, with its file."""
-        for path in self.files:
-            try:
-                yield from ((path, as_document(item, path=path)) for item in self.read(path))
-            except DiscourseError as error:
-                self.on_error(error)
-
-    def target(self, path: Path, suffix: str, name: str | None = None) -> Path:
-        """Claim DIR/<input stem><suffix>, or DIR/<name><suffix> for one of several documents."""
-        assert self.output is not None
-        stem = "stdin" if path == STDIN else path.stem
-        return self._claim(self.output / f"{safe_name(name) if name else stem}{suffix}", path)
-
     def run(
-        self,
-        to: str,
-        process: Process | None = None,
-        *,
-        dump: Dump | None = None,
-        suffix: str | None = None,
-    ) -> None:
-        """Read, `process` and write every document in the format `to`.
+        self, to: str, *, dump: Callable[[Item], str | bytes], suffix: str | None = None
+    ) -> list[Path]:
+        """Write what `dump` makes of each document, and return the paths written.
 
-        `dump` and `suffix` stand in for the writer and the extension of that format. The format
-        still says whether a file holds many documents: use "jsonl" if so, and "tree" if not.
+        The format `to` says whether one file can take several documents. `suffix` replaces its
+        extension, for results that are only laid out like it.
         """
-        to = check_format(to)
-        suffix = suffix or extension(to)
-        is_file = self.output is not None and self._names_a_file(to, suffix)
-        if self.output is not None and not is_file:
-            if self.output.exists() and not self.output.is_dir():
-                raise DiscourseError(
-                    f"{self.output}: this is a file; name a folder for the results"
-                )
-            for path in self.files:
+
+        def work(step: Step) -> Step:
+            if isinstance(step, Task):
                 try:
-                    self._to_folder(path, to, suffix, process, dump)
+                    data = dump(step.item)
+                    step.result = data.encode() if isinstance(data, str) else data
                 except DiscourseError as error:
-                    self.on_error(error)
-            return
+                    step.result = error
+            return step
 
-        items = self._all(process)
-        if self.output is not None:
-            self._claim(self.output, self.output)
-        if not (holds_many(to) or to == "tree" or (to in ("json", "text") and not is_file)):
-            items, several = _peek(items)
-            if several:
-                raise DiscourseError(
-                    f"there are several documents, and a file in {to} holds one; "
-                    "name a folder with -o"
-                )
-        elif to == "tree" and dump is None:
-            items, several = _peek(items)
-            dump = _titled if several else None
-        chunks = self._chunks(items, to, dump)
-        if self.output is None:
-            for chunk in chunks:
-                write_stdout(chunk)
-        else:
-            self._write(self.output, chunks)
+        job = Job(self, to, suffix)
+        return job.write(map(work, job.plan()))
 
-    def _names_a_file(self, to: str, suffix: str) -> bool:
-        assert self.output is not None
-        fits = self.output.suffix.lower() == suffix or format_of(self.output) == to
-        return fits and not self.output.is_dir()
 
-    def _all(self, process: Process | None) -> Iterator[tuple[Path, Item]]:
-        for path in self.files:
-            try:
-                yield from self._processed(path, self.read(path), process)
-            except DiscourseError as error:
-                self.on_error(error)
+class Job:
+    """Plans and writes a batch's results in the format `to`.
 
-    def _processed(
-        self, path: Path, items: Iterable[Item], process: Process | None
-    ) -> Iterator[tuple[Path, Item]]:
-        for item in items:
-            try:
-                yield path, process(item) if process else item
-            except DiscourseError as error:
-                self.on_error(in_file(error, path))
+    The work comes between the two, as in `job.write(work(job.plan()))`, and may read ahead.
+    """
 
-    def _to_folder(
-        self, path: Path, to: str, suffix: str, process: Process | None, dump: Dump | None
+    def __init__(self, batch: Batch, to: str, suffix: str | None = None) -> None:
+        self.batch, self.to = batch, check_format(to)
+        self.suffix = suffix or extension(to)
+        self.folder: Path | None = None  # None if all results go to one place
+        self.has_begun = False
+        self._has_titles = self.to == "tree" and suffix is None
+        self._paths = ResultPaths(batch.files)
+        self._is_finished: Callable[[Path, Sequence[Path]], bool] | None = None
+        self._resume = False
+        if (output := batch.output) is not None:
+            names_a_file = output.suffix.lower() == self.suffix or format_of(output) == self.to
+            if output.is_dir() or not (names_a_file or output.exists()):
+                self.folder = output
+            elif not names_a_file:
+                raise DiscourseError(f"{output}: this is a file; name a folder for the results")
+
+    def make_resumable(
+        self, is_finished: Callable[[Path, Sequence[Path]], bool], resume: bool
     ) -> None:
-        items, several = _peek(self.read(path))
-        if holds_many(to) or not several:
-            target = self.target(path, suffix)
-            self._write(target, self._chunks(self._processed(path, items, process), to, dump))
+        """Keep unfinished files if the run ends early. With `resume`, continue earlier ones.
+
+        `is_finished(target, inputs)` says whether a result can be skipped.
+        """
+        self._is_finished, self._resume = is_finished, resume
+
+    def plan(self) -> Iterator[Step]:
+        """Read the inputs, and yield a task for each document and a finish for each output."""
+        if self.folder is None:
+            yield from self._plan_one_output()
+            return
+        for path in self.batch.files:
+            try:
+                yield from self._plan_file(self.folder, path)
+            except DiscourseError as error:
+                self.batch.on_error(in_file(error, path))
+
+    def write(self, steps: Iterable[Step]) -> list[Path]:
+        """Write or report the result of each step, and return the paths written."""
+        written: list[Path] = []
+        output = unwritable = None
+        try:
+            for step in steps:
+                output, self.has_begun = step.output, True
+                try:
+                    if output is unwritable or (isinstance(step, Finish) and not step.is_whole):
+                        output.discard()
+                    else:
+                        self._carry_out(step)
+                except DiscourseError as error:
+                    if isinstance(error, DiskFull) or self.folder is None:
+                        raise
+                    unwritable = output
+                    output.discard()
+                    self.batch.on_error(error)
+                if isinstance(step, Finish) and isinstance(output, SingleFile):
+                    if output.is_written:
+                        written.append(output.target)
+                    elif self._is_finished is None:  # a resumable job has planned ahead already
+                        self._paths.release(output.target)
+        finally:
+            if output is not None:
+                output.close() if self._is_finished else output.discard()
+        return written
+
+    def report(self, task: Task, error: DiscourseError) -> None:
+        """Report a failed document, with its file and, if that has another name, its own."""
+        path, name = task.path, name_of(task.item)
+        cause = str(error).removeprefix(f"{label(path)}: ").removeprefix(f"{name}: ")
+        is_the_file = name in ("", "stdin" if path == STDIN else document_name(path))
+        self.batch.on_error(
+            DiscourseError(f"{label(path)}: {'' if is_the_file else f'{name}: '}{cause}")
+        )
+
+    def _carry_out(self, step: Step) -> None:
+        if isinstance(step, Finish):
+            step.output.finish()
+        elif isinstance(step.result, DiscourseError):
+            self.report(step, step.result)
+            step.output.add(step.key, None)
+        elif step.has_title:
+            title = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", name_of(step.item))
+            step.output.add(step.key, f"# {title}\n".encode(errors="replace") + step.result + b"\n")
+        else:
+            step.output.add(step.key, step.result)
+
+    def _plan_one_output(self) -> Iterator[Step]:
+        target, to = self.batch.output, self.to
+        if target is not None and self._skips(self._paths.claim(target, target), self.batch.files):
+            return
+        items, several = _peek(self._all_items())
+        can_join = holds_many(to) or to == "tree" or (to in ("json", "text") and target is None)
+        if several and not can_join:
+            raise DiscourseError(
+                f"there are several documents, and a file in {to} holds one; name a folder with -o"
+            )
+        output = StandardOutput(to) if target is None else self._file(target, several)
+        for path, item in items:
+            yield Task(output, path, item, several and self._has_titles)
+        yield Finish(output, True)
+
+    def _all_items(self) -> Iterator[tuple[Path, Item]]:
+        for path in self.batch.files:
+            try:
+                yield from ((path, item) for item in self.batch.read(path))
+            except DiscourseError as error:
+                self.batch.on_error(error)
+
+    def _plan_file(self, folder: Path, path: Path) -> Iterator[Step]:
+        items, several = _peek(self.batch.read(path))
+        if holds_many(self.to) or not several:
+            target = self._paths.in_folder(folder, path, self.suffix)
+            yield from self._plan_target(target, path, items, several)
             return
         for item in items:
             try:
-                target = self.target(path, suffix, name_of(item))
+                target = self._paths.in_folder(folder, path, self.suffix, name_of(item))
             except DiscourseError as error:
-                self.on_error(error)
+                self.batch.on_error(error)
             else:
-                self._write(target, self._chunks(self._processed(path, [item], process), to, dump))
+                yield from self._plan_target(target, path, [item], False)
 
-    def _chunks(
-        self, items: Iterator[tuple[Path, Item]], to: str, dump: Dump | None
-    ) -> Iterator[bytes]:
-        if to == "spacy" and dump is None:  # one archive, which cannot be joined from pieces
-            if first := next(items, None):
-                yield serialize((item for _, item in itertools.chain([first], items)), to)
+    def _plan_target(
+        self, target: Path, path: Path, items: Iterable[Item], several: bool
+    ) -> Iterator[Step]:
+        if self._skips(target, [path]):
             return
-        for path, item in items:
-            try:
-                data = dump(item) if dump else serialize([item], to)
-            except DiscourseError as error:
-                self.on_error(in_file(error, path))
-            else:
-                yield data.encode() if isinstance(data, str) else data
+        output = self._file(target, several)
+        try:
+            yield from (Task(output, path, item, False) for item in items)
+        except DiscourseError:
+            yield Finish(output, False)
+            raise
+        yield Finish(output, True)
 
-    def _write(self, target: Path, chunks: Iterator[bytes]) -> None:
-        first = next(chunks, None)
-        if first is None:  # every document failed, so the name is free again
-            self._results.pop(os.path.realpath(target), None)
-            return
-        with open_atomic(target) as stream:
-            stream.writelines(itertools.chain([first], chunks))
-        self.written.append(target)
+    def _skips(self, target: Path, inputs: Sequence[Path]) -> bool:
+        return self._resume and self._is_finished is not None and self._is_finished(target, inputs)
 
-    def _claim(self, target: Path, path: Path) -> Path:
-        if _identity(target) in self._inputs:
-            raise DiscourseError(
-                f"{label(path)}: its result would overwrite the input {target}; "
-                "choose another folder with -o"
-            )
-        key = os.path.realpath(target)
-        earlier = self._results.get(key)
-        # A file system that ignores letter case takes A.json for the a.json written before.
-        twin = self._results.get(("folded", key.casefold()))
-        if earlier is None and twin and _identity(twin) == _identity(target):
-            earlier = self._results.get(os.path.realpath(twin))
-        if earlier is not None:
-            raise DiscourseError(
-                f"{label(path)}: its result would overwrite {target}, the result of "
-                f"{label(earlier)}; rename one, or choose one format with --from"
-            )
-        self._results[key] = path
-        self._results["folded", key.casefold()] = target
-        return target
-
-
-def write_stdout(data: str | bytes) -> None:
-    """Write UTF-8, whatever the locale."""
-    try:
-        sys.stdout.flush()
-        sys.stdout.buffer.write(data.encode() if isinstance(data, str) else data)
-        sys.stdout.buffer.flush()
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        atexit.register(_drop_unwritten)
-        raise DiscourseError(f"standard output: cannot write to it: {error.strerror}") from None
-
-
-def _drop_unwritten() -> None:
-    """Python would try the buffered bytes again as it exits, and print the error a second time."""
-    with contextlib.suppress(OSError):
-        sys.stdout.close()
-
-
-def _titled(item: Item) -> bytes:
-    name = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", name_of(item))
-    return f"# {name}\n".encode(errors="replace") + serialize([item], "tree") + b"\n"
-
-
-def _identity(path: Path) -> object:
-    """What is equal for two paths to one file, links included."""
-    try:
-        status = os.stat(path)
-    except OSError:
-        return os.path.realpath(path)
-    return status.st_dev, status.st_ino
+    def _file(self, target: Path, several: bool) -> Output:
+        # Only a resumable job holds a lock, so any other needs temporary names of its own.
+        tag = "" if self._is_finished else f".{os.urandom(4).hex()}"
+        if several:
+            return GrowingFile(target, self.to == "spacy", self._resume, tag)
+        return SingleFile(target, tag)
 
 
 def _peek(items: Iterator[T]) -> tuple[Iterator[T], bool]:

@@ -11,7 +11,7 @@ from ..formats._registry import check_format, format_of
 from ..formats._units import unspace
 from ..formats._writing import by_products, report
 from ..io import Inputs, _listed
-from ..io._streams import Item, as_document
+from ..io._streams import Item, as_document, serialize
 from ..tree import Document
 from ._batch import Batch
 
@@ -43,21 +43,21 @@ def convert(
     to = to or format_of(Path(output))
     if to is None:
         raise DiscourseError(f'{output}: its name gives no format; pass one, as in to="rs3"')
-    conversion = _Conversion(check_format(to), binarize, debinarize, scheme, labels, unspace)
+    conversion = Conversion(check_format(to), binarize, debinarize, scheme, labels, unspace)
     errors: list[DiscourseError] = []
     batch = Batch(_listed(inputs), output, format=format, encoding=encoding, on_error=errors.append)
-    batch.run(to, conversion)
+    written = batch.run(to, dump=conversion)
     if errors:
         more = f" (and {len(errors) - 1} more, in this error's notes)" if errors[1:] else ""
         failure = DiscourseError(f"{errors[0]}{more}")
         for error in errors[1:]:
             failure.add_note(str(error))
         raise failure
-    return batch.written
+    return written
 
 
 @dataclass(frozen=True)
-class _Conversion:
+class Conversion:
     """What `convert` does to each document between reading and writing it."""
 
     to: str
@@ -72,7 +72,10 @@ class _Conversion:
             raise DiscourseError(f"unknown labels {self.labels!r}; choose fine or coarse")
         self._transform(trees.Tree([None]))  # refuse a wrong setting before any file is read
 
-    def __call__(self, item: Item) -> Item:
+    def __call__(self, item: Item) -> bytes:
+        return serialize([self._converted(item)], self.to)
+
+    def _converted(self, item: Item) -> Item:
         before = as_document(item, self.to)
         after = unspace(before) if self.unspace else before
         if after.tree is not None and (tree := self._transform(after.tree)) != after.tree:
@@ -85,11 +88,13 @@ class _Conversion:
         report(after, self.to, by_products(after, self.to, has_syntax))
         if self.to != "spacy":
             return after
-        from ..annotation._docs import to_doc, with_tree
+        from ..annotation import set_tree, to_doc
 
         if isinstance(item, Document) or after.text != before.text:
             return to_doc(after)
-        return item if after is before else with_tree(item, after)
+        if after is not before:
+            set_tree(item, after.tree, after.meta.get("arc_confidence"))
+        return item
 
     def _transform(self, tree: trees.Tree) -> trees.Tree:
         if self.debinarize:

@@ -1,4 +1,4 @@
-"""The hidden file that stands beside a job's results until the job is done.
+"""Keep a hidden marker file beside a job's results until the job is done.
 
 It keeps two runs of one job apart, and tells `--resume` the job's settings and when it began:
 a result from before then is left over from another job.
@@ -23,6 +23,7 @@ class Marker:
     def __init__(self, folder: Path, job: Sequence[str], settings: Settings, resume: bool) -> None:
         """`job` is what tells this job from others in the same folder, such as its inputs."""
         self.path = folder / f".{digest(json.dumps(job).encode()).hex()}.job"
+        self._is_done = False
         with writing(folder):
             folder.mkdir(parents=True, exist_ok=True)
             self.descriptor = os.open(self.path, os.O_RDWR | os.O_CREAT, 0o666)
@@ -50,9 +51,14 @@ class Marker:
         is_whole = target.is_file() and status.st_size > 0  # a power cut leaves empty files
         return is_whole and status.st_mtime_ns >= max([self.began, *changed])
 
-    def close(self, remove: bool) -> None:
+    def remove(self) -> None:
+        """Have `close` delete the marker, as the job is done."""
+        self._is_done = True
+
+    def close(self, keep: bool) -> None:
+        """Release the lock. A new marker is deleted unless `keep` says that work has begun."""
         os.close(self.descriptor)
-        if remove:
+        if self._is_done or (self.is_new and not keep):
             with suppress(OSError):
                 self.path.unlink()
 

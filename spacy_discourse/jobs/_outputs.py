@@ -1,14 +1,16 @@
-"""Where results go, such that a run may end at any moment and be resumed.
+"""Write results so that a run can end at any moment, and be resumed.
 
 A result grows in a hidden `.part` file, and gets its name when it is whole. Beside a file of many
 documents, a hidden `.index` lists those that it has so far.
 """
 
+import atexit
 import errno
 import hashlib
 import os
 import shutil
 import struct
+import sys
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -16,7 +18,6 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from ..errors import DiscourseError
-from ._batch import write_stdout
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _LAYOUT = struct.Struct("<16sQI?")
@@ -40,7 +41,7 @@ class Output:
     """Takes the results of documents in order, and is then finished."""
 
     def recall(self, key: bytes) -> Entry | None:
-        """If an earlier run got the next document this far, keep its result and say so."""
+        """If an earlier run wrote the next document, keep its result and return its entry."""
         return None
 
     def add(self, key: bytes, data: bytes | None) -> None:
@@ -48,18 +49,18 @@ class Output:
         raise NotImplementedError
 
     def finish(self) -> None:
-        """Make the result appear."""
+        """Give the finished result its name."""
 
     def close(self) -> None:
-        """Let go of files, and leave what a later run can use."""
+        """Close the files, and keep what a later run can resume."""
 
     def discard(self) -> None:
-        """Let go of files, and leave nothing."""
+        """Close the files, and delete what is unfinished."""
 
 
 class StandardOutput(Output):
-    def __init__(self, is_docbin: bool) -> None:
-        self.docbins: list[bytes] | None = [] if is_docbin else None
+    def __init__(self, format: str) -> None:
+        self.docbins: list[bytes] | None = [] if format == "spacy" else None
 
     def add(self, key: bytes, data: bytes | None) -> None:
         if data and self.docbins is not None:
@@ -75,9 +76,9 @@ class StandardOutput(Output):
 class SingleFile(Output):
     """The file of one document."""
 
-    def __init__(self, target: Path) -> None:
-        self.target = target
-        self.part = hidden_beside(target, ".part")
+    def __init__(self, target: Path, tag: str = "") -> None:
+        self.target, self.is_written = target, False
+        self.part = _hidden_beside(target, f"{tag}.part")
 
     def add(self, key: bytes, data: bytes | None) -> None:
         if data is not None:
@@ -88,18 +89,29 @@ class SingleFile(Output):
             with writing(self.target):
                 temporary.parent.mkdir(parents=True, exist_ok=True)
                 temporary.write_bytes(data)
-                _publish(temporary, self.target)
+                self._publish(temporary)
         finally:
             with suppress(OSError):
                 temporary.unlink()
+
+    def _publish(self, temporary: Path) -> None:
+        target = self.target
+        if os.path.exists(target) and not os.path.isfile(target):  # a device or a pipe stays
+            with open(temporary, "rb") as source, open(target, "wb") as sink:
+                shutil.copyfileobj(source, sink)
+        else:
+            with suppress(FileNotFoundError):
+                shutil.copymode(target, temporary)
+            os.replace(temporary, os.path.realpath(target))
+        self.is_written = True
 
 
 class GrowingFile(SingleFile):
     """The file of many documents."""
 
-    def __init__(self, target: Path, is_docbin: bool, resume: bool) -> None:
-        super().__init__(target)
-        self.index = hidden_beside(target, ".index")
+    def __init__(self, target: Path, is_docbin: bool, resume: bool, tag: str = "") -> None:
+        super().__init__(target, tag)
+        self.index = _hidden_beside(target, f"{tag}.index")
         self.is_docbin = is_docbin
         self.earlier = self._stored() if resume else None
         self.count = self.size = self.parsed = 0
@@ -128,9 +140,9 @@ class GrowingFile(SingleFile):
                 self.close()
                 if self.is_docbin:
                     docbins = (data for entry, data in self._stored() if not entry.failed)
-                    self._write(hidden_beside(self.target, ".merged"), _merged(docbins))
+                    self._write(self.part.with_suffix(".merged"), _merged(docbins))
                 else:
-                    _publish(self.part, self.target)
+                    self._publish(self.part)
         self.discard()
 
     def close(self) -> None:
@@ -179,9 +191,9 @@ class GrowingFile(SingleFile):
                 yield entry, data
 
 
-def hidden_beside(path: Path, suffix: str) -> Path:
-    """A name that every run agrees on, so that resuming leaves no litter, and that is short."""
-    if os.path.isfile(path):
+def _hidden_beside(path: Path, suffix: str) -> Path:
+    """A short hidden name beside `path`, the same in every run, so that a resumed run finds it."""
+    if os.path.isfile(path) or not os.path.exists(path):
         path = Path(os.path.realpath(path))
     return path.with_name(f".{digest(os.fsencode(path.name)).hex()}{suffix}")
 
@@ -196,20 +208,7 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         message = f"{path}: cannot write it: {error.strerror}"
-        if error.errno in _NO_ROOM:
-            raise DiskFull(f"{message}; make room, then run again with --resume") from None
-        raise DiscourseError(message) from None
-
-
-def _publish(temporary: Path, target: Path) -> None:
-    if os.path.isfile(target):
-        shutil.copymode(target, temporary)
-        os.replace(temporary, os.path.realpath(target))
-    elif os.path.exists(target):  # a device or a pipe must not be replaced
-        with open(temporary, "rb") as source, open(target, "wb") as sink:
-            shutil.copyfileobj(source, sink)
-    else:
-        os.replace(temporary, target)
+        raise (DiskFull if error.errno in _NO_ROOM else DiscourseError)(message) from None
 
 
 def _merged(docbins: Iterable[bytes]) -> bytes:
@@ -219,3 +218,22 @@ def _merged(docbins: Iterable[bytes]) -> bytes:
     for data in docbins:
         whole.merge(DocBin(store_user_data=True).from_bytes(data))
     return whole.to_bytes()
+
+
+def write_stdout(data: str | bytes) -> None:
+    """Write UTF-8, whatever the locale."""
+    try:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(data.encode() if isinstance(data, str) else data)
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        atexit.register(_drop_unwritten)
+        raise DiscourseError(f"standard output: cannot write to it: {error.strerror}") from None
+
+
+def _drop_unwritten() -> None:
+    """Python would try the buffered bytes again as it exits, and print the error a second time."""
+    with suppress(OSError):
+        sys.stdout.close()

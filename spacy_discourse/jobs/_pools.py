@@ -1,4 +1,4 @@
-"""Where chunks are parsed: in this process, in several, or on a Dask cluster."""
+"""Hand chunks of documents to workers: in this process, in several, or on a Dask cluster."""
 
 import multiprocessing
 import multiprocessing.connection
@@ -43,7 +43,7 @@ class Pool:
 
 
 class _Workers(Pool):
-    """Parses elsewhere, and gets over the death of a worker."""
+    """Parses in other processes, and retries a chunk if its worker dies."""
 
     def _submit(self, call: Callable[[], Reply]) -> Any:
         raise NotImplementedError
@@ -62,7 +62,7 @@ class _Workers(Pool):
             tag, requests, future = pending.popleft()
             reply = self._wait(future) if requests else _no_reply()
             if reply is None:
-                # With nothing else running, a further death can be laid at the right door.
+                # Retry with nothing else running, so that a crash identifies its document.
                 for _, others, other in pending:
                     if others:
                         self._wait(other)

@@ -1,19 +1,16 @@
-"""Turn a chunk of documents into the bytes of their results, in whichever process.
+"""Parse a chunk of documents and serialise the results. This runs in every worker process.
 
 spaCy is imported on use: a Dask scheduler imports this module too.
 """
 
 import json
-import re
 import sys
 import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache, partial
-from itertools import pairwise
-from types import SimpleNamespace
-from typing import TYPE_CHECKING, NamedTuple, cast
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import DiscourseError, DiscourseWarning
 from ..io._streams import Item, as_document, serialize
@@ -26,8 +23,6 @@ if TYPE_CHECKING:
 # The rest of a document's `meta` describes its old tree.
 _LASTING_META = ("record", "table", "sentences", "boundary_confidence")
 _WITHOUT_TREES = ("edus", "tok", "conllu", "text")
-_MARKS = re.compile(r"(?:[^\w\s]|_){300,}")
-_MARKS_AT_ONCE = 50
 # Neither spaCy's memory zones nor the recording of warnings can be shared between threads.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -50,11 +45,11 @@ class Request(NamedTuple):
 
 
 class Reply(NamedTuple):
-    """For each request its result or its error, and the warnings of loading and of parsing."""
+    """The result or the error of each request, and the warnings to show once or each time."""
 
     results: list[bytes | DiscourseError]
-    on_loading: list[str]
-    on_parsing: list[str]
+    once: list[str]
+    each_time: list[str]
 
 
 def make_request(item: Item) -> Request:
@@ -123,27 +118,14 @@ def _results(nlp: "Language", requests: list[Request], to: str) -> list[bytes | 
 def _doc(nlp: "Language", document: Document, request: Request) -> "Doc":
     from spacy.tokens import Doc
 
-    from ..annotation import edu_bounds, has_tree, set_edus
-    from ..annotation._docs import to_doc
+    from ..annotation import edu_bounds, has_tree, set_edus, to_doc
 
     if request.doc is None:
-        guarded = SimpleNamespace(vocab=nlp.vocab, tokenizer=partial(_tokenized, nlp))
-        return to_doc(document, cast("Language", guarded))
+        return to_doc(document, nlp)
     doc = Doc(nlp.vocab).from_bytes(request.doc)
     if has_tree(doc):
         set_edus(doc, edu_bounds(doc).tolist(), doc._.edu_confidence)
     return doc
-
-
-def _tokenized(nlp: "Language", text: str) -> "Doc":
-    """spaCy's tokenizer is quadratic in a run of punctuation, which could stall a whole job."""
-    from spacy.tokens import Doc
-
-    cuts = [cut for run in _MARKS.finditer(text) for cut in range(*run.span(), _MARKS_AT_ONCE)]
-    if not cuts:
-        return nlp.tokenizer(text)
-    pieces = [nlp.tokenizer(text[start:end]) for start, end in pairwise([0, *cuts, len(text)])]
-    return Doc.from_docs(pieces, ensure_whitespace=False, attrs=["NORM"])
 
 
 def _annotated(nlp: "Language", docs: list["Doc"], to: str) -> list["Doc"]:
@@ -165,7 +147,7 @@ def _annotated(nlp: "Language", docs: list["Doc"], to: str) -> list["Doc"]:
 
 
 def _serialized(doc: "Doc", source: Document, to: str) -> bytes | DiscourseError:
-    from ..annotation._notes import BOUNDARY_CONFIDENCE, set_meta
+    from ..annotation._metadata import BOUNDARY_CONFIDENCE, set_meta
 
     try:
         # Setting EDUs or a tree anew clears a Doc's meta, a record's other fields included.

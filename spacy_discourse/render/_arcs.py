@@ -4,23 +4,23 @@ import numpy as np
 
 from ..tree import Tree
 from ._canvas import Canvas, place
-from ._subject import Legend, Subject
+from ._drawn_tree import DrawnTree, Legend
 
 _CORNER = 12
 _NEAREST, _FARTHEST = 8, 24
 
 
-def draw_dependencies(subject: Subject, legend: Legend, *, live: bool) -> Canvas:
-    tree = subject.tree
-    canvas = Canvas(subject, tree, legend, live=live)
+def draw_dependencies(drawn: DrawnTree, legend: Legend, *, live: bool) -> Canvas:
+    tree = drawn.tree
+    canvas = Canvas(drawn, tree, legend, live=live)
     levels, feet = _levels(tree), _feet(tree)
     numbers = {i: number for number, i in enumerate(tree.preorder)}
     for i in tree.preorder:
         link, centre = tree[i], place(i, i + 1)
-        difference = subject.arc_difference(i)
+        difference = drawn.arc_difference(i)
         caption = f"{i + 1}{canvas.confidence(i)}"
         if link is None:
-            caption += f" · {'≠ ' * bool(difference)}root" * (subject.document.tree is not None)
+            caption += f" · {'≠ ' * bool(difference)}root" * (drawn.document.tree is not None)
             canvas.add_node(-1, i, 0, canvas.span(i, i + 1, centre, 0, caption), note=difference)
             continue
         head, level, towards = link.head, levels[i], 1 if i < link.head else -1

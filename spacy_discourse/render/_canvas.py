@@ -9,8 +9,8 @@ import re
 from math import ceil
 
 from ..tree import Tree
+from ._drawn_tree import DrawnTree, Legend
 from ._escape import for_markup, visible
-from ._subject import Legend, Subject
 from ._typeset import is_right_to_left, text_width, wrap
 
 MARGIN = 12
@@ -35,13 +35,13 @@ def place(start: int, end: int, shift: int = 0) -> str:
 class Canvas:
     """Collects one diagram. Nodes must be added in pre-order."""
 
-    def __init__(self, subject: Subject, tree: Tree, legend: Legend, *, live: bool):
-        self.subject, self.tree = subject, tree
+    def __init__(self, drawn: DrawnTree, tree: Tree, legend: Legend, *, live: bool):
+        self.drawn, self.tree = drawn, tree
         self._legend, self._live = legend, live
-        self._sign = -1 if subject.right_to_left else 1
+        self._sign = -1 if drawn.right_to_left else 1
         self._parts: list[str] = []
         self._levels, self._bottom = 0, 0
-        mark = "≠ " if subject.other else ""
+        mark = "≠ " if drawn.other else ""
         labels = {mark + visible(relation) for relation in legend.classes}
         widest = max((text_width(label, LABEL_SIZE) for label in labels), default=0)
         self._column = 2 * ceil(min(max(widest + _LABEL_ROOM, _NARROWEST), _WIDEST) / 2)
@@ -83,9 +83,9 @@ class Canvas:
         self._parts.append(f'<g class="node"{data}>{title}{shapes}</g>\n')
 
     def add_texts(self, tops: list[int]) -> None:
-        for i, (text, y) in enumerate(zip(self.subject.texts, tops, strict=True)):
+        for i, (text, y) in enumerate(zip(self.drawn.texts, tops, strict=True)):
             lines = wrap(visible(text), _TEXT_SIZE, self._column - 16)
-            leftwards = is_right_to_left(text, self.subject.right_to_left)
+            leftwards = is_right_to_left(text, self.drawn.right_to_left)
             direction = ' direction="rtl" unicode-bidi="embed"' if leftwards else ""
             body = "\n".join(
                 f'<text y="{CAPTION + _LINE * k - 3}"{direction}>{for_markup(line)}</text>'
@@ -102,7 +102,7 @@ class Canvas:
     def span(self, start: int, end: int, x: str, y: int, caption: str) -> str:
         """The line over a run of EDUs, with their numbers under it."""
         left, right = place(start, start, 5), place(end, end, -5)
-        differs = self.subject.span_differs(start, end)
+        differs = self.drawn.span_differs(start, end)
         stroke = f'class="bar{" differs" * differs}" stroke="{RED if differs else INK}"'
         line = self.path(f"M{left} {y}H{right}", f'{stroke} stroke-width="{1.4 + differs}"')
         if self._live:
@@ -113,15 +113,15 @@ class Canvas:
         """Give the shapes of EDU `i`'s attachment their colour, as `currentColor`."""
         link = self.tree[i]
         name = self._legend.classes[link.relation] if link else ""
-        colour = (RED if difference else GREY) if self.subject.other else self._legend.colours[name]
-        confidence = self.subject.confidence("arc", i)
+        colour = (RED if difference else GREY) if self.drawn.other else self._legend.colours[name]
+        confidence = self.drawn.confidence("arc", i)
         kind = "link" + " differs" * bool(difference)
         unsure = ' stroke-dasharray="5 3"' if confidence is not None and confidence < 0.5 else ""
         data = self._data(relation=for_markup(name))
         return f'<g class="{kind}" color="{colour}"{unsure}{data}>{shapes}</g>'
 
     def confidence(self, i: int) -> str:
-        value = self.subject.confidence("arc", i) if self.tree[i] else None
+        value = self.drawn.confidence("arc", i) if self.tree[i] else None
         return "" if value is None else f'<tspan class="confidence"> · {value:.0%}</tspan>'
 
     def describe(self, i: int, difference: str) -> str:

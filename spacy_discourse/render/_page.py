@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from hashlib import sha256
 from importlib.resources import files
 
+from ._drawn_tree import Documents, DrawnTree, Legend
 from ._escape import for_markup
-from ._subject import Documents, Legend, Subject
 from ._svg import COMPARISON, VIEWS, prepare
 from ._typeset import is_right_to_left
 
@@ -36,14 +36,14 @@ def html(
         f"<style>{style}</style>\n</head>\n"
         f'<body data-view="{view}" class="{"single" if len(shown) == 1 else "several"}">\n'
         f"<header>\n{_controls(shown)}{_legend(legend.colours, gold is not None)}</header>\n"
-        f"{''.join(_panel(subject, legend) for subject in shown)}"
+        f"{''.join(_panel(drawn, legend) for drawn in shown)}"
         f"<script>{script}</script>\n</body>\n</html>\n"
     )
 
 
-def _controls(shown: Sequence[Subject]) -> str:
+def _controls(shown: Sequence[DrawnTree]) -> str:
     views = "".join(f'<button data-show="{view}">{name}</button>' for view, name in _NAMES.items())
-    rated = any(subject.document.meta.get("arc_confidence") for subject in shown)
+    rated = any(drawn.document.meta.get("arc_confidence") for drawn in shown)
     confidence = (
         '<label title="Dashed lines are below 50%"><input type="checkbox" id="confidence" checked> '
         "Confidence</label>"
@@ -70,44 +70,44 @@ def _legend(colours: Mapping[str, str], comparison: bool) -> str:
     return f'<ul class="legend">{entries}</ul>\n'
 
 
-def _panel(subject: Subject, legend: Legend) -> str:
-    diagrams = "".join(draw(subject, legend, live=True).markup(v) for v, draw in VIEWS.items())
-    note = "" if subject.texts else "This document has no text."
-    if not subject.tree.is_projective:
+def _panel(drawn: DrawnTree, legend: Legend) -> str:
+    diagrams = "".join(draw(drawn, legend, live=True).markup(v) for v, draw in VIEWS.items())
+    note = "" if drawn.texts else "This document has no text."
+    if not drawn.tree.is_projective:
         note = "Some arcs cross: the RST diagram lifts them to a higher head."
-    kind = " long" * (len(subject.texts) > _SHORT) + " rtl" * subject.right_to_left
-    lines = min(1 + len(subject.document.text) // 200, 6)
+    kind = " long" * (len(drawn.texts) > _SHORT) + " rtl" * drawn.right_to_left
+    lines = min(1 + len(drawn.document.text) // 200, 6)
     return (
-        f"<section>\n<h2><bdi>{for_markup(subject.title)}</bdi> "
+        f"<section>\n<h2><bdi>{for_markup(drawn.title)}</bdi> "
         f'<small class="count"></small> <small>{note}</small></h2>\n'
         f'<div class="panes"><div class="stage{kind}">\n{diagrams}</div>\n'
-        f'<div class="text" style="--lines:{lines}">{_text(subject)}</div></div>\n</section>\n'
+        f'<div class="text" style="--lines:{lines}">{_text(drawn)}</div></div>\n</section>\n'
     )
 
 
-def _text(subject: Subject) -> str:
+def _text(drawn: DrawnTree) -> str:
     """The running text, with a span for each EDU."""
-    text, read = subject.document.text, 0
+    text, read = drawn.document.text, 0
     paragraphs: list[list[tuple[int, str]]] = []
-    for i, (start, end) in enumerate(subject.document.edus or ()):
+    for i, (start, end) in enumerate(drawn.document.edus or ()):
         if not paragraphs or _BLANK_LINE.search(text, read, start):
             paragraphs.append([])
         paragraphs[-1].append((i, " " * (start > read)))
         read = end
     parts = []
     for paragraph in paragraphs:
-        words = "".join(subject.texts[i] for i, _ in paragraph)
-        direction = "rtl" if is_right_to_left(words, subject.right_to_left) else "ltr"
-        edus = "".join(space + _edu(subject, i) for i, space in paragraph)
+        words = "".join(drawn.texts[i] for i, _ in paragraph)
+        direction = "rtl" if is_right_to_left(words, drawn.right_to_left) else "ltr"
+        edus = "".join(space + _edu(drawn, i) for i, space in paragraph)
         parts.append(f'<p dir="{direction}">{edus}</p>\n')
     return "".join(parts)
 
 
-def _edu(subject: Subject, i: int) -> str:
-    confidence = subject.confidence("boundary", i)
+def _edu(drawn: DrawnTree, i: int) -> str:
+    confidence = drawn.confidence("boundary", i)
     title = "" if confidence is None else f' title="Boundary confidence {confidence:.0%}"'
-    differs = " differs" * subject.span_differs(i, i + 1)
-    text = for_markup(subject.texts[i])
+    differs = " differs" * drawn.span_differs(i, i + 1)
+    text = for_markup(drawn.texts[i])
     return f'<span class="words{differs}" data-number="{i + 1}"{title}>{text}</span>'
 
 

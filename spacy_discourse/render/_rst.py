@@ -4,15 +4,15 @@ from collections.abc import Mapping
 
 from ..tree import Constituent, projectivize, to_constituents
 from ._canvas import CAPTION, GREY, LEVEL, Canvas, place
-from ._subject import Legend, Subject
+from ._drawn_tree import DrawnTree, Legend
 
 _FAN = 70
 _ARCH = 18
 
 
-def draw_rst(subject: Subject, legend: Legend, *, live: bool) -> Canvas:
-    tree = projectivize(subject.tree)
-    canvas = Canvas(subject, tree, legend, live=live)
+def draw_rst(drawn: DrawnTree, legend: Legend, *, live: bool) -> Canvas:
+    tree = projectivize(drawn.tree)
+    canvas = Canvas(drawn, tree, legend, live=live)
     roots = to_constituents(tree)
     nodes = [node for root in roots for node in root.walk()]
     anchors: dict[int, tuple[int, int]] = {}
@@ -56,7 +56,7 @@ def _arrows(
             continue
         own, towards = anchors[id(child)], 1 if k < middle else -1
         top = below - LEVEL * abs(k - middle) - 2
-        difference = canvas.subject.decision_difference(child.head)
+        difference = canvas.drawn.decision_difference(child.head)
         tip = place(*nucleus, -9 * towards)
         shapes = canvas.arc(
             (place(*own), place(*own, 2 * _ARCH * towards)),
@@ -79,7 +79,7 @@ def _fan(
 ) -> tuple[int, list[tuple[str, str]]]:
     apex, below = place(*anchors[id(node)]), y + _FAN + 5 * min(len(node.children) - 2, 10)
     members = [child for child in node.children if child.head != node.head]
-    differences = {child.head: canvas.subject.decision_difference(child.head) for child in members}
+    differences = {child.head: canvas.drawn.decision_difference(child.head) for child in members}
     links = []
     for child in node.children:
         # The head has no arc of its own here: it borrows its neighbour's, and carries the name.

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from ..errors import DiscourseError
 from ._arcs import draw_dependencies
 from ._canvas import FONT, GREY, INK, LABEL_SIZE, MARGIN, RED
+from ._drawn_tree import Documents, DrawnTree, Legend, drawn_trees, warn_of_crossing_arcs
 from ._escape import for_markup, visible
 from ._rst import draw_rst
-from ._subject import Documents, Legend, Subject, subjects, warn_of_crossing_arcs
 from ._typeset import text_width
 
 VIEWS = {"rst": draw_rst, "dependency": draw_dependencies}
@@ -23,7 +23,7 @@ def svg(
     """Draw a document, or several under each other; with `gold`, mark where they differ."""
     shown = prepare(document, view, gold, labels)
     legend = Legend(shown)
-    canvases = [VIEWS[view](subject, legend, live=False) for subject in shown]
+    canvases = [VIEWS[view](drawn, legend, live=False) for drawn in shown]
     titles = _titles(shown)
     key = legend.colours if gold is None else COMPARISON
     # Bold letters are wider than the estimate.
@@ -48,17 +48,17 @@ def svg(
     )
 
 
-def prepare(document: Documents, view: str, gold: Documents | None, labels: str) -> list[Subject]:
+def prepare(document: Documents, view: str, gold: Documents | None, labels: str) -> list[DrawnTree]:
     if view not in VIEWS:
         raise DiscourseError(f"Unknown view {view!r}: use {' or '.join(VIEWS)}.")
-    shown = subjects(document, gold, labels)
+    shown = drawn_trees(document, gold, labels)
     if view == "rst":
         warn_of_crossing_arcs(shown)
     return shown
 
 
-def _titles(shown: Sequence[Subject]) -> list[str]:
-    return [subject.title for subject in shown] if len(shown) > 1 else [""]
+def _titles(shown: Sequence[DrawnTree]) -> list[str]:
+    return [drawn.title for drawn in shown] if len(shown) > 1 else [""]
 
 
 def _legend(colours: Mapping[str, str], width: int, top: int) -> tuple[str, int]:

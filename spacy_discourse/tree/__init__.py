@@ -7,13 +7,13 @@ nothing recurses.
 from ._binarize import binarize, debinarize, to_scheme
 from ._constituents import Constituent, from_constituents, to_constituents
 from ._document import Document
-from ._labels import coarsen
 from ._model import Attachment, Tree
 from ._relations import (
     GUM_RELATIONS,
     RST_DT_RELATIONS,
     SCIDTB_RELATIONS,
     coarse_label,
+    coarsen,
     find_inventory,
     is_multinuclear,
     is_same_unit,

@@ -4,8 +4,12 @@ import re
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from types import MappingProxyType
+from typing import TYPE_CHECKING
 
 from ..errors import DiscourseError
+
+if TYPE_CHECKING:
+    from ._model import Tree
 
 
 def _inventory(classes: dict[str, str]) -> Mapping[str, str]:
@@ -163,3 +167,13 @@ def is_multinuclear(relation: str) -> bool:
 def is_same_unit(relation: str) -> bool:
     """Whether a relation joins the parts of one interrupted unit."""
     return relation.lower() in ("same-unit", "same_unit", "sameunit", "same unit")
+
+
+def coarsen(tree: "Tree", inventory: str | None = None) -> "Tree":
+    """The same tree with each relation replaced by its class, as `coarse_label` gives it.
+
+    inventory: By default, what `find_inventory` says of this tree. A small tree tells little, so
+        for a corpus, find it once from all the labels.
+    """
+    inventory = inventory or find_inventory(a.relation for a in tree if a is not None)
+    return type(tree)(a and a._replace(relation=coarse_label(a.relation, inventory)) for a in tree)

@@ -11,7 +11,6 @@ from pathlib import Path
 
 import psutil
 import pytest
-import spacy
 from parsing import (
     contents,
     parse,
@@ -25,9 +24,10 @@ from parsing import (
 
 from spacy_discourse import __version__
 from spacy_discourse.errors import DiscourseError
-from spacy_discourse.jobs import _job as job
+from spacy_discourse.jobs import _batch as batch
 from spacy_discourse.jobs import _marker as marker
 from spacy_discourse.jobs import _outputs as outputs
+from spacy_discourse.jobs import _parse as job
 from spacy_discourse.jobs import _pools as pools
 from spacy_discourse.jobs import _worker as worker
 from spacy_discourse.tree import Document
@@ -59,16 +59,16 @@ def parsed(monkeypatch):
 
 def interrupted(monkeypatch, after, *arguments):
     """Run until the disk is full, after so many flushed results."""
-    carry_out, steps = job._Job._carry_out, iter(range(after))
+    carry_out, steps = batch.Job._carry_out, iter(range(after))
 
-    def failing(self, step, result):
-        if isinstance(step, job._Parse) and next(steps, None) is None:
+    def failing(self, step):
+        if isinstance(step, batch.Task) and next(steps, None) is None:
             with outputs.writing(Path("out")):
                 raise OSError(errno.ENOSPC, "No space left on device")
-        carry_out(self, step, result)
+        carry_out(self, step)
 
     with monkeypatch.context() as patch:
-        patch.setattr(job._Job, "_carry_out", failing)
+        patch.setattr(batch.Job, "_carry_out", failing)
         assert parse(*arguments).exit_code == 1
 
 
@@ -100,16 +100,6 @@ def test_a_worker_remembers_no_words(syntax_name):
             len(list(nlp.vocab)) + len(nlp.vocab.strings) + len(nlp.get_pipe("lemmatizer").cache)
         )
     assert sizes[2] - sizes[0] < 20 and results[3] == results[0]
-
-
-def test_the_tokenizer_never_gets_a_long_run_of_punctuation():
-    nlp, lengths = spacy.blank("en"), []
-    tokenizer = nlp.tokenizer
-    nlp.tokenizer = lambda text: lengths.append(len(text)) or tokenizer(text)
-    text = "!?(" * 2000 + " We didn't. " + "*" * 400
-    doc = worker._tokenized(nlp, text)
-    assert doc.text == text and max(lengths) < 100
-    assert not doc.has_annotation("SENT_START") and "not" in [token.norm_ for token in doc]
 
 
 @linux
@@ -204,7 +194,7 @@ def test_the_stored_state_of_version_1_is_read_and_a_newer_one_refused(tmp_path)
     assert output.recall(b"0123456789abcdef").size == len(b'{"text": ""}\n')
     output.close()
     found = marker.Marker(tmp_path, ["jsonl"], settings, resume=True)
-    found.close(remove=False)
+    found.close(keep=True)
     assert not found.is_new
     found.path.write_text(json.dumps({"version": 2}))
     with pytest.raises(DiscourseError, match="newer"):

@@ -45,7 +45,7 @@ def print_scores(
     partial: bool,
 ) -> None:
     from ..applications._alignment import SkipWarning, problems
-    from ..jobs._batch import write_stdout
+    from ..jobs._outputs import write_stdout
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SkipWarning)

@@ -13,7 +13,7 @@ import srsly
 from spacy.attrs import IDX, LENGTH
 from spacy.tokens import Doc, Span, SpanGroup
 
-from ._notes import EDUS, refusal
+from ._metadata import EDUS, refusal
 
 # A span in `SpanGroup.to_bytes`: id, kb_id, label, start, end, start_char, end_char.
 _RECORD = struct.Struct(">QQQllll")

@@ -44,11 +44,11 @@ _PALETTE = (*_COLOURS.values(), "#7f1d3a", "#14532d", "#a3574e", "#5c6bc0")
 
 
 @dataclass(frozen=True)
-class Subject:
+class DrawnTree:
     document: Document
     role: str = ""
     """In a comparison, "Predicted" or "Gold"."""
-    other: "Subject | None" = None
+    other: "DrawnTree | None" = None
 
     @cached_property
     def texts(self) -> list[str]:
@@ -128,8 +128,8 @@ class Subject:
         return f"{self.other.role}: {theirs[1]}{'' if ours[0] == theirs[0] else ', another head'}"
 
 
-def subjects(documents: Documents, gold: Documents | None, labels: str) -> list[Subject]:
-    """One subject a document; in a comparison, each prediction and then its gold."""
+def drawn_trees(documents: Documents, gold: Documents | None, labels: str) -> list[DrawnTree]:
+    """One drawn a document; in a comparison, each prediction and then its gold."""
     if labels not in ("fine", "coarse"):
         raise DiscourseError(f"Unknown labels {labels!r}: use fine or coarse.")
     shown, wanted = _checked(documents), [] if gold is None else _checked(gold)
@@ -140,7 +140,7 @@ def subjects(documents: Documents, gold: Documents | None, labels: str) -> list[
             for side in (shown, wanted)
         )
     if gold is None:
-        return [Subject(document) for document in shown]
+        return [DrawnTree(document) for document in shown]
     if len(wanted) != len(shown):
         raise DiscourseError("A comparison needs one gold document for each prediction.")
     result = []
@@ -149,7 +149,7 @@ def subjects(documents: Documents, gold: Documents | None, labels: str) -> list[
             raise DiscourseError(
                 f"{_name(found)}: gold has another text, so they cannot be compared."
             )
-        one, other = Subject(found, "Predicted"), Subject(right, "Gold")
+        one, other = DrawnTree(found, "Predicted"), DrawnTree(right, "Gold")
         result += [replace(one, other=other), replace(other, other=one)]
     return result
 
@@ -160,8 +160,8 @@ class Legend:
     GUM's classes keep their colours from picture to picture.
     """
 
-    def __init__(self, shown: Iterable[Subject]):
-        relations = {link.relation for subject in shown for link in subject.tree if link}
+    def __init__(self, shown: Iterable[DrawnTree]):
+        relations = {link.relation for drawn in shown for link in drawn.tree if link}
         inventory = find_inventory(relations)
         self.classes = {name: coarse_label(name, inventory).lower() for name in relations}
         classes = sorted(set(self.classes.values()))
@@ -170,11 +170,11 @@ class Legend:
         self.colours = {name: _COLOURS.get(name) or next(free) for name in classes}
 
 
-def warn_of_crossing_arcs(shown: Iterable[Subject]) -> None:
-    for subject in shown:
-        if not subject.tree.is_projective:
+def warn_of_crossing_arcs(shown: Iterable[DrawnTree]) -> None:
+    for drawn in shown:
+        if not drawn.tree.is_projective:
             warnings.warn(
-                f"{_name(subject.document)}: the RST diagram lifts crossing arcs to a higher head; "
+                f"{_name(drawn.document)}: the RST diagram lifts crossing arcs to a higher head; "
                 "the dependency view shows them as they are.",
                 DiscourseWarning,
                 stacklevel=4,

@@ -1,0 +1,57 @@
+"""Choose the path of each result, so that it overwrites neither an input nor another result."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..errors import DiscourseError
+from ..formats._files import STDIN, label
+from ..io._streams import safe_name
+
+
+class ResultPaths:
+    """The paths that one run over `files` has claimed."""
+
+    def __init__(self, files: Sequence[Path]) -> None:
+        self._inputs = {_identity(file) for file in files if file != STDIN}
+        self._sources: dict[str, Path] = {}  # the input of each claimed path
+        self._by_lower_case: dict[str, str] = {}
+
+    def in_folder(self, folder: Path, source: Path, suffix: str, name: str | None = None) -> Path:
+        """Claim a path named after the input, or after one of its documents."""
+        stem = safe_name(name) if name else "stdin" if source == STDIN else source.stem
+        return self.claim(folder / f"{stem}{suffix}", source)
+
+    def claim(self, target: Path, source: Path) -> Path:
+        """Reserve `target` for the result of `source`, or raise."""
+        if _identity(target) in self._inputs:
+            raise DiscourseError(
+                f"{label(source)}: its result would overwrite the input {target}; "
+                "choose another folder with -o"
+            )
+        key = os.path.realpath(target)
+        earlier = self._sources.get(key)
+        # A file system that ignores letter case takes A.json for the a.json written before.
+        twin = self._by_lower_case.get(key.casefold())
+        if earlier is None and twin and _identity(twin) == _identity(target):
+            earlier = self._sources.get(twin)
+        if earlier is not None:
+            raise DiscourseError(
+                f"{label(source)}: its result would overwrite {target}, the result of "
+                f"{label(earlier)}; rename one, or choose one format with --from"
+            )
+        self._sources[key], self._by_lower_case[key.casefold()] = source, key
+        return target
+
+    def release(self, target: Path) -> None:
+        """Free a path to which nothing was written."""
+        self._sources.pop(os.path.realpath(target), None)
+
+
+def _identity(path: str | Path) -> object:
+    """A value that is equal for two paths to one file, links included."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino
