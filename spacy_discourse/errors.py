@@ -1,4 +1,4 @@
-"""The errors and warnings that the package raises on purpose."""
+"""The error and the warning that the package raises for bad input."""
 
 
 class DiscourseError(ValueError):

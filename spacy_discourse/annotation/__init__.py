@@ -1,4 +1,4 @@
-"""How EDUs and a tree are kept on a `Doc`. Importing this package registers the extensions.
+"""Store EDUs and a tree on a spaCy `Doc`. Importing this package registers the extensions.
 
 `doc.spans["edus"]` is the only store, and `doc._.edus`, `doc._.discourse_arcs`, `doc._.rst_tree`
 and `token._.edu` are views of it.

@@ -1,4 +1,4 @@
-"""Reading and setting the EDUs of a `Doc`."""
+"""Get and set the EDUs of a `Doc`."""
 
 from bisect import bisect_right
 from collections.abc import Iterable
@@ -23,7 +23,7 @@ from ._span_group import get_group, put_group, stored_bounds
 
 
 def word_mask(doc: Doc) -> np.ndarray:
-    """For each token whether it is not space. These are the tokens that EDUs must cover."""
+    """Return a boolean array, true for each token that is not whitespace. EDUs cover these."""
     if len(doc) and IS_SPACE in (getattr(doc.vocab, "lex_attr_getters", None) or ()):
         return doc.to_array(IS_SPACE) == 0
     # A bare `Vocab()`, as people use to open a `DocBin`, sets no lexical flags.
@@ -31,24 +31,24 @@ def word_mask(doc: Doc) -> np.ndarray:
 
 
 def has_edus(doc: Doc) -> bool:
-    """Whether the `Doc` is segmented. A blank one is segmented into no EDUs."""
+    """Whether the `Doc` has been segmented. An empty text can be, and then has zero EDUs."""
     return EDUS in doc.spans and (len(doc.spans[EDUS]) > 0 or not word_mask(doc).any())
 
 
 def edu_bounds(doc: Doc) -> np.ndarray:
-    """The start and end token of each EDU, as an array of shape (n, 2); empty without EDUs."""
+    """Return the start and end token of each EDU, as an array of shape (n, 2)."""
     if not len(doc.spans.get(EDUS, ())):
         return np.zeros((0, 2), dtype=np.int64)
     return _trimmed(doc, stored_bounds(doc.spans[EDUS]))[0]
 
 
 def get_edus(doc: Doc) -> list[Span]:
-    """The EDUs in text order, as plain spans; an empty list without EDUs."""
+    """Return the EDUs as spans, in text order. The list is empty if there are none."""
     return [Span(doc, start, end) for start, end in edu_bounds(doc).tolist()]
 
 
 def get_boundary_confidence(doc: Doc) -> list[float | None] | None:
-    """For each EDU the probability that one starts there, if stored."""
+    """Return for each EDU the segmenter's confidence in its start; `None` if not stored."""
     return get_confidence(doc, BOUNDARY_CONFIDENCE)
 
 
@@ -75,7 +75,7 @@ def edu_of(token: Token) -> Span | None:
 def set_edus(
     doc: Doc, edus: Iterable[Span | tuple[int, int]], confidence: Confidence = None
 ) -> None:
-    """Segment a `Doc`, and drop any tree that it had.
+    """Set the EDUs of a `Doc`, and remove any tree that it had.
 
     edus: Spans of this `Doc`, or pairs of token indices, that hold each non-space token once.
         Outer space is trimmed, and spans of nothing else are left out.
@@ -89,7 +89,7 @@ def set_edus(
 
 
 def set_edu_starts(doc: Doc, starts: ArrayLike, confidence: Confidence = None) -> None:
-    """Segment a `Doc` before each of these sorted token indices, and drop any tree that it had.
+    """Start an EDU at each of these sorted token indices, and remove any tree of the `Doc`.
 
     The first word starts an EDU whether or not it is listed.
     """

@@ -1,4 +1,4 @@
-"""Gold EDUs and trees, carried from an example's reference to its predicted tokens.
+"""Align a training example's gold EDUs and tree with its predicted tokens.
 
 spaCy's own span alignment drops spans and their `kb_id`, so we align by characters.
 """

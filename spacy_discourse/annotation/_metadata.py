@@ -1,4 +1,4 @@
-"""What a `Doc` carries besides EDUs and tree, and what some routes may lose.
+"""Store optional data on a `Doc`: its name, confidences, signals and JSON fields.
 
 It lives in the `attrs` of span groups, which a default `DocBin` keeps, unlike `user_data`.
 Confidence belongs to the EDUs and sits on their group. The rest also applies to raw text, and sits
@@ -25,6 +25,7 @@ Confidence = Iterable[float | None] | None
 
 
 def refusal(doc: Doc, message: str) -> DiscourseError:
+    """An error whose message starts with the `Doc`'s name, if it has one."""
     name = get_name(doc)
     return DiscourseError(f"{name}: {message}" if name else message)
 
@@ -67,13 +68,13 @@ def drop_stale_meta(doc: Doc) -> None:
 
 
 def get_token_probabilities(doc: Doc) -> np.ndarray | None:
-    """For each token the probability that an EDU starts there, if stored for these tokens."""
+    """Return for each token the probability that an EDU starts there; `None` if not stored."""
     values = np.frombuffer(_get(doc, "token_probabilities") or b"", dtype="<f4")
     return values.astype(np.float32) if len(values) == len(doc) > 0 else None
 
 
 def set_token_probabilities(doc: Doc, probabilities: ArrayLike | None) -> None:
-    """Store a segmenter's probability for each token, as soft targets for another."""
+    """Store for each token the probability that an EDU starts there, to train a segmenter on."""
     values = None if probabilities is None else np.asarray(probabilities, dtype="<f4")
     if values is not None and values.shape != (len(doc),):
         raise refusal(doc, f"Got the shape {values.shape}; give one probability for each token.")
@@ -89,7 +90,7 @@ def get_confidence(doc: Doc, key: str) -> list[float | None] | None:
 
 
 def checked_confidence(doc: Doc, confidence: Confidence, n_edus: int) -> list[float | None] | None:
-    """Plain floats that any serialiser takes. NaN means unknown, as `None` does."""
+    """Check confidences and return them as plain floats. NaN means unknown, as `None` does."""
     if confidence is None:
         return None
     given = confidence.tolist() if isinstance(confidence, np.ndarray) else confidence

@@ -1,4 +1,4 @@
-"""The span group of the EDUs, kept right when the `Doc` is retokenised.
+"""Keep the span group of the EDUs valid when the `Doc` is retokenised.
 
 A stored span has token indices and character offsets. spaCy's retokenizer updates neither, so the
 indices go stale and the offsets stay true. Reading puts the indices right from the offsets.

@@ -1,4 +1,4 @@
-"""A tree on the EDU spans of a `Doc`: the stored format, version 1.
+"""Store a tree on the EDU spans of a `Doc`, in version 1 of the stored format.
 
 Only a span's `label` and `kb_id` survive every route through spaCy, so they hold everything:
 
@@ -44,7 +44,7 @@ _checked: WeakKeyDictionary[Doc, tuple[SpanGroup, int]] = WeakKeyDictionary()
 
 
 def has_tree(doc: Doc) -> bool:
-    """Whether the `Doc` is parsed. A blank one has the empty tree as soon as it is segmented."""
+    """Whether the `Doc` has a discourse tree. An empty text has one once it is segmented."""
     if not has_edus(doc):
         return False
     group = get_group(doc)
@@ -52,7 +52,7 @@ def has_tree(doc: Doc) -> bool:
 
 
 def get_tree(doc: Doc) -> Tree | None:
-    """The tree over the EDUs, or `None` if the `Doc` is not parsed."""
+    """Return the `Doc`'s discourse tree, or `None` if it has not been parsed."""
     if not has_tree(doc):
         return None
     n_edus = len(edu_bounds(doc))
@@ -79,7 +79,7 @@ def get_tree(doc: Doc) -> Tree | None:
 
 
 def get_path(token: Token) -> list[Span]:
-    """The EDU of a token, its head, and so on to the root; empty between EDUs or without a tree.
+    """Return a token's EDU, that EDU's head, and so on to the root; `[]` if it has no tree.
 
     The whole tree is read only once, so a loop over the EDUs of a book stays cheap.
     """

@@ -1,4 +1,4 @@
-"""The stored tree as arcs and as constituents, over spans."""
+"""Show the stored tree as arcs (`doc._.discourse_arcs`) or as nodes (`doc._.rst_tree`)."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from ._trees import get_tree, set_tree
 
 
 class Arc(NamedTuple):
-    """A dependency between two EDUs. `doc._.discourse_arcs` sets every field that is known."""
+    """A relation from a head EDU to a dependent EDU: an item of `doc._.discourse_arcs`."""
 
     head: Span
     dependent: Span
@@ -32,7 +32,7 @@ class Arc(NamedTuple):
     nuclearity: str | None = None
     """`NS`, `SN` or `NN`: the roles of the two EDUs, in text order."""
     order: int | None = None
-    """The turn in which the head takes this dependent, from 1."""
+    """1 for the dependent that joins its head first, 2 for the next, and so on."""
     confidence: float | None = None
 
 
@@ -122,7 +122,7 @@ class _Snapshot(NamedTuple):
 
 
 class Node:
-    """A constituent of `doc._.rst_tree`. It shows the tree as it was when that was read."""
+    """A node of `doc._.rst_tree`. Later changes to the `Doc`'s tree do not affect it."""
 
     __slots__ = ("_constituent", "_snapshot")
 
@@ -137,7 +137,7 @@ class Node:
 
     @property
     def head(self) -> Span:
-        """The head EDU."""
+        """The most central EDU under this node, reached by following nuclei down."""
         return self._snapshot.span(self._constituent.head, self._constituent.head + 1)
 
     @property
@@ -153,7 +153,7 @@ class Node:
 
     @property
     def nuclearity(self) -> str:
-        """The role in the parent: `N`, `S`, or `R` at the root."""
+        """Its role in its parent: `N` for nucleus, `S` for satellite, or `R` at the root."""
         return self._constituent.nuclearity
 
     @property
@@ -162,11 +162,11 @@ class Node:
         return self._constituent.relation
 
     def walk(self) -> Iterator[Node]:
-        """This node and all below it, in pre-order."""
+        """Yield this node and all below it, each before its children."""
         return (Node(self._snapshot, node) for node in self._constituent.walk())
 
     def as_doc(self) -> Doc:
-        """A `Doc` of its own, with this node's tokens, syntax, EDUs, tree and confidence."""
+        """Copy this node's tokens, syntax, EDUs, tree and confidence into a new `Doc`."""
         shared, first, last = self._snapshot, self._constituent.start, self._constituent.end
         span = self.span
         doc = span.as_doc()

@@ -1,4 +1,4 @@
-"""Lining up several sets of documents, with an account of every document that is left out."""
+"""Match the documents of gold and predictions, and record each one that is left out."""
 
 import warnings
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""The heaviest features of linear models, as in Li et al.'s Table 5 and HILDA's Table 8."""
+"""List the features with the largest weights in a pipeline's linear models."""
 
 from ..errors import DiscourseError
 from ..loading import load

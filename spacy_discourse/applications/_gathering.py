@@ -1,4 +1,4 @@
-"""Documents from whatever a user hands over, and the pairing of two sets of them."""
+"""Collect `Document`s, with their sentences, from any mix of `Doc`s, files and folders."""
 
 import os
 from bisect import bisect_right

@@ -1,4 +1,4 @@
-"""Scoring predictions against gold, and against each other."""
+"""Score predictions against gold, or against each other."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -62,7 +62,7 @@ def compare(
     strict: bool = True,
     encoding: str | None = None,
 ) -> dict[str, Any]:
-    """The similarity of each pair of outputs and, with `gold`, Wilcoxon's signed-rank test.
+    """Measure how alike several outputs are and, with `gold`, test whether one is better.
 
     outputs: A list of outputs, or a dict of them by name. Each is what `evaluate` takes.
     metrics: Names such as `parseval.S`, `dependency.LAS-R` or `segmentation.f`.

@@ -1,4 +1,4 @@
-"""Pictures of Docs and files, for a notebook or a file."""
+"""Draw the trees of `Doc`s and files, for a notebook or to save."""
 
 from html import escape
 from typing import Any

@@ -1,4 +1,4 @@
-"""`spacy-discourse compare`."""
+"""The `compare` command: compare the outputs of several parsers."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`spacy-discourse convert`."""
+"""The `convert` command: convert files to another format."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""`spacy-discourse evaluate`."""
+"""The `evaluate` command: score predictions against gold."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`spacy-discourse explain`."""
+"""The `explain` command: list a linear model's heaviest features."""
 
 from typing import Annotated
 

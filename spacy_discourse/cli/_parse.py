@@ -1,4 +1,4 @@
-"""`spacy-discourse parse`."""
+"""The `parse` command: parse text into discourse trees."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""`spacy-discourse render`."""
+"""The `render` command: draw trees as HTML or SVG."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""What `evaluate` and `compare` share: the options that choose a variant, and the output."""
+"""Define the options of `evaluate` and `compare`, and print their scores."""
 
 import json
 import warnings

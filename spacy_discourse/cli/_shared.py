@@ -1,4 +1,4 @@
-"""What the commands share: options, messages, and the run over input files."""
+"""Define the commands' common options, and report their errors and warnings."""
 
 import re
 import sys

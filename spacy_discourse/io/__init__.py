@@ -66,7 +66,7 @@ def read(
 def load_documents(
     path: Inputs, *, format: str | None = None, encoding: str | None = None
 ) -> Iterator[Document]:
-    """Yield what `read` returns as plain `Document`s, without tokenising them."""
+    """Read files as `read` does, but yield plain `Document`s, which need no tokenising."""
     for file in _files(path, format):
         for item in read_file(file, format, encoding):
             yield as_document(item, path=file)

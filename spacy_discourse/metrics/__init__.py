@@ -1,4 +1,4 @@
-"""Scores of discourse segmentation and parsing, on `Document`s."""
+"""Score predicted EDUs and trees against gold ones. Both are given as `Document`s."""
 
 from ._report import score
 

@@ -1,4 +1,4 @@
-"""Precision, recall and F1 from counts of units."""
+"""Compute precision, recall and F1 from counts."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence

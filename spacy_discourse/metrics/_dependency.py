@@ -1,4 +1,4 @@
-"""Attachment scores (Morey et al. 2018, section 3.6 and Table 3)."""
+"""Score a tree's arcs: UAS, LAS and OUAS (Morey et al. 2018, section 3.6 and Table 3)."""
 
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import groupby

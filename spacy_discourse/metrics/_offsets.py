@@ -1,4 +1,4 @@
-"""Offsets that count only non-space characters, so that tokens and spacing do not matter."""
+"""Locate EDUs by counting non-space characters, so that tokens and spacing do not matter."""
 
 from os.path import commonprefix
 

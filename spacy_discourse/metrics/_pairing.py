@@ -1,4 +1,4 @@
-"""Finding, for each document of one set, the same document in another."""
+"""Find, for each document of one set, the same document in another."""
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Sequence

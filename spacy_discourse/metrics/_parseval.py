@@ -1,4 +1,4 @@
-"""The two constituency scores of Morey et al. (2018), sections 2.4 and 4.3."""
+"""Score a tree's constituents: Parseval and RST-Parseval (Morey et al. 2018, 2.4 and 4.3)."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby

@@ -1,4 +1,4 @@
-"""Scores by relation, their averages, and the confusion matrix."""
+"""Score each relation, average those scores, and build the confusion matrix."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping

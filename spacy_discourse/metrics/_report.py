@@ -1,4 +1,4 @@
-"""All scores of a set of predictions, as plain data."""
+"""Compute all scores of a set of predictions, as plain data."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -1,15 +1,14 @@
-"""The sentences of a gold document, for the scores that stay inside them."""
+"""Find a gold document's sentences, for the scores that look only inside sentences."""
 
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from ..text.sentences import ends_sentence
 from ..tree import Document
 from ._offsets import Extent
 
-_STOPS = tuple(".!?…。！？؟۔।")
-_CLOSERS = " \t\r\n\"'”’“‘»«)]}）」』】"
 _BLANK_LINE = re.compile(r"\n[^\S\n]*\n|\r[^\S\r\n]*\r|\u2029")
 
 
@@ -31,7 +30,7 @@ def sentence_extents(document: Document, extents: Sequence[Extent]) -> list[Exte
 def _stops(document: Document) -> Iterator[int]:
     text = document.text
     for i, ((start, end), (following, _)) in enumerate(pairwise(document.edus or ())):
-        stopped = text[start:end].rstrip(_CLOSERS).endswith(_STOPS)
+        stopped = ends_sentence(text[start:end])
         if (stopped and not text[following].islower()) or _BLANK_LINE.search(text, end, following):
             yield i
 

@@ -1,4 +1,4 @@
-"""Several outputs side by side: Morey et al.'s Tables 6 and 7, and Wilcoxon's test."""
+"""Compare several parsers' outputs: their similarity to each other, and Wilcoxon's test."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict

@@ -1,4 +1,4 @@
-"""Scores as tables for a person to read."""
+"""Lay scores out as text tables."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""Everything that is counted on one pair of documents."""
+"""Count the right and wrong EDUs, nodes and arcs of one predicted document."""
 
 from collections import Counter
 from collections.abc import Sequence

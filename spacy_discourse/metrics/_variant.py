@@ -1,4 +1,4 @@
-"""The choices on which papers differ, and the trees and labels that each choice scores."""
+"""Hold the scoring options on which papers differ, such as labels and binarisation."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace

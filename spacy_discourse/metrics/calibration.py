@@ -1,4 +1,4 @@
-"""Whether a model's confidence means what it says."""
+"""Measure calibration: whether predictions with confidence 0.8 are right 80% of the time."""
 
 from collections.abc import Sequence
 
@@ -21,7 +21,7 @@ _Outcomes = tuple[NDArray[np.float64], NDArray[np.bool_]]
 def expected_calibration_error(
     probabilities: ArrayLike, correct: ArrayLike, bins: int = 10
 ) -> float:
-    """The gap between confidence and accuracy, averaged over equal-width bins by their size."""
+    """Return the gap between confidence and accuracy, as a weighted mean over equal-width bins."""
     claimed, right = np.asarray(probabilities, float), np.asarray(correct, float)
     if claimed.ndim != 1 or claimed.shape != right.shape or not claimed.size:
         raise DiscourseError(
@@ -34,7 +34,7 @@ def expected_calibration_error(
 
 
 def boundary_outcomes(gold: _Documents, predicted: _Documents) -> _Outcomes:
-    """The confidence of each predicted EDU start, and whether gold has that start.
+    """Return two arrays: each predicted EDU start's confidence, and whether gold has it.
 
     Takes one pair, or two sequences paired by position. A document's first EDU is left out:
     its start is no decision.
@@ -48,7 +48,7 @@ def boundary_outcomes(gold: _Documents, predicted: _Documents) -> _Outcomes:
 
 
 def arc_outcomes(gold: _Documents, predicted: _Documents, *, labelled: bool = True) -> _Outcomes:
-    """The confidence of each predicted arc, and whether gold has that arc.
+    """Return two arrays: each predicted arc's confidence, and whether gold has that arc.
 
     An arc is right when gold, in the tree scheme, links the same two EDUs and, if `labelled`,
     has the same coarse relation and nuclearity. Roots have no arc and are left out.

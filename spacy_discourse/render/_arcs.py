@@ -1,4 +1,4 @@
-"""The dependency view: EDUs in a row, and an arc from each head to each of its dependents."""
+"""Draw the dependency view: EDUs in a row, with an arc from each head to each dependent."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The parts that both diagrams are made of: a column for each EDU, and shapes tied to columns.
+"""Draw the parts that both diagrams share: a column for each EDU, and shapes tied to columns.
 
 A shape names its places as `{start,end,shift}`: the middle of the columns [start, end), moved by
 `shift` in reading direction. `[level,shift]` is the height of a dependency arc. They are filled in

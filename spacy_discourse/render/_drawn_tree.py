@@ -1,4 +1,4 @@
-"""What a picture shows of one document, before any geometry."""
+"""Work out what a picture shows: texts, labels, colours and differences from gold."""
 
 import warnings
 from collections.abc import Iterable, Sequence
@@ -45,6 +45,8 @@ _PALETTE = (*_COLOURS.values(), "#7f1d3a", "#14532d", "#a3574e", "#5c6bc0")
 
 @dataclass(frozen=True)
 class DrawnTree:
+    """A document to draw and, in a comparison, the one that it is compared with."""
+
     document: Document
     role: str = ""
     """In a comparison, "Predicted" or "Gold"."""
@@ -129,7 +131,7 @@ class DrawnTree:
 
 
 def drawn_trees(documents: Documents, gold: Documents | None, labels: str) -> list[DrawnTree]:
-    """One drawn a document; in a comparison, each prediction and then its gold."""
+    """Prepare each document for drawing; in a comparison, each prediction and then its gold."""
     if labels not in ("fine", "coarse"):
         raise DiscourseError(f"Unknown labels {labels!r}: use fine or coarse.")
     shown, wanted = _checked(documents), [] if gold is None else _checked(gold)

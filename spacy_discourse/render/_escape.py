@@ -1,4 +1,4 @@
-"""Users' text, made safe for a terminal and for markup."""
+"""Escape users' text for a terminal or for markup."""
 
 import html
 import re

@@ -1,4 +1,4 @@
-"""An interactive page in one HTML file."""
+"""Build the interactive page, as one HTML file."""
 
 import re
 from base64 import b64encode
@@ -19,7 +19,7 @@ _BLANK_LINE = re.compile(r"\n\s*\n")
 def html(
     document: Documents, *, view: str = "rst", gold: Documents | None = None, labels: str = "fine"
 ) -> str:
-    """A page with both views of a document, or of several, that opens on `view`."""
+    """Return an HTML page with both views of one or more documents. It opens on `view`."""
     shown = prepare(document, view, gold, labels)
     legend = Legend(shown)
     style, script = (

@@ -1,4 +1,4 @@
-"""The classic RST diagram: spans, arrows from satellite to nucleus, and multinuclear fans."""
+"""Draw the classic RST diagram: spans, arrows from satellite to nucleus, and fans of nuclei."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""A still picture in one SVG file."""
+"""Build a still picture, as one SVG file."""
 
 from collections.abc import Mapping, Sequence
 

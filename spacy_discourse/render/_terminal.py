@@ -1,4 +1,4 @@
-"""A tree that reads as the text does: one EDU a line, indented under its head."""
+"""Draw a tree as text: one EDU a line, indented under its head."""
 
 from ..tree import Document, Tree, projectivize
 from ._escape import for_terminal

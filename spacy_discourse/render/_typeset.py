@@ -1,4 +1,4 @@
-"""Line breaking and direction. SVG wraps no text, so widths are estimated, on the generous side."""
+"""Break lines and find the writing direction. SVG wraps no text, so widths are estimated."""
 
 import unicodedata
 from collections.abc import Iterator

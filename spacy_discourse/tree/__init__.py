@@ -1,7 +1,7 @@
-"""The data model: head-ordered dependency trees over EDUs, and their constituents.
+"""The data model: a tree over a text's EDUs (clause-like units), as arcs or as constituents.
 
-The two views are isomorphic (Morey et al. 2018, section 3.4). Nothing here imports spaCy, and
-nothing recurses.
+Each view converts to the other without loss (Morey et al. 2018, section 3.4). Nothing here imports
+spaCy, and no function is recursive, so a tree may be as deep as a book is long.
 """
 
 from ._binarize import binarize, debinarize, to_scheme

@@ -1,4 +1,4 @@
-"""Binarisation, undoing it, and the dependency schemes (Morey et al. 2018, sections 3.2, 3.4)."""
+"""Make trees binary or n-ary, and convert between dependency schemes (Morey et al. 2018)."""
 
 from ..errors import DiscourseError
 from ._model import (
@@ -101,7 +101,7 @@ def _outermost(
 
 
 def to_scheme(tree: Tree, scheme: str) -> Tree:
-    """The dependencies of a constituent tree in one of the three schemes of the literature.
+    """Choose what the nuclei of a multinuclear node depend on, by one of three schemes.
 
     tree: Every nucleus depends on the first. This is how a `Tree` holds a node, so nothing changes.
     chain: Every nucleus depends on the one before it: the right-heavy binarisation.

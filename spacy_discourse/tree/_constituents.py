@@ -1,4 +1,4 @@
-"""Headed RST constituents, to and from dependencies (Morey et al. 2018, Algorithms 1 and 2)."""
+"""Convert between arcs and RST constituents (Morey et al. 2018, Algorithms 1 and 2)."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class Constituent:
     """The relation to the parent: `span` for the nucleus of satellites, `None` at a root."""
 
     def walk(self) -> Iterator[Constituent]:
-        """This node and all below it, in pre-order."""
+        """Yield this node and all below it, each before its children."""
         stack = [self]
         while stack:
             node = stack.pop()
@@ -72,7 +72,7 @@ def _from_rows(rows: tuple[_Row, ...]) -> Constituent:
 
 
 def to_constituents(tree: Tree) -> list[Constituent]:
-    """One constituent for each root, in text order.
+    """Return the tree as nested constituents: one for each root, in text order.
 
     Crossing arcs have no constituents: `projectivize` repairs them, with a warning.
     """
@@ -111,7 +111,7 @@ def to_constituents(tree: Tree) -> list[Constituent]:
 
 
 def from_constituents(roots: Iterable[Constituent]) -> Tree:
-    """The dependencies of neighbouring constituents. The first EDU that they cover becomes EDU 0.
+    """Build a `Tree` from adjacent constituents. The first EDU that they cover becomes EDU 0.
 
     A node is headed by the nucleus that holds its `head`, or else by its first nucleus. A node with
     both satellites and several nuclei, which RST does not allow, is nested: a satellite between

@@ -1,4 +1,4 @@
-"""A text with its EDUs and tree, without spaCy."""
+"""`Document`: a text with its EDUs and tree, as plain data that needs no spaCy."""
 
 from dataclasses import dataclass, field
 from operator import index
@@ -10,7 +10,7 @@ from ._model import Tree
 
 @dataclass(frozen=True)
 class Document:
-    """What readers give, and what writers, metrics and pictures take."""
+    """A text with its EDUs and tree. Files are read into it, and it is scored and drawn."""
 
     text: str
     edus: tuple[tuple[int, int], ...] | None = None
@@ -19,7 +19,7 @@ class Document:
     """`None` for a text that is at most segmented."""
     name: str = ""
     meta: dict[str, Any] = field(default_factory=dict, hash=False)
-    """JSON-able extras that a format may lose, such as confidence or the signals of rs4."""
+    """Optional JSON-compatible data, such as confidence or rs4's signals. Formats may drop it."""
 
     def __post_init__(self) -> None:
         if self.edus is not None:

@@ -1,4 +1,4 @@
-"""The head-ordered dependency tree (Morey et al. 2018, section 3.3)."""
+"""`Tree`: the head, relation and attachment order of each EDU (Morey et al. 2018, 3.3)."""
 
 from __future__ import annotations
 
@@ -15,19 +15,19 @@ SCHEMES = ("tree", "chain", "hirao")
 
 
 class Attachment(NamedTuple):
-    """How one EDU hangs from its head."""
+    """The arc from one EDU to its head."""
 
     head: int
     """The index of the head EDU, from 0."""
     relation: str
     nuclearity: str
-    """`NS`, `SN` or `NN`: the roles of the two EDUs, in text order."""
+    """`NS`, `SN` or `NN`: which of the two EDUs, in text order, is a nucleus or a satellite."""
     order: int
-    """The turn in which the head takes this dependent, from 1. Equal orders make one node."""
+    """1 for the dependent that joins its head first, 2 for the next. Equal orders join at once."""
 
 
 class Tree:
-    """An immutable sequence of one `Attachment` for each EDU, with `None` at a root.
+    """A discourse tree: an immutable sequence of one `Attachment` per EDU, `None` at a root.
 
     It may be a forest, and its arcs may cross. Gaps in the orders of a head are closed, so that
     equal trees compare equal. Messages count EDUs from 0.
@@ -56,7 +56,7 @@ class Tree:
         *,
         sentences: Sequence[int] | None = None,
     ) -> Tree:
-        """Complete plain dependencies by the heuristics of Morey et al. (2018, section 4.1).
+        """Build a tree from heads and relations, guessing the order (Morey et al. 2018, 4.1).
 
         heads: For each EDU its head; `None` or -1 at a root. The result has exactly these heads.
         relations: For each EDU its relation; ignored at a root.
@@ -98,7 +98,7 @@ class Tree:
         return tuple([i for i, a in enumerate(self._attachments) if a is None])
 
     def dependents(self, i: int) -> tuple[int, ...]:
-        """The EDUs whose head is `i`, in text order."""
+        """Return the EDUs whose head is `i`, in text order."""
         return self._dependents[i]
 
     @cached_property
@@ -169,7 +169,7 @@ class Tree:
 
 
 def trusted(attachments: Iterable[Attachment | None]) -> Tree:
-    """A tree from attachments that are valid by construction, with no gaps in their orders."""
+    """Build a tree without checks. The attachments must be valid, with no gaps in their orders."""
     tree = Tree.__new__(Tree)
     tree.__dict__["_attachments"] = tuple(attachments)
     return tree

@@ -1,4 +1,4 @@
-"""The attachment-order heuristic of Morey et al. (2018, section 4.1)."""
+"""Guess in which order dependents attach to their head (Morey et al. 2018, section 4.1)."""
 
 from collections.abc import Sequence
 from heapq import merge

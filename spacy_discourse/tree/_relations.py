@@ -1,4 +1,4 @@
-"""Relation inventories, and the class of each label."""
+"""List the relations of the main treebanks, and map each relation to its coarse class."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -126,7 +126,7 @@ def _class_in(inventory: str, label: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def coarse_label(relation: str, inventory: str | None = None) -> str:
-    """The class of a relation, in lower case. A label that no inventory knows is returned as is.
+    """Return a relation's class, in lower case. An unknown label is returned unchanged.
 
     inventory: Where to look first: `gum`, `rst-dt`, `scidtb` or `classic`; the others follow in
         that order. It matters for shared names: `purpose` is a class in GUM, and falls under
@@ -144,9 +144,9 @@ def coarse_label(relation: str, inventory: str | None = None) -> str:
 
 
 def find_inventory(relations: Iterable[str]) -> str | None:
-    """The inventory that knows most of these labels, as relations or as classes; `None` if none.
+    """Name the inventory that has most of these labels, as relations or classes; else `None`.
 
-    On a tie, it is the one that has them all at one level, and then the first.
+    On a tie, an inventory wins if the labels are all relations in it, or all classes.
     """
     labels = {relation.lower() for relation in relations}
 
@@ -160,7 +160,7 @@ def find_inventory(relations: Iterable[str]) -> str | None:
 
 
 def is_multinuclear(relation: str) -> bool:
-    """Whether a relation joins only nuclei, in the inventories that have it."""
+    """Whether a relation always joins parts of equal weight (nuclei), as `list` does."""
     return relation.lower() in _MULTINUCLEAR or is_same_unit(relation)
 
 
@@ -170,10 +170,10 @@ def is_same_unit(relation: str) -> bool:
 
 
 def coarsen(tree: "Tree", inventory: str | None = None) -> "Tree":
-    """The same tree with each relation replaced by its class, as `coarse_label` gives it.
+    """Return the tree with each relation replaced by its class, as `coarse_label` gives it.
 
-    inventory: By default, what `find_inventory` says of this tree. A small tree tells little, so
-        for a corpus, find it once from all the labels.
+    inventory: By default, it is guessed from this tree's labels. A small tree can mislead, so for
+        a corpus, call `find_inventory` once on all the labels.
     """
     inventory = inventory or find_inventory(a.relation for a in tree if a is not None)
     return type(tree)(a and a._replace(relation=coarse_label(a.relation, inventory)) for a in tree)

@@ -1,10 +1,10 @@
-"""The two repairs for views that cannot show crossing arcs or a forest."""
+"""Remove crossing arcs, or join a forest, for formats and pictures that cannot show them."""
 
 from ._model import Attachment, Tree, arcs_of, close_gaps, events_of, nuclearity, trusted
 
 
 def projectivize(tree: Tree) -> Tree:
-    """Lift each crossing arc to the nearest ancestor that dominates every EDU in between.
+    """Remove crossing arcs, by lifting each to the nearest ancestor of all the EDUs it spans.
 
     The arc keeps its relation, and all other arcs keep their heads. An EDU with no such ancestor,
     which happens only in a forest, becomes a root. A dependent that would attach before a nearer

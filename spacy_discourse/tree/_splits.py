@@ -1,4 +1,4 @@
-"""A binary tree as a list of splits: the form that parsers predict and Parseval counts."""
+"""Convert a tree to and from a list of binary splits, which is what parsers predict."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -20,7 +20,7 @@ class Split(NamedTuple):
 
 
 def to_splits(tree: Tree) -> list[Split]:
-    """The nodes of the right-heavy binarisation, in pre-order, tree after tree of a forest.
+    """Binarise a tree to the right, and list its nodes, each before its children.
 
     Crossing arcs are repaired by `projectivize`, without a warning.
     """
@@ -43,7 +43,7 @@ def to_splits(tree: Tree) -> list[Split]:
 
 
 def from_splits(n_edus: int, splits: Iterable[Split]) -> Tree:
-    """The binary tree with these nodes, given in any order. Too few make a forest."""
+    """Build the binary tree that has these nodes, given in any order. Too few make a forest."""
     result: list[Attachment | None] = [None] * n_edus
     taken = [0] * n_edus
     # Of the finished subtree that starts at each EDU: its head, and its end (0 once it is joined).
