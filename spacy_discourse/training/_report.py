@@ -1,87 +1,153 @@
-"""Score a pipeline as its users will run it, and print the tables of the model card."""
+"""Score pipelines on a treebank, and write the scores as Markdown tables."""
 
+import time
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from spacy.language import Language
+from spacy.tokens import Doc
+from threadpoolctl import threadpool_limits
 
 from ..annotation import to_doc, to_document
+from ..errors import DiscourseError
+from ..io import read
+from ..loading import load
 from ..metrics import score
 from ..metrics.calibration import arc_outcomes, boundary_outcomes, expected_calibration_error
 from ..models.encoders._transformer import caching_vectors
+from ..pipeline._roles import EDUS, TREE, assigning
 from ..tree import Document
+from .corpus import _unannotated
 
+Scores = dict[str, Any]
+
+_HEADLINE = ("Seg", "S", "N", "R", "F", "UAS", "LAS")
 _THRESHOLDS = (0.5, 0.7, 0.9)
 
 
-def measure(
-    nlp: Language, gold: Sequence[Document], gold_edus: bool, **variant: Any
-) -> dict[str, Any]:
-    """Parse the raw text, or its gold EDUs, and score the result, by genre too."""
+def measure(nlp: Language, gold: Sequence[Document], gold_edus: bool, **variant: Any) -> Scores:
+    """Parse the documents' raw text, or their gold EDUs, and score the result.
+
+    `variant` has the options of `metrics.score`. Without gold trees, the tree scores are None.
+    """
     inputs = (to_doc(Document(d.text, d.edus if gold_edus else None), nlp) for d in gold)
     with caching_vectors():
-        predicted = [to_document(doc) for doc in nlp.pipe(inputs, batch_size=8)]
+        predicted, _ = _run(nlp, inputs)
     genres = defaultdict(list)
     for i, document in enumerate(gold):
         if document.name.startswith("GUM_"):
             genres[document.name.split("_")[1]].append(i)
-    arcs, right = arc_outcomes(gold, predicted)
-    boundaries = boundary_outcomes(gold, predicted)
     return {
-        **_headline(gold, predicted, variant),
+        **_headline(gold, predicted, **variant),
         "genres": {
-            name: _headline([gold[i] for i in some], [predicted[i] for i in some], variant)
+            name: _headline([gold[i] for i in some], [predicted[i] for i in some], **variant)
             for name, some in genres.items()
         },
-        "confidence": {
-            "boundary ECE": expected_calibration_error(*boundaries) if len(boundaries[0]) else None,
-            "arc ECE": expected_calibration_error(arcs, right) if len(arcs) else None,
-            **{
-                f"Arcs above {cut}": f"{right[arcs > cut].mean():.0%} of {(arcs > cut).mean():.0%}"
-                for cut in _THRESHOLDS
-                if (arcs > cut).any()
-            },
-        },
+        "confidence": _confidence(gold, predicted),
     }
 
 
-def _headline(
-    gold: Sequence[Document], predicted: Sequence[Document], variant: dict[str, Any]
-) -> dict[str, Any]:
+def tables(results: Mapping[str, Scores], title: str = "Input") -> str:
+    """Write results of `measure` as tables, in which the column `title` has their names."""
+    parts = [_table({title: name} | _only(r, _HEADLINE) for name, r in results.items())]
+    genres: dict[str, Scores] = defaultdict(dict)
+    for name, result in results.items():
+        for genre, scores in result["genres"].items():
+            keys = ["F"] if name == "gold EDUs" else ["Seg", "F"]
+            genres[genre] |= {f"{key}, {name}": scores[key] for key in keys}
+    parts.append(_table({"Genre": genre} | genres[genre] for genre in sorted(genres)))
+    confidence = [({title: name}, result["confidence"]) for name, result in results.items()]
+    parts.append(
+        _table((name | _only(c, ("boundary ECE", "arc ECE")) for name, c in confidence), 3)
+    )
+    parts.append(_table(name | row for name, c in confidence for row in c["thresholds"]))
+    return "\n\n".join(filter(None, parts))
+
+
+def compare(gold: Path, models: Sequence[str]) -> str:
+    """Write a table of each model's accuracy and speed. All use the syntax stored in `gold`."""
+    return _table(_compared(model, gold) for model in models)
+
+
+def _compared(model: str, path: Path) -> Scores:
+    nlp = load(model, syntax="none")
+    docs = read(path, nlp=nlp)
+    if not all(doc.has_annotation("DEP") for doc in docs):
+        raise DiscourseError(f"{path}: it has no syntax. Convert it with a syntax pipeline.")
+    gold = [to_document(doc) for doc in docs]
+    names = [*assigning(nlp, EDUS), *assigning(nlp, TREE)]
+    with threadpool_limits(1), nlp.select_pipes(enable=names):
+        given, _ = _run(nlp, [_unannotated(doc, syntax=True, gold_edus=True) for doc in docs])
+        nlp(_unannotated(docs[0], syntax=True, gold_edus=False))  # weights load on first use
+        raw, seconds = _run(nlp, [_unannotated(doc, syntax=True, gold_edus=False) for doc in docs])
+    of_raw, of_given = _headline(gold, raw), _headline(gold, given)
+    folder = Path(model)
+    return {
+        "Model": folder.name == "model-best" and folder.parent.name or model,
+        "Seg": of_raw["Seg"],
+        "Raw text: S / N / R / F": _parseval(of_raw),
+        "Gold EDUs: S / N / R / F": _parseval(of_given),
+        **_only(of_given, ("UAS", "LAS")),
+        "Sentences: S / N / R / F": _parseval(_headline(gold, given, level="sentence")),
+        "Tokens a second": f"{round(sum(map(len, docs)) / max(seconds, 1e-3), -2):,.0f}",
+    }
+
+
+def _run(nlp: Language, inputs: Iterable[Doc]) -> tuple[list[Document], float]:
+    """Return the pipeline's results, and the processor seconds that they took."""
+    start = time.process_time()
+    docs = list(nlp.pipe(inputs, batch_size=8))
+    seconds = time.process_time() - start
+    return [to_document(doc) for doc in docs], seconds
+
+
+def _headline(gold: Sequence[Document], predicted: Sequence[Document], **variant: Any) -> Scores:
     scores = score(gold, predicted, **variant)
+    arcs = scores["dependency"] or {}
     return {
         "Seg": scores["segmentation"]["f"],
-        **{key: scores["parseval"][key] for key in "SNRF"},
-        "UAS": scores["dependency"]["UAS"],
-        "LAS": scores["dependency"]["LAS-R"],
+        **_only(scores["parseval"] or {}, "SNRF"),
+        "UAS": arcs.get("UAS"),
+        "LAS": arcs.get("LAS-R"),
     }
 
 
-def tables(results: dict[str, dict[str, Any]]) -> str:
-    """Markdown for `measure`'s results under each kind of input."""
-    first = next(iter(results.values()))
-    keys = [key for key in first if key not in ("genres", "confidence")]
-    parts = [
-        _table(["Input", *keys], ([name, *map(r.get, keys)] for name, r in results.items()), 1)
-    ]
-    if first["genres"]:
-        columns = [(name, key) for name in results for key in ("Seg", "F")]
-        columns = [(name, key) for name, key in columns if (name, key) != ("gold EDUs", "Seg")]
-        rows = (
-            [genre, *(results[name]["genres"][genre][key] for name, key in columns)]
-            for genre in sorted(first["genres"])
-        )
-        parts.append(_table(["Genre", *(f"{key}, {name}" for name, key in columns)], rows, 1))
-    keys = list(first["confidence"])
-    rows = ([name, *map(r["confidence"].get, keys)] for name, r in results.items())
-    parts.append(_table(["Input", *keys], rows, 3))
-    return "\n\n".join(parts)
+def _confidence(gold: Sequence[Document], predicted: Sequence[Document]) -> Scores:
+    """Find the calibration errors, and how many arcs pass each threshold and are right."""
+    boundaries = boundary_outcomes(gold, predicted)
+    arcs, right = arc_outcomes(gold, predicted)
+    return {
+        "boundary ECE": expected_calibration_error(*boundaries) if len(boundaries[0]) else None,
+        "arc ECE": expected_calibration_error(arcs, right) if len(arcs) else None,
+        "thresholds": [
+            {
+                "Confidence above": threshold,
+                "Share of arcs": 100 * float((arcs > threshold).mean()),
+                "Precision": 100 * float(right[arcs > threshold].mean()),
+            }
+            for threshold in _THRESHOLDS
+            if (arcs > threshold).any()
+        ],
+    }
 
 
-def _table(header: list[str], rows: Iterable[list[Any]], digits: int) -> str:
+def _only(scores: Scores, keys: Iterable[str]) -> Scores:
+    return {key: scores.get(key) for key in keys}
+
+
+def _parseval(scores: Scores) -> str:
+    return "" if scores["F"] is None else " / ".join(f"{scores[key]:.1f}" for key in "SNRF")
+
+
+def _table(rows: Iterable[Scores], digits: int = 1) -> str:
+    """Write a Markdown table with a column for each key, or nothing if there are no rows."""
+
     def cell(value: Any) -> str:
         return f"{value:.{digits}f}" if isinstance(value, float) else value or ""
 
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join(f"| {' | '.join(map(cell, line))} |" for line in lines)
+    rows = list(rows)
+    header = list(dict.fromkeys(key for row in rows for key in row))
+    lines = [header, ["---"] * len(header), *([row.get(key) for key in header] for row in rows)]
+    return "\n".join(f"| {' | '.join(map(cell, line))} |" for line in lines) if rows else ""

@@ -11,7 +11,7 @@ from spacy_discourse.annotation import to_doc
 from spacy_discourse.cli import app
 from spacy_discourse.errors import DiscourseError
 from spacy_discourse.pipeline.bundled import CONFIGS
-from spacy_discourse.training._method_table import method_table
+from spacy_discourse.training._report import compare
 
 METHODS = ["spade", "hilda", "mira", "gcrf", "maxent"]
 TEXT = "If it rained, we stayed in."
@@ -71,12 +71,12 @@ def test_model_best_runs_on_raw_text(models):
 
 
 def test_the_table(folder, models):
-    header, _, row = method_table(folder / "parsed.spacy", [models["hilda"]]).splitlines()
+    header, _, row = compare(folder / "parsed.spacy", [models["hilda"]]).splitlines()
     cells = dict(zip(header.split(" | "), row.split(" | "), strict=True))
     assert cells["| Model"] == "| hilda"
     assert float(cells["Seg"]) > 90
     with pytest.raises(DiscourseError, match="no syntax"):
-        method_table(folder / "bare.spacy", [models["hilda"]])
+        compare(folder / "bare.spacy", [models["hilda"]])
 
 
 def test_explain_lists_the_heaviest_features_first(models):
