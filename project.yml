@@ -18,15 +18,12 @@ vars:
   encoder: smollm2-135m
   version: 0.1.0
 
-directories: [assets/gum/rst, corpus, training, metrics, packages]
+directories: [assets, corpus, training, metrics, packages]
 
+# One asset, as each asset is a clone of its own. An empty path takes the whole repository.
 assets:
-  - dest: assets/gum/splits.md
-    git: {repo: "https://github.com/amir-zeldes/gum", branch: V11.1.0, path: splits.md}
-  - dest: assets/gum/dep
-    git: {repo: "https://github.com/amir-zeldes/gum", branch: V11.1.0, path: dep}
-  - dest: assets/gum/rst/rstweb
-    git: {repo: "https://github.com/amir-zeldes/gum", branch: V11.1.0, path: rst/rstweb}
+  - dest: assets/gum
+    git: {repo: "https://github.com/amir-zeldes/gum", branch: V11.1.0, path: ""}
 
 workflows:
   all: [convert, train, evaluate, package]
@@ -44,6 +41,7 @@ workflows:
   pcc: [convert-pcc, train-pcc, evaluate-pcc]
   gcdt: [convert-gcdt, train-gcdt, evaluate-gcdt]
 
+# No command has quotes in it: on Windows they would reach the program as part of the argument.
 commands:
   - name: convert
     help: Write GUM as raw text, with predicted syntax and with its own UD syntax.
@@ -79,22 +77,26 @@ commands:
     outputs: [metrics/gum.json]
 
   - name: package
-    help: Build a wheel of that model.
+    help: Build a wheel of that model, under the non-commercial licence of its training text.
     script:
       - >-
         python -m spacy package training/gum/model-best packages --name discourse_gum
-        --version ${vars.version} --build wheel --force
-    deps: [training/gum/model-best]
+        --version ${vars.version} --meta-path spacy_discourse/configs/gum-meta.json
+        --build wheel --force
+    deps: [training/gum/model-best, spacy_discourse/configs/gum-meta.json]
     outputs: ["packages/en_discourse_gum-${vars.version}"]
 
   - name: train-large-segmenter
     help: Train the large model's segmenter.
     script:
       - >-
-        python -m spacy train spacy_discourse/configs/large.cfg -o training/large/segmenter
+        python -m spacy_discourse config large --only edu_segmenter
+        -o training/large/segmenter.cfg
+      - >-
+        python -m spacy train training/large/segmenter.cfg -o training/large/segmenter
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
         --paths.ud corpus/train.ud.spacy --paths.encoder ${vars.encoder}
-        --nlp.pipeline '["edu_segmenter"]' --training.max_steps 1800 --training.eval_frequency 600
+        --training.max_steps 1800 --training.eval_frequency 600
     deps:
       - corpus/train.spacy
       - corpus/train.ud.spacy
@@ -106,10 +108,12 @@ commands:
     help: Train the large model's parser.
     script:
       - >-
-        python -m spacy train spacy_discourse/configs/large.cfg -o training/large/parser
+        python -m spacy_discourse config large --only discourse_parser
+        -o training/large/parser.cfg
+      - >-
+        python -m spacy train training/large/parser.cfg -o training/large/parser
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
         --paths.ud corpus/train.ud.spacy --paths.encoder ${vars.encoder}
-        --nlp.pipeline '["discourse_parser"]' --corpora.dev.gold_edus true
         --corpora.dev.without_syntax 0
     deps:
       - corpus/train.spacy
@@ -138,10 +142,13 @@ commands:
     help: Train the small segmenter on the model-labelled text and GUM.
     script:
       - >-
-        python -m spacy train spacy_discourse/configs/small.cfg -o training/small/segmenter
+        python -m spacy_discourse config small --only edu_segmenter
+        -o training/small/segmenter.cfg
+      - >-
+        python -m spacy train training/small/segmenter.cfg -o training/small/segmenter
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
         --paths.ud corpus/train.ud.spacy --paths.silver corpus/silver
-        --nlp.pipeline '["edu_segmenter"]' --training.max_steps 15000 --training.eval_frequency 2500
+        --training.max_steps 15000 --training.eval_frequency 2500
         --training.dropout 0.15
     deps:
       - corpus/train.spacy
@@ -155,10 +162,12 @@ commands:
     help: Train member 1 of the small parser on the model-labelled text and GUM.
     script:
       - >-
-        python -m spacy train spacy_discourse/configs/small.cfg -o training/small/parser-1
+        python -m spacy_discourse config small --only discourse_parser
+        -o training/small/parser-1.cfg
+      - >-
+        python -m spacy train training/small/parser-1.cfg -o training/small/parser-1
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
         --paths.ud corpus/train.ud.spacy --paths.silver corpus/silver
-        --nlp.pipeline '["discourse_parser"]' --corpora.dev.gold_edus true
         --corpora.dev.without_syntax 0 --components.discourse_parser.model.members 1 --system.seed 0
         --training.max_steps 10000 --training.eval_frequency 2000 --training.dropout 0.15
     deps:
@@ -173,10 +182,12 @@ commands:
     help: Train member 2 of the small parser on the model-labelled text and GUM.
     script:
       - >-
-        python -m spacy train spacy_discourse/configs/small.cfg -o training/small/parser-2
+        python -m spacy_discourse config small --only discourse_parser
+        -o training/small/parser-2.cfg
+      - >-
+        python -m spacy train training/small/parser-2.cfg -o training/small/parser-2
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
         --paths.ud corpus/train.ud.spacy --paths.silver corpus/silver
-        --nlp.pipeline '["discourse_parser"]' --corpora.dev.gold_edus true
         --corpora.dev.without_syntax 0 --components.discourse_parser.model.members 1 --system.seed 2
         --training.max_steps 6400 --training.eval_frequency 3200 --training.dropout 0.25
     deps:
@@ -388,7 +399,7 @@ commands:
     help: Write one table of the methods' accuracy and speed, beside the bundled model
     script:
       - >-
-        python -m spacy_discourse.training._method_table corpus/test.spacy metrics/methods.md
+        python -m spacy_discourse.training compare corpus/test.spacy metrics/methods.md
         training/spade/model-best training/hilda/model-best training/mira/model-best
         training/gcrf/model-best training/maxent/model-best small
     deps:
