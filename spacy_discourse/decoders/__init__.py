@@ -1,4 +1,4 @@
-"""Decoders: scores in, structure out. They know nothing of spaCy or of any model."""
+"""Build the best tree from a model's scores. The decoders work on plain arrays, without spaCy."""
 
 from ._chart import chart
 from ._eisner import eisner

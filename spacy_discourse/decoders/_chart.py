@@ -1,4 +1,4 @@
-"""Minimum-risk decoding on a pruned chart."""
+"""Find the constituent tree with the most expected correct spans, on a pruned chart."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence

@@ -1,4 +1,4 @@
-"""The best dependency tree without crossing arcs."""
+"""Find the best dependency tree without crossing arcs."""
 
 import numpy as np
 from numpy.typing import ArrayLike

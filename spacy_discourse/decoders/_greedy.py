@@ -1,4 +1,4 @@
-"""Bottom-up tree building: always merge the best pair of neighbours."""
+"""Build a tree from the bottom up, by always merging the best pair of neighbours."""
 
 import heapq
 from collections.abc import Callable, Sequence
@@ -14,10 +14,10 @@ def greedy(
     """Build a binary tree over `n` EDUs as HILDA does (Hernault et al. 2010), on a heap.
 
     A node `(start, middle, end)` joins the EDUs `[start, middle)` and `[middle, end)`.
-    At most 3n are scored, and the rest takes O(n log n). Of equals, the leftmost wins.
+    At most 3n are scored, and the rest takes O(n log n). The leftmost node wins a tie.
 
     score: gives a score for each of a list of candidate nodes.
-    merged: told of each merge, before the new span's neighbours are scored.
+    merged: called with each new node, before the new span's neighbours are scored.
     Returns the n - 1 nodes in the order in which they were made.
     """
     # The current spans, from either edge; -1 where an edge has been merged away.

@@ -1,4 +1,4 @@
-"""The best dependency tree, crossing arcs allowed."""
+"""Find the best dependency tree, in which arcs may cross."""
 
 import numpy as np
 from numpy.typing import ArrayLike

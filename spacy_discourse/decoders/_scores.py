@@ -1,4 +1,4 @@
-"""The checks that the decoders of arc scores share."""
+"""Check arc scores, and arrange them as the dependency decoders need them."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -7,10 +7,10 @@ from ..errors import DiscourseError
 
 
 def incoming_scores(arcs: ArrayLike, roots: ArrayLike) -> np.ndarray:
-    """Return a finite (n, n + 1) copy: row `d` scores each head of `d`, and last, `d` as root.
+    """Return a finite (n, n + 1) copy: row `d` scores each head of `d`, then `d` as the root.
 
-    A forbidden arc (-inf) becomes so bad that a tree with fewer of them always wins.
-    The diagonal means nothing.
+    A forbidden arc (-inf) gets so low a score that a tree with fewer such arcs always wins.
+    The diagonal is not used.
     """
     arcs, roots = np.asarray(arcs), np.asarray(roots)
     n = roots.size

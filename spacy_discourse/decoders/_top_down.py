@@ -1,4 +1,4 @@
-"""Top-down tree building: split every span at its best point."""
+"""Build a tree from the top down, by splitting every span at its best point."""
 
 from collections.abc import Callable, Sequence
 
@@ -12,7 +12,7 @@ def top_down(
     """Split several sequences of EDUs at once, with one call of `score` for each tree level.
 
     A node `(start, middle, end)` joins the EDUs `[start, middle)` and `[middle, end)`.
-    Of equal splits, the leftmost wins.
+    The leftmost split wins a tie.
 
     sizes: the number of EDUs in each sequence.
     score: takes the integer arrays `sequence`, `start`, `middle` and `end`, and scores each

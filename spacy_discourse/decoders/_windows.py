@@ -1,4 +1,4 @@
-"""Decoding long documents in linear time, whatever the decoder."""
+"""Parse a long document in pieces, so that any decoder takes linear time."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -25,7 +25,7 @@ def in_windows(
     """
     if size < 2:
         raise DiscourseError(f"A window must hold at least 2 EDUs, not {size}.")
-    documents = [_Unfinished(np.asarray(values)) for values in strengths]
+    documents = [_Forest(np.asarray(values)) for values in strengths]
     while True:
         pieces = [
             (index, edus)
@@ -39,8 +39,8 @@ def in_windows(
             documents[index].attach(edus.tolist(), tree)
 
 
-class _Unfinished:
-    """A document's forest so far. Each of its trees covers a run of EDUs."""
+class _Forest:
+    """The trees that a document has so far. Each covers a run of EDUs."""
 
     def __init__(self, strengths: np.ndarray) -> None:
         self.strengths = strengths  # of the boundary before each tree
@@ -76,7 +76,7 @@ class _Unfinished:
 
 
 def piece_starts(strengths: np.ndarray, size: int) -> list[int]:
-    """Halve what is too long, at the strongest boundary in its middle half, nearest the centre."""
+    """Cut any piece longer than `size` at the strongest boundary in its middle half."""
     starts = []
     spans = [(0, len(strengths))]
     while spans:

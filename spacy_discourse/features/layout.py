@@ -1,4 +1,4 @@
-"""Textual organisation: the sentences, paragraphs and sections that EDUs lie in."""
+"""Find the sentence, paragraph and section that each token or EDU of a `Doc` is in."""
 
 from typing import NamedTuple
 
@@ -8,19 +8,14 @@ from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
 from ..text.paragraphs import paragraph_starts
+from ..text.sentences import MODEL_STOPS
 
 __all__ = ["Layout", "edu_layout", "paragraph_mask", "sentence_mask"]
 
 _LONGEST_HEADING = 12  # tokens
-
-
-def _ids(marks: str) -> np.ndarray:
-    return np.array([get_string_id(mark) for mark in marks.split()], dtype=np.uint64)
-
-
 _BLANK_LINE = np.uint64(get_string_id("\n\n"))
-_FULL_STOPS = _ids(". ! ? ... … 。 ！ ？ ؟ ।")
-_PAUSES = _ids(", ; : — – -- ， ； ： 、")
+_FULL_STOPS = np.array([get_string_id(mark) for mark in (*MODEL_STOPS, "...")], np.uint64)
+_PAUSES = np.array([get_string_id(mark) for mark in (*",;:—–，；：、", "--")], np.uint64)
 
 
 class Layout(NamedTuple):
@@ -42,7 +37,7 @@ def paragraph_mask(doc: Doc) -> np.ndarray:
     words = np.flatnonzero(is_space == 0)
     mask[words[:1]] = True
     spaces = np.flatnonzero(is_space)  # a line break is always in one of these
-    if (orth[spaces] == _BLANK_LINE).all():  # spares us `doc.text`, which is slow
+    if (orth[spaces] == _BLANK_LINE).all():  # avoids `doc.text`, which is slow
         first = np.searchsorted(words, spaces)
     else:
         first = np.searchsorted(offset[words].astype(np.int64), paragraph_starts(doc.text))
@@ -53,7 +48,7 @@ def paragraph_mask(doc: Doc) -> np.ndarray:
 def sentence_mask(doc: Doc) -> np.ndarray:
     """For each token, whether it is the first non-space token of a sentence.
 
-    Sentences are the document's own if it has any, and else end at full stops.
+    The sentences are those of `doc.sents` if it is set. Otherwise they end at full stops.
     """
     orth, is_space, is_punct, sent_start = doc.to_array([ORTH, IS_SPACE, IS_PUNCT, SENT_START]).T
     words = np.flatnonzero(is_space == 0)
@@ -73,8 +68,8 @@ def sentence_mask(doc: Doc) -> np.ndarray:
 def edu_layout(doc: Doc, bounds: np.ndarray) -> Layout:
     """Place the EDUs, given as token `(start, end)` rows, in sentences and paragraphs.
 
-    A sentence or paragraph that starts inside an EDU does not count. One that only punctuation
-    parts from the EDU's start does: parsers often put a quotation mark on the wrong side.
+    A sentence or paragraph that starts inside an EDU is ignored, unless only punctuation comes
+    before it: syntactic parsers often put a quotation mark on the wrong side of a boundary.
     """
     if len(bounds) == 0:
         return Layout(*np.zeros((3, 0), dtype=np.int64))
@@ -98,7 +93,7 @@ def edu_layout(doc: Doc, bounds: np.ndarray) -> Layout:
     heading = (ends[closing] - starts[opening] <= _LONGEST_HEADING) & (
         marks[ends[closing]] == marks[last[closing]]
     )
-    heading[-1] = False  # it would head nothing
+    heading[-1] = False  # a heading needs text after it
     heading[1:] &= ~heading[:-1]  # a subtitle or a further list item opens no section
     heading[0] = True
     strength[opening[heading]] = 3

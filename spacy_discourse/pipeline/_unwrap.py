@@ -1,4 +1,4 @@
-"""A pair of components between which syntax sees plain text, in pieces of bounded size.
+"""Show the tagger and parser a text without its line breaks, and a long text in pieces.
 
 Whitespace tokens disturb spaCy's tagger and parser. `unwrap_lines` hands them a stand-in with
 single spaces between words and a blank line between paragraphs, and `rewrap_lines` copies their
@@ -40,7 +40,7 @@ _TOKEN_FACTORIES = {
 
 
 def add_unwrapping(nlp: Language) -> None:
-    """Put the pair around the syntax components at the start of a pipeline, where that is safe."""
+    """Put `unwrap_lines` and `rewrap_lines` around the leading components that only tag tokens."""
     names = list(
         takewhile(
             lambda name: nlp.get_pipe_meta(name).factory in _TOKEN_FACTORIES, nlp.component_names
@@ -57,7 +57,7 @@ def add_unwrapping(nlp: Language) -> None:
 
 
 def enclosed_names(nlp: Language) -> list[str]:
-    """The names of the pair and of the active components between them."""
+    """The names of the active components from `unwrap_lines` to `rewrap_lines`, inclusive."""
     names = nlp.pipe_names
     if UNWRAP not in names or REWRAP not in names:
         return []
@@ -82,7 +82,7 @@ class Unwrapper:
 
     def __call__(self, doc: Doc) -> Doc:
         check_size(doc)
-        # Where the pair is not whole, nothing would give the real Doc back.
+        # Without `rewrap_lines`, nothing would give the real Doc back.
         plain = _plain_form(doc)
         if plain is None or not (names := enclosed_names(self.nlp)):
             return doc

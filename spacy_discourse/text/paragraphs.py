@@ -8,6 +8,8 @@ whole text is judged first, and each break by that layout.
 import re
 from typing import NamedTuple
 
+from .sentences import MODEL_CLOSERS, MODEL_STOPS
+
 __all__ = ["paragraph_starts"]
 
 _LINE = re.compile(r"\S[^\n\r\x0b\x0c\x85\u2028\u2029]*")
@@ -15,8 +17,7 @@ _BREAK = re.compile(r"\r{0,2}\n|[\r\x0b\x0c\x85\u2028\u2029]")
 _UNSPACED = "\u0e00-\u0eff\u2e80-\u9fff\uf900-\ufaff\uff00-\uffef"
 _WORD = re.compile(rf"[{_UNSPACED}]|[^\s{_UNSPACED}]*")
 _WRAPPABLE = re.compile(rf"[\s{_UNSPACED}]")
-_CLOSERS = "\"'”’»«“)]}）」』】*_ "
-_STOPS = tuple(".!?:…。！？：؟।")
+_STOPS = (*MODEL_STOPS, ":", "：")
 _FOOTNOTES = re.compile(r"(?:\s?\[[^\[\]]{1,20}\])+$")
 _INNER_STOP = re.compile(r"[a-z]{3}[.!?][\"”’)]? +[\"“]?[A-Z]|[。！？][^”」』）]")
 _ITEM = re.compile(r"(?:[-*+–—]|#{1,6}|\(?(?:\d{1,2}|[a-z])[.)])\s|[•◦▪‣●■]|\d{1,2}、")
@@ -108,7 +109,7 @@ def _ends_sentence(line: str) -> bool:
     tail = line[-60:]
     if tail.endswith("]"):
         tail = _FOOTNOTES.sub("", tail)
-    return tail.rstrip(_CLOSERS).endswith(_STOPS)
+    return tail.rstrip(MODEL_CLOSERS).endswith(_STOPS)
 
 
 def _reach(line: _Line, following: _Line) -> int:
