@@ -7,10 +7,12 @@ from spacy.attrs import IDX, IS_PUNCT, IS_SPACE, ORTH, SENT_START
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
+from ..annotation._notes import get_meta
+from ..text.blocks import Block, find_blocks, stored_blocks
 from ..text.paragraphs import paragraph_starts
 from ..text.sentences import MODEL_STOPS
 
-__all__ = ["Layout", "edu_layout", "paragraph_mask", "sentence_mask"]
+__all__ = ["Layout", "edu_layout", "get_blocks", "paragraph_mask", "sentence_mask"]
 
 _LONGEST_HEADING = 12  # tokens
 _BLANK_LINE = np.uint64(get_string_id("\n\n"))
@@ -28,6 +30,16 @@ class Layout(NamedTuple):
     sentence: np.ndarray
     paragraph: np.ndarray
     strength: np.ndarray
+
+
+def get_blocks(doc: Doc, text: str | None = None) -> list[Block]:
+    """Return the headings, paragraphs, list items and other blocks of a `Doc`, in order.
+
+    They are those that its file's reader found, or else are recognised in its text.
+    text: `doc.text`, if you have it: spaCy builds it anew each time.
+    """
+    text = doc.text if text is None else text
+    return stored_blocks(text, get_meta(doc)) or find_blocks(text)
 
 
 def paragraph_mask(doc: Doc) -> np.ndarray:

@@ -3,6 +3,8 @@
 A blank line always ends a paragraph. A single line break may end one (a line per paragraph, a
 heading, a list) or not (hard-wrapped prose, verse, a sentence per line), so the layout of the
 whole text is judged first, and each break by that layout.
+
+Saved models depend on the results of `paragraph_starts`. Further rules go into `_plain`.
 """
 
 import re
@@ -26,11 +28,17 @@ _TURN = re.compile(
 )
 
 
-class _Line(NamedTuple):
+class Line(NamedTuple):
+    """A line that is not blank, without the space around it."""
+
     start: int
     text: str
     indent: int
-    opens_block: bool  # first in the text, or after a blank line
+    blanks: int  # the blank lines before it; the start of the text counts as two
+
+    @property
+    def opens_block(self) -> bool:
+        return self.blanks > 0
 
     @property
     def width(self) -> int:
@@ -39,9 +47,14 @@ class _Line(NamedTuple):
 
 def paragraph_starts(text: str) -> list[int]:
     """Return the offset of the first non-space character of each paragraph, in linear time."""
-    lines = _lines(text)
+    lines = find_lines(text)
+    return [lines[i].start for i in paragraph_lines(lines)]
+
+
+def paragraph_lines(lines: list[Line], marker: re.Pattern[str] = _ITEM) -> list[int]:
+    """Return the indices of the lines that start a paragraph. `marker` matches a list item."""
     if all(line.opens_block for line in lines):
-        return [line.start for line in lines]
+        return list(range(len(lines)))
     stops = [_ends_sentence(line.text) for line in lines]
     blocks = _blocks(lines)
     margin = _margin(lines, stops)
@@ -56,13 +69,13 @@ def paragraph_starts(text: str) -> list[int]:
 
     starts = []
     for block in blocks:
-        starts.append(lines[block[0]].start)
-        in_item = bool(_ITEM.match(lines[block[0]].text))
+        starts.append(block[0])
+        in_item = bool(marker.match(lines[block[0]].text))
         verse = _is_verse(lines[block.start : block.stop])
         for i in block[1:]:
             before, line, stop = lines[i - 1], lines[i], stops[i - 1]
             full = margin is not None and _reach(before, line) >= margin
-            item = bool(_ITEM.match(line.text))
+            item = bool(marker.match(line.text))
             new_item = item and (in_item or not full or (stop and not spaced))
             new_turn = is_chat and turns[i] and (stop or not full or turns[i - 1])
             steps_in = line.indent > before.indent and stop and not (in_item and full)
@@ -81,25 +94,25 @@ def paragraph_starts(text: str) -> list[int]:
             else:
                 new = not line.text[0].islower() and _reach(before, line) < 0.85 * margin
             if new:
-                starts.append(line.start)
+                starts.append(i)
                 in_item = item
     return starts
 
 
-def _lines(text: str) -> list[_Line]:
-    """The lines that hold something, without the space around them."""
-    lines: list[_Line] = []
+def find_lines(text: str) -> list[Line]:
+    """Return the lines that are not blank."""
+    lines: list[Line] = []
     end = 0
     for match in _LINE.finditer(text):
         gap = text[end : match.start()]
         parts = _BREAK.split(gap)
-        opens_block = not lines or len(parts) > 2 or "\u2029" in gap
-        lines.append(_Line(match.start(), match[0].rstrip(), len(parts[-1]), opens_block))
+        blanks = max(len(parts) - 2, "\u2029" in gap) if lines else 2
+        lines.append(Line(match.start(), match[0].rstrip(), len(parts[-1]), blanks))
         end = match.end()
     return lines
 
 
-def _blocks(lines: list[_Line]) -> list[range]:
+def _blocks(lines: list[Line]) -> list[range]:
     """The runs of lines between blank lines."""
     firsts = [i for i, line in enumerate(lines) if line.opens_block]
     return [range(a, b) for a, b in zip(firsts, [*firsts[1:], len(lines)], strict=True)]
@@ -112,13 +125,13 @@ def _ends_sentence(line: str) -> bool:
     return tail.rstrip(MODEL_CLOSERS).endswith(_STOPS)
 
 
-def _reach(line: _Line, following: _Line) -> int:
+def _reach(line: Line, following: Line) -> int:
     """How wide `line` would be with the next word on it."""
     word = _WORD.match(following.text)
     return line.width + 1 + (word.end() if word else 0)
 
 
-def _margin(lines: list[_Line], stops: list[bool]) -> int | None:
+def _margin(lines: list[Line], stops: list[bool]) -> int | None:
     """The reach from which a line counts as full, or None if the text is not hard-wrapped.
 
     Lines that break off in mid-sentence show where the margin is. They must agree, and few
@@ -147,20 +160,20 @@ def _margin(lines: list[_Line], stops: list[bool]) -> int | None:
     return min(near[len(near) // 20], max(fitting) + 1)
 
 
-def _indents_first_lines(lines: list[_Line], stops: list[bool]) -> bool:
+def _indents_first_lines(lines: list[Line], stops: list[bool]) -> bool:
     """Whether sentences run from an indented line on to one further left."""
     pairs = zip(lines, lines[1:], stops, strict=False)
     return sum(a.indent > b.indent and not stop and b.text[0].islower() for a, b, stop in pairs) > 1
 
 
-def _outdent(lines: list[_Line], i: int) -> int:
+def _outdent(lines: list[Line], i: int) -> int:
     """The least indent near line `i`, unless that line only continues an indented block."""
     if lines[i].indent == lines[i - 1].indent and lines[i].text[0].islower():
         return lines[i].indent
     return min(line.indent for line in lines[max(i - 8, 0) : i + 8])
 
 
-def _runs_on(before: _Line, line: _Line, stop: bool) -> bool:
+def _runs_on(before: Line, line: Line, stop: bool) -> bool:
     """Whether a sentence crosses a line break in text that is not wrapped."""
     if stop or not line.text[0].islower():
         return False
@@ -168,7 +181,7 @@ def _runs_on(before: _Line, line: _Line, stop: bool) -> bool:
     return before.width > 30 or before.text[-1] == "," or whole_sentence
 
 
-def _is_heading(lines: list[_Line], stops: list[bool], i: int, margin: int) -> bool:
+def _is_heading(lines: list[Line], stops: list[bool], i: int, margin: int) -> bool:
     """Whether line `i` is short, unpunctuated, and followed by a new sentence."""
     if stops[i] or i + 1 == len(lines) or lines[i + 1].opens_block:
         return False
@@ -180,7 +193,7 @@ def _is_rule(line: str) -> bool:
     return len(line) > 2 and not line.strip("=-~")
 
 
-def _is_verse(block: list[_Line]) -> bool:
+def _is_verse(block: list[Line]) -> bool:
     """Whether the lines are a stanza: all short, and many ending on a pause."""
     if len(block) < 3 or any(len(line.text) > 64 for line in block):
         return False

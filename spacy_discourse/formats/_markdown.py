@@ -1,0 +1,9 @@
+"""Read Markdown: the text stays as it is, and its blocks are listed with it."""
+
+from ..text.blocks import META_KEY, find_blocks
+from ..tree import Document
+
+
+def read(text: str, source: str) -> Document:
+    """Return the document, with its blocks in `meta`."""
+    return Document(text, meta={META_KEY: [list(b) for b in find_blocks(text, "markdown")]})
