@@ -7,7 +7,7 @@ from spacy.attrs import IDX, IS_PUNCT, IS_SPACE, ORTH, SENT_START
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
-from ..annotation._notes import get_meta
+from ..annotation._metadata import get_meta
 from ..text.blocks import Block, find_blocks, stored_blocks
 from ..text.paragraphs import paragraph_starts
 from ..text.sentences import MODEL_STOPS

@@ -7,6 +7,10 @@ from collections.abc import Iterator
 ESCAPE = r"\x1b(?:\[[0-?]*+[ -/]*+[@-~]|\][^\x07\x1b\n]*+(?:\x07|\x1b\\)|[()][0-9A-Z])"
 #: The part of a link in round brackets.
 ADDRESS = r"\((?:[^()]++|\([^()]*+\))*+\)"
+#: The end of a sentence that the next one follows without a space.
+MISSING_SPACE = (
+    r"""(?<=[\w\u0300-\u036f]{2})[?!]{1,3}+["”’)]?(?=[A-ZÀ-ÞА-Я][^\s=/&]{0,30}+(?!\S))"""
+)
 
 _COMMENT = r"<!--(?:(?!<!--|-->)[\s\S])*+-->"
 _TEMPLATE = r"\{%[^{}]*+(?<=%)\}"

@@ -1,20 +1,45 @@
 """Tokenizers that take linear time on any text."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
+import numpy as np
+import spacy
 from spacy.language import Language
+from spacy.tokenizer import Tokenizer
 from spacy.tokens import Doc
 from spacy.util import registry
 from spacy.vocab import Vocab
 
-from ._characters import GRAPHEME, classes
+from ._characters import GRAPHEME, classes, grapheme_clusters
+from ._inline import ADDRESS, ESCAPE, MISSING_SPACE, TAG
 
-__all__ = ["MULTILINGUAL", "MultilingualTokenizer", "blank_multilingual"]
+__all__ = [
+    "MULTILINGUAL",
+    "GuardedTokenizer",
+    "MarkupTokenizer",
+    "MultilingualTokenizer",
+    "blank_multilingual",
+    "guard_tokenizer",
+]
 
 MULTILINGUAL = "spacy_discourse.MultilingualTokenizer.v1"
+_GUARDED = "spacy_discourse.Tokenizer.v1"
+
+#: A range of the text, and what a tokenizer is shown in its place.
+_Edit = tuple[int, int, str]
+
+_PIECE = 5_000  # characters
+_LONG_STRETCH = re.compile(rf"(?<!\S)\S{{{_PIECE},}}")
+_MARK = re.compile(r"[^\w\s]|_")
+_MARKUP = re.compile(
+    rf"(?=[\x1b\ufeff\]<*`~?!])(?:(?P<code>{ESCAPE}|\A\ufeff)|\](?P<address>{ADDRESS})"
+    rf"|{TAG}|(?<![*`~])(?:\*{{2,3}}+|`{{1,3}}+|~~)(?![*`~])|{MISSING_SPACE})"
+)
 
 # A pattern over the classes of `_characters`. A trained model depends on these exact tokens.
 _TOKEN = re.compile(
@@ -44,16 +69,7 @@ class MultilingualTokenizer:
         self.vocab = vocab
 
     def __call__(self, text: str) -> Doc:
-        words: list[str] = []
-        spaces: list[bool] = []
-        for match in _TOKEN.finditer(classes(text)):
-            word = text[match.start() : match.end()]
-            if word[0] == " " and words:
-                spaces[-1], word = True, word[1:]
-            if word:
-                words.append(word)
-                spaces.append(False)
-        return Doc(self.vocab, words=words, spaces=spaces)
+        return _doc(self.vocab, (text[m.start() : m.end()] for m in _TOKEN.finditer(classes(text))))
 
     def pipe(self, texts: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
         return map(self, texts)
@@ -79,6 +95,120 @@ def create_multilingual_tokenizer() -> Callable[[Language], MultilingualTokenize
 
 def blank_multilingual() -> Language:
     """Return a pipeline for any language (`xx`) that only tokenises."""
-    import spacy
-
     return spacy.blank("xx", config={"nlp": {"tokenizer": {"@tokenizers": MULTILINGUAL}}})
+
+
+class GuardedTokenizer(Tokenizer):
+    """spaCy's tokenizer, without its quadratic time on long runs of punctuation.
+
+    It gives spaCy's tokens, but may add a boundary after 5,000 characters without whitespace.
+    """
+
+    def __call__(self, text: str) -> Doc:
+        edits = sorted(self._edits(text))
+        return self._tokenize_edited(text, edits) if edits else super().__call__(text)
+
+    def find_suffix(self, string: str) -> int:
+        # spaCy searches the whole string again for each suffix that it removes.
+        window = 40
+        while len(string) > window:
+            if (length := super().find_suffix(string[-window:])) < window // 2:
+                return length
+            window *= 4
+        return super().find_suffix(string)
+
+    def _edits(self, text: str) -> Iterator[_Edit]:
+        for stretch in _LONG_STRETCH.finditer(text) if len(text) > _PIECE else ():
+            for count, (start, end) in enumerate(pairwise(range(*stretch.span(), _PIECE)), 1):
+                piece = text[start:end]
+                # The pattern for addresses scans to the end of the stretch from each colon.
+                is_slow = 4 * len(_MARK.findall(piece)) > _PIECE or piece.count(":") > 50
+                if is_slow or count % 20 == 0:
+                    yield end, end, " "
+
+    def _tokenize_edited(self, text: str, edits: list[_Edit]) -> Doc:
+        """Tokenise the text as edited, and cut the real text at the same places."""
+        pieces, places, done = [], [], 0
+        for start, end, shown in [*edits, (len(text), len(text), "")]:
+            if start >= done:
+                pieces += [text[done:start], shown]
+                places += [np.arange(done, start, dtype=np.int32), [start] * len(shown)]
+                done = end
+        found = super().__call__("".join(pieces))
+        offsets, norms, words = found.to_array(["IDX", "NORM", "ORTH"]).T
+        is_word = np.array([not token.text.isspace() for token in found], dtype=bool)
+        real = np.concatenate(places).astype(np.int64)[offsets[is_word]]
+        starts, first = np.unique(real, return_index=True)
+
+        def tokens() -> Iterator[str]:
+            for start, end in pairwise([0, *starts.tolist(), len(text)]):
+                word = text[start:end].rstrip()
+                yield from (word, text[start + len(word) : end])
+
+        doc = _doc(self.vocab, tokens())
+        # Special cases, such as "n't", set a norm.
+        offsets, own_norms, own_words = doc.to_array(["IDX", "NORM", "ORTH"]).T
+        at, norms = offsets.astype(np.int64).searchsorted(starts), norms[is_word][first]
+        own_norms[at] = np.where(own_words[at] == words[is_word][first], norms, own_norms[at])
+        return doc.from_array(["NORM"], cast(Any, own_norms[:, None].copy()))
+
+
+class MarkupTokenizer(GuardedTokenizer):
+    """Also parts words from Markdown's markup, from colour codes, and after "?" and "!".
+
+    A link's address is one token. Decomposed accents give the tokens of composed ones.
+    """
+
+    def _edits(self, text: str) -> Iterator[_Edit]:
+        yield from super()._edits(text)
+        for match in _MARKUP.finditer(text):
+            start, end = match.span()
+            cuts = [start, end]
+            if match["code"]:
+                yield start, end, " x "
+                continue
+            if match["address"]:
+                cuts += [start + 1, end - 1]
+                if address := text[start + 2 : end - 1].split(maxsplit=1):
+                    first = text.index(address[0], start + 2)
+                    yield first, first + len(address[0]), " x "
+            yield from ((cut, cut, " ") for cut in cuts)
+        if not unicodedata.is_normalized("NFC", text):
+            for start, end in grapheme_clusters(text):
+                if (composed := unicodedata.normalize("NFC", text[start:end])) != text[start:end]:
+                    yield start, end, composed
+
+
+def guard_tokenizer(nlp: Language, markup: bool = False) -> None:
+    """Replace spaCy's tokenizer by a `GuardedTokenizer` with the same rules, also when saved.
+
+    markup: Use a `MarkupTokenizer`.
+    A tokenizer of any other class stays as it is.
+    """
+    wanted = MarkupTokenizer if markup else GuardedTokenizer
+    if type(nlp.tokenizer) in {Tokenizer, GuardedTokenizer} - {wanted}:
+        nlp.tokenizer = _with_rules_of(nlp.tokenizer, wanted)
+        nlp.config["nlp"]["tokenizer"] = {"@tokenizers": _GUARDED, "markup": markup}
+
+
+@registry.tokenizers(_GUARDED)
+def create_tokenizer(markup: bool = True) -> Callable[[Language], Tokenizer]:
+    create = registry.tokenizers.get("spacy.Tokenizer.v1")()
+    return lambda nlp: _with_rules_of(create(nlp), MarkupTokenizer if markup else GuardedTokenizer)
+
+
+def _with_rules_of(old: Any, wanted: type[Tokenizer]) -> Tokenizer:
+    return wanted(*old.__reduce__()[1], faster_heuristics=old.faster_heuristics)
+
+
+def _doc(vocab: Vocab, tokens: Iterable[str]) -> Doc:
+    """Make a Doc of words and runs of whitespace. One space after a word is no token."""
+    words: list[str] = []
+    spaces: list[bool] = []
+    for word in tokens:
+        if word[:1] == " " and words:
+            spaces[-1], word = True, word[1:]
+        if word:
+            words.append(word)
+            spaces.append(False)
+    return Doc(vocab, words=words, spaces=spaces)

@@ -6,9 +6,30 @@ import spacy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from spacy_discourse.text.tokenizers import blank_multilingual
+from spacy_discourse.text.tokenizers import blank_multilingual, guard_tokenizer
 
 ANY_LANGUAGE = blank_multilingual()
+SPACY, GUARDED, MARKUP = (spacy.blank("en") for _ in range(3))
+guard_tokenizer(GUARDED)
+guard_tokenizer(MARKUP, markup=True)
+PIECES = [
+    " ",
+    "\n",
+    "a",
+    "We",
+    "don't",
+    "e\u0301",
+    "?",
+    "**",
+    "`",
+    "](",
+    ")",
+    "<b>",
+    "\x1b[1m",
+    ":)",
+]
+PIECES += ["!" * 45, "." * 70, "'s", "5km", "\ufeff", "\u0301"]
+TEXTS = st.lists(st.sampled_from(PIECES), max_size=15).map("".join)
 
 
 @pytest.mark.parametrize(
@@ -52,3 +73,40 @@ def test_the_multilingual_tokenizer_is_saved(tmp_path):
     copies = [spacy.load(tmp_path), pickle.loads(pickle.dumps(ANY_LANGUAGE))]
     copies.append(blank_multilingual().from_bytes(ANY_LANGUAGE.to_bytes()))
     assert [len(nlp("下雨了。")) for nlp in copies] == [4, 4, 4]
+
+
+@settings(derandomize=True, max_examples=300, deadline=None)
+@given(TEXTS)
+def test_the_guard_changes_no_token(text):
+    assert (
+        GUARDED(text).to_array(["ORTH", "NORM"]) == SPACY(text).to_array(["ORTH", "NORM"])
+    ).all()
+    assert MARKUP(text).text == text
+
+
+@pytest.mark.parametrize(
+    "marked",
+    [
+        "[|a page|]|(|ch01-02.html#a|)|, *|*|bo|*|*|ld `|f|`|'s",
+        "\x1b[31m|Error|:|\x1b[0m| <|b|>|no|<|/b|>",
+        "open|?|We do|n't https://example.org/?Q=1",
+        "a café|. José|-|Luis",
+    ],
+)
+@pytest.mark.parametrize("form", ["NFC", "NFD"])
+def test_words_are_parted_from_markup(marked, form):
+    marked = unicodedata.normalize(form, marked)
+    assert [t.text for t in MARKUP(marked.replace("|", ""))] == marked.replace("|", " ").split()
+
+
+def test_norms_survive_markup():
+    assert [token.norm_ for token in MARKUP("**can't**")][2:4] == ["can", "not"]
+
+
+def test_no_long_run_reaches_spacys_patterns(tmp_path):
+    GUARDED.to_disk(tmp_path)
+    for nlp in (spacy.load(tmp_path), pickle.loads(pickle.dumps(GUARDED))):
+        searched, search = [], nlp.tokenizer.suffix_search
+        nlp.tokenizer.suffix_search = lambda text: searched.append(len(text)) or search(text)  # noqa: B023
+        assert len(nlp("!" * 12_000)) == 12_000
+        assert max(searched) <= 40
