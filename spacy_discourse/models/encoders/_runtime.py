@@ -24,6 +24,8 @@ def use_integers() -> bool:
 
 
 def open_session(graph: Path) -> Any:
+    # Unless this is set before its import, ONNX Runtime reports its use to Microsoft.
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
     import onnxruntime
 
     options = onnxruntime.SessionOptions()
