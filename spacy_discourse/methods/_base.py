@@ -4,7 +4,7 @@ A method knows documents, EDU bounds and trees. `_component.py` makes a componen
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -46,6 +46,7 @@ class Method(ABC):
     version: ClassVar[int] = 1  # raise it when the state or the meaning of a feature changes
     needs_syntax: bool = True
     is_fitted: bool = False
+    reads_structure: bool = False  # of Markdown and HTML; models saved by 0.1.0 do not
 
     @abstractmethod
     def get_state(self) -> State:
@@ -60,10 +61,12 @@ class Method(ABC):
         return {}
 
     def to_bytes(self) -> bytes:
-        return _storage.dumps(self.name, self.version, self.get_state() if self.is_fitted else None)
+        state = self.get_state() if self.is_fitted else None
+        return _storage.dumps(self.name, self.version, state, structure=self.reads_structure)
 
     def from_bytes(self, data: bytes, source: str = "The stored model") -> None:
-        state = _storage.loads(data, self.name, self.version, source)
+        header = _storage.loads(data, self.name, self.version, source)
+        state, self.reads_structure = header.get("state"), header.get("structure", False)
         if state is not None:
             try:
                 self.set_state(state)
@@ -74,8 +77,9 @@ class Method(ABC):
     def require_fitted(self) -> None:
         if not self.is_fitted:
             raise DiscourseError(
-                f"'{self.name}' is untrained and has no bundled weights: train it with `spacy "
-                f"train` on configs/{self.name.partition('_')[0]}.cfg, or load a trained pipeline."
+                f"'{self.name}' is untrained and has no bundled weights: run `spacy train` on the "
+                f"config that `spacy-discourse config {self.name.partition('_')[0]}` prints, or "
+                "load a trained pipeline."
             )
 
     def _require_syntax(self, doc: Doc) -> None:
@@ -110,7 +114,7 @@ class Segmenter(Method):
         usable = [item for item in gold if len(item.bounds)]
         self._require_gold(usable, "EDUs")
         self.fit(usable)
-        self.is_fitted = True
+        self.is_fitted = self.reads_structure = True
 
     def predict(self, doc: Doc) -> np.ndarray:
         """The tokens that start an EDU. Every paragraph starts one."""
@@ -136,6 +140,15 @@ class Parser(Method):
         self.labels = labels
         self.window = window
 
+    @property
+    def relations(self) -> list[str]:
+        """The relations that the parser can give, sorted. An untrained one has none."""
+        return sorted(set(self._relations())) if self.is_fitted else []
+
+    @abstractmethod
+    def _relations(self) -> Iterable[str]:
+        """Read the relations off the fitted models, in any order and with repeats."""
+
     @abstractmethod
     def fit(self, gold: Sequence[GoldTree]) -> None:
         """Learn from documents that each have an arc. Forests and crossing arcs occur."""
@@ -151,7 +164,7 @@ class Parser(Method):
             inventory = find_inventory({arc.relation for *_, tree in usable for arc in tree if arc})
             usable = [item._replace(tree=coarsen(item.tree, inventory)) for item in usable]
         self.fit(usable)
-        self.is_fitted = True
+        self.is_fitted = self.reads_structure = True
 
     def predict(self, doc: Doc, bounds: np.ndarray) -> Tree:
         """The tree over any number of EDUs."""

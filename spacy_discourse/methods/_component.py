@@ -11,6 +11,7 @@ from spacy.language import Language
 from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 from spacy.training import Example
+from spacy.util import load_model
 
 from ..annotation import edu_bounds, has_edus, set_edu_starts, set_tree
 from ..annotation._checks import check_size, require_edus
@@ -85,11 +86,23 @@ class MethodSegmenter(MethodComponent):
         return doc
 
     def initialize(
-        self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        copy_from: str | None = None,
     ) -> None:
+        """Fit the method, or copy it from the component of this name in a trained pipeline."""
         from ..annotation._gold import gold_bounds
         from ._base import GoldEdus
 
+        if copy_from is not None:
+            source = load_model(copy_from)
+            if self.name not in source.component_names:
+                raise DiscourseError(f"{copy_from}: this pipeline has no '{self.name}' to copy.")
+            self.method.from_bytes(source.get_pipe(self.name).to_bytes(), copy_from)
+            self.method.require_fitted()
+            return
         self.method.train(
             [
                 GoldEdus(self._with_syntax(example.predicted, nlp), gold_bounds(example))
@@ -102,6 +115,11 @@ class MethodParser(MethodComponent):
     """Sets the tree over `doc._.edus`."""
 
     method: "Parser"
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The relations that the parser can give."""
+        return tuple(self.method.relations)
 
     def __call__(self, doc: Doc) -> Doc:
         require_edus(doc, self.name)

@@ -14,8 +14,8 @@ _FORMAT = 1
 _ARRAY = "__array__"
 
 
-def dumps(method: str, version: int, state: dict[str, Any] | None) -> bytes:
-    """Store the state of a method; None is that of an untrained one."""
+def dumps(method: str, version: int, state: dict[str, Any] | None, **more: Any) -> bytes:
+    """Store a method's state, which is None if it is untrained, and `more` fields of the header."""
     arrays: dict[str, Any] = {}
 
     def set_aside(value: object) -> object:
@@ -27,15 +27,15 @@ def dumps(method: str, version: int, state: dict[str, Any] | None) -> bytes:
         arrays[key] = value
         return {_ARRAY: key}
 
-    header = {"format": _FORMAT, "method": method, "version": version, "state": state}
+    header = {"format": _FORMAT, "method": method, "version": version, "state": state, **more}
     encoded = json.dumps(header, default=set_aside).encode()
     buffer = io.BytesIO()
     np.savez_compressed(buffer, header=np.frombuffer(encoded, dtype=np.uint8), **arrays)
     return buffer.getvalue()
 
 
-def loads(data: bytes, method: str, version: int, source: str) -> dict[str, Any] | None:
-    """The stored state, if it is this version of this method's. `source` is named in errors."""
+def loads(data: bytes, method: str, version: int, source: str) -> dict[str, Any]:
+    """Return the header, with its "state". Errors name the file as `source`."""
     try:
         with np.lib.npyio.NpzFile(io.BytesIO(data), allow_pickle=False) as archive:
             header = json.loads(
@@ -55,7 +55,7 @@ def loads(data: bytes, method: str, version: int, source: str) -> dict[str, Any]
         )
     if header["version"] < version:
         raise DiscourseError(f"{source} is from an older '{method}': train it again.")
-    return header["state"]
+    return header
 
 
 def damaged(source: str) -> DiscourseError:

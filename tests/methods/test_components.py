@@ -102,6 +102,15 @@ def test_a_segmenter_keeps_given_edus_unless_told_to_overwrite(syntax, trained):
     assert len(trained("spade_segmenter", overwrite=True)(doc)._.edus) == 4
 
 
+@pytest.mark.parametrize("factory", PARSERS)
+def test_a_parser_lists_its_relations_as_labels(trained, factory):
+    nlp = spacy.blank("en")
+    assert nlp.add_pipe(factory).labels == ()
+    nlp.get_pipe(factory).from_bytes(trained(factory).get_pipe(factory).to_bytes())
+    classes = [label.partition("-")[0] for label in nlp.pipe_labels[factory]]
+    assert classes == ["causal", "contingency", "elaboration", "joint"]
+
+
 def test_coarse_labels(examples, trained):
     doc = trained("spade_parser", labels="coarse")(with_gold_edus(examples[0]))
     relations = {arc.relation for arc in doc._.discourse_arcs}

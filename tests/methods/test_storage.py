@@ -13,7 +13,7 @@ FIXTURES = Path(__file__).parent.parent / "fixtures" / "methods"
 
 def test_arrays_and_plain_data_come_back():
     state = {"a": [np.arange(3, dtype=np.int8), {"b": np.float32(0.5)}], "é\n": (1, None)}
-    back = _storage.loads(_storage.dumps("m", 1, state), "m", 1, "file")
+    back = _storage.loads(_storage.dumps("m", 1, state), "m", 1, "file")["state"]
     assert back["a"][0].dtype == np.int8 and back["a"][0].tolist() == [0, 1, 2]
     assert back["a"][1] == {"b": 0.5} and back["é\n"] == [1, None]
 

@@ -50,14 +50,11 @@ def test_the_configs_differ_only_in_their_method(name):
     *syntax, segmenter, parser = config["nlp"]["pipeline"]
     assert syntax == hilda["nlp"]["pipeline"][:-2]
     assert config["corpora"] == hilda["corpora"]
-    assert config["initialize"] == hilda["initialize"]
+    assert hilda["initialize"].items() <= config["initialize"].items()
     for component in (segmenter, parser):
         settings = dict(config["components"][component])
-        if settings.pop("factory", None):
-            defaults = spacy.blank("en").get_factory_meta(component).default_config
-            assert settings.items() <= defaults.items()
-        else:
-            assert component in config["training"]["frozen_components"]
+        defaults = spacy.blank("en").get_factory_meta(settings.pop("factory")).default_config
+        assert settings.items() <= defaults.items()
 
 
 def test_model_best_runs_on_raw_text(models):
@@ -68,6 +65,17 @@ def test_model_best_runs_on_raw_text(models):
     result = CliRunner().invoke(app, ["parse", "--model", models["hilda"]], input=TEXT)
     assert result.exit_code == 0
     assert "contingency-condition" in result.stdout
+
+
+def test_a_segmenter_is_copied_from_a_trained_pipeline(models):
+    source = spacy.load(models["hilda"])
+    assert spacy.load(models["maxent"]).get_pipe("hilda_segmenter").method.is_fitted
+    copy = spacy.blank("en").add_pipe("hilda_segmenter")
+    copy.initialize(lambda: [], copy_from=models["hilda"])
+    with source.select_pipes(disable=["hilda_segmenter", "hilda_parser"]):
+        assert len(copy(source(TEXT))._.edus) == 2
+    with pytest.raises(DiscourseError, match="has no 'spade_segmenter'"):
+        spacy.blank("en").add_pipe("spade_segmenter").initialize(list, copy_from=models["hilda"])
 
 
 def test_the_table(folder, models):

@@ -11,7 +11,7 @@ from ...features.entity_grid import entity_grid
 from ...tree import Split, Tree, debinarize, from_splits, join_forest, to_splits
 from .._base import GoldTree, Parser, State
 from .._linear import LinearModel
-from ._building import Level, Unit, join, post_edit, walk
+from ._building import LEAF, Level, Unit, join, post_edit, walk
 from ._features import EduFeatures, GcrfFeatures, depth_features
 from ._models import LONGEST_SENTENCE, Crf, Features, Predictor
 from ._training import Chains, GoldSplit, Oracle, fit_relation, fit_structure
@@ -118,6 +118,10 @@ class GcrfParser(Parser):
                 oracle.add_depths()
             self.crfs[_name("P", intra, "struct")] = structure_crf(oracles)
             self.crfs[_name("P", intra, "rel")] = relation_crf()
+
+    def _relations(self) -> list[str]:
+        crfs = [crf for name, crf in self.crfs.items() if name.endswith("rel")]
+        return [label[3:] for crf in crfs for label in crf.labels if label != LEAF]
 
     def linear_models(self) -> dict[str, LinearModel]:
         return {name: crf.linear for name, crf in self.crfs.items()}

@@ -72,6 +72,9 @@ class HildaParser(Parser):
         greedy(len(bounds), struct, label)
         return from_splits(len(bounds), splits)
 
+    def _relations(self) -> list[str]:
+        return [label.split(" ", 1)[1] for label in self.label.model.classes]
+
     def linear_models(self) -> dict[str, LinearModel]:
         return self.struct.linear_models("Struct", _RELATED) | self.label.linear_models("Label")
 

@@ -134,6 +134,9 @@ class MaxentParser(Parser):
             index, labelled, relations[relations != ""], self.label_C
         )
 
+    def _relations(self) -> list[str]:
+        return self.models["intra_label"].classes + self.models["inter_label"].classes
+
     def linear_models(self) -> dict[str, LinearModel]:
         return self.models
 

@@ -149,6 +149,9 @@ class MiraParser(Parser):
         relations = scores[heads, edus, _ROOT + 1 :].argmax(axis=1) + _ROOT + 1
         return LabelledTree(heads, np.where(found < 0, _ROOT, relations))
 
+    def _relations(self) -> list[str]:
+        return self.model.classes[_ROOT + 1 :]
+
     def linear_models(self) -> dict[str, LinearModel]:
         return {"arcs": self.model}
 

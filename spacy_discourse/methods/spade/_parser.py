@@ -60,10 +60,10 @@ class SpadeParser(Parser):
                         relations.append(filter_r(node, sentence.dominance_set))
                         observed.append(nodes[node])
 
-        self.relations = sorted(everywhere)
-        outcomes = [self.relations.index(label) for label in observed]
+        self.outcomes = sorted(everywhere)
+        numbers = [self.outcomes.index(label) for label in observed]
         self.p_s = InterpolatedCounts.fit(structures, in_tree, 2, _SMOOTHING)
-        self.p_r = InterpolatedCounts.fit(relations, outcomes, len(self.relations), _SMOOTHING)
+        self.p_r = InterpolatedCounts.fit(relations, numbers, len(self.outcomes), _SMOOTHING)
         self.joins = [(counts or everywhere).most_common(1)[0][0] for counts in joins.values()]
 
     def parse(self, doc: Doc, bounds: np.ndarray) -> Tree:
@@ -88,7 +88,7 @@ class SpadeParser(Parser):
             score += best[start, middle] + best[middle, end]
             if score > best.get((start, end), -np.inf):
                 best[start, end] = score
-                top[start, end] = Split(start, middle, end, *self.relations[label])
+                top[start, end] = Split(start, middle, end, *self.outcomes[label])
 
         splits = [top[sentence.start, sentence.end]]
         for start, middle, end, *_ in splits:  # grows as we go
@@ -110,16 +110,19 @@ class SpadeParser(Parser):
             if middle < end_of[start]
         ] + [Split(start, middle, n, *across) for start, middle in pairwise(paragraphs)]
 
+    def _relations(self) -> list[str]:
+        return [relation for _, relation in self.outcomes]
+
     def get_state(self) -> State:
         return {
-            "relations": self.relations,
+            "relations": self.outcomes,
             "joins": self.joins,
             "p_s": self.p_s.get_state(),
             "p_r": self.p_r.get_state(),
         }
 
     def set_state(self, state: State) -> None:
-        self.relations, self.joins = state["relations"], state["joins"]
+        self.outcomes, self.joins = state["relations"], state["joins"]
         self.p_s = InterpolatedCounts.from_state(state["p_s"])
         self.p_r = InterpolatedCounts.from_state(state["p_r"])
 

@@ -20,7 +20,7 @@ class SpadeSegmenter(Segmenter):
     name = "spade_segmenter"
 
     def __init__(self, threshold: float = 0.5) -> None:
-        if not 0 < threshold < 1:
+        if not 0 <= threshold <= 1:
             raise DiscourseError(f"The threshold must lie between 0 and 1, not {threshold}.")
         self.threshold = threshold
 
