@@ -1,3 +1,4 @@
+import json
 import shutil
 from pathlib import Path
 
@@ -7,10 +8,11 @@ import spacy
 from spacy.tokens import DocBin
 from strategies import deep_tree, document_of
 
+import spacy_discourse
 from spacy_discourse.annotation import get_tree, set_edus, to_document
 from spacy_discourse.errors import DiscourseError, DiscourseWarning
-from spacy_discourse.formats import dumps, extension, read_documents
-from spacy_discourse.io import convert, load_documents, read, write
+from spacy_discourse.formats import dumps, extension, loads, read_documents
+from spacy_discourse.io import convert, load_documents, read, serialize, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacy_discourse.errors.DiscourseWarning")
 
@@ -144,3 +146,33 @@ def test_disrpt_syntax(corpora):
     assert [(len(t), t.pos_, t.dep_.lower()) for t in words] == [
         (len(r[1]), r[3], r[7]) for r in rows
     ]
+
+
+def test_a_docbin_that_inflates_past_the_limit_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("spacy_discourse.formats._files.MAX_BYTES", 100_000)
+    nlp = spacy.blank("en")
+    write(nlp("a " * 20_000), tmp_path / "hollow.spacy")
+    assert (tmp_path / "hollow.spacy").stat().st_size < 100_000
+    with pytest.raises(DiscourseError, match="hollow.spacy: larger than the limit .* inflated"):
+        read(tmp_path / "hollow.spacy")
+    write(nlp(" ".join(map(str, range(2000)))), tmp_path / "ordinary.spacy")
+    assert len(read(tmp_path / "ordinary.spacy")[0]) == 2000
+
+
+def test_new_edus_and_trees_keep_a_records_fields(tmp_path, syntax_name):
+    fields = {"id": 7, "url": "a", "tags": [1, None]}
+    (tmp_path / "a.jsonl").write_text(json.dumps({"text": "We left\nas it rained.", **fields}))
+    nlp = spacy_discourse.load(syntax=syntax_name)
+    doc = nlp(read(tmp_path / "a.jsonl", nlp=nlp)[0])
+    for name, value in [("edus", [(0, 2), (3, 7)]), ("discourse_arcs", [(0, 1, "x")])] * 2:
+        setattr(doc._, name, value)
+        assert fields.items() <= json.loads(serialize([doc], "json")).items()
+
+
+def test_new_edus_keep_a_conllu_files_comments():
+    doc = read(FIXTURES / "syntax.conllu")[0]
+    comments = [line for line in serialize([doc], "conllu").splitlines() if line[:1] == b"#"]
+    doc._.edus = [doc[:]]
+    written = serialize([doc], "conllu")
+    assert [line for line in written.splitlines() if line[:1] == b"#"] == comments
+    assert len(loads(written.decode(), "conllu")[0].edus) == 1

@@ -19,6 +19,11 @@ EDUS = "edus"
 BOUNDARY_CONFIDENCE = "boundary_confidence"
 ARC_CONFIDENCE = "arc_confidence"
 
+# The keys of a document's `meta` that describe its text, and those that describe its EDUs.
+# Any other key describes the tree.
+TEXT_META = ("record", "table")
+EDU_META = ("sentences",)
+
 _NOTES = "discourse_notes"
 
 Confidence = Iterable[float | None] | None
@@ -62,9 +67,9 @@ def set_meta(doc: Doc, meta: dict[str, Any] | None) -> None:
     _set(doc, "meta", json.dumps(meta) if meta else None)
 
 
-def drop_stale_meta(doc: Doc) -> None:
-    """A format's extras point into the annotation that they came with; a JSON line's do not."""
-    set_meta(doc, {key: value for key, value in get_meta(doc).items() if key == "record"})
+def drop_stale_meta(doc: Doc, *, keep: tuple[str, ...] = TEXT_META) -> None:
+    """Remove what describes annotation that is being replaced, such as a tree's signals."""
+    set_meta(doc, {key: value for key, value in get_meta(doc).items() if key in keep})
 
 
 def get_token_probabilities(doc: Doc) -> np.ndarray | None:

@@ -25,7 +25,9 @@ from ._edus import edu_bounds, edu_of, has_edus
 from ._metadata import (
     ARC_CONFIDENCE,
     BOUNDARY_CONFIDENCE,
+    EDU_META,
     EDUS,
+    TEXT_META,
     Confidence,
     checked_confidence,
     drop_stale_meta,
@@ -168,7 +170,7 @@ def set_tree(doc: Doc, tree: Tree | None, confidence: Confidence = None) -> None
     attrs = {BOUNDARY_CONFIDENCE: boundaries, ARC_CONFIDENCE: arcs}
     spans = [Span(doc, *edu) for edu in bounds] if tree is None else _encode(doc, bounds, tree)
     if has_tree(doc):
-        drop_stale_meta(doc)
+        drop_stale_meta(doc, keep=TEXT_META + EDU_META)
     put_group(doc, spans, {key: values for key, values in attrs.items() if values is not None})
 
 

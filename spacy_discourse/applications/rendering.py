@@ -1,5 +1,6 @@
 """Draw the trees of `Doc`s and files, for a notebook or to save."""
 
+from dataclasses import replace
 from html import escape
 from typing import Any
 
@@ -8,7 +9,7 @@ from ..metrics._offsets import text_difference
 from ..metrics._pairing import pair_up
 from ..metrics._tally import name_of
 from ..render import html, svg
-from ..tree import Document
+from ..tree import Document, coarsen
 from ._gathering import Source, gather
 
 __all__ = ["render"]
@@ -48,6 +49,7 @@ def render(
     view: str = "rst",
     gold: "Source | None" = None,
     labels: str = "fine",
+    inventory: str | None = None,
 ) -> str:
     """Draw a Doc, a file or a folder, or several. The string that comes back shows in Jupyter.
 
@@ -55,14 +57,22 @@ def render(
     view: `rst` or `dependency`. A page has both, and opens on this one.
     gold: The same texts with their gold trees, to mark where `docs` differ.
     labels: `fine` for the labels as they are, or `coarse` for their classes.
+    inventory: Whose classes those are, as in `convert`. By default, found from the labels drawn.
     """
     if format not in ("html", "svg"):
         raise DiscourseError(f"Unknown picture format {format!r}: use html or svg.")
     documents = gather(docs)
     references = None if gold is None else _counterparts(documents, gather(gold))
+    if labels == "coarse" and inventory is not None:
+        documents, labels = _coarsened(documents, inventory), "fine"
+        references = references and _coarsened(references, inventory)
     if format == "html":
         return _Page(html(documents, view=view, gold=references, labels=labels))
     return _Drawing(svg(documents, view=view, gold=references, labels=labels))
+
+
+def _coarsened(documents: list[Document], inventory: str) -> list[Document]:
+    return [replace(d, tree=coarsen(d.tree, inventory)) if d.tree else d for d in documents]
 
 
 def _counterparts(documents: list[Document], gold: list[Document]) -> list[Document]:

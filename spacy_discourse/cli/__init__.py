@@ -8,6 +8,7 @@ from typer.core import TyperGroup
 
 from ._chunk import chunk
 from ._compare import compare
+from ._config import config
 from ._convert import convert
 from ._download import download
 from ._evaluate import evaluate
@@ -53,7 +54,8 @@ def _options(
     """Discourse segmentation and RST parsing for spaCy."""
 
 
-for _command in (parse, convert, evaluate, compare, render, summarize, chunk, explain, download):
+_COMMANDS = (parse, convert, evaluate, compare, render, summarize, chunk, explain, config, download)
+for _command in _COMMANDS:
     app.command()(_command)
 
 

@@ -30,6 +30,13 @@ def convert(
     labels: Annotated[
         str, typer.Option(metavar="fine|coarse", help="coarse replaces relations by their classes.")
     ] = "fine",
+    inventory: Annotated[
+        str | None,
+        typer.Option(
+            metavar="gum|rst-dt|scidtb|classic",
+            help="Whose classes coarse takes. By default, found from all the inputs' labels.",
+        ),
+    ] = None,
     unspace: Annotated[
         bool, typer.Option("--unspace", help="Remove the spaces between Chinese or Japanese words.")
     ] = False,
@@ -41,5 +48,5 @@ def convert(
     from ..jobs._convert import Conversion
 
     to = check_format(to or (output and format_of(output)) or "tree")
-    conversion = Conversion(to, binarize, debinarize, scheme, labels, unspace)
-    batch(inputs, output, format, encoding).run(to, dump=conversion)
+    conversion = Conversion(to, binarize, debinarize, scheme, labels, unspace, inventory)
+    conversion.run(batch(inputs, output, format, encoding))

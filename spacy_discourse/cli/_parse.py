@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ._convert import _FORMATS
-from ._shared import Encoding, From, Inputs, Output, batch
+from ._shared import Encoding, From, Inputs, Model, Output, Syntax, Treebank, batch
 
 
 def parse(
@@ -14,13 +14,12 @@ def parse(
         str | None, typer.Option(metavar="FORMAT", help=f"One of {_FORMATS}. By default, tree.")
     ] = None,
     output: Output = None,
-    model: Annotated[
-        str, typer.Option(metavar="small|large|PATH", help="Bundled weights, or a saved pipeline.")
-    ] = "small",
-    syntax: Annotated[
-        str,
-        typer.Option(metavar="auto|none|PIPELINE", help="auto takes an installed en_core_web_*."),
-    ] = "auto",
+    model: Model = "small",
+    treebank: Treebank = None,
+    syntax: Syntax = "auto",
+    resegment: Annotated[
+        bool, typer.Option("--resegment", help="Discard the input's EDUs, and predict them.")
+    ] = False,
     decoder: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="chart, top_down, eisner, mst or greedy."),
@@ -41,7 +40,7 @@ def parse(
     format: From = None,
     encoding: Encoding = None,
 ) -> None:
-    """Parse text into discourse trees. An input that has EDUs keeps them."""
+    """Parse text into discourse trees. An input's EDUs are kept, unless you add --resegment."""
     from ..formats._registry import check_format, format_of
     from ..jobs._parse import parse_files
 
@@ -53,6 +52,8 @@ def parse(
         model=model,
         syntax=syntax,
         decoder=decoder,
+        treebank=treebank,
+        resegment=resegment,
         n_process=n_process,
         dask=dask,
         resume=resume,

@@ -1,5 +1,6 @@
 """The `render` command: draw trees as HTML or SVG."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -31,15 +32,16 @@ def render(
     """Draw trees as self-contained HTML or SVG files."""
     from ..applications import rendering
     from ..applications._gathering import gather
-    from ..tree import Document
+    from ..tree import Document, find_inventory
 
     kind = (to or ("svg" if output and output.suffix.lower() == ".svg" else "html")).lower()
     # Refuse a wrong setting once, before any file is read.
     rendering.render(Document(""), format=kind, view=view, labels=labels)
     references = None if gold is None else gather(gold, fail, encoding)
-    batch(inputs, output, format, encoding).run(
-        kind,
-        dump=lambda item: rendering.render(
-            item, format=kind, view=view, gold=references, labels=labels
-        ),
-    )
+    files = batch(inputs, output, format, encoding)
+    inventory = None
+    if labels == "coarse":  # decided once, as one small tree can mislead
+        in_gold = {arc.relation for d in references or () for arc in d.tree or () if arc}
+        inventory = find_inventory(files.relations() | in_gold)
+    draw = partial(rendering.render, format=kind, view=view, labels=labels, inventory=inventory)
+    files.run(kind, dump=partial(draw, gold=references))

@@ -37,6 +37,23 @@ Encoding = Annotated[
     str | None,
     typer.Option("--encoding", metavar="NAME", help="The inputs' encoding, such as cp1251."),
 ]
+Model = Annotated[
+    str,
+    typer.Option(
+        metavar="NAME|PATH",
+        help="small, large, multilingual, a published method such as hilda, or a saved pipeline.",
+    ),
+]
+Syntax = Annotated[
+    str, typer.Option(metavar="auto|none|PIPELINE", help="auto takes an installed en_core_web_*.")
+]
+Treebank = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="Whose guidelines and labels the multilingual model follows. By default, gum.",
+    ),
+]
 
 _WARNINGS_OF_A_KIND = 10
 _failures = 0

@@ -1,6 +1,8 @@
 """Read and write spaCy's `DocBin` archives (`.spacy` files)."""
 
+import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from spacy.language import Language
@@ -11,10 +13,15 @@ from ..errors import DiscourseError
 from ..formats import _files
 from ..formats._registry import document_name
 
+# A DocBin of real text inflates 10 to 25 times, and a large corpus in one must still open.
+_ORDINARY_INFLATION = 40
+_MAX_INFLATED_BYTES = 2_000_000_000
+
 
 def read_docbin(path: Path, nlp: Language | None = None) -> Iterator[Doc]:
     source, name = _files.label(path), "stdin" if path == _files.STDIN else document_name(path)
     data = _files.read_bytes(path)
+    _check_inflated_size(data, source)
     try:
         stored = DocBin(store_user_data=True).from_bytes(data)
         for number, doc in enumerate(stored.get_docs((nlp or blank("en")).vocab), 1):
@@ -27,6 +34,22 @@ def read_docbin(path: Path, nlp: Language | None = None) -> Iterator[Doc]:
         ) from None
     if not len(stored):
         raise DiscourseError(f"{source}: the DocBin holds no documents")
+
+
+def _check_inflated_size(data: bytes, source: str) -> None:
+    """Inflate piece by piece, so that a small file cannot fill the memory before it is refused."""
+    limit = max(_files.MAX_BYTES, min(_ORDINARY_INFLATION * len(data), _MAX_INFLATED_BYTES))
+    inflater, size = zlib.decompressobj(), 0
+    with suppress(zlib.error):  # reading it will report the damage
+        for start in range(0, len(data), 4096):
+            size += len(inflater.decompress(data[start : start + 4096]))
+            if size > limit:
+                raise DiscourseError(
+                    f"{source}: larger than the limit of {limit // 10**6} MB once inflated; "
+                    "split it into several files"
+                )
+            if inflater.eof:
+                return
 
 
 def docbin_bytes(docs: Iterable[Doc]) -> bytes:

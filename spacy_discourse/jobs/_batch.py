@@ -7,7 +7,9 @@ order of the input. A bad file or document is reported, and the others are still
 import itertools
 import os
 import re
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -18,7 +20,7 @@ from ..formats._decoding import check_encoding
 from ..formats._files import STDIN, StrPath, label
 from ..formats._reading import OnError
 from ..formats._registry import check_format, document_name, format_of
-from ..io._streams import Item, holds_many, in_file, name_of, read_file
+from ..io._streams import Item, as_document, holds_many, in_file, name_of, read_file
 from ._outputs import DiskFull, GrowingFile, Output, SingleFile, StandardOutput
 from ._result_paths import ResultPaths
 
@@ -67,18 +69,40 @@ class Batch:
         self.format = format and check_format(format, reading=True)
         self.encoding, self.on_error = encoding, on_error
         self.output = None if output is None or Path(output) == STDIN else Path(output)
-        files: dict[str, Path] = {}
-        for path in inputs:
+        found: dict[str, tuple[Path, Path]] = {}
+        for path in map(Path, inputs):
             try:
                 for file in find_files(path, self.format):
-                    files.setdefault(os.path.abspath(file), file)
+                    found.setdefault(
+                        os.path.abspath(file), (file, path.parent if file == path else path)
+                    )
             except DiscourseError as error:
                 on_error(error)
-        self.files = list(files.values())
+        self.roots = dict(found.values())  # for each file, the folder that the user named
+        self.files = list(self.roots)
+        self._kept: dict[Path, list[Item]] = {}
 
-    def read(self, path: Path) -> Iterator[Item]:
+    def read(self, path: Path, on_error: OnError | None = None) -> Iterator[Item]:
         """The documents of one file. A bad line of JSON Lines is reported; a bad file raises."""
-        return read_file(path, self.format, self.encoding, self.on_error)
+        if path in self._kept:
+            return iter(self._kept[path])
+        return read_file(path, self.format, self.encoding, on_error or self.on_error)
+
+    def relations(self) -> set[str]:
+        """Read the inputs ahead of the run, and return the relation labels in their trees."""
+        for path in [path for path in self.files if path == STDIN or not path.is_file()]:
+            try:  # a pipe can be read only once, so its documents are kept
+                self._kept[path] = list(self.read(path))
+            except DiscourseError as error:
+                self.on_error(error)
+                self.files.remove(path)
+        labels: set[str] = set()
+        with warnings.catch_warnings(action="ignore"):  # the run will report what is wrong
+            for path in self.files:
+                with suppress(DiscourseError):
+                    for item in self.read(path, on_error=lambda _: None):
+                        labels.update(arc.relation for arc in as_document(item).tree or () if arc)
+        return labels
 
     def run(
         self, to: str, *, dump: Callable[[Item], str | bytes], suffix: str | None = None
@@ -114,7 +138,7 @@ class Job:
         self.folder: Path | None = None  # None if all results go to one place
         self.has_begun = False
         self._has_titles = self.to == "tree" and suffix is None
-        self._paths = ResultPaths(batch.files)
+        self._paths = ResultPaths(batch.roots)
         self._is_finished: Callable[[Path, Sequence[Path]], bool] | None = None
         self._resume = False
         if (output := batch.output) is not None:

@@ -28,6 +28,7 @@ def convert(
     scheme: str | None = None,
     labels: str = "fine",
     unspace: bool = False,
+    inventory: str | None = None,
 ) -> list[Path]:
     """Convert files as the `convert` command does, and return the paths written.
 
@@ -37,16 +38,20 @@ def convert(
     scheme: "tree", "chain" or "hirao".
     labels: "fine" keeps the relations, and "coarse" replaces them by their classes.
     unspace: Remove the spaces between Chinese or Japanese words.
+    inventory: Whose classes "coarse" takes: "gum", "rst-dt", "scidtb" or "classic". By default it
+        is found once, from the labels of all the inputs.
 
     Every good file is converted; then the first failure, if any, is raised.
     """
     to = to or format_of(Path(output))
     if to is None:
         raise DiscourseError(f'{output}: its name gives no format; pass one, as in to="rs3"')
-    conversion = Conversion(check_format(to), binarize, debinarize, scheme, labels, unspace)
+    conversion = Conversion(
+        check_format(to), binarize, debinarize, scheme, labels, unspace, inventory
+    )
     errors: list[DiscourseError] = []
     batch = Batch(_listed(inputs), output, format=format, encoding=encoding, on_error=errors.append)
-    written = batch.run(to, dump=conversion)
+    written = conversion.run(batch)
     if errors:
         more = f" (and {len(errors) - 1} more, in this error's notes)" if errors[1:] else ""
         failure = DiscourseError(f"{errors[0]}{more}")
@@ -66,14 +71,23 @@ class Conversion:
     scheme: str | None = None
     labels: str = "fine"
     unspace: bool = False
+    inventory: str | None = None
 
     def __post_init__(self) -> None:
         if self.labels not in ("fine", "coarse"):
             raise DiscourseError(f"unknown labels {self.labels!r}; choose fine or coarse")
+        if self.inventory is not None:
+            trees.coarse_label("", self.inventory)  # refuses an unknown one
+            if self.labels != "coarse":
+                raise DiscourseError("an inventory is used only with coarse labels; ask for those")
         self._transform(trees.Tree([None]))  # refuse a wrong setting before any file is read
 
-    def __call__(self, item: Item) -> bytes:
-        return serialize([self._converted(item)], self.to)
+    def run(self, batch: Batch) -> list[Path]:
+        """Convert the batch's files, and return the paths written."""
+        decided = self
+        if self.labels == "coarse" and self.inventory is None:
+            decided = replace(self, inventory=trees.find_inventory(batch.relations()))
+        return batch.run(self.to, dump=lambda item: serialize([decided._converted(item)], self.to))
 
     def _converted(self, item: Item) -> Item:
         before = as_document(item, self.to)
@@ -103,4 +117,4 @@ class Conversion:
             tree = trees.binarize(tree, self.binarize)
         if self.scheme:
             tree = trees.to_scheme(tree, self.scheme)
-        return trees.coarsen(tree) if self.labels == "coarse" else tree
+        return trees.coarsen(tree, self.inventory) if self.labels == "coarse" else tree

@@ -4,39 +4,39 @@ It keeps two runs of one job apart, and tells `--resume` the job's settings and 
 a result from before then is left over from another job.
 """
 
-import errno
 import json
 import os
-import sys
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from ..errors import DiscourseError
 from ._outputs import digest, writing
 from ._worker import Settings
 
 _VERSION = 1
+# The workers of a killed run hold its lock until they notice, which takes a moment.
+_LOCK_SECONDS = 1
 
 
 class Marker:
+    """Holds a job's lock until it is closed. Set `is_needed` while there is work to resume."""
+
     def __init__(self, folder: Path, job: Sequence[str], settings: Settings, resume: bool) -> None:
         """`job` is what tells this job from others in the same folder, such as its inputs."""
         self.path = folder / f".{digest(json.dumps(job).encode()).hex()}.job"
-        self._is_done = False
-        with writing(folder):
+        with writing(folder), ExitStack() as self._closing:
             folder.mkdir(parents=True, exist_ok=True)
-            self.descriptor = os.open(self.path, os.O_RDWR | os.O_CREAT, 0o666)
-            try:
-                self._lock()
-                stored = self._read() if resume else None
-                self.is_new = stored is None
-                self.began = self._begin(settings, resume) if stored is None else stored["began"]
-                if stored is not None:
-                    self._compare(stored["settings"], settings)
-            except BaseException:
-                os.close(self.descriptor)
-                raise
+            self._lock()
+            stored = self._read() if resume else None
+            if stored is not None:
+                self._compare(stored["settings"], settings)
+            self.is_needed = stored is not None
+            self._closing.callback(self._tidy_up)
+            self.began = self._begin(settings, resume) if stored is None else stored["began"]
+            self._closing = self._closing.pop_all()
 
     def is_current(self, target: Path, inputs: Sequence[Path]) -> bool:
         """Whether `target` exists, and is no older than this job and than its inputs.
@@ -51,34 +51,34 @@ class Marker:
         is_whole = target.is_file() and status.st_size > 0  # a power cut leaves empty files
         return is_whole and status.st_mtime_ns >= max([self.began, *changed])
 
-    def remove(self) -> None:
-        """Have `close` delete the marker, as the job is done."""
-        self._is_done = True
-
-    def close(self, keep: bool) -> None:
-        """Release the lock. A new marker is deleted unless `keep` says that work has begun."""
-        os.close(self.descriptor)
-        if self._is_done or (self.is_new and not keep):
-            with suppress(OSError):
-                self.path.unlink()
+    def close(self) -> None:
+        """Release the lock, and delete the marker unless `is_needed` is set."""
+        self._closing.close()
 
     def _lock(self) -> None:
-        if sys.platform != "win32":
-            import fcntl
+        # A file of its own: on Windows a locked file cannot be read, and filelock may empty it.
+        path = self.path.with_suffix(".lock")
+        lock = FileLock(path)
+        try:
+            lock.acquire(timeout=_LOCK_SECONDS)
+        except Timeout:
+            raise DiscourseError(
+                f"{self.path.parent}: the same job is still running; wait for it, or end it"
+            ) from None
+        except (NotImplementedError, OSError):  # a file system without locks
+            pass
+        self._closing.callback(_delete, path)
+        self._closing.callback(lock.release)
 
-            try:
-                fcntl.lockf(self.descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except OSError as error:  # other errors mean a file system without locks
-                if error.errno in (errno.EACCES, errno.EAGAIN):
-                    raise DiscourseError(
-                        f"{self.path.parent}: the same job is still running; wait for it, or end it"
-                    ) from None
+    def _tidy_up(self) -> None:
+        if not self.is_needed:
+            _delete(self.path)
 
     def _read(self) -> dict | None:
         try:
-            stored = json.loads(os.read(self.descriptor, 1 << 20))
+            stored = json.loads(self.path.read_bytes())
             version = stored["version"]
-        except (ValueError, KeyError, TypeError):  # the run was killed before it did anything
+        except (FileNotFoundError, ValueError, KeyError, TypeError):  # or killed as it began
             return None
         if version != _VERSION:
             raise DiscourseError(
@@ -87,19 +87,25 @@ class Marker:
         return stored
 
     def _begin(self, settings: Settings, resume: bool) -> int:
-        os.ftruncate(self.descriptor, 0)
-        os.lseek(self.descriptor, 0, os.SEEK_SET)
+        self.path.write_bytes(b"")
         # By the clock that will date the results, which on a file server is not ours.
-        began = 0 if resume else os.fstat(self.descriptor).st_mtime_ns
+        began = 0 if resume else self.path.stat().st_mtime_ns
         state = {"version": _VERSION, "began": began, "settings": settings._asdict()}
-        os.write(self.descriptor, json.dumps(state).encode())
+        self.path.write_text(json.dumps(state))
         return began
 
     def _compare(self, stored: dict, settings: Settings) -> None:
         for name, value in settings._asdict().items():
-            if stored.get(name) != value:
+            if (stored.get(name) or None) != (value or None):  # older markers lack newer settings
+                began = f"with the {name} {stored.get(name) or 'left at its default'}"
+                if isinstance(value, bool):
+                    began = f"{'without' if value else 'with'} --{name}"
                 raise DiscourseError(
-                    f"{self.path.parent}: this job began with the {name} "
-                    f"{stored.get(name) or 'left at its default'}; "
-                    "resume it with that, or leave out --resume to start again"
+                    f"{self.path.parent}: this job began {began}; "
+                    "resume it the same way, or leave out --resume to start again"
                 )
+
+
+def _delete(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()

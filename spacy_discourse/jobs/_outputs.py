@@ -60,13 +60,18 @@ class Output:
 
 class StandardOutput(Output):
     def __init__(self, format: str) -> None:
+        if format == "spacy" and sys.stdout.isatty():
+            raise DiscourseError(
+                "spacy is a binary format, unfit for a terminal; name a file with -o"
+            )
         self.docbins: list[bytes] | None = [] if format == "spacy" else None
+        self.is_json = format in ("json", "jsonl", "scidtb")
 
     def add(self, key: bytes, data: bytes | None) -> None:
         if data and self.docbins is not None:
             self.docbins.append(data)
         elif data:
-            write_stdout(data)
+            write_stdout(data, is_json=self.is_json)
 
     def finish(self) -> None:
         if self.docbins:
@@ -220,8 +225,13 @@ def _merged(docbins: Iterable[bytes]) -> bytes:
     return whole.to_bytes()
 
 
-def write_stdout(data: str | bytes) -> None:
-    """Write UTF-8, whatever the locale."""
+def write_stdout(data: str | bytes, *, is_json: bool = False) -> None:
+    """Write UTF-8, whatever the locale. On a terminal, control characters are escaped."""
+    if sys.stdout.isatty():
+        from ..render._escape import lines_for_terminal
+
+        text = data if isinstance(data, str) else data.decode()
+        data = lines_for_terminal(text, as_json=is_json)
     try:
         sys.stdout.flush()
         sys.stdout.buffer.write(data.encode() if isinstance(data, str) else data)

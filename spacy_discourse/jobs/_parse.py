@@ -24,6 +24,8 @@ from ._worker import Request, Settings, make_request
 # Large enough to batch well, and small enough to share a short job evenly among workers.
 _CHUNK_CHARACTERS = 20_000
 _CHUNK_STEPS = 256
+# These mean bundled models, even beside a folder of the same name.
+_MODEL_NAMES = ("small", "large", "multilingual")
 
 
 class _Bar(tqdm):
@@ -38,6 +40,8 @@ def parse_files(
     model: str = "small",
     syntax: str = "auto",
     decoder: str | None = None,
+    treebank: str | None = None,
+    resegment: bool = False,
     n_process: int = 1,
     dask: str | None = None,
     resume: bool = False,
@@ -56,14 +60,14 @@ def parse_files(
         raise DiscourseError("--dask uses the cluster's workers; leave out --n-process")
     if not batch.files:
         return
-    model, syntax = _located(model, ("small", "large")), _located(syntax, ("auto", "none"))
-    settings = Settings(model, syntax, decoder, to, version("spacy-discourse"))
+    model, syntax = _located(model, _MODEL_NAMES), _located(syntax, ("auto", "none"))
+    settings = Settings(model, syntax, decoder, to, version("spacy-discourse"), treebank, resegment)
     job, marker = Job(batch, to), None
     with ExitStack() as stack:
         if batch.output is not None:
             name = [to, "" if job.folder else batch.output.name, *map(os.path.abspath, inputs)]
             marker = Marker(job.folder or batch.output.parent, name, settings, resume)
-            stack.callback(lambda: marker.close(keep=job.has_begun))
+            stack.callback(marker.close)
         pool = stack.enter_context(closing(_pool(settings, n_process, dask)))
         progress = sys.stderr.isatty() if progress is None else progress
         total = _count(batch) if progress else None
@@ -75,8 +79,11 @@ def parse_files(
             job.write(stack.enter_context(closing(_parsed(job, pool, bar))))
         except DiskFull as error:
             raise DiskFull(f"{error}; make room, then run again with --resume") from None
+        finally:
+            if marker is not None:
+                marker.is_needed |= job.has_begun
         if marker is not None:
-            marker.remove()
+            marker.is_needed = False
 
 
 def _located(name: str, keywords: Sequence[str]) -> str:
@@ -130,11 +137,11 @@ def _requests(job: Job, settings: Settings, bar: tqdm) -> Iterator[tuple[Step, R
             yield step, None
             continue
         try:
-            request = make_request(step.item)
+            request = make_request(step.item, settings.resegment)
         except DiscourseError as error:
             job.report(step, error)
         else:
-            step.key = digest(f"{settings}{request.document}".encode())
+            step.key = digest(f"{settings.identity()}{request.document}".encode())
             if (earlier := step.output.recall(step.key)) is None:
                 yield step, request
                 continue

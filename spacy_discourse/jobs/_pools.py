@@ -17,7 +17,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from ..errors import DiscourseError, DiscourseWarning
-from ._worker import Reply, Request, Settings, pipeline, work
+from ._worker import Reply, Request, Settings, forget, pipeline, work
 
 T = TypeVar("T")
 
@@ -39,7 +39,7 @@ class Pool:
             yield tag, work(self.settings, self.run, requests, False) if requests else _no_reply()
 
     def close(self) -> None:
-        pipeline.cache_clear()
+        forget(self.run)
 
 
 class _Workers(Pool):
@@ -189,6 +189,10 @@ class DaskPool(_Workers):
         return DiscourseError(f"{self.address}: {what} ({cause}); {advice}")
 
     def close(self) -> None:
+        with suppress(Exception):  # workers that miss this forget an idle pipeline by themselves
+            if self.client.status == "running":
+                free = partial(self.client.run, forget, self.run, on_error="ignore")
+                self.client.sync(free, callback_timeout=_CONNECT_SECONDS)
         with suppress(OSError):
             self.client.close(timeout=_CONNECT_SECONDS)
 

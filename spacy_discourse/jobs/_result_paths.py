@@ -1,7 +1,8 @@
 """Choose the path of each result, so that it overwrites neither an input nor another result."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from ..errors import DiscourseError
@@ -10,9 +11,14 @@ from ..io._streams import safe_name
 
 
 class ResultPaths:
-    """The paths that one run over `files` has claimed."""
+    """The paths that one run has claimed. `files` maps each input file to the folder it came from.
 
-    def __init__(self, files: Sequence[Path]) -> None:
+    Results go directly into the output folder, except those of inputs with equal names in
+    different folders, which go into matching subfolders.
+    """
+
+    def __init__(self, files: Mapping[Path, Path]) -> None:
+        self._subfolders = _subfolders(files)
         self._inputs = {_identity(file) for file in files if file != STDIN}
         self._sources: dict[str, Path] = {}  # the input of each claimed path
         self._by_lower_case: dict[str, str] = {}
@@ -20,7 +26,7 @@ class ResultPaths:
     def in_folder(self, folder: Path, source: Path, suffix: str, name: str | None = None) -> Path:
         """Claim a path named after the input, or after one of its documents."""
         stem = safe_name(name) if name else "stdin" if source == STDIN else source.stem
-        return self.claim(folder / f"{stem}{suffix}", source)
+        return self.claim(folder / self._subfolders.get(source, "") / f"{stem}{suffix}", source)
 
     def claim(self, target: Path, source: Path) -> Path:
         """Reserve `target` for the result of `source`, or raise."""
@@ -46,6 +52,24 @@ class ResultPaths:
     def release(self, target: Path) -> None:
         """Free a path to which nothing was written."""
         self._sources.pop(os.path.realpath(target), None)
+
+
+def _subfolders(files: Mapping[Path, Path]) -> dict[Path, Path]:
+    """For each file that shares its name, its folder below the inputs' common folder."""
+    by_stem: dict[str, list[Path]] = {}
+    for file in files:
+        if file != STDIN:
+            by_stem.setdefault(file.stem, []).append(file)
+    subfolders = {}
+    for namesakes in by_stem.values():
+        parents = [Path(os.path.abspath(file)).parent for file in namesakes]
+        if len(set(parents)) < 2:
+            continue
+        with suppress(ValueError):  # they are on different drives, so `claim` refuses the second
+            common = os.path.commonpath([os.path.abspath(files[file]) for file in namesakes])
+            for file, parent in zip(namesakes, parents, strict=True):
+                subfolders[file] = parent.relative_to(common)
+    return subfolders
 
 
 def _identity(path: str | Path) -> object:

@@ -6,11 +6,12 @@ spaCy is imported on use: a Dask scheduler imports this module too.
 import json
 import sys
 import threading
+import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..errors import DiscourseError, DiscourseWarning
 from ..io._streams import Item, as_document, serialize
@@ -20,11 +21,12 @@ if TYPE_CHECKING:
     from spacy.language import Language
     from spacy.tokens import Doc
 
-# The rest of a document's `meta` describes its old tree.
-_LASTING_META = ("record", "table", "sentences", "boundary_confidence")
 _WITHOUT_TREES = ("edus", "tok", "conllu", "text")
 # Neither spaCy's memory zones nor the recording of warnings can be shared between threads.
 _ONE_AT_A_TIME = threading.Lock()
+_IDLE_SECONDS = 600
+_pipelines: dict[str, tuple["Language", list[str]]] = {}
+_last_used: dict[str, float] = {}
 
 
 class Settings(NamedTuple):
@@ -35,6 +37,12 @@ class Settings(NamedTuple):
     decoder: str | None
     to: str
     release: str
+    treebank: str | None = None
+    resegment: bool = False
+
+    def identity(self) -> str:
+        """The settings as text. Unused newer ones are left out, to match an older job's index."""
+        return repr(self).replace(", treebank=None, resegment=False)", ")")
 
 
 class Request(NamedTuple):
@@ -42,6 +50,8 @@ class Request(NamedTuple):
 
     document: str  # JSON
     doc: bytes | None  # the Doc, if the input had one
+    has_edus: bool
+    has_table: bool  # it is from a tok or conllu file, as in segmentation benchmarks
 
 
 class Reply(NamedTuple):
@@ -52,8 +62,10 @@ class Reply(NamedTuple):
     each_time: list[str]
 
 
-def make_request(item: Item) -> Request:
+def make_request(item: Item, resegment: bool = False) -> Request:
+    """Pack a document for a worker, without its old tree or, with `resegment`, its old EDUs."""
     from ..annotation._checks import MAX_CHARACTERS
+    from ..annotation._metadata import BOUNDARY_CONFIDENCE, EDU_META, TEXT_META
 
     document = as_document(item)
     if len(document.text) > MAX_CHARACTERS:
@@ -61,17 +73,39 @@ def make_request(item: Item) -> Request:
             f"it has {len(document.text):,} characters, and the limit is {MAX_CHARACTERS:,}; "
             "cut it into chapters or articles"
         )
-    meta = {key: document.meta[key] for key in _LASTING_META if key in document.meta}
+    edus = None if resegment else document.edus
+    lasting = TEXT_META if resegment else (*TEXT_META, *EDU_META, BOUNDARY_CONFIDENCE)
+    meta = {key: document.meta[key] for key in lasting if key in document.meta}
     try:
-        plain = json.dumps([document.text, document.edus, None, document.name, meta])
+        plain = json.dumps([document.text, edus, None, document.name, meta])
     except RecursionError:
         raise DiscourseError("its other fields are nested too deeply") from None
-    return Request(plain, None if isinstance(item, Document) else item.to_bytes(exclude=["tensor"]))
+    doc = None if isinstance(item, Document) else item.to_bytes(exclude=["tensor"])
+    return Request(plain, doc, bool(edus), "table" in meta)
 
 
-@lru_cache(maxsize=1)
 def pipeline(settings: Settings, run: str) -> tuple["Language", list[str]]:
-    """Load once in each process and run: between two runs, a model's files may have changed."""
+    """Return a run's pipeline, and the warnings from loading it.
+
+    A Dask worker may serve several runs at once, so it keeps a pipeline for each. Runs share none,
+    as a model's files may have changed between them.
+    """
+    if (loaded := _pipelines.get(run)) is None:
+        for other, used in list(_last_used.items()):
+            if time.monotonic() - used > _IDLE_SECONDS:  # its command was killed, or has stalled
+                forget(other)
+        loaded = _pipelines[run] = _load(settings)
+    _last_used[run] = time.monotonic()
+    return loaded
+
+
+def forget(run: str) -> None:
+    """Free the pipeline of a run that has ended."""
+    _pipelines.pop(run, None)
+    _last_used.pop(run, None)
+
+
+def _load(settings: Settings) -> tuple["Language", list[str]]:
     from importlib.metadata import version
 
     from ..loading import load
@@ -82,7 +116,8 @@ def pipeline(settings: Settings, run: str) -> tuple["Language", list[str]]:
             "install the same release everywhere"
         )
     with _recorded_warnings() as messages:
-        nlp = load(settings.model, settings.syntax, settings.decoder)
+        options: Any = {"treebank": settings.treebank} if settings.treebank else {}
+        nlp = load(settings.model, settings.syntax, settings.decoder, **options)
         for _, component in nlp.pipeline:
             if hasattr(component, "ensure_weights"):
                 component.ensure_weights()
@@ -97,17 +132,28 @@ def work(settings: Settings, run: str, requests: list[Request], one_thread: bool
             _use_one_thread()
         with _recorded_warnings() as on_parsing, _forgetting_words(nlp):
             results = _results(nlp, requests, settings.to)
-    return Reply(results, on_loading, on_parsing)
+    return Reply(results, on_loading + _copy_notice(nlp, requests, settings.to), on_parsing)
+
+
+def _copy_notice(nlp: "Language", requests: list[Request], to: str) -> list[str]:
+    """Tell a user who may be about to score given EDUs as if they were predicted."""
+    from ..pipeline._roles import TREE, assigning
+
+    advice = "add --resegment to predict the EDUs"
+    if to == "text" or not any(request.has_edus for request in requests):
+        return []
+    if to in _WITHOUT_TREES or not assigning(nlp, TREE):
+        return [f"the input already has EDUs, so they are only copied; {advice}"]
+    if any(request.has_edus and request.has_table for request in requests):
+        return [f"the input's EDUs are copied, and only the tree is predicted; {advice}"]
+    return []
 
 
 def _results(nlp: "Language", requests: list[Request], to: str) -> list[bytes | DiscourseError]:
     try:
         documents = [Document(*json.loads(request.document)) for request in requests]
         docs = [_doc(nlp, *each) for each in zip(documents, requests, strict=True)]
-        return [
-            _serialized(*each, to)
-            for each in zip(_annotated(nlp, docs, to), documents, strict=True)
-        ]
+        return [_serialized(doc, to) for doc in _annotated(nlp, docs, to)]
     except Exception as error:
         if len(requests) == 1:
             return [_as_ours(error)]
@@ -118,13 +164,15 @@ def _results(nlp: "Language", requests: list[Request], to: str) -> list[bytes | 
 def _doc(nlp: "Language", document: Document, request: Request) -> "Doc":
     from spacy.tokens import Doc
 
-    from ..annotation import edu_bounds, has_tree, set_edus, to_doc
+    from ..annotation import has_tree, set_tree, to_doc
 
     if request.doc is None:
         return to_doc(document, nlp)
     doc = Doc(nlp.vocab).from_bytes(request.doc)
-    if has_tree(doc):
-        set_edus(doc, edu_bounds(doc).tolist(), doc._.edu_confidence)
+    if document.edus is None:
+        doc._.edus = None
+    elif has_tree(doc):
+        set_tree(doc, None)
     return doc
 
 
@@ -146,14 +194,8 @@ def _annotated(nlp: "Language", docs: list["Doc"], to: str) -> list["Doc"]:
     return [done[i] for i in range(len(docs))]
 
 
-def _serialized(doc: "Doc", source: Document, to: str) -> bytes | DiscourseError:
-    from ..annotation._metadata import BOUNDARY_CONFIDENCE, set_meta
-
+def _serialized(doc: "Doc", to: str) -> bytes | DiscourseError:
     try:
-        # Setting EDUs or a tree anew clears a Doc's meta, a record's other fields included.
-        set_meta(
-            doc, {key: value for key, value in source.meta.items() if key != BOUNDARY_CONFIDENCE}
-        )
         return serialize([doc], to)
     except Exception as error:
         return _as_ours(error)

@@ -6,6 +6,7 @@ import re
 _UNPRINTABLE = "\x00-\x1f\x7f-\x9f\u202d\u202e\ud800-\udfff\ufffe\uffff"
 _DIRECTIONAL = "\u061c\u200e\u200f\u202a-\u202c\u2066-\u2069"
 _IN_TERMINAL = re.compile(f"[{_UNPRINTABLE}{_DIRECTIONAL}]")
+_IN_LINES = re.compile(f"(?![\t\n]|\r\n){_IN_TERMINAL.pattern}")
 _IN_PICTURE = re.compile(f"[{_UNPRINTABLE}]")
 _AS_REFERENCE = re.compile(f"[{_DIRECTIONAL}]")
 
@@ -13,6 +14,14 @@ _AS_REFERENCE = re.compile(f"[{_DIRECTIONAL}]")
 def for_terminal(text: str) -> str:
     """One line, with control and direction characters spelt out as Python escapes."""
     return _IN_TERMINAL.sub(_spell, " ".join(text.split()))
+
+
+def lines_for_terminal(text: str, *, as_json: bool = False) -> str:
+    """Spell out control and direction characters, but keep tabs and line breaks.
+
+    With `as_json`, use JSON's escapes, so that the text stays valid and means the same.
+    """
+    return _IN_LINES.sub((lambda found: f"\\u{ord(found[0]):04x}") if as_json else _spell, text)
 
 
 def visible(text: str) -> str:

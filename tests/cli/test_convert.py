@@ -139,3 +139,34 @@ def test_a_real_run_needs_no_spacy_and_no_utf8_locale():
         command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}
     )
     assert run.returncode == 0 and "café".encode() in run.stdout
+
+
+def dependencies(*relations):
+    edus = [{"text": "a", "head": None}]
+    edus += [{"text": "a", "head": 0, "relation": relation} for relation in relations]
+    return json.dumps({"text": " ".join("a" * len(edus)), "edus": edus}) + "\n"
+
+
+def test_coarse_labels_come_from_one_inventory_for_the_whole_run(tmp_path):
+    small, large = dependencies("circumstance"), dependencies("volitional-cause", "preparation")
+    (tmp_path / "a.json").write_text(small)
+    (tmp_path / "b.json").write_text(large)
+
+    def first(*arguments, stdin=None):
+        result = convert(*arguments, "--to", "jsonl", "--labels", "coarse", stdin=stdin)
+        assert (result.exit_code, result.stderr) == (0, "")
+        return json.loads(result.stdout.splitlines()[0])["edus"][1]["relation"]
+
+    assert first(tmp_path / "a.json") == "background"
+    assert first(tmp_path) == first(stdin=small + large) == "circumstance"
+    assert first(tmp_path / "a.json", "--inventory", "classic") == "circumstance"
+    arguments = ["render", str(tmp_path), "--labels", "coarse", "--to", "svg", "-o", str(tmp_path)]
+    CliRunner().invoke(app, arguments)
+    assert "circumstance" in (tmp_path / "a.svg").read_text("utf-8")
+
+
+def test_reading_ahead_for_the_inventory_reports_nothing_twice(inputs):
+    arguments = [inputs / "refused", inputs / "trees", "-", "--to", "jsonl"]
+    fine = convert(*arguments, stdin='{"text": 3}\n')
+    coarse = convert(*arguments, "--labels", "coarse", stdin='{"text": 3}\n')
+    assert sorted(coarse.stderr.splitlines()) == sorted(fine.stderr.splitlines())

@@ -197,3 +197,30 @@ def test_help_does_not_import_spacy():
     )
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert result.returncode == 0 and "--resume" in result.stdout
+
+
+def edu_starts(table):
+    return [line.split("\t")[0] for line in table.splitlines() if "B-seg" in line]
+
+
+@pytest.mark.parametrize("format", ["tok", "conllu", "spacy", "json", "edus", "rs3"])
+def test_copied_edus_get_a_notice_and_resegment_predicts_them(inputs, tmp_path, format):
+    (source,) = spacy_discourse.convert(inputs / "odd-gold.tok", tmp_path, to=format)
+    copied = parse(source, "--to", "tok")
+    assert edu_starts(copied.stdout) == ["1", "3", "8"] and "--resegment" in copied.stderr
+    predicted = parse(source, "--to", "tok", "--resegment")
+    assert edu_starts(predicted.stdout) == ["1", "6"] and "--resegment" not in predicted.stderr
+
+
+def test_the_notice_comes_once_and_also_with_a_tree_over_a_benchmark_file(inputs, tmp_path):
+    (tmp_path / "a.tok").write_text("\n".join([(inputs / "odd-gold.tok").read_text()] * 300))
+    assert parse(tmp_path / "a.tok", "--to", "tok").stderr.count("--resegment") == 1
+    assert "only the tree" in parse(inputs / "odd-gold.tok", "--to", "json").stderr
+    assert parse("--from", "edus", "--to", "json", stdin="We left\nas it rained.").stderr == ""
+
+
+def test_the_treebank_reaches_load(monkeypatch):
+    asked, load = [], spacy_discourse.load
+    spy = lambda *settings, treebank: asked.append(treebank) or load(*settings)  # noqa: E731
+    monkeypatch.setattr("spacy_discourse.loading.load", spy)
+    assert parse("--treebank", "pcc", stdin="Hello.").exit_code == 0 and asked == ["pcc"]

@@ -41,9 +41,9 @@ def cluster(tmp_path_factory):
 
 
 def loads(client):
-    """How often each worker has loaded a pipeline."""
+    """How many pipelines each worker holds."""
     code = "__import__('importlib').import_module('spacy_discourse.jobs._worker')"
-    return list(client.run(eval, f"{code}.pipeline.cache_info().misses", {}).values())
+    return list(client.run(eval, f"len({code}._pipelines)", {}).values())
 
 
 def test_the_output_is_that_of_a_local_run_though_a_worker_is_killed(cluster, tmp_path):
@@ -53,11 +53,12 @@ def test_the_output_is_that_of_a_local_run_though_a_worker_is_killed(cluster, tm
     out = tmp_path / "out"
     with start(folder, "--to", "jsonl", "-o", out, "--dask", address) as process:
         wait_for(lambda: process.poll() is not None or any(out.glob(".*.index")))
-        assert loads(client) == [1, 1] and all(client.processing().values())
+        wait_for(lambda: loads(client) == [1, 1])
+        assert all(client.processing().values())
         workers[0].kill()
         errors = process.communicate(timeout=300)[1]
     assert process.returncode == 0 and "Traceback" not in errors
-    assert loads(client) == [1]
+    assert loads(client) == [0]
     parse(folder, "--to", "jsonl", "-o", tmp_path / "local")
     assert contents(out) == contents(tmp_path / "local")
 

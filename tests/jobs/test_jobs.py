@@ -91,11 +91,11 @@ def test_reading_stays_close_to_writing():
 
 def test_a_worker_remembers_no_words(syntax_name):
     settings = SETTINGS._replace(syntax=syntax_name)
-    nlp, _ = worker.pipeline(settings, "")
+    nlp, _ = worker.pipeline(settings, "words")
     sizes, results = [], []
     for round in (0, 1, 2, 0):
         text = " ".join(f"The wug{round}x{i}s blick{round}x{i}ed." for i in range(50))
-        results += worker.work(settings, "", [worker.make_request(Document(text))], False).results
+        results += worker.work(settings, "words", [worker.make_request(Document(text))], False)[0]
         sizes.append(
             len(list(nlp.vocab)) + len(nlp.vocab.strings) + len(nlp.get_pipe("lemmatizer").cache)
         )
@@ -194,8 +194,8 @@ def test_the_stored_state_of_version_1_is_read_and_a_newer_one_refused(tmp_path)
     assert output.recall(b"0123456789abcdef").size == len(b'{"text": ""}\n')
     output.close()
     found = marker.Marker(tmp_path, ["jsonl"], settings, resume=True)
-    found.close(keep=True)
-    assert not found.is_new
+    found.close()
+    assert found.is_needed and found.path.exists()
     found.path.write_text(json.dumps({"version": 2}))
     with pytest.raises(DiscourseError, match="newer"):
         marker.Marker(tmp_path, ["jsonl"], settings, resume=True)
@@ -257,3 +257,47 @@ def test_a_full_disk_behind_standard_output(inputs):
     with open("/dev/full", "w") as full, start(inputs / "text/clean.txt", stdout=full) as process:
         (line,) = process.communicate()[1].splitlines()
     assert process.returncode == 1 and "No space left" in line
+
+
+def test_a_worker_keeps_a_pipeline_for_each_run_until_it_ends_or_idles(monkeypatch):
+    loads = []
+    monkeypatch.setattr(worker, "_load", lambda settings: loads.append(settings) or (None, []))
+    monkeypatch.setattr(worker, "_pipelines", {})
+    for run in "abcabcabc":
+        worker.pipeline(SETTINGS, run)
+    worker.forget("a")
+    assert len(loads) == 3 and set(worker._pipelines) == {"b", "c"}
+    worker._last_used["b"] -= worker._IDLE_SECONDS + 1
+    worker.pipeline(SETTINGS, "d")
+    assert set(worker._pipelines) == {"c", "d"}
+
+
+def test_one_job_cannot_run_twice_at_once(tmp_path, monkeypatch):
+    monkeypatch.setattr(marker, "_LOCK_SECONDS", 0)
+    first = marker.Marker(tmp_path, ["job"], SETTINGS, resume=False)
+    before = first.path.read_bytes()
+    with pytest.raises(DiscourseError, match="still running"):
+        marker.Marker(tmp_path, ["job"], SETTINGS, resume=False)
+    assert first.path.read_bytes() == before
+    marker.Marker(tmp_path, ["another job"], SETTINGS, resume=False).close()
+    first.close()
+    assert not contents(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"treebank": "pcc"}, "with the treebank pcc"), ({"resegment": True}, "with --resegment")],
+)
+def test_a_job_resumes_only_with_its_treebank_and_segmentation(tmp_path, change, message):
+    begun = marker.Marker(tmp_path, ["job"], SETTINGS._replace(**change), resume=False)
+    begun.is_needed = True
+    begun.close()
+    with pytest.raises(DiscourseError, match=message):
+        marker.Marker(tmp_path, ["job"], SETTINGS, resume=True)
+    assert begun.path.exists() and SETTINGS._replace(**change).identity() != SETTINGS.identity()
+
+
+def test_an_index_of_the_first_release_still_matches():
+    assert SETTINGS._replace(release="0.1.0").identity() == (
+        "Settings(model='small', syntax='none', decoder=None, to='jsonl', release='0.1.0')"
+    )

@@ -1,0 +1,81 @@
+"""Where results go, and what reaches a terminal."""
+
+import io
+import json
+import sys
+
+import pytest
+
+from spacy_discourse import convert
+from spacy_discourse.errors import DiscourseError
+from spacy_discourse.formats._registry import FORMATS
+from spacy_discourse.io import serialize
+from spacy_discourse.jobs._batch import Batch
+from spacy_discourse.tree import Document, Tree
+
+TEXT = "One\x1b[2J \x9b\u202e\x08 two.\nThree\rfour."
+DOCUMENT = Document(TEXT, ((0, 16), (17, len(TEXT))), Tree([None, (0, "a\x1b", "NS", 1)]))
+WRITTEN = [name for name, format in FORMATS.items() if format.write] + ["tree", "html", "svg"]
+
+
+def written(folder):
+    return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
+
+
+@pytest.mark.parametrize(
+    ("inputs", "expected"),
+    [
+        (["."], ["2020/autumn/notes.json", "2020/spring/notes.json", "other.json"]),
+        (["2020/spring", "2020/autumn/notes.txt"], ["autumn/notes.json", "spring/notes.json"]),
+        (["2020/spring"], ["notes.json"]),
+    ],
+)
+def test_equal_names_go_to_matching_subfolders(tmp_path, monkeypatch, inputs, expected):
+    for name in ("2020/spring/notes.txt", "2020/autumn/notes.txt", "2020/autumn/other.txt"):
+        (tmp_path / "in" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "in" / name).write_text(name)
+    monkeypatch.chdir(tmp_path / "in")
+    convert(inputs, tmp_path / "out", to="json")
+    assert written(tmp_path / "out") == expected
+    for name in expected:
+        source = json.loads((tmp_path / "out" / name).read_text())["text"]
+        assert source.endswith(name.replace(".json", ".txt"))
+
+
+def test_an_interrupted_run_leaves_no_hidden_files(tmp_path):
+    (tmp_path / "in.jsonl").write_text('{"text": "a"}\n{"text": "b"}\n')
+
+    def dump(document):
+        if document.text == "b":
+            raise KeyboardInterrupt
+        return document.text
+
+    with pytest.raises(KeyboardInterrupt):
+        Batch([tmp_path / "in.jsonl"], tmp_path / "out", on_error=print).run("jsonl", dump=dump)
+    assert written(tmp_path) == ["in.jsonl"]
+
+
+def printed(tmp_path, monkeypatch, to, is_terminal):
+    (tmp_path / "a.txt").write_text("a")
+    stdout = io.TextIOWrapper(io.BytesIO())
+    stdout.isatty = lambda: is_terminal
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", stdout)
+        batch = Batch([tmp_path / "a.txt"], on_error=lambda error: pytest.fail(str(error)))
+        batch.run(to, dump=lambda _: serialize([DOCUMENT], to))
+    return stdout.buffer.getvalue().decode()
+
+
+@pytest.mark.filterwarnings("ignore::spacy_discourse.DiscourseWarning")
+@pytest.mark.parametrize("to", WRITTEN)
+def test_a_terminal_gets_no_control_characters(tmp_path, monkeypatch, to):
+    shown, piped = (printed(tmp_path, monkeypatch, to, tty) for tty in (True, False))
+    assert "One" in shown and not set(shown) & set("\x1b\x9b\u202e\x08\r")
+    assert piped.encode() == serialize([DOCUMENT], to)
+    if to in ("json", "jsonl", "scidtb"):
+        assert json.loads(shown) == json.loads(piped)
+
+
+def test_a_terminal_gets_no_docbin(tmp_path, monkeypatch):
+    with pytest.raises(DiscourseError, match="binary"):
+        printed(tmp_path, monkeypatch, "spacy", True)
