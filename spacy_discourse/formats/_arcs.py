@@ -13,17 +13,17 @@ _INTEGER = re.compile(r"\s*(-?\d{1,18})(?:\.0*)?\s*")
 
 # Names of relations between nuclei that `is_multinuclear` does not know.
 _MULTINUCLEAR = {
-    "English": "contrast problem-solution question-answer statement-response topic-shift",
+    "English": "problem-solution question-answer statement-response topic-shift",
     "Spanish": "conjunción contraste disyunción lista secuencia unión",
     "Portuguese": "conjunção disjunção junção sequência seqüência",
     "Basque": "bateratzea disjuntzioa konjuntzioa kontrastea sekuentzia",
     "German": "disjunktion konjunktion kontrast liste sequenz",
     "French": "conjonction disjonction séquence",
     "Russian": "дизъюнкция конъюнкция контраст последовательность список",
-    "Chinese": "并列 並列 顺承 順承 连贯 連貫 选择 選擇 对比 對比 联合 聯合",
+    "Chinese": "并列 並列 顺承 順承 承接 连贯 連貫 选择 選擇 对比 對比 联合 聯合",
 }
 _MULTINUCLEAR_NAMES = frozenset(" ".join(_MULTINUCLEAR.values()).split())
-_MULTINUCLEAR_SUFFIX = re.compile(r"(?:[-_](?:mn|nn|m)|mult)\Z")
+_NUCLEI_SUFFIX = re.compile(r"(?:[-_](?:mn|nn|m)|mult)\Z")
 
 
 class Arc(NamedTuple):
@@ -78,21 +78,25 @@ def _ordered(
     return attachments
 
 
-def multinuclear_labels(labels: Collection[str], named: Collection[str] = ()) -> set[str]:
-    """Choose the labels that join nuclei, for a file that does not state nuclearity.
+def joins_nuclei(label: str, *, scidtb: bool = False) -> bool:
+    """Whether a relation is multinuclear, judged by its name, for files that do not say.
 
-    `named` are the labels that the user says do.
+    scidtb: Follow SciDTB, where a contrast has a satellite and a comparison has two nuclei.
     """
-    chosen = set(map(relation_name, named)) | {
-        label
-        for label in labels
-        if is_multinuclear(label)
-        or re.sub("关系|關係", "", label) in _MULTINUCLEAR_NAMES
-        or _MULTINUCLEAR_SUFFIX.search(label)
-    }
-    if any(label.startswith(("elab-", "bg-", "exp-")) for label in labels):
-        return (chosen - {"contrast"}) | {"comparison"} | set(map(relation_name, named))  # SciDTB
-    return chosen
+    label = relation_name(label)
+    if label in ("contrast", "comparison"):
+        return scidtb == (label == "comparison")
+    name = re.sub("关系|關係", "", label)
+    return is_multinuclear(name) or name in _MULTINUCLEAR_NAMES or bool(_NUCLEI_SUFFIX.search(name))
+
+
+def with_nuclei(tree: Tree, labels: Collection[str], scheme: str) -> Tree:
+    """Make the dependents with these relations nuclei, and infer the attachment order again."""
+    named = set(map(relation_name, labels))
+    if not any(arc and arc.nuclearity != "NN" and arc.relation in named for arc in tree):
+        return tree
+    nuclei = [arc is not None and (arc.nuclearity == "NN" or arc.relation in named) for arc in tree]
+    return Tree.from_arcs(tree.heads, [arc and arc.relation for arc in tree], nuclei, scheme)
 
 
 def check_heads(heads: Sequence[int | None], places: Sequence[str]) -> None:

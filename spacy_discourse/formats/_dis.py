@@ -11,9 +11,9 @@ from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
 from ..errors import DiscourseError
-from ..tree import Attachment, Constituent, Document, Tree, join_forest, to_constituents
-from ._edu_text import assemble, edu_texts, paragraph_edus, relation_name, split_lines
-from ._messages import shown, title, warn
+from ..tree import Attachment, Constituent, Document, Tree, to_constituents
+from ._edu_text import from_marked, indent, marked_texts, relation_name, split_lines, unmark
+from ._messages import shown, warn
 
 _TEXT_END = r"(?:_!|!_)\s*\)\s*(?:\)|\(\s*rel2par)"  # some parsers mirror the delimiter
 _TOKEN = re.compile(
@@ -29,9 +29,6 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE | re.DOTALL | re.IGNORECASE | re.MULTILINE,
 )
-_PARAGRAPH_END = re.compile(r"<P>\s*\Z")
-# Deeper nodes are indented no further, or a deep tree's file would grow quadratically.
-_MAX_INDENT = 60
 
 
 @dataclass
@@ -55,7 +52,7 @@ class _Reader:
     def __init__(self, text: str, source: str) -> None:
         self.text, self.source = text, source
         self.texts: list[str] = []
-        self.paragraphs: set[int] = set()
+        self.faults: list[tuple[int, str]] = []  # numbers that disagree with the brackets
         self.attachments: list[Attachment | None] = []
         self.last_leaf: int | None = None
 
@@ -87,20 +84,22 @@ class _Reader:
         if stack:
             self._fail(stack[-1].offset, "the file ends before this node's closing bracket")
         tree = Tree(self.attachments)
-        return replace(assemble(self.texts, self.paragraphs), tree=tree)
+        if self.faults:
+            offset, cause = self.faults[0]
+            more = f" ({len(self.faults) - 1} more like it)" * (len(self.faults) > 1)
+            warn(self.source, f"{self._line(offset)}: {cause}{more}; the brackets were followed")
+        return replace(from_marked(self.texts), tree=tree)
 
     def _close_leaf(self, node: _Node) -> None:
-        text, marks = _PARAGRAPH_END.subn("", node.text or "", count=1)
-        if not text.strip():
+        text = node.text or ""
+        if not unmark(text)[1]:
             self._fail(node.offset, "this node has neither text nor children")
         if node.range and self.last_leaf is not None and node.range[0] != self.last_leaf + 1:
-            self._fail(node.offset, f"leaf {node.range[0]} follows leaf {self.last_leaf}")
+            self.faults.append((node.offset, f"leaf {node.range[0]} follows leaf {self.last_leaf}"))
         self.last_leaf = node.range[0] if node.range else None
         node.head = len(self.texts)
         self.texts.append(text)
         self.attachments.append(None)
-        if marks:
-            self.paragraphs.add(len(self.texts))
 
     def _close_span(self, node: _Node) -> None:
         nuclei = [child for child in node.children if child.role == "nucleus"]
@@ -111,7 +110,8 @@ class _Reader:
             self._fail(node.offset, "this node has no Nucleus")
         if node.range and node.range[-1] - node.range[0] + 1 != len(self.texts) - node.first:
             span = f"{node.range[0]} to {node.range[-1]}"
-            self._fail(node.offset, f"span {span} holds {len(self.texts) - node.first} leaves")
+            cause = f"span {span} holds {len(self.texts) - node.first} leaves"
+            self.faults.append((node.offset, cause))
         node.head, node.order = nuclei[0].head, nuclei[0].order
         for children in (nuclei[1:], others):
             node.order += bool(children)
@@ -126,42 +126,34 @@ class _Reader:
                 self.attachments[child.head] = Attachment(node.head, relation, side, node.order)
         node.children = []
 
+    def _line(self, offset: int) -> str:
+        return "line " + str(self.text.count("\n", 0, offset) + 1)
+
     def _fail(self, offset: int, cause: str) -> NoReturn:
-        line = self.text.count("\n", 0, offset) + 1
-        raise DiscourseError(f"line {line}: {cause}")
+        raise DiscourseError(f"{self._line(offset)}: {cause}")
 
 
 def write(document: Document) -> str:
-    tree, texts = document.tree, edu_texts(document)
+    tree, texts = document.tree, marked_texts(document)
     if tree is None or not texts:
         return ""
-    if len(tree.roots) > 1:
-        warn(title(document), f"dis holds one tree, so its {len(tree.roots)} trees were joined")
-        tree = join_forest(tree)
-    paragraphs = paragraph_edus(document)
     lines = []
     stack: list[tuple[Constituent | None, int]] = [(to_constituents(tree)[0], 0)]
     while stack:
         node, depth = stack.pop()
-        indent = "  " * min(depth, _MAX_INDENT)
+        space = indent(depth)
         if node is None:
-            lines.append(f"{indent})")
+            lines.append(f"{space})")
             continue
         role = {"N": "Nucleus", "S": "Satellite", "R": "Root"}[node.nuclearity]
         label = re.sub(r"[()]", "_", node.relation or "")
         relation = f" (rel2par {label})" if depth else ""
         if node.children:
-            lines.append(f"{indent}( {role} (span {node.start + 1} {node.end}){relation}")
+            lines.append(f"{space}( {role} (span {node.start + 1} {node.end}){relation}")
             stack.append((None, depth))
             stack += [(child, depth + 1) for child in reversed(node.children)]
         else:
-            text = _quote(texts[node.start], node.end in paragraphs)
-            lines.append(f"{indent}( {role} (leaf {node.end}){relation} (text _!{text}_!) )")
+            # The format has no escapes, so a space breaks up what would end the text.
+            text = re.sub(f"(?={_TEXT_END}).", r"\g<0> ", texts[node.start], flags=re.IGNORECASE)
+            lines.append(f"{space}( {role} (leaf {node.end}){relation} (text _!{text}_!) )")
     return "\n".join(lines) + "\n"
-
-
-def _quote(text: str, ends_paragraph: bool) -> str:
-    """The format has no escapes. A space breaks up what would end the text, and a second <P>
-    protects one that belongs to it."""
-    text = re.sub(f"(?={_TEXT_END}).", r"\g<0> ", text, flags=re.IGNORECASE)
-    return f"{text}<P>" if ends_paragraph or _PARAGRAPH_END.search(text) else text

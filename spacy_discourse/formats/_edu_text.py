@@ -13,6 +13,13 @@ HAN = "\u2e80-\u2fdf\u3001-\u30ff\u3400-\u9fff\uf900-\ufaff\uff01-\uff9f\U000200
 _HAS_HAN = re.compile(f"[{HAN}]")
 _SPACED_HAN = re.compile(f"[{HAN}] [{HAN}]")
 _NEEDLESS_SPACE = re.compile(f"(?<=[{HAN}]) +(?=\\S)|(?<=\\S) +(?=[{HAN}])")
+_MARKS = ("<P>", "<S>", "<s>")
+_OPENING_MARKS = re.compile(r"(?:<P>\s*+)?(?:<S>\s*+)?(?=.)", re.DOTALL)
+
+
+def indent(depth: int) -> str:
+    """Indent a node of a tree, but only so far, or a deep tree's file would grow quadratically."""
+    return "  " * min(depth, 60)
 
 
 def fold(text: str) -> str:
@@ -52,6 +59,55 @@ def assemble(texts: Sequence[str], paragraphs: Collection[int] = ()) -> Document
         edus.append((end + len(gap), end + len(gap) + len(text)))
         end = edus[-1][1]
     return Document("".join(parts), tuple(edus))
+
+
+def unmark(text: str) -> tuple[str, str, str]:
+    """Split an EDU into the marks before it, its text, and the marks after it."""
+    text, after = text.strip(), ""
+    for marks in (("<P>",), ("<S>", "<s>")):
+        if text.endswith(marks):
+            text, after = text[:-3].rstrip(), text[-3:].upper() + after
+    before = _OPENING_MARKS.match(text)
+    at = before.end() if before else 0
+    return text[:at], text[at:].lstrip(), after
+
+
+def from_marked(texts: Sequence[str], paragraphs: Collection[int] = ()) -> Document:
+    """Join EDUs whose text may have <P> for a paragraph break and <S> for a sentence break.
+
+    The marks leave the text. An EDU that has nothing but marks is left out.
+    """
+    kept: list[str] = []
+    breaks: dict[str, set[int]] = {"<P>": set(), "<S>": set()}
+    for i, marked in enumerate(texts):
+        before, text, after = unmark(marked)
+        if text.startswith(_MARKS):  # the writer's <S> only protects a mark that is text
+            before = before.replace("<S>", "")
+        if text.endswith(_MARKS):
+            after = after.replace("<S>", "")
+        before += "<P>" * (i in paragraphs)
+        for mark, starts in breaks.items():
+            starts.update(
+                [len(kept)] * (mark in before), [len(kept) + bool(text)] * (mark in after)
+            )
+        kept += [text] * bool(text)
+    document = assemble(kept, breaks["<P>"])
+    if not breaks["<S>"]:
+        return document
+    last = sorted(i - 1 for i in breaks["<S>"] | breaks["<P>"] if i)
+    return replace(document, meta={"sentences": {"edus": len(kept), "last": last}})
+
+
+def protect(text: str) -> str:
+    """Keep a <P> or <S> at the edge of a text from being read as a mark, by adding a mark."""
+    return "<S>" * text.startswith(_MARKS) + text + "<S>" * text.endswith(_MARKS)
+
+
+def marked_texts(document: Document, space: str = "") -> list[str]:
+    """Return each EDU's text, followed by `space` and <P> if it ends a paragraph."""
+    paragraphs = paragraph_edus(document)
+    texts = enumerate(edu_texts(document), 1)
+    return [protect(text) + f"{space}<P>" * (i in paragraphs) for i, text in texts]
 
 
 def edu_texts(document: Document) -> list[str]:

@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ..errors import DiscourseError
+from ._disrpt.rels_reader import OTHER_FRAMEWORK
 from ._messages import warn
 from ._registry import FORMATS, check_format, format_of
+from ._sniffing import sniff
 
 StrPath = str | os.PathLike[str]
 
@@ -26,8 +28,31 @@ _PAPERWORK = re.compile(
 
 
 def label(path: Path) -> str:
-    """What messages call the file."""
+    """Return the file's name, for use in a message."""
     return "standard input" if path == STDIN else str(path)
+
+
+def input_format(path: Path) -> str | None:
+    """Return the format that an input's extension stands for.
+
+    Our own drawings end in .tree, and so do the bracketed trees of other parsers.
+    """
+    format = format_of(path)
+    if format == "tree":
+        with suppress(OSError), open(path, "rb") as stream:
+            head = stream.read(4096).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
+            if (found := sniff(head.decode("latin-1"))) in ("brackets", "dis"):
+                return found
+    return format
+
+
+def token_files(path: Path) -> list[Path]:
+    """Return the .tok and .conllu files that stand beside a .rels file."""
+    found = []
+    for suffix in (".tok", ".conllu"):
+        spellings = [path.with_suffix(suffix), path.with_suffix(suffix.upper())]
+        found += [file for file in spellings if file.is_file()][:1]
+    return found
 
 
 def find_files(inputs: StrPath | Iterable[StrPath], format: str | None = None) -> list[Path]:
@@ -57,12 +82,13 @@ def _in_folder(folder: Path, format: str | None) -> list[Path]:
     for parent, folders, names in os.walk(folder, onerror=refuse):
         folders[:] = [name for name in folders if name[0] != "." and name != "__MACOSX"]
         files += [Path(parent, n) for n in names if n[0] != "." and not _PAPERWORK.fullmatch(n)]
-    formats = {file: format_of(file) for file in sorted(files)}
+    formats = {file: input_format(file) for file in sorted(files)}
     unknown = [file for file, known in formats.items() if known is None]
     if format:
         chosen = [file for file, known in formats.items() if known == format] or unknown
     else:
         chosen = [file for file, known in formats.items() if known and FORMATS[known].readable]
+        chosen = _one_of_each_disrpt_set(chosen, folder)
     if not chosen:
         advice = "; name the format of its files with --from" if unknown else ""
         raise DiscourseError(
@@ -75,6 +101,16 @@ def _in_folder(folder: Path, format: str | None) -> list[Path]:
             f"left out {len(unknown)} file(s) with an unknown extension, such as {example}",
         )
     return chosen
+
+
+def _one_of_each_disrpt_set(files: list[Path], folder: Path) -> list[Path]:
+    """Let a .rels file stand for the token files beside it, unless it holds a graph."""
+    tables = [file for file in files if format_of(file) == "rels"]
+    graphs = [file for file in tables if OTHER_FRAMEWORK.search(file.name)]
+    if graphs:
+        warn(str(folder), f"left out {len(graphs)} file(s) of graphs, such as {graphs[0].name}")
+    read_with = {path for file in tables if file not in graphs for path in token_files(file)}
+    return [file for file in files if file not in read_with and file not in graphs]
 
 
 @contextmanager

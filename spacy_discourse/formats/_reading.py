@@ -2,7 +2,7 @@
 
 import codecs
 import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
@@ -10,12 +10,23 @@ from typing import BinaryIO
 from ..errors import DiscourseError
 from ..tree import Document
 from . import _files
+from ._arcs import with_nuclei
 from ._decoding import check_encoding, decode, marked_encoding, wide_encoding
-from ._disrpt import relations
-from ._files import STDIN, StrPath, label, open_input, read_bytes, too_large
+from ._disrpt import rels_reader
+from ._files import (
+    STDIN,
+    StrPath,
+    input_format,
+    label,
+    open_input,
+    read_bytes,
+    token_files,
+    too_large,
+)
 from ._json_text import values
 from ._messages import naming, warn
-from ._registry import FORMATS, check_format, document_name, format_of, sniff
+from ._registry import FORMATS, check_format, document_name
+from ._sniffing import sniff, unknown_data
 from .json import from_record
 
 OnError = Callable[[DiscourseError], None]
@@ -27,54 +38,97 @@ def read_documents(
     encoding: str | None = None,
     *,
     on_error: OnError | None = None,
+    multinuclear: Collection[str] = (),
 ) -> Iterator[Document]:
     """Yield the documents of one file, or of standard input for "-".
 
-    The format is `format`, or that of the extension, or else recognised from the content. JSON
-    Lines are streamed; with `on_error`, a bad line is passed to it and the rest are still read.
+    format: By default the extension decides, or else the content.
+    on_error: Is called for each bad line of JSON Lines, and the other lines are still read.
+    multinuclear: Further relations that join nuclei, for `rels` and `scidtb`, which do not say.
     """
     path = Path(path)
-    format = format or format_of(path)
     source, name = label(path), "stdin" if path == STDIN else document_name(path)
     check_encoding(encoding)
     with naming(source):
+        stated = format and check_format(format, reading=True)
+        format = stated or input_format(path)
         format = format and check_format(format, reading=True)
     if format == "jsonl":
         with open_input(path) as stream:
             lines = _lines(stream, source, encoding)
             yield from _json_lines(lines, source, name, encoding, on_error)
+        return
+    text = decode(read_bytes(path), source, encoding)
+    if not stated:
+        format = _recognise(text, format, source, refuse=path != STDIN)
+    if format == "rels" and path != STDIN:
+        segmented = _segmented(path, encoding)
+        with naming(source):
+            found = rels_reader.read(text, source, segmented)
+            yield from (_with_nuclei(document, multinuclear, "tree") for document in found)
     else:
-        text = decode(read_bytes(path), source, encoding)
-        if (format or sniff(text)) == "rels" and path != STDIN:
-            segmented = list(read_documents(_tokens(path), None, encoding))
-            with naming(source):
-                yield from relations.read(text, source, segmented)
-        else:
-            yield from _documents(text, format, source, name, on_error)
+        yield from _documents(text, format or "text", source, name, on_error, multinuclear)
 
 
-def _tokens(path: Path) -> Path:
-    """The token file that a .rels file refers to."""
-    for suffix in (".tok", ".conllu"):
-        if (found := path.with_suffix(suffix)).is_file():
-            return found
-    raise DiscourseError(f"{path}: its text is missing; put {path.stem}.tok or .conllu beside it")
+def loads(
+    text: str,
+    format: str | None = None,
+    name: str = "document",
+    *,
+    multinuclear: Collection[str] = (),
+) -> list[Document]:
+    """Return the documents that a string holds. The options are those of `read_documents`."""
+    text = text.removeprefix("\ufeff")
+    format = check_format(format, reading=True) if format else _recognise(text, None, name)
+    return list(_documents(text, format, name, name, None, multinuclear))
 
 
-def loads(text: str, format: str | None = None, name: str = "document") -> list[Document]:
-    """Return the documents that a string holds. Without `format`, the content decides."""
-    format = format and check_format(format, reading=True)
-    return list(_documents(text.removeprefix("\ufeff"), format, name, name, None))
+def _recognise(text: str, by_extension: str | None, source: str, refuse: bool = False) -> str:
+    """Choose the format of a file whose user named none. Data is never silently read as prose."""
+    if by_extension not in (None, "text"):
+        return by_extension
+    sniffed = sniff(text)
+    if sniffed != "text" and not by_extension:
+        return sniffed
+    if sniffed != "text":
+        warn(
+            source, f"read as prose, though it looks like {sniffed}; if it is, use --from {sniffed}"
+        )
+    elif kind := unknown_data(text):
+        cause = f"it looks like {kind} in an unknown format"
+        if refuse and not by_extension:
+            raise DiscourseError(f"{source}: {cause}; to read it as prose, use --from text")
+        warn(source, f"read as prose, though {cause}; if it is prose, use --from text")
+    return "text"
+
+
+def _segmented(path: Path, encoding: str | None) -> list[Document]:
+    """Read the documents that a .rels file refers to, with their syntax if that is there."""
+    found = [list(read_documents(file, None, encoding)) for file in token_files(path)]
+    if not found:
+        raise DiscourseError(
+            f"{path}: its text is missing; put {path.stem}.tok or .conllu beside it"
+        )
+    numbers = [[(d.name, rels_reader.first_tokens(d)) for d in documents] for documents in found]
+    return found[-1] if numbers[0] == numbers[-1] else found[0]
+
+
+def _with_nuclei(document: Document, labels: Collection[str], scheme: str) -> Document:
+    labels = [labels] if isinstance(labels, str) else labels
+    return replace(document, tree=document.tree and with_nuclei(document.tree, labels, scheme))
 
 
 def _documents(
-    text: str, format: str | None, source: str, name: str, on_error: OnError | None
+    text: str,
+    format: str,
+    source: str,
+    name: str,
+    on_error: OnError | None,
+    multinuclear: Collection[str],
 ) -> Iterator[Document]:
-    if format is None:
-        format = sniff(text)
-    elif format == "json" and sniff(text) == "scidtb":
+    if format == "json" and sniff(text) == "scidtb":
         format = "scidtb"
-    if format in ("dis", "rsd", "tok", "conllu") and not text.strip():
+    if format in ("dis", "brackets", "rsd", "tok", "conllu") and not text.strip():
         warn(source, "the file is empty")
     if format == "spacy":
         raise DiscourseError(f"{source}: a DocBin needs spaCy; use spacy_discourse.read")
@@ -84,7 +138,13 @@ def _documents(
         yield from _json_lines(text.split("\n"), source, name, None, on_error)
     elif read := FORMATS[format].read:
         with naming(source):
-            yield from read(text if format == "text" else text.rstrip("\x1a"), source, name)
+            # DOS ended a file with Ctrl-Z.
+            for document in read(text if format == "text" else text.rstrip("\x1a"), source, name):
+                yield (
+                    _with_nuclei(document, multinuclear, "chain")
+                    if format == "scidtb"
+                    else document
+                )
 
 
 def _json_lines(

@@ -1,6 +1,5 @@
-"""List the formats, with their extensions, readers and writers, and tell the format of a file."""
+"""List the formats, with their extensions, readers and writers."""
 
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from operator import attrgetter
@@ -9,8 +8,8 @@ from typing import NamedTuple
 
 from ..errors import DiscourseError
 from ..tree import Document
-from . import _dis, _edus, _rsd, _scidtb, json
-from ._disrpt import token_reader
+from . import _brackets, _dis, _edus, _rsd, _scidtb, json
+from ._disrpt import rels_writer, token_reader
 from ._disrpt.token_writer import write_conllu, write_tok
 from ._rs3 import reader, writer
 
@@ -24,6 +23,7 @@ class Format(NamedTuple):
     needs: str = ""  # what a document must have to be written: "EDUs" or a "tree"
     many: bool = False  # whether a file holds several documents
     readable: bool = True
+    header: str = ""  # stands once in a file, before all its documents
 
 
 def _one(read: Callable[[str, str], Document]) -> _Reader:
@@ -37,11 +37,12 @@ FORMATS = {
     "rs3": Format((".rs3",), _one(reader.read), writer.write_rs3, "EDUs"),
     "spacy": Format((".spacy",), many=True),
     "dis": Format((".dis",), _one(_dis.read), _dis.write, "tree"),
+    "brackets": Format((".brackets", ".hilda"), _one(_brackets.read), _brackets.write, "tree"),
     "rsd": Format((".rsd",), _one(_rsd.read), _rsd.write, "tree"),
     "scidtb": Format((".dep", ".scidtb"), _one(_scidtb.read), _scidtb.write, "tree"),
     "json": Format((".json",), json._read, json._write),
     "jsonl": Format((".jsonl", ".ndjson"), write=json._write_line, many=True),
-    "rels": Format((".rels",), many=True),
+    "rels": Format((".rels",), None, rels_writer.write, "tree", True, header=rels_writer.HEADER),
     "conllu": Format((".conllu", ".conll"), token_reader.read, write_conllu, many=True),
     "tok": Format((".tok",), token_reader.read, write_tok, many=True),
     "edus": Format((".edus", ".edu"), _one(_edus.read), _edus.write, "EDUs"),
@@ -51,16 +52,6 @@ FORMATS = {
     "svg": Format((".svg",), readable=False),
 }
 _BY_EXTENSION = {ext: name for name, format in FORMATS.items() for ext in format.extensions}
-_OPENINGS = {
-    "rs3": r"(?:<\?xml[^>]*>\s*)?(?:<!DOCTYPE rst|<rst[\s>])",
-    "dis": r"\(\s*Root\s*\(",
-    "scidtb": r'\{\s*"root"\s*:',
-    "jsonl": r'\{\s*"[^"\n]*"\s*:[^\n]*\}[ \r]*(?:\n|\Z)',
-    "json": r'(?:\[\s*)?\{\s*"[^"\n]*"\s*:',
-    "rsd": r"1\t(?:[^\t\n]*\t){5}\d+\t(?:ROOT|[^\t\n]*_[rm])\t",
-    "rels": r"doc\tunit1_toks\t",
-    "conllu": r"(?:#[^\n]*\n)*1(?:-\d+)?(?:\t[^\t\n]*){9}",
-}
 
 
 def check_format(format: str, *, reading: bool = False) -> str:
@@ -82,12 +73,6 @@ def extension(format: str) -> str:
 def format_of(path: Path) -> str | None:
     """The format that the extension stands for."""
     return _BY_EXTENSION.get(path.suffix.lower())
-
-
-def sniff(text: str) -> str:
-    """The format of text that came with no known extension."""
-    head = text[:50_000].lstrip()
-    return next((name for name, start in _OPENINGS.items() if re.match(start, head, re.I)), "text")
 
 
 def document_name(path: Path) -> str:

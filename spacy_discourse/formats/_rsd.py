@@ -5,11 +5,12 @@ and signals.
 """
 
 from dataclasses import replace
+from typing import Any
 
 from ..errors import DiscourseError
 from ..tree import Document
 from ._arcs import Arc, build_tree, integer, split_suffix
-from ._edu_text import assemble, edu_texts, fold, split_lines
+from ._edu_text import edu_texts, fold, from_marked, protect, split_lines, unmark
 from ._messages import title, warn
 
 
@@ -21,7 +22,7 @@ def read(text: str, source: str) -> Document:
         row, place = [cell.strip() for cell in line.strip().split("\t")], f"line {number}"
         if not 8 <= len(row) <= 10:
             raise DiscourseError(f"{place}: {len(row)} tab-separated column(s), not 10")
-        if not row[1]:
+        if not unmark(row[1])[1]:
             raise DiscourseError(f"{place}: the EDU has no text")
         rows.append([cell or "_" for cell in row] + ["_"] * (10 - len(row)))
         arcs.append(_arc(rows[-1], place))
@@ -30,9 +31,9 @@ def read(text: str, source: str) -> Document:
                 f"{place}: EDU {arcs[-1].id} follows EDU {arcs[-2].id}; "
                 "an rsd file holds one document, in text order"
             )
-    document = replace(assemble([row[1] for row in rows]), tree=build_tree(arcs, source))
+    document = replace(from_marked([row[1] for row in rows]), tree=build_tree(arcs, source))
     if any(cell != "_" for row in rows for cell in (*row[3:6], *row[8:])):
-        document = replace(document, meta={"rsd": rows})
+        document = replace(document, meta=document.meta | {"rsd": rows})
     return document
 
 
@@ -46,22 +47,38 @@ def _arc(row: list[str], place: str) -> Arc:
     )
 
 
+def is_valid(rows: Any) -> bool:
+    """Whether data from a JSON file has the shape of the rows that `read` keeps."""
+    try:
+        lines = ["\t".join(row) for row in rows]
+        return bool(read("\n".join(lines), "rsd").meta.get("rsd") == rows)
+    except (TypeError, DiscourseError):
+        return False
+
+
+def current_rows(document: Document) -> list[list[str]] | None:
+    """Return the rows that the document was read from, unless its EDUs or tree have changed."""
+    rows = document.meta.get("rsd")
+    if not rows:
+        return None
+    same_text = [fold(unmark(row[1])[1]) for row in rows] == edu_texts(document)
+    if same_text and build_tree([_arc(row, "") for row in rows], "") == document.tree:
+        return list(rows)
+    warn(title(document), "dropped the rsd file's features and signals, as its tree has changed")
+    return None
+
+
 def write(document: Document) -> str:
     tree, texts = document.tree, edu_texts(document)
     if tree is None:
         return ""
-    if rows := document.meta.get("rsd"):
-        same_text = [fold(row[1]) for row in rows] == texts
-        if same_text and build_tree([_arc(row, "") for row in rows], "") == tree:
-            return "".join("\t".join(row) + "\n" for row in rows)
-        warn(
-            title(document), "dropped the rsd file's features and signals, as its tree has changed"
-        )
+    if rows := current_rows(document):
+        return "".join("\t".join(row) + "\n" for row in rows)
     lines = []
     for i, text in enumerate(texts):
         depth, head, label = 0, 0, "ROOT"
         if arc := tree[i]:
             depth, head = arc.order - 1, arc.head + 1
             label = fold(arc.relation) + ("_m" if arc.nuclearity == "NN" else "_r")
-        lines.append(f"{i + 1}\t{text}\t{depth}\t_\t_\t_\t{head}\t{label}\t_\t_\n")
+        lines.append(f"{i + 1}\t{protect(text)}\t{depth}\t_\t_\t_\t{head}\t{label}\t_\t_\n")
     return "".join(lines)

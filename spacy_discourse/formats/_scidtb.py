@@ -1,21 +1,17 @@
 """Read and write SciDTB's dependency trees: {"root": [{"id", "parent", "text", "relation"}, ...]}.
 
 Node 0 is an artificial root, and <S> ends a sentence. The format states neither nuclearity nor
-attachment order, so both are inferred; where that would be wrong, the writer adds them as keys.
+attachment order, so both are inferred. Where that would be wrong, the writer adds them as keys.
 """
 
-import re
 from dataclasses import replace
 from typing import Any
 
 from ..errors import DiscourseError
 from ..tree import Document, Tree
-from ._arcs import Arc, build_tree, integer, is_nucleus
-from ._edu_text import assemble, edu_texts, relation_name, sentence_edus
+from ._arcs import Arc, build_tree, integer, is_nucleus, joins_nuclei
+from ._edu_text import edu_texts, from_marked, protect, sentence_edus, unmark
 from ._json_text import dump, values, whole_characters
-
-_MULTINUCLEAR = ("joint", "same-unit", "comparison")
-_SENTENCE_END = re.compile(r"<S>\s*\Z")
 
 
 def read(text: str, source: str) -> Document:
@@ -31,13 +27,11 @@ def read(text: str, source: str) -> Document:
         if id := integer(node.get("id"), '"id"', place):
             units.append((_arc(node, id), whole_characters(node["text"])))
     units.sort(key=lambda unit: unit[0].id)
-    texts = [_SENTENCE_END.sub("", text, count=1) for _, text in units]
-    for (arc, _), text in zip(units, texts, strict=True):
-        if not text.strip():
+    for arc, text in units:
+        if not unmark(text)[1]:
             raise DiscourseError(f"{arc.place}: the EDU has no text")
-    last = [i for i, (_, text) in enumerate(units) if text != texts[i]]
-    meta = {"sentences": {"edus": len(texts), "last": last}}
-    return replace(assemble(texts), tree=_tree([arc for arc, _ in units], source), meta=meta)
+    document = from_marked([text for _, text in units])
+    return replace(document, tree=_tree([arc for arc, _ in units], source))
 
 
 def _tree(arcs: list[Arc], source: str) -> Tree:
@@ -50,7 +44,7 @@ def _arc(node: dict[str, Any], id: int) -> Arc:
     parent = integer(node.get("parent"), '"parent"', place)
     relation = node.get("relation")
     relation = whole_characters(relation) if isinstance(relation, str) else ""
-    multinuclear = relation_name(relation) in _MULTINUCLEAR and parent < id
+    multinuclear = joins_nuclei(relation, scidtb=True) and parent < id
     if "nuclearity" in node and parent > 0:
         multinuclear = is_nucleus(node["nuclearity"], id < parent, place)
     level = integer(node["order"], '"order"', place) if "order" in node else None
@@ -63,7 +57,8 @@ def write(document: Document) -> str:
     nodes: list[dict[str, Any]] = []
     for i, text in enumerate(edu_texts(document)):
         arc = None if tree is None else tree[i]
-        end = " <S>" if i in last or _SENTENCE_END.search(text) else " "
+        text = protect(text)
+        end = " <S>" if i in last and not text.endswith("<S>") else " "
         parent, relation = (arc.head + 1, arc.relation) if arc else (0, "ROOT")
         nodes.append({"id": i + 1, "parent": parent, "text": text + end, "relation": relation})
     if tree is not None and _tree([_arc(node, node["id"]) for node in nodes], "") != tree:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ..errors import DiscourseError
-from ..tree import Document, Tree, projectivize
+from ..tree import Document, Tree, binarize, join_forest, projectivize
 from ._disrpt import token_writer
 from ._edu_text import paragraph_edus
 from ._messages import title, warn
@@ -22,7 +22,8 @@ def dumps(documents: Sequence[Document], format: str) -> str:
             f"a file in {format} holds one document, not {len(documents)}; "
             "write to a folder, or use jsonl"
         )
-    return "".join(_dump(document, format, write) for document in documents)
+    texts = [_dump(document, format, write) for document in documents]
+    return FORMATS[format].header + "".join(texts)
 
 
 def _dump(document: Document, format: str, write: Callable[[Document], str]) -> str:
@@ -37,7 +38,7 @@ def _dump(document: Document, format: str, write: Callable[[Document], str]) -> 
             f"{title(document)}: it has no {lacking} to write as {format}; "
             f"use `spacy-discourse parse --to {format}`"
         )
-    if format in ("rs3", "rs4", "dis") and document.tree is not None:
+    if format in ("rs3", "rs4", "dis", "brackets") and document.tree is not None:
         document = replace(document, tree=_nested(document.tree, title(document), format))
     text = write(document)
     report(document, format, _losses(document, format))
@@ -45,7 +46,7 @@ def _dump(document: Document, format: str, write: Callable[[Document], str]) -> 
 
 
 def _nested(tree: Tree, name: str, format: str) -> Tree:
-    """Return the tree without crossing arcs, which a format of nested nodes cannot hold."""
+    """Change the tree as far as is needed for a format of nested nodes to hold it."""
     if not tree.is_projective:
         crossing, tree = tree, projectivize(tree)
         moved = sum(old != new for old, new in zip(crossing.heads, tree.heads, strict=True))
@@ -53,6 +54,12 @@ def _nested(tree: Tree, name: str, format: str) -> Tree:
         warn(name, f"{format} cannot hold crossing arcs, so {change}")
     if any(arc and arc.nuclearity == "NN" and i < arc.head for i, arc in enumerate(tree)):
         warn(name, f"{format} marks no head among nuclei, so the first will be read as the head")
+    if format in ("dis", "brackets") and len(tree.roots) > 1:
+        warn(name, f"{format} holds one tree, so its {len(tree.roots)} trees were joined")
+        tree = join_forest(tree)
+    if format == "brackets" and (binary := binarize(tree)) != tree:
+        warn(name, "brackets holds binary trees, so its wider nodes were split")
+        tree = binary
     return tree
 
 
@@ -68,9 +75,9 @@ def _losses(document: Document, format: str) -> list[str]:
     if tree is not None and len(tree) > len(tree.roots):
         kept = format == "conllu" and token_writer.states_tree(document)
         losses += ["the tree"] * (format in ("text", "edus", "tok", "conllu") and not kept)
-    if format != "rs4" and (erst := meta.get("erst")):
+    if format not in ("rs4", "json", "jsonl") and (erst := meta.get("erst")):
         losses.append(signals.describe(len(erst["signals"]), len(erst["edges"])))
-    if format != "rsd" and meta.get("rsd"):
+    if format not in ("rsd", "json", "jsonl") and meta.get("rsd"):
         losses.append("the rsd file's features, signals and secondary edges")
     if format not in ("json", "jsonl") and (fields := set(meta.get("record", ())) - {"name"}):
         losses.append(f"the record's other fields ({', '.join(sorted(map(repr, fields))[:5])})")
@@ -87,6 +94,6 @@ def by_products(document: Document, format: str, has_syntax: bool = False) -> li
         losses.append("the confidences")
     if format != "conllu" and (has_syntax or token_writer.has_syntax(document)):
         losses.append("the syntax")
-    if format in ("rsd", "scidtb", "tok") and paragraph_edus(document):
+    if format in ("rsd", "scidtb", "tok", "rels") and paragraph_edus(document):
         losses.append("the paragraph breaks")
     return losses

@@ -6,10 +6,13 @@ from typing import Any
 
 from ..errors import DiscourseError
 from ..tree import Document, Tree
+from . import _rsd
 from ._arcs import Arc, build_tree, integer, is_nucleus
 from ._edu_text import fold
 from ._json_text import dump, values, whole_characters
 from ._messages import naming, shown, warn
+from ._rs3 import signals
+from ._rs3.writer import current_signals
 
 __all__ = ["VERSION", "from_record", "to_record"]
 
@@ -43,7 +46,8 @@ def to_record(document: Document) -> dict[str, Any]:
         if len(confidences := document.meta.get(key) or ()) == len(edus):
             for edu, value in zip(edus, confidences, strict=True):
                 edu[key] = None if value is None else round(float(value), 4)
-    return record | {"edus": edus}
+    kept = {"erst": current_signals(document), "rsd": _rsd.current_rows(document)}
+    return record | {key: value for key, value in kept.items() if value} | {"edus": edus}
 
 
 def from_record(record: Any, source: str = "record") -> Document:
@@ -64,7 +68,10 @@ def _from_record(record: Any, source: str) -> Document:
     # In raw text from elsewhere, "version" is somebody else's field.
     foreign = items is None and record.get("version") != VERSION
     others = {k: v for k, v in record.items() if k not in (("text", "edus") if foreign else _OURS)}
-    meta: dict[str, Any] = {"record": others} if others else {}
+    # A field of one of these names that has another shape is the user's own.
+    checks = {"erst": signals.is_valid, "rsd": _rsd.is_valid} if items is not None else {}
+    meta = {key: others.pop(key) for key, fits in checks.items() if fits(others.get(key))}
+    meta |= {"record": others} if others else {}
     if items is None:
         return Document(text, name=name, meta=meta)
 

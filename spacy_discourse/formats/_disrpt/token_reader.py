@@ -26,8 +26,12 @@ _TWO_HAN = re.compile(f"[{HAN}]{{2}}")
 
 
 class _Row(NamedTuple):
-    place: str
+    line: int
     cells: list[str]
+
+    @property
+    def place(self) -> str:
+        return f"line {self.line}"
 
     @property
     def misc(self) -> dict[str, str]:
@@ -61,10 +65,17 @@ def read_table(lines: list[str], first: int, source: str) -> Document:
     pieces: list[str] = []
     offsets: list[list[int]] = []
     words: list[_Row] = []
-    length, gap = 0, ""
+    faults: list[DiscourseError] = []
+    length, gap, lines = 0, "", list(lines)
     for comments, rows in _sentences(lines, first):
         if any(re.match(r"#\s*newpar\b", comment) for comment in comments):
             gap = "\n\n"
+        try:
+            _check_syntax(rows)
+        except DiscourseError as error:
+            faults.append(error)
+            for row in rows:
+                lines[row.line - first] = "\t".join([*row.cells[:6], *"___", row.cells[9]])
         tokens = _tokens(rows)
         stated = next((match[1] for c in comments if (match := _TEXT.match(c))), "")
         gaps = _gaps([form for form, _, _ in tokens], stated)
@@ -80,6 +91,8 @@ def read_table(lines: list[str], first: int, source: str) -> Document:
             offsets += [[length - len(form), length] for _ in covered]
             gap = " " * spaced
 
+    if faults:
+        warn(source, f"{faults[0]}; dropped the syntax of {len(faults)} sentence(s)")
     kept = "\n".join(lines).strip("\n").split("\n")
     meta = {"table": {"lines": kept, "offsets": offsets, "length": length}}
     text = "".join(pieces)
@@ -101,7 +114,6 @@ def _sentences(lines: list[str], first: int) -> Iterator[tuple[list[str], list[_
     for number, line in enumerate([*lines, ""], first):
         if not line or line[0] == "#":
             if rows:
-                _check_syntax(rows)
                 yield comments, rows
                 comments, rows = [], []
             comments.append(line)
@@ -113,14 +125,15 @@ def _sentences(lines: list[str], first: int) -> Iterator[tuple[list[str], list[_
             raise DiscourseError(f"{place}: {shown(cells[0])} is not a token's id")
         if not cells[1].strip():
             raise DiscourseError(f"{place}: the token has no text")
-        rows.append(_Row(place, cells))
+        rows.append(_Row(number, cells))
 
 
 def _check_syntax(rows: list[_Row]) -> None:
     words = [row for row in rows if row.cells[0].isdecimal()]
     index = {int(word.cells[0]): i for i, word in enumerate(words)}
     heads = []
-    for place, cells in words:
+    for word in words:
+        place, cells = word.place, word.cells
         head = 0 if cells[6] == "_" else integer(cells[6], "the head", place)
         if head and head not in index:
             raise DiscourseError(f"{place}: its head {head} is not in its sentence")

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from ...text.paragraphs import paragraph_starts
@@ -56,7 +58,7 @@ def make_table(text: str, sentences: list[list[tuple[int, int, list[str]]]]) -> 
     return {"lines": lines[:-1], "offsets": offsets, "length": len(text)}
 
 
-def _plain_table(document: Document) -> dict[str, Any]:
+def plain_table(document: Document) -> dict[str, Any]:
     """Without a tokeniser, words are what spaces separate, and sentences end with punctuation."""
     if document.edus is None:
         starts = paragraph_starts(document.text)
@@ -79,7 +81,7 @@ def _marked(document: Document) -> Iterator[tuple[str, list[int] | None]]:
     found = table(document)
     if found is None and has_syntax(document):
         warn(title(document), "dropped the syntax, as the tokens have changed")
-    found = found or _plain_table(document)
+    found = found or plain_table(document)
     stale = ("seg", "beginseg") if states_tree(document) else ("seg", "beginseg", "discourse")
     starts = {start for start, _ in document.edus or ()}
     offsets = iter(found["offsets"])
@@ -112,15 +114,25 @@ def _is_bare(line: str) -> bool:
 
 
 def write_tok(document: Document) -> str:
+    """Write one line for each word, numbered through the document as .rels files expect."""
     if (found := table(document)) and all(map(_is_bare, found["lines"])):
         return write_conllu(document)  # it came from a tok file
     lines: list[str] = []
-    previous = None
-    for line, span in _marked(document):
-        if span is not None and span != previous:
-            start, end = previous = span
-            misc = [item for item in line.rpartition("\t")[2].split("|") if item.startswith("Seg=")]
-            misc += ["SpaceAfter=No"] * bool(document.text[end : end + 1].strip())
-            cells = [str(len(lines) + 1), fold(document.text[start:end]), *"_" * 7]
-            lines.append("\t".join([*cells, "|".join(misc) or "_"]))
+    count = 0
+    words = ((span, line.split("\t")) for line, span in _marked(document) if span is not None)
+    for (start, end), group in groupby(words, key=itemgetter(0)):
+        parts = [cells for _, cells in group]
+        form, tight = fold(document.text[start:end]), document.text[end : end + 1].strip()
+        spacing = ["SpaceAfter=No"] * bool(tight)
+        if len(parts) > 1:  # one token for several words, such as "zum" for zu dem
+            lines.append(_bare_line(f"{count + 1}-{count + len(parts)}", form, spacing))
+        for cells in parts:
+            count += 1
+            marks = [item for item in cells[9].split("|") if item.startswith("Seg=")]
+            word, misc = (cells[1], marks) if len(parts) > 1 else (form, marks + spacing)
+            lines.append(_bare_line(str(count), word, misc))
     return _file(document, lines)
+
+
+def _bare_line(id: str, form: str, misc: list[str]) -> str:
+    return "\t".join([id, form, *"_" * 7, "|".join(misc) or "_"])

@@ -12,7 +12,7 @@ from ...errors import DiscourseError
 from ...text.paragraphs import paragraph_starts
 from ...tree import Attachment, Document, Tree
 from .._arcs import check_heads
-from .._edu_text import assemble, relation_name
+from .._edu_text import from_marked, relation_name, unmark
 from .._messages import shown, warn
 from . import signals, xml
 
@@ -60,13 +60,14 @@ def read(text: str, source: str) -> Document:
     is_unparsed = len(segments) > 1 and all(n.kind == "segment" and not n.parent for n in nodes)
     tree = None if is_unparsed else Tree(builder.attachments)
     declared = sorted({(relation_name(name), kind) for name, kind in inventory})
-    meta: dict[str, Any] = {"relations": [list(pair) for pair in declared]}
+    meta = document.meta | {"relations": [list(pair) for pair in declared]}
     spans = {
         node.id: (*(node.extent if _has_relation(node) else node.core), node.relation)
         for node in nodes
         if node.head is not None
     }
-    if erst := signals.collect(elements, spans, document.text, source):
+    words = " ".join(node.text for node in segments)  # signals count marks as tokens
+    if erst := signals.collect(elements, spans, words, source):
         meta["erst"] = erst
     return replace(document, tree=tree, meta=meta)
 
@@ -109,13 +110,13 @@ def _segments(nodes: list[_Node], source: str) -> list[_Node]:
     segments: list[_Node] = []
     space = ""
     for node in nodes:
-        if node.text.strip():
+        if unmark(node.text)[1]:
             node.text, space = space + node.text, ""
             node.head = len(segments)
             node.core = (node.head, node.head + 1)
             segments.append(node)
         elif node.kind == "segment":
-            space += node.text
+            space += "\n\n" if "<P>" in node.text else "" if node.text.strip() else node.text
             warn(source, f"{node.place}: dropped this empty segment")
     return segments
 
@@ -123,14 +124,14 @@ def _segments(nodes: list[_Node], source: str) -> list[_Node]:
 def _text(raw: list[str]) -> Document:
     """RSTTool keeps the text's own line breaks in the segments, and they show the paragraphs."""
     if all(text[0] == "\n" and text.rstrip(" \t")[-1] == "\n" for text in raw):
-        return assemble(raw)  # laid out by an XML formatter
+        return from_marked(raw)  # laid out by an XML formatter
     starts = set(paragraph_starts(" ".join(raw)))
     paragraphs, offset = set(), 0
     for i, text in enumerate(raw):
         if offset + len(text) - len(text.lstrip()) in starts:
             paragraphs.add(i)
         offset += len(text) + 1
-    return assemble(raw, paragraphs)
+    return from_marked(raw, paragraphs)
 
 
 def _bottom_up(nodes: list[_Node], source: str) -> list[_Node]:
@@ -146,6 +147,7 @@ def _bottom_up(nodes: list[_Node], source: str) -> list[_Node]:
         parent = nodes[index[node.parent]]
         if not node.label and parent.kind == "span":
             node.label = "span"
+            warn(source, f"{node.place}: it has no relation, so it became its parent's nucleus")
         if not node.label or (node.relation == "span" and parent.head is not None):
             warn(source, f"{node.place}: no relation ties it to its parent, so it is left a root")
             node.parent = ""
@@ -183,6 +185,10 @@ class _Builder:
             self._attach(nuclei[1:], node, multinuclear=True)
         members = set(nuclei)
         satellites = [child for child in children if child not in members]
+        for child in satellites:
+            if self._types(child) == {"multinuc"}:
+                cause = "its relation is multinuclear but its parent is not"
+                warn(self.source, f"{child.place}: {cause}, so it became a satellite")
         self._attach(satellites, node, multinuclear=False)
         node.extent = _cover([node.core, *(child.extent for child in satellites)])
 
@@ -201,6 +207,11 @@ class _Builder:
         nuclei = [child for child in children if child in members]
         if len(spans) == 1 < len(nuclei):
             spans[0].label = next(child.label for child in nuclei if child is not spans[0])
+            warn(
+                self.source, f"{spans[0].place}: its parent is multinuclear, so it joined the rest"
+            )
+        elif len(nuclei) > 1 and node.kind == "span":
+            warn(self.source, f"{node.place}: it has the type span, but was read as multinuclear")
         elif len(nuclei) == 1 and not spans:
             warn(self.source, f"{node.place}: dropped its relation, as it has only one nucleus")
         return nuclei
@@ -213,6 +224,9 @@ class _Builder:
             return possible  # an RSTTool schema, whose parts each have a name
         if not possible and node.kind == "multinuc":
             possible = children
+            if len(children) > 1:
+                cause = "none of its relations is declared multinuclear"
+                warn(self.source, f"{node.place}: {cause}, so the commonest was taken for it")
         certain = {child.relation for child in possible if self._types(child) == {"multinuc"}}
         counts = Counter(child.relation for child in possible)
         if sum(counts[name] for name in certain) < 2:

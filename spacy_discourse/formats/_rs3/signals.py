@@ -4,6 +4,7 @@ They refer to nodes by id, and ids mean nothing outside their file. So the EDUs 
 each such node are stored too, and a signal is written back only if the tree still has its node.
 """
 
+import re
 from collections.abc import Collection
 from typing import Any
 
@@ -45,25 +46,57 @@ def original_ids(document: Document) -> dict[Span, str]:
     return {(start, end): id for id, (start, end, _) in nodes.items()}
 
 
+def surviving(document: Document, relations: dict[Span, str]) -> dict[str, Any]:
+    """Return `meta["erst"]` without what no longer fits a tree that has these nodes."""
+    erst = document.meta["erst"]
+    nodes = {id: node for id, node in erst["nodes"].items() if (node[0], node[1]) in relations}
+    same_relation = {
+        id
+        for id, (start, end, old) in nodes.items()
+        if relations[start, end] in (old, old and coarse_label(old))
+    }
+    same_tokens = erst["tokens"] == len(document.text.split())
+    signals = [signal for signal in erst["signals"] if same_tokens or not signal.get("tokens")]
+    edges, signals = _anchored(erst["edges"], signals, nodes, same_relation)
+    if lost := describe(len(erst["signals"]) - len(signals), len(erst["edges"]) - len(edges)):
+        warn(title(document), f"dropped {lost} whose nodes or tokens have changed")
+    return {**erst, "edges": edges, "signals": signals, "nodes": nodes}
+
+
+def is_valid(erst: Any) -> bool:
+    """Whether data from a JSON file has the shape that `collect` gives."""
+    match erst:
+        case {
+            "types": list(a),
+            "edges": list(b),
+            "signals": list(c),
+            "nodes": dict(nodes),
+            "tokens": int(),
+        }:
+            return all(map(_is_element, a + b + c)) and all(
+                isinstance(node, list) and list(map(type, node)) == [int, int, str]
+                for node in nodes.values()
+            )
+    return False
+
+
+def _is_element(item: Any) -> bool:
+    """Whether the item can be written as the attributes of an XML element."""
+    return isinstance(item, dict) and all(
+        re.fullmatch(r"[^\W\d][\w.-]*", key) and isinstance(value, str)
+        for key, value in item.items()
+    )
+
+
 def restore(
     document: Document, nodes: dict[Span, tuple[str, str]]
 ) -> tuple[list[dict[str, str]], list[dict[str, str]]]:
-    """The secondary edges and signals that fit a tree with these ids and relations by span."""
-    erst = document.meta.get("erst")
-    if not erst:
+    """Return the secondary edges and signals for a tree with these ids and relations by span."""
+    if not document.meta.get("erst"):
         return [], []
-    ids, same_relation = {}, set()
-    for old, (start, end, relation) in erst["nodes"].items():
-        if (start, end) in nodes:
-            ids[old], now = nodes[start, end]
-            if now in (relation, relation and coarse_label(relation)):
-                same_relation.add(old)
-    same_tokens = erst["tokens"] == len(document.text.split())
-    signals = [signal for signal in erst["signals"] if same_tokens or not signal.get("tokens")]
-    edges, signals = _anchored(erst["edges"], signals, ids, same_relation)
-    if lost := describe(len(erst["signals"]) - len(signals), len(erst["edges"]) - len(edges)):
-        warn(title(document), f"dropped {lost} whose nodes or tokens have changed")
-
+    erst = surviving(document, {span: relation for span, (_, relation) in nodes.items()})
+    ids = {old: nodes[start, end][0] for old, (start, end, _) in erst["nodes"].items()}
+    edges, signals = erst["edges"], erst["signals"]
     moved = []
     for edge in edges:
         source, target = ids[edge["source"]], ids[edge["target"]]

@@ -1,10 +1,18 @@
 """Write rs3 and rs4 as rstWeb does: every nucleus with satellites has a span group above it."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
-from ...tree import GUM_RELATIONS, Constituent, Document, is_multinuclear, to_constituents
-from .._edu_text import edu_texts, paragraph_edus
+from ...tree import (
+    GUM_RELATIONS,
+    Constituent,
+    Document,
+    is_multinuclear,
+    projectivize,
+    to_constituents,
+)
+from .._edu_text import edu_texts, paragraph_edus, protect
 from .._messages import title
 from . import signals
 from .xml import attributes, escape, legal
@@ -27,6 +35,15 @@ def write_rs3(document: Document) -> str:
 
 def write_rs4(document: Document) -> str:
     return _write(document, enhanced=True)
+
+
+def current_signals(document: Document) -> dict[str, Any] | None:
+    """Return the document's signals and secondary edges that still fit its tree."""
+    if not document.meta.get("erst"):
+        return None
+    document = replace(document, tree=document.tree and projectivize(document.tree))
+    nodes = _nodes(document, set())
+    return signals.surviving(document, {node.span: node.relation for node in reversed(nodes)})
 
 
 def _write(document: Document, *, enhanced: bool) -> str:
@@ -55,7 +72,9 @@ def _write(document: Document, *, enhanced: bool) -> str:
         link = {"parent": node.parent.id, "relname": node.relation} if node.parent else {}
         if node.kind == "segment":
             # As in RSTTool, a paragraph break is kept in the text; rstWeb trims it away.
-            text = escape(texts[node.span[0]]) + ("\n\n" if node.span[1] in paragraphs else "")
+            text = escape(protect(texts[node.span[0]])) + (
+                "\n\n" if node.span[1] in paragraphs else ""
+            )
             lines.append(f"\t\t<segment{attributes({'id': node.id} | link)}>{text}</segment>")
         else:
             lines.append(f"\t\t<group{attributes({'id': node.id, 'type': node.kind} | link)}/>")

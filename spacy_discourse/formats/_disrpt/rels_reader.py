@@ -1,4 +1,4 @@
-"""Read and write the relation tables of the DISRPT shared task (.rels).
+"""Read the relation tables of the DISRPT shared task (.rels).
 
 A row holds one arc: a document's name, two units, a direction and a label. A unit is a list of
 token ranges into the .tok or .conllu file of the same name, which has the text and the EDUs. A
@@ -7,20 +7,20 @@ unit of several EDUs stands for a `same-unit` relation.
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from ...errors import DiscourseError
 from ...tree import GUM_RELATIONS, Document, Tree
-from .._arcs import multinuclear_labels
+from .._arcs import joins_nuclei
 from .._edu_text import relation_name, split_lines
 from .._messages import shown, warn
 
 _NEEDED = ("doc", "unit1_toks", "unit2_toks", "dir")
 _RANGE = re.compile(r"\s*(\d{1,9})(?:-(\d{1,9}))?\s*")
 # DISRPT names its files language.framework.corpus, and these frameworks have no trees.
-_OTHER_FRAMEWORK = re.compile(r"\b[a-z]{3}\.(sdrt|pdtb|iso)\.[^/\\]*\Z")
+OTHER_FRAMEWORK = re.compile(r"\b[a-z]{3}\.(sdrt|pdtb|iso)\.[^/\\]*\Z")
 _ADVICE = "only trees can be read; for the text and its units, read the .tok or .conllu file"
 
 _Unit = list[tuple[int, int]]  # the first and last token of each range, counting from 1
@@ -31,20 +31,19 @@ class _Row(NamedTuple):
     dependent: _Unit
     head: _Unit
     relation: str
+    shared_label: str  # the one that the shared task uses for all treebanks
 
 
 class _NotATreeError(Exception):
     """A document's rows form a graph."""
 
 
-def read(
-    text: str, source: str, segmented: Sequence[Document], multinuclear: Collection[str] = ()
-) -> Iterator[Document]:
+def read(text: str, source: str, segmented: Sequence[Document]) -> Iterator[Document]:
     """Yield the documents of the token file, each with the tree that the rows of `text` give it.
 
     A document whose rows are faulty keeps its EDUs, and gets a warning instead of a tree.
     """
-    if match := _OTHER_FRAMEWORK.search(source):
+    if match := OTHER_FRAMEWORK.search(source):
         raise DiscourseError(
             f"{match[1].upper()} relations form a graph, not a tree, and {_ADVICE}"
         )
@@ -56,17 +55,16 @@ def read(
     if rows and all(document.edus is None for document in segmented):
         raise DiscourseError("the token file marks no EDUs, so there are no trees")
     labels = {row.relation for found in rows.values() for row in found}
-    nuclei = multinuclear_labels(labels, multinuclear)
-    is_erst = labels <= GUM_RELATIONS.keys()
-
     results, graphs = [], []
     for document in segmented:
         try:
-            tree, notice = _tree(document, rows.get(document.name, []), nuclei, is_erst)
+            tree, notice = _tree(document, rows.get(document.name, []), labels)
         except (_NotATreeError, DiscourseError) as error:
             tree, notice = None, f"{error}, so the document has no tree"
             graphs += [f"{document.name}: {error}"] * isinstance(error, _NotATreeError)
-        results.append((replace(document, tree=tree), notice))
+        shared = {row.relation: row.shared_label for row in rows.get(document.name, ())}
+        meta = document.meta | {"shared_labels": shared}
+        results.append((replace(document, tree=tree, meta=meta), notice))
     if 2 * len(graphs) > len(rows):
         raise DiscourseError(f"{graphs[0]}; these relations form a graph, and {_ADVICE}")
     for document, notice in results:
@@ -101,7 +99,8 @@ def _rows(text: str) -> dict[str, list[_Row]]:
             raise DiscourseError(f"{place}: the relation has no label")
         units = [_unit(row[column], place) for column in ("unit1_toks", "unit2_toks")]
         dependent, head = units if row["dir"] == "1>2" else reversed(units)
-        rows[row["doc"]].append(_Row(number, dependent, head, relation_name(relation)))
+        shared = row.get("label", "")
+        rows[row["doc"]].append(_Row(number, dependent, head, relation_name(relation), shared))
     return rows
 
 
@@ -114,18 +113,22 @@ def _unit(cell: str, place: str) -> _Unit:
     return sorted(ranges)
 
 
-def _first_tokens(document: Document) -> list[int]:
-    """The number of each EDU's first token, followed by the number after the last token."""
+def first_tokens(document: Document) -> list[int]:
+    """Return the number of each EDU's first token, and then the number after the last token."""
     offsets = document.meta["table"]["offsets"]
     numbers = {start: n for n, (start, _) in reversed(list(enumerate(offsets, 1)))}
     return [numbers[start] for start, _ in document.edus or ()] + [len(offsets) + 1]
 
 
-def _tree(
-    document: Document, rows: list[_Row], nuclei: Collection[str], is_erst: bool
-) -> tuple[Tree, str]:
-    """The document's tree, and what to warn of, if anything."""
-    edu_at = {token: i for i, token in enumerate(_first_tokens(document))}
+def tree_of(text: str, document: Document) -> Tree:
+    """Return the tree of a table that has rows for this document only."""
+    rows = _rows(text)[document.name]
+    return _tree(document, rows, {row.relation for row in rows})[0]
+
+
+def _tree(document: Document, rows: list[_Row], labels: set[str]) -> tuple[Tree, str]:
+    """Return the document's tree, and what to warn of. `labels` are those of the whole file."""
+    edu_at = {token: i for i, token in enumerate(first_tokens(document))}
     size = len(edu_at) - 1
     if size > 1 and not rows:
         raise DiscourseError("no row names it")
@@ -143,14 +146,17 @@ def _tree(
     # A later part of a unit may also be named alone, as the head of a satellite of its own.
     for unit in sorted((unit for _, *units in stated for unit in units), key=len):
         arcs |= dict.fromkeys(unit[1:], (unit[0], "same-unit"))
+    above = {edu: head for edu, (head, _) in arcs.items()}
     secondary = 0
     for row, (dependent, *_), (head, *_) in stated:
         arc = (head, row.relation)
         if arcs.get(dependent) == arc:
             continue
-        if dependent not in arcs and not _dominates(dependent, head, arcs):
-            arcs[dependent] = arc
-        elif is_erst:  # GUM lists a unit's arc in the tree before its secondary edges
+        if dependent not in arcs and _root(head, above) != dependent:
+            arcs[dependent], above[dependent] = arc, head
+        elif (
+            labels <= GUM_RELATIONS.keys()
+        ):  # GUM lists a unit's arc in the tree before its secondary edges
             secondary += 1
         else:
             fault = "has a second head" if dependent in arcs else "is in a cycle"
@@ -158,8 +164,9 @@ def _tree(
 
     heads = [arcs[i][0] if i in arcs else None for i in range(size)]
     relations = [arcs[i][1] if i in arcs else None for i in range(size)]
+    is_scidtb = any(label.startswith(("elab-", "bg-", "exp-")) for label in labels)
     multinuclear = [
-        i in arcs and arcs[i][0] < i and (arcs[i][1] in nuclei or arcs[i][1] == "same-unit")
+        i in arcs and arcs[i][0] < i and joins_nuclei(arcs[i][1], scidtb=is_scidtb)
         for i in range(size)
     ]
     tree = Tree.from_arcs(heads, relations, multinuclear)
@@ -169,7 +176,11 @@ def _tree(
     return tree, ", and ".join(notices)
 
 
-def _dominates(ancestor: int, edu: int, arcs: dict[int, tuple[int, str]]) -> bool:
-    while edu != ancestor and edu in arcs:
-        edu = arcs[edu][0]
-    return edu == ancestor
+def _root(edu: int, above: dict[int, int]) -> int:
+    """Follow `above` to the top, and shorten the path so that deep trees stay quick."""
+    path = []
+    while edu in above:
+        path.append(edu)
+        edu = above[edu]
+    above.update(dict.fromkeys(path, edu))
+    return edu

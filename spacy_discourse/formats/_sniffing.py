@@ -1,0 +1,69 @@
+"""Tell a file's format from its content, and notice data that is no prose and no known format."""
+
+import re
+from collections import Counter
+
+from . import _brackets
+
+_OPENINGS = {
+    "rs3": r"(?:<\?xml[^>]*>\s*)?(?:<!DOCTYPE rst|<rst[\s>])",
+    "dis": r"\(\s*Root\s*\(",
+    "brackets": _brackets.OPENING,
+    "scidtb": r'\{\s*"root"\s*:',
+    "jsonl": r'\{\s*"[^"\n]*"\s*:[^\n]*\}[ \r]*(?:\n|\Z)',
+    "json": r'(?:\[\s*)?\{\s*"[^"\n]*"\s*:',
+    "rsd": r"1\t(?:[^\t\n]*\t){5}\d+\t(?:ROOT|[^\t\n]*_[rm])\t",
+    "rels": r"doc\tunit1_toks\t",
+    "conllu": r"(?:#[^\n]*\n)*1(?:-\d+)?(?:\t[^\t\n]*){9}(?:[\r\n]|\Z)",
+}
+_SAMPLE = 50_000
+# In prose, a comma or semicolon has a space after it, or stands inside a number.
+_SEPARATORS = (r"\t", r"\|", r";(?=\S)", r",(?=\S)(?!\d{3}\b)")
+
+
+def sniff(text: str) -> str:
+    """Return the format that the text starts like, or else "text"."""
+    head = text[:_SAMPLE].lstrip()
+    return next((name for name, start in _OPENINGS.items() if re.match(start, head, re.I)), "text")
+
+
+def unknown_data(text: str) -> str | None:
+    """Say what the text looks like if it is no prose: a table, a bracketed tree or XML."""
+    head = text[:_SAMPLE].strip()
+    if _is_bracketed(head):
+        return "a bracketed tree"
+    if _is_table([line for line in map(str.strip, head.splitlines()) if line and line[0] != "#"]):
+        return "a table"
+    return "XML" if head.startswith("<?xml") else None
+
+
+def _is_bracketed(text: str) -> bool:
+    """Whether brackets nest, and each line of the text lies inside them."""
+    depth = deepest = 0
+    for token in re.findall(r"[\w.]*+[(\[]|[)\]]|[\w.]+", text):
+        if token[-1] in "([":
+            depth += 1
+        elif token in ")]":
+            depth -= 1
+        elif depth < 1:
+            return False
+        deepest = max(deepest, depth)
+    return deepest > 1
+
+
+def _is_table(lines: list[str]) -> bool:
+    """Whether most lines have the same number of columns."""
+    for separator in (*_SEPARATORS, " +"):
+        rows = [re.split(separator, line) for line in lines[:200]]
+        width, count = max(Counter(map(len, rows)).items(), key=lambda x: x[1], default=(0, 0))
+        if width < 2 or count < 0.8 * len(rows) or count * width < 6:
+            continue
+        columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
+        numeric = sum(all(map(str.isdecimal, column)) for column in columns)
+        if separator == r"\t":
+            found = width > 2 or not any(" " in line for line in lines)
+        else:
+            found = count > 2 and width > 2 and (separator != " +" or numeric > 1)
+        if found:
+            return True
+    return False
