@@ -75,7 +75,7 @@ def blank(lang: str) -> "Language":
 def _tokenize(document: Document, nlp: "Language | None") -> Doc:
     # spaCy imports this module for every `Language`, so the formats load on use.
     from ..formats import _disrpt
-    from ..formats._units import is_unspaced
+    from ..formats._edu_text import is_unspaced
     from ._token_table import doc_from_table
 
     nlp = nlp or blank("zh" if is_unspaced(document.text) else "en")

@@ -10,7 +10,9 @@ from spacy.tokens import Doc, Token
 from spacy.vocab import Vocab
 
 from ..formats import _disrpt
-from ..formats._units import check_heads, sentence_edus, title
+from ..formats._arcs import check_heads
+from ..formats._edu_text import sentence_edus
+from ..formats._messages import naming, title
 from ..text.paragraphs import paragraph_starts
 from ..tree import Document
 
@@ -53,7 +55,8 @@ def doc_from_table(document: Document, table: dict[str, Any], vocab: Vocab) -> D
     if parsed:
         heads = [max(i - 1, 0) if columns[i] is None else head for i, head in enumerate(heads)]
         places = [f"the token {word!r}" for word in words]
-        check_heads([None if h == i else h for i, h in enumerate(heads)], places, title(document))
+        with naming(title(document)):
+            check_heads([None if h == i else h for i, h in enumerate(heads)], places)
         deps = ["ROOT" if h == i else deps and deps[i] or "dep" for i, h in enumerate(heads)]
     return Doc(
         vocab,

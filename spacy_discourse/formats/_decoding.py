@@ -15,6 +15,16 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _DECLARATION = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding\s*=\s*[\"']([\w.:-]+)")
+_META_CHARSET = re.compile(rb"<meta\s[^>]{0,200}?charset\s*=\s*[\"']?([\w.:-]+)", re.IGNORECASE)
+# Files that declare these encodings often use the wider Windows page, and browsers read them so.
+_WIDER = {
+    "iso8859-1": "cp1252",
+    "ascii": "cp1252",
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "shift_jis": "cp932",
+    "euc_kr": "cp949",
+}
 _SIGNATURES = {b"%PDF-": "a PDF", b"PK\x03\x04": "a zip or Office file", b"\x1f\x8b": "gzipped"}
 _ALPHABETS = ["cp1251", "koi8_r", "cp866", "cp1253", "cp1255", "cp1256", "cp874"]
 _EAST_ASIAN = ["gb18030", "big5", "cp932", "euc_jp", "cp949"]
@@ -100,12 +110,11 @@ def _unmarked(data: bytes, name: str) -> str:
         return text
     if b"\0" in data:
         return data.decode("latin-1")  # binary: the caller refuses it
-    match = _DECLARATION.match(data)
+    match = _DECLARATION.match(data) or _META_CHARSET.search(data, 0, 1024)
     declared = match[1].decode() if match else ""
     if _is_known(declared) and not declared.lower().startswith("utf"):
-        # Files that declare Latin-1 often hold Windows' curly quotes, as on the web.
-        is_latin = codecs.lookup(declared).name == "iso8859-1"
-        if text := (is_latin and _attempt(data, "cp1252")) or _attempt(data, declared):
+        wider = _WIDER.get(codecs.lookup(declared).name, declared)
+        if text := _attempt(data, wider) or _attempt(data, declared):
             return text
     lenient = data.decode("utf-8", "replace")
     broken = lenient.count("\ufffd")

@@ -81,34 +81,50 @@ def _in_folder(folder: Path, format: str | None) -> list[Path]:
     files = []
     for parent, folders, names in os.walk(folder, onerror=refuse):
         folders[:] = [name for name in folders if name[0] != "." and name != "__MACOSX"]
-        files += [Path(parent, n) for n in names if n[0] != "." and not _PAPERWORK.fullmatch(n)]
-    formats = {file: input_format(file) for file in sorted(files)}
+        files += [Path(parent, name) for name in names if name[0] != "."]
+    formats = {f: input_format(f) for f in sorted(files) if not _PAPERWORK.fullmatch(f.name)}
     unknown = [file for file, known in formats.items() if known is None]
     if format:
         chosen = [file for file, known in formats.items() if known == format] or unknown
     else:
         chosen = [file for file, known in formats.items() if known and FORMATS[known].readable]
-        chosen = _one_of_each_disrpt_set(chosen, folder)
+        chosen = _one_of_each_disrpt_set(_without_side_pages(chosen, folder), folder)
+    if format == "markdown" or any(formats[file] == "markdown" for file in chosen):
+        chosen = sorted(chosen + [file for file in files if file.name.lower() == "readme.md"])
     if not chosen:
         advice = "; name the format of its files with --from" if unknown else ""
         raise DiscourseError(
             f"{folder}: no {format or 'readable'} documents in this folder{advice}"
         )
-    if unknown and not format:
-        example = unknown[0].name
-        warn(
-            str(folder),
-            f"left out {len(unknown)} file(s) with an unknown extension, such as {example}",
-        )
+    if not format:
+        _left_out(folder, unknown, "with an unknown extension")
     return chosen
+
+
+def _left_out(folder: Path, files: list[Path], kind: str) -> None:
+    if files:
+        warn(str(folder), f"left out {len(files)} file(s) {kind}, such as {files[0].name}")
+
+
+def _without_side_pages(files: list[Path], folder: Path) -> list[Path]:
+    """Leave out the Markdown and HTML that only describe or draw a folder's other documents."""
+    pages = {file for file in files if format_of(file) in ("markdown", "html")}
+    others = [file for file in files if file not in pages]
+    if any(format_of(file) != "text" for file in others):
+        notes = [file for file in sorted(pages) if format_of(file) == "markdown"]
+        _left_out(folder, notes, "of Markdown, which need --from markdown here")
+        return others
+    texts = {file.with_suffix("") for file in others}
+    copies = {file for file in pages if file.with_suffix("") in texts}
+    _left_out(folder, sorted(copies), "with the name of a text file")
+    return [file for file in files if file not in copies]
 
 
 def _one_of_each_disrpt_set(files: list[Path], folder: Path) -> list[Path]:
     """Let a .rels file stand for the token files beside it, unless it holds a graph."""
     tables = [file for file in files if format_of(file) == "rels"]
     graphs = [file for file in tables if OTHER_FRAMEWORK.search(file.name)]
-    if graphs:
-        warn(str(folder), f"left out {len(graphs)} file(s) of graphs, such as {graphs[0].name}")
+    _left_out(folder, graphs, "whose relations form graphs")
     read_with = {path for file in tables if file not in graphs for path in token_files(file)}
     return [file for file in files if file not in read_with and file not in graphs]
 

@@ -103,14 +103,17 @@ def _recognise(text: str, by_extension: str | None, source: str, refuse: bool = 
 
 
 def _segmented(path: Path, encoding: str | None) -> list[Document]:
-    """Read the documents that a .rels file refers to, with their syntax if that is there."""
+    """Read the documents that a .rels file refers to: from .conllu if it agrees with .tok."""
     found = [list(read_documents(file, None, encoding)) for file in token_files(path)]
     if not found:
         raise DiscourseError(
             f"{path}: its text is missing; put {path.stem}.tok or .conllu beside it"
         )
-    numbers = [[(d.name, rels_reader.first_tokens(d)) for d in documents] for documents in found]
-    return found[-1] if numbers[0] == numbers[-1] else found[0]
+    tokens = [
+        [(d.name, "".join(d.text.split()), rels_reader.first_tokens(d)) for d in documents]
+        for documents in found
+    ]
+    return found[-1] if tokens[0] == tokens[-1] else found[0]
 
 
 def _with_nuclei(document: Document, labels: Collection[str], scheme: str) -> Document:

@@ -7,6 +7,7 @@ from . import _brackets
 
 _OPENINGS = {
     "rs3": r"(?:<\?xml[^>]*>\s*)?(?:<!DOCTYPE rst|<rst[\s>])",
+    "html": r"(?:<\?xml[^>]*>\s*)?(?:<!--(?s:.*?)-->\s*)?<(?:!DOCTYPE html|html[\s>])",
     "dis": r"\(\s*Root\s*\(",
     "brackets": _brackets.OPENING,
     "scidtb": r'\{\s*"root"\s*:',
@@ -30,6 +31,8 @@ def sniff(text: str) -> str:
 def unknown_data(text: str) -> str | None:
     """Say what the text looks like if it is no prose: a table, a bracketed tree or XML."""
     head = text[:_SAMPLE].strip()
+    if re.search(r"\]\(\S|\| ?:?---", head):
+        return None  # a link or a table of Markdown
     if _is_bracketed(head):
         return "a bracketed tree"
     if _is_table([line for line in map(str.strip, head.splitlines()) if line and line[0] != "#"]):

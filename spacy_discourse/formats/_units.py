@@ -1,12 +1,5 @@
-"""Former names, until their importers have moved."""
+"""A former name, until its importer has moved."""
 
-from . import _arcs
-from ._edu_text import is_unspaced, sentence_edus, unspace
-from ._messages import naming, title
+from ._edu_text import unspace
 
-__all__ = ["check_heads", "is_unspaced", "sentence_edus", "title", "unspace"]
-
-
-def check_heads(heads: list[int | None], places: list[str], source: str) -> None:
-    with naming(source):
-        _arcs.check_heads(heads, places)
+__all__ = ["unspace"]

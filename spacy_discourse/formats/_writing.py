@@ -15,6 +15,8 @@ from ._rs3 import signals
 def dumps(documents: Sequence[Document], format: str) -> str:
     """Return the text of a file that holds the documents. A warning says what it cannot hold."""
     format = check_format(format)
+    if format == "markdown":
+        raise DiscourseError("markdown is only read; `--to text` writes the text as it is")
     if (write := FORMATS[format].write) is None:
         raise DiscourseError(f"{format} is not written here; use spacy_discourse.write")
     if len(documents) != 1 and not FORMATS[format].many:
@@ -22,6 +24,8 @@ def dumps(documents: Sequence[Document], format: str) -> str:
             f"a file in {format} holds one document, not {len(documents)}; "
             "write to a folder, or use jsonl"
         )
+    if format == "rels":  # its rows need a name to find their document in the .tok file
+        documents = [replace(d, name=d.name or f"document-{i}") for i, d in enumerate(documents, 1)]
     texts = [_dump(document, format, write) for document in documents]
     return FORMATS[format].header + "".join(texts)
 

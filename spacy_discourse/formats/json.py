@@ -5,6 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import DiscourseError
+from ..text.blocks import META_KEY as BLOCKS
+from ..text.blocks import stored_blocks
 from ..tree import Document, Tree
 from . import _rsd
 from ._arcs import Arc, build_tree, integer, is_nucleus
@@ -29,6 +31,8 @@ def to_record(document: Document) -> dict[str, Any]:
     """
     record: dict[str, Any] = {"version": VERSION, **document.meta.get("record", {})}
     record["text"] = document.text
+    if blocks := stored_blocks(document.text, document.meta):
+        record[BLOCKS] = [list(block) for block in blocks]
     if document.edus is None:
         return record
     if record["version"] != VERSION:
@@ -71,6 +75,8 @@ def _from_record(record: Any, source: str) -> Document:
     # A field of one of these names that has another shape is the user's own.
     checks = {"erst": signals.is_valid, "rsd": _rsd.is_valid} if items is not None else {}
     meta = {key: others.pop(key) for key, fits in checks.items() if fits(others.get(key))}
+    if stored_blocks(text, others):
+        meta[BLOCKS] = others.pop(BLOCKS)
     meta |= {"record": others} if others else {}
     if items is None:
         return Document(text, name=name, meta=meta)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from .. import tree as trees
 from ..errors import DiscourseError, DiscourseWarning
+from ..formats._edu_text import unspace
 from ..formats._files import StrPath
 from ..formats._registry import check_format, format_of
-from ..formats._units import unspace
 from ..formats._writing import by_products, report
 from ..io import Inputs, _listed
 from ..io._streams import Item, as_document, serialize

@@ -70,3 +70,34 @@ def test_writing_keeps_links_permissions_and_line_ends(tmp_path):
     write_atomic(tmp_path / "link", "é\r\n")
     assert (tmp_path / "a.txt").read_bytes() == "é\r\n".encode()
     assert (tmp_path / "a.txt").stat().st_mode & 0o777 == 0o600
+
+
+def names(folder, format=None):
+    return [path.name for path in find_files(folder, format)]
+
+
+def test_markdown_and_html_are_documents_unless_they_only_accompany_others(tmp_path):
+    make(tmp_path, "a.txt", "b.md", "c.html", "README.md")
+    assert names(tmp_path) == ["README.md", "a.txt", "b.md", "c.html"]
+    make(tmp_path, "a.html")
+    with pytest.warns(DiscourseWarning, match="name of a text file, such as a.html"):
+        assert "a.html" not in names(tmp_path)
+    make(tmp_path, "d.rs3")
+    with pytest.warns(DiscourseWarning, match="--from markdown here, such as b.md"):
+        assert names(tmp_path) == ["a.txt", "d.rs3"]
+    assert names(tmp_path, "markdown") == ["README.md", "b.md"]
+
+
+def test_a_rels_file_stands_for_its_token_files_unless_it_holds_graphs(tmp_path):
+    make(tmp_path, "a.rels", "a.tok", "a.conllu", "fra.sdrt.b_dev.rels", "fra.sdrt.b_dev.tok")
+    with pytest.warns(DiscourseWarning, match="graphs, such as fra.sdrt.b_dev.rels"):
+        assert names(tmp_path) == ["a.rels", "fra.sdrt.b_dev.tok"]
+    assert names(tmp_path, "conllu") == ["a.conllu"]
+
+
+def test_a_tree_file_is_an_input_if_it_has_brackets(tmp_path):
+    write_atomic(tmp_path / "theirs.tree", "(Joint[N][N] _!a!_ _!b!_)".encode("utf-16"))
+    make(tmp_path, "ours.tree")
+    assert names(tmp_path) == names(tmp_path, "brackets") == ["theirs.tree"]
+    with pytest.raises(DiscourseError, match="ours.tree: cannot read 'tree'"):
+        list(read_documents(tmp_path / "ours.tree"))

@@ -169,16 +169,12 @@ LEAF = "( Nucleus (leaf {}) (rel2par list) (text _!a_!) )"
     [
         ("rs3", "<rst><body>\n<segment>", "line 2: broken XML"),
         ("rs3", "<html/>", "no <rst> element"),
-        ("dis", f"( Root {LEAF.format(1)}\n{LEAF.format(3)} )", "line 2: leaf 3 follows leaf 1"),
-        ("dis", f"( Root (span 1 2) {LEAF.format(1)} )", "span 1 to 2 holds 1 leaves"),
         ("dis", f"( Root {LEAF.format(1)} ) )", "line 1: '\\)' is no part"),
         ("rsd", "1 A 0 _ _ _ 0 ROOT _ _", "line 1: 1 tab-separated column"),
         ("rsd", table("1  A  0  _  _  _  1  cause_r"), "line 1: .* cycle"),
         ("scidtb", '{"root": [{"id": 1, "parent": 4, "text": "a"}]}', "node 1: its head 4 is out"),
         ("scidtb", '{"root": [{"id": 2, "parent": 1, "text": "a", "nuclearity": "SN"}]}', "NS or"),
         ("tok", "# newdoc id = a\n1\tA\n", "line 2: 2 tab-separated"),
-        ("conllu", table("1  A  _  _  _  _  2  dep  _  _"), "line 1: its head 2 is not in"),
-        ("conllu", table("1  A  _  _  _  _  1  dep  _  _"), "line 1: .* cycle"),
         ("json", '{"version": 2, "text": "", "edus": []}', "version 2 .* upgrade"),
         ("json", '{"text": "a b", "edus": ["a"]}', "'b', is in no EDU"),
         ("json", '{"text": "ab", "edus": [{"start": 0, "end": 2, "text": "a"}]}', "offsets give"),
@@ -190,3 +186,44 @@ LEAF = "( Nucleus (leaf {}) (rel2par list) (text _!a_!) )"
 def test_refusals_name_the_place_and_the_cause(format, text, message):
     with pytest.raises(DiscourseError, match=f"^f: .*{message}"):
         loads(text, format, "f")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (f"( Root {LEAF.format(1)}\n{LEAF.format(3)} )", "line 2: leaf 3 follows leaf 1"),
+        (f"( Root (span 1 3) {LEAF.format(1)} {LEAF.format(2)} )", "span 1 to 3 holds 2 leaves"),
+    ],
+)
+def test_dis_follows_its_brackets_where_its_numbers_are_wrong(text, message):
+    with pytest.warns(DiscourseWarning, match=message):
+        assert loads(text)[0].tree.heads == (None, 0)
+
+
+@pytest.mark.parametrize("head", ["2", "1", "x"])
+def test_impossible_syntax_is_dropped_from_its_sentence_only(head):
+    good = table("1  B  b  X  _  _  0  root  _  Seg=B-seg")
+    with pytest.warns(DiscourseWarning, match="line 1: .*dropped the syntax of 1 sentence"):
+        (document,) = loads(table(f"1  A  a  X  _  _  {head}  dep  _  Seg=B-seg", "") + good)
+    assert table("1  A  a  X  _  _  _  _  _  Seg=B-seg", "") + good in dumps([document], "conllu")
+
+
+def test_json_keeps_the_features_and_signals_of_rsd():
+    text = table("1  A  0  _  _  len=1  0  ROOT  _  _", "2  B  0  _  _  _  1  cause_r  _  dm-so-2")
+    assert dumps(loads(dumps(loads(text), "json")), "rsd") == text
+
+
+@pytest.mark.parametrize("value", ["mine", {"signals": 1}, [["a"]], [1], None])
+def test_a_users_field_is_not_taken_for_one_of_ours(value):
+    fields = dict.fromkeys(("erst", "rsd", "text_blocks"), value)
+    document = from_record({"text": "a", "edus": ["a"], **fields})
+    assert document.meta == {"record": fields}
+
+
+def test_json_keeps_the_blocks_of_markdown():
+    (document,) = loads("# Tea\n\nBoil it.\n", "markdown")
+    record = to_record(document)
+    assert [block[0] for block in record["text_blocks"]] == ["heading", "paragraph"]
+    assert from_record(record).meta == {"text_blocks": record["text_blocks"]}
+    with pytest.raises(DiscourseError, match="markdown is only read"):
+        dumps([document], "markdown")

@@ -16,13 +16,16 @@ pytestmark = pytest.mark.filterwarnings("ignore::spacy_discourse.errors.Discours
 
 FIXTURES = Path(__file__).parents[1] / "fixtures/formats"
 WITH_TREES = ["rs3", "rs4", "dis", "rsd", "scidtb", "json", "jsonl"]
-ALL = [*WITH_TREES, "edus", "tok", "conllu"]
+ALL = [*WITH_TREES, "edus", "tok", "conllu", "brackets"]
 MARKUP = [
     "_!",
     "_!))",
     "!_)",
     "<P>",
     "<S>",
+    "<s>",
+    "_!_",
+    "(a[N][S]",
     "]]>",
     "&amp;",
     "#",
@@ -50,10 +53,14 @@ def again(document, format):
 @given(data=st.data())
 def test_units_and_trees_come_back(format, data):
     words = st.sampled_from(WORDS + MARKUP)
-    document = data.draw(documents(trees(forests=format != "dis"), words))
+    document = data.draw(
+        documents(
+            trees(forests=format not in ("dis", "brackets"), binary=format == "brackets"), words
+        )
+    )
     result = again(document, format)
     assert units(result) == units(document)
-    assert result.tree == (document.tree if format in WITH_TREES else None)
+    assert result.tree == (document.tree if format in (*WITH_TREES, "brackets") else None)
 
 
 @pytest.mark.parametrize("format", ["rsd", "scidtb", "json"])
@@ -63,7 +70,7 @@ def test_dependency_formats_hold_any_tree(format, tree):
     assert again(document_of(tree), format).tree == tree
 
 
-@pytest.mark.parametrize("format", ["rs3", "dis", "edus", "conllu", "json"])
+@pytest.mark.parametrize("format", ["rs3", "dis", "brackets", "edus", "conllu", "json"])
 def test_paragraphs_come_back(format):
     document = Document("Title\n\nWe left at six.", ((0, 5), (7, 14), (15, 22)), deep_tree(3))
     assert again(document, format).text == document.text
@@ -79,7 +86,7 @@ def test_awkward_texts(inputs, name, format):
     assert len(result.edus) == len(edus)
 
 
-@pytest.mark.parametrize("format", ["rs3", "dis", "rsd", "scidtb", "json"])
+@pytest.mark.parametrize("format", ["rs3", "dis", "brackets", "rsd", "scidtb", "json"])
 def test_a_tree_50_000_levels_deep(format):
     document = document_of(deep_tree(50_001))
     assert again(document, format).tree == document.tree
@@ -94,6 +101,7 @@ CROSSING = Tree(
     ("tree", "format", "message"),
     [
         (Tree([None, None]), "dis", "2 trees were joined"),
+        (Tree([None, *[Attachment(0, "list", "NN", 1)] * 2]), "brackets", "binary trees"),
         (CROSSING, "dis", "crossing arcs"),
         (CROSSING, "rs3", "crossing arcs"),
         (Tree([Attachment(1, "list", "NN", 1), None]), "rs3", "no head among nuclei"),
@@ -175,4 +183,5 @@ def test_a_mutated_file_gives_a_valid_document_or_our_own_error(tmp_path, format
             if document.edus is not None:
                 assert "".join(units(document)) == "".join(document.text.split())
             result = again(document, format)
-            assert result.text.split() == document.text.split()
+            join = "".join if format == "brackets" else list  # it escapes with a space
+            assert join(result.text.split()) == join(document.text.split())

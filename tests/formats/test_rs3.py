@@ -86,6 +86,10 @@ def test_an_rsttool_schema_is_multinuclear():
         (segments("3 span", "3 span") + '<group id="3" type="span"/>', "several nuclei", (None, 0)),
         (segments("3 cause", "3 cause") + '<group id="3" type="span"/>', "no nucleus", (None, 0)),
         (segments("3 list", "1 cause") + '<group id="3" type="multinuc"/>', "only one", (None, 0)),
+        (segments("", "1 list"), "became a satellite", (None, 0)),
+        (segments("3 ", "1 cause") + '<group id="3" type="span"/>', "no relation", (None, 0)),
+        (segments("3 span", "3 list") + '<group id="3" type="multinuc"/>', "joined", (None, 0)),
+        (segments("3 cause", "3 cause") + '<group id="3" type="multinuc"/>', "none", (None, 0)),
         (segments("", "1 cause", "1 "), "left a root", (None, 0, None)),
         (segments("", "1 cause", "1 span"), "left a root", (None, 0, None)),
     ],
@@ -197,7 +201,31 @@ def test_signals_do_not_outlive_their_relation():
         assert 'tokens="6"' not in dumps([replace(document, tree=other)], "rs4")
 
 
-@pytest.mark.parametrize("format", ["rs3", "dis", "rsd", "scidtb", "json", "tok", "edus"])
+@pytest.mark.parametrize("format", ["rs3", "dis", "rsd", "scidtb", "tok", "edus"])
 def test_other_formats_say_that_they_drop_signals(format):
     with pytest.warns(DiscourseWarning, match=r"3 signal\(s\) and 1 secondary edge"):
         dumps(list(read_documents(SIGNALS)), format)
+
+
+@pytest.mark.parametrize("format", ["json", "jsonl"])
+def test_json_keeps_signals_and_secondary_edges(format):
+    (document,) = read_documents(SIGNALS)
+    (again,) = loads(dumps([document], format), format)
+    assert again.meta["erst"] == document.meta["erst"]
+    assert (
+        dumps([again], "rs4").partition("<body>")[2]
+        == dumps([document], "rs4").partition("<body>")[2]
+    )
+
+
+def test_stored_json_with_signals_still_opens():
+    (stored,) = read_documents(SIGNALS.with_name("version-1-signals.json"))
+    assert stored.meta["erst"] == next(read_documents(SIGNALS)).meta["erst"]
+
+
+def test_json_drops_the_signals_of_a_tree_that_is_gone():
+    (document,) = read_documents(SIGNALS)
+    forest = replace(document, tree=Tree([None] * len(document.edus)))
+    with pytest.warns(DiscourseWarning, match="whose nodes or tokens have changed"):
+        (again,) = loads(dumps([forest], "json"))
+    assert len(again.meta["erst"]["signals"]) < len(document.meta["erst"]["signals"])

@@ -48,7 +48,11 @@ def read(text: str, source: str, segmented: Sequence[Document]) -> Iterator[Docu
             f"{match[1].upper()} relations form a graph, not a tree, and {_ADVICE}"
         )
     rows = _rows(text)
-    for name in rows.keys() - {document.name for document in segmented}:
+    names = {document.name for document in segmented}
+    for i, document in enumerate(segmented, 1):  # we write a document with no name by its number
+        if (number := f"document-{i}") in rows and number not in names:
+            rows.setdefault(document.name, rows.pop(number))
+    if (name := next((name for name in rows if name not in names), None)) is not None:
         raise DiscourseError(
             f"line {rows[name][0].line}: the token file has no document {shown(name)}"
         )

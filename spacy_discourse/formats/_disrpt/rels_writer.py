@@ -60,7 +60,7 @@ def _units(tree: Tree) -> dict[int, list[int]]:
 
 
 class _Columns:
-    """Give the five cells of a unit: its tokens, words, raw text, and its sentence's tokens and words."""
+    """Give a unit's cells: its token numbers, words and raw text, then its sentence's."""
 
     def __init__(self, document: Document) -> None:
         found = document.meta["table"]
