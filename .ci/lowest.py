@@ -12,3 +12,5 @@ extras = [lines for name, lines in project["optional-dependencies"].items() if n
 for requirement in [*project["dependencies"], *(line for lines in extras for line in lines)]:
     if bound := re.match(r"([\w.-]+)(?:\[.*\])?>=([\w.]+)", requirement):
         print(f"{bound[1]}=={bound[2]}")
+        if bound[1] == "typer":  # weasel asks for typer-slim, which would overwrite its files
+            print(f"typer-slim=={bound[2]}")
