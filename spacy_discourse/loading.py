@@ -1,6 +1,7 @@
 """Put together a pipeline that goes from raw text to a discourse tree."""
 
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -13,42 +14,48 @@ from thinc.api import NumpyOps
 from .annotation._checks import MAX_CHARACTERS
 from .errors import DiscourseError, DiscourseWarning
 from .pipeline._roles import EDUS, SYNTAX, TREE, assigning
-from .pipeline._unwrap import add_unwrapping
+from .pipeline._unwrap import add_unwrapping, reads_structure
+from .text.tokenizers import blank_multilingual, guard_tokenizer
 
 __all__ = ["load", "load_syntax"]
 
-_BUNDLED = ("small", "large")
+_MULTILINGUAL = "multilingual"
 _ENGLISH = "en_core_web_"
 # The bundled weights were trained with `sm`, which is also the fastest.
 _SIZES = ("sm", "md", "lg", "trf")
 
 
 def load(
-    model: str | Path = "small", syntax: str | Path | None = "auto", decoder: str | None = None
+    model: str | Path = "small",
+    syntax: str | Path | None = "auto",
+    decoder: str | None = None,
+    treebank: str | None = None,
 ) -> Language:
     """Return a pipeline that segments and parses text.
 
-    model: "small", "large", or the folder or package name of a saved pipeline.
+    model: "small", "large" or "multilingual"; a published method, "spade", "hilda", "mira",
+        "gcrf" or "maxent"; or the folder or package name of a saved pipeline.
     syntax: as in `load_syntax`. A saved pipeline that has a dependency parser keeps its own.
+        A model for any language takes no syntax for "auto", and any language's if you name it.
     decoder: replaces the discourse parser's default, such as by "eisner", "mst" or "greedy".
+    treebank: whose guidelines and labels the multilingual model follows; GUM's by default.
     """
-    if model in _BUNDLED:
-        from .pipeline.bundled import add_components
+    from .pipeline.bundled import MODELS, add_components
 
-        nlp = load_syntax(syntax, lang=None)
-        add_components(nlp, model=str(model), decoder=decoder)
-        return nlp
-    saved = _load_saved(model, decoder)
-    if not assigning(saved, SYNTAX):
-        front = load_syntax(syntax, saved.lang)
-        if front.pipe_names:
-            return _append(front, saved)
+    if model in MODELS:
+        nlp = load_syntax(syntax, "xx" if model == _MULTILINGUAL else None)
+        add_components(nlp, str(model), decoder, *([] if treebank is None else [treebank]))
     else:
-        if syntax not in ("auto", "none", None):
-            _warn(f"{model} has its own syntax components, so '{syntax}' is not used.")
-        add_unwrapping(saved)
-    saved.max_length = MAX_CHARACTERS
-    return saved
+        nlp = _load_saved(model, {"decoder": decoder, "treebank": treebank}, MODELS)
+        if assigning(nlp, SYNTAX):
+            if syntax not in ("auto", "none", None):
+                _warn(f"{model} has its own syntax components, so '{syntax}' is not used.")
+            add_unwrapping(nlp)
+        elif (front := load_syntax(syntax, nlp.lang)).pipe_names:
+            nlp = _append(front, nlp)
+    guard_tokenizer(nlp, markup=reads_structure(nlp))
+    nlp.max_length = MAX_CHARACTERS
+    return nlp
 
 
 def load_syntax(syntax: str | Path | None = "auto", lang: str | None = "en") -> Language:
@@ -60,14 +67,15 @@ def load_syntax(syntax: str | Path | None = "auto", lang: str | None = "en") -> 
     syntax: the package name or folder of a spaCy pipeline; "none" or None for a tokenizer only;
         or "auto", which takes an installed `en_core_web_*` for English, or warns and takes none.
     lang: the language that the pipeline must have. None allows any, and defaults to English.
+        "xx" allows any, and defaults to a tokenizer for all languages.
     """
     if syntax == "auto":
         syntax = _installed_english() if lang in ("en", None) else None
     if syntax is None or syntax == "none":
-        nlp = spacy.blank(lang or "en")
+        nlp = blank_multilingual() if lang == "xx" else spacy.blank(lang or "en")
     else:
         nlp = _load(syntax, "Install it, or use the syntax 'auto' or 'none'.")
-        if lang not in (nlp.lang, None):
+        if lang not in (nlp.lang, "xx", None):
             raise DiscourseError(
                 f"{syntax}: its language is '{nlp.lang}', and the model's is '{lang}'. "
                 f"Choose a pipeline for '{lang}', or the syntax 'none'."
@@ -78,12 +86,13 @@ def load_syntax(syntax: str | Path | None = "auto", lang: str | None = "en") -> 
             nlp.disable_pipe("ner")
         _multiply_with_numpy(nlp)
         add_unwrapping(nlp)
+    guard_tokenizer(nlp)
     nlp.max_length = MAX_CHARACTERS
     return nlp
 
 
 def _multiply_with_numpy(nlp: Language) -> None:
-    """numpy's BLAS runs spaCy's token encoder faster than the one built into thinc."""
+    """Run spaCy's token encoder with numpy's BLAS, which is faster than thinc's own."""
     ops = NumpyOps(use_blis=False)
     for _, pipe in nlp.pipeline:
         if isinstance(pipe, Tok2Vec):
@@ -127,22 +136,26 @@ def _load(name: str | Path, advice: str, **settings: Any) -> Language:
         raise DiscourseError(f"{name}: cannot load this pipeline ({cause}). {advice}") from error
 
 
-def _load_saved(model: str | Path, decoder: str | None) -> Language:
-    advice = "Use the model 'small' or 'large', or a trained one such as output/model-best."
+def _load_saved(
+    model: str | Path, settings: dict[str, str | None], names: Iterable[str]
+) -> Language:
+    """Load a saved pipeline, with the given settings in the components that have them."""
+    advice = (
+        f"Use one of the models {', '.join(names)}, or a trained one such as output/model-best."
+    )
     nlp = _load(model, advice)
-    parsers = assigning(nlp, TREE)
-    if not parsers and not assigning(nlp, EDUS):
+    components = [*assigning(nlp, EDUS), *assigning(nlp, TREE)]
+    if not components:
         raise DiscourseError(f"{model}: it has no discourse segmenter or parser. {advice}")
-    if decoder is None:
-        return nlp
-    overrides = {
-        f"components.{name}.decoder": decoder
-        for name in parsers
-        if "decoder" in nlp.get_pipe_config(name)
-    }
-    if not overrides:
-        raise DiscourseError(f"{model}: it has no choice of decoders. Leave the decoder out.")
-    return _load(model, f"Check that its parser has the decoder '{decoder}'.", config=overrides)
+    overrides = {}
+    for key, value in settings.items():
+        if value is not None:
+            takers = [name for name in components if key in nlp.get_pipe_config(name)]
+            if not takers:
+                raise DiscourseError(f"{model}: it has no choice of {key}s. Leave the {key} out.")
+            overrides |= {f"components.{name}.{key}": value for name in takers}
+            advice = f"Check that it has the {key} '{value}'."
+    return _load(model, advice, config=overrides) if overrides else nlp
 
 
 def _append(front: Language, saved: Language) -> Language:
@@ -157,6 +170,18 @@ def _append(front: Language, saved: Language) -> Language:
             "The model and the syntax pipeline have different word vectors. "
             "Choose a syntax pipeline with the same ones or with none, such as en_core_web_sm."
         )
+    front.meta["license"] = saved.meta["license"]
+    if saved.lang == front.lang:  # a model for any language takes the tokens that syntax knows
+        _copy_tokenizer(front, saved)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message=r"\[W113\]")  # vectors that only syntax uses
+        for name in saved.pipe_names:
+            free_name = f"discourse_{name}" if name in front.component_names else name
+            front.add_pipe(name, name=free_name, source=saved)
+    return front
+
+
+def _copy_tokenizer(front: Language, saved: Language) -> None:
     settings = saved.config["nlp"]["tokenizer"]
     if settings != front.config["nlp"]["tokenizer"]:
         front.config["nlp"]["tokenizer"] = settings
@@ -167,9 +192,3 @@ def _append(front: Language, saved: Language) -> Language:
             front.tokenizer.from_bytes(rules, exclude=["vocab"])
     elif hasattr(saved.tokenizer, "to_bytes") and hasattr(front.tokenizer, "from_bytes"):
         front.tokenizer.from_bytes(saved.tokenizer.to_bytes())
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message=r"\[W113\]")  # vectors that only syntax uses
-        for name in saved.pipe_names:
-            free_name = f"discourse_{name}" if name in front.component_names else name
-            front.add_pipe(name, name=free_name, source=saved)
-    return front

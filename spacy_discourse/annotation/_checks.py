@@ -11,9 +11,17 @@ from spacy.tokens import Doc
 from ..errors import DiscourseError, DiscourseWarning
 from . import has_edus
 
-MAX_CHARACTERS = 10_000_000
+MAX_CHARACTERS = 10_500_000  # so that a file of 10 MiB fits
 
 _ENGLISH = np.array([get_string_id(word) for word in STOP_WORDS], dtype=np.uint64)
+# Common in Spanish, Portuguese, French, Italian, German or Dutch, and rare in English.
+_FOREIGN_WORDS = """
+    el la los las de del que y en un una es se por para con porque pero al su
+    o os um uma não em da dos com é le les des du et est une dans pour pas qui nous il je au ce
+    di che non per sono è della gli der die das und ist nicht ein eine zu mit den weil wir ich sie
+    het een van dat niet zijn op voor omdat ik
+"""
+_FOREIGN = np.array([get_string_id(word) for word in _FOREIGN_WORDS.split()], dtype=np.uint64)
 _SAMPLE = 300  # tokens
 
 
@@ -47,7 +55,7 @@ def warn_of_other_language(doc: Doc, trained_on: str | None, component_name: str
     language = "English" if trained_on == "en" else repr(trained_on)
     warnings.warn(
         f"{component_name} was trained on {language}, but {found}: expect poor results, "
-        "or train it on a treebank in that language",
+        "or use the model 'multilingual'",
         DiscourseWarning,
         stacklevel=3,
     )
@@ -55,10 +63,16 @@ def warn_of_other_language(doc: Doc, trained_on: str | None, component_name: str
 
 
 def _looks_english(doc: Doc) -> bool:
-    """A third or more of English prose is stop words, and it is written in Latin letters."""
+    """A third or more of English prose is stop words, and it is written in Latin letters.
+
+    A short text says too little for that, so it must also have other languages' common words.
+    """
     lower, is_alpha = doc.to_array([LOWER, IS_ALPHA]).T
     words = lower[is_alpha == 1][:_SAMPLE]
-    if len(words) >= 25 and np.isin(words, _ENGLISH).mean() < 0.12:
+    english = np.isin(words, _ENGLISH).sum()
+    if len(words) >= 25 and english < 0.12 * len(words):
+        return False
+    if np.isin(np.unique(words), _FOREIGN).sum() >= 3 + english:
         return False
     letters = [letter for letter in doc[:30].text[:200] if letter.isalpha()]
     return len(letters) < 10 or sum(letter > "\u024f" for letter in letters) < len(letters) / 2

@@ -5,6 +5,6 @@ from ._eisner import eisner
 from ._greedy import greedy
 from ._mst import mst
 from ._top_down import top_down
-from ._windows import in_windows
+from ._windows import Group, in_windows
 
-__all__ = ["chart", "eisner", "greedy", "in_windows", "mst", "top_down"]
+__all__ = ["Group", "chart", "eisner", "greedy", "in_windows", "mst", "top_down"]

@@ -1,18 +1,36 @@
 """Parse a long document in pieces, so that any decoder takes linear time."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import DiscourseError
 from ..tree import Attachment, Tree
 
+_Parse = Callable[[list[tuple[int, np.ndarray]]], list[Tree]]
+
+
+class Group(NamedTuple):
+    """The EDUs from `start` up to `end`, which must form a subtree.
+
+    Its parts are the largest groups inside it, and its other EDUs. They are parsed, unless a
+    `relation` joins them: the last part is the nucleus for "SN", the first for "NS", all for "NN".
+    """
+
+    start: int
+    end: int
+    relation: str = ""
+    nuclearity: str = ""
+
 
 def in_windows(
     strengths: Sequence[np.ndarray],
-    parse: Callable[[list[tuple[int, np.ndarray]]], list[Tree]],
+    parse: _Parse,
     size: int,
+    groups: Sequence[Sequence[Group]] | None = None,
 ) -> list[Tree]:
     """Parse a batch of documents, never more than `size` EDUs at a time.
 
@@ -22,10 +40,14 @@ def in_windows(
     strengths: for each document, the strength of the boundary before each of its EDUs.
     parse: takes a list of pieces, each a document's index and two or more of its EDUs'
         indices, and returns a tree with one root over each. It is called once a level.
+    groups: for each document, runs of EDUs that must be subtrees, such as its sections. They
+        may nest, but not overlap otherwise. The innermost are parsed first.
     """
     if size < 2:
         raise DiscourseError(f"A window must hold at least 2 EDUs, not {size}.")
     documents = [_Forest(np.asarray(values)) for values in strengths]
+    if groups is not None and any(groups):
+        return _in_groups(documents, groups, parse, size)
     while True:
         pieces = [
             (index, edus)
@@ -37,6 +59,59 @@ def in_windows(
             return [document.tree() for document in documents]
         for (index, edus), tree in zip(pieces, parse(pieces), strict=True):
             documents[index].attach(edus.tolist(), tree)
+
+
+def _in_groups(
+    documents: list["_Forest"], groups: Sequence[Sequence[Group]], parse: _Parse, size: int
+) -> list[Tree]:
+    levels: dict[int, list[tuple[int, Group]]] = {}
+    for index, (document, own) in enumerate(zip(documents, groups, strict=True)):
+        for height, group in _with_heights(own, len(document.strengths)):
+            levels.setdefault(height, []).append((index, group))
+    # For each EDU that starts a finished subtree: the subtree's root and end.
+    subtrees = [[(i, i + 1) for i in range(len(document.strengths))] for document in documents]
+    for _, level in sorted(levels.items()):
+        roots, strengths = [], []
+        for index, group in level:
+            starts = [group.start]
+            while (end := subtrees[index][starts[-1]][1]) < group.end:
+                starts.append(end)
+            roots.append((index, np.array([subtrees[index][start][0] for start in starts])))
+            strengths.append(documents[index].strengths[[] if group.relation else starts])
+        trees = in_windows(strengths, partial(_parse_roots, parse, roots), size)
+        for (index, group), (_, edus), parsed in zip(level, roots, trees, strict=True):
+            tree = _joined(group, len(edus)) if group.relation else parsed
+            documents[index].attach(edus.tolist(), tree)
+            subtrees[index][group.start] = int(edus[tree.roots[0]]), group.end
+    return [document.tree() for document in documents]
+
+
+def _with_heights(groups: Sequence[Group], n_edus: int) -> Iterator[tuple[int, Group]]:
+    """Yield the groups and one for the whole, each with how deep other groups nest inside it."""
+    ranges = {
+        group[:2]: group for group in [Group(0, n_edus), *groups] if group.end - group.start > 1
+    }
+    done: list[tuple[int, Group]] = []
+    for group in sorted(ranges.values(), key=lambda group: (group.end, -group.start)):
+        height = 0
+        while done and done[-1][1].start >= group.start:
+            height = max(height, done.pop()[0] + 1)
+        if group.start < 0 or group.end > n_edus or (done and done[-1][1].end > group.start):
+            raise DiscourseError(f"{group} overlaps another, or is outside the {n_edus} EDUs.")
+        done.append((height, group))
+        yield height, group
+
+
+def _parse_roots(
+    parse: _Parse, roots: list[tuple[int, np.ndarray]], pieces: list[tuple[int, np.ndarray]]
+) -> list[Tree]:
+    return parse([(roots[i][0], roots[i][1][chosen]) for i, chosen in pieces])
+
+
+def _joined(group: Group, n_parts: int) -> Tree:
+    head = n_parts - 1 if group.nuclearity == "SN" else 0
+    arc = Attachment(head, group.relation, group.nuclearity, 1)
+    return Tree([None if i == head else arc for i in range(n_parts)])
 
 
 class _Forest:

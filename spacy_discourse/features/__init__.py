@@ -1,1 +1,1 @@
-"""What the models read from a `Doc`: layout, syntax and lexical cues."""
+"""Read from a `Doc` what the models learn from: layout, syntax and cue words."""

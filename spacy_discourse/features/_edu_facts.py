@@ -3,10 +3,10 @@
 from functools import cached_property
 
 import numpy as np
-from spacy.attrs import IS_SPACE
 from spacy.tokens import Doc, Token
 
 from ._phrases import Node, attachment_node, maximal_node
+from ._tokens import word_positions
 from .connectives import edu_cues
 from .dominance import edu_heads
 from .layout import edu_layout
@@ -43,8 +43,7 @@ class EduFacts:
     @cached_property
     def length(self) -> np.ndarray:
         """The number of tokens that are not whitespace."""
-        words = np.flatnonzero(self.doc.to_array(IS_SPACE) == 0)
-        return np.diff(np.searchsorted(words, self.bounds))[:, 0]
+        return np.diff(np.searchsorted(word_positions(self.doc), self.bounds))[:, 0]
 
     @cached_property
     def boundary(self) -> list[str]:

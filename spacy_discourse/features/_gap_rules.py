@@ -1,4 +1,7 @@
-"""The lexicalised rule at each gap between two tokens (Soricut and Marcu 2003, section 3.1)."""
+"""Describe the syntax at each gap between tokens, for the segmenters of SPADE and HILDA.
+
+This is the lexicalised rule of Soricut and Marcu (2003, section 3.1).
+"""
 
 from collections.abc import Iterator
 from functools import cache

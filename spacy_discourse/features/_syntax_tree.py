@@ -1,4 +1,4 @@
-"""A dependency parse as arrays, without the tokens whose attachment says nothing."""
+"""Turn a dependency parse into arrays that skip spaces, punctuation and conjunctions."""
 
 from typing import NamedTuple
 

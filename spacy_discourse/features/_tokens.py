@@ -69,7 +69,7 @@ def syntax_classes(doc: Doc, classes: int) -> np.ndarray:
     """Return (words, 3) hashed classes: tag, dependency, and the phrase that starts here."""
     words = word_positions(doc)
     tag, dep = doc.to_array([TAG, DEP])[words].T
-    opener, _ = _largest_phrase(_heads(doc, words), np.minimum)
+    opener, _ = _largest_phrase(heads_among(doc, words), np.minimum)
     phrase = np.where(opener >= 0, dep[opener], np.uint64(0))
     return np.stack([_hash(0, (column,), classes) for column in (tag, dep, phrase)], axis=1)
 
@@ -98,7 +98,7 @@ def _syntax(
     doc: Doc, words: np.ndarray, lower: np.ndarray
 ) -> tuple[tuple[np.ndarray, ...], list[tuple[np.ndarray, ...]]]:
     tag, pos, dep = doc.to_array([TAG, POS, DEP])[words].T
-    heads = _heads(doc, words)
+    heads = heads_among(doc, words)
     offset = heads - np.arange(len(words))
     opener, first = _largest_phrase(heads, np.minimum)
     closer, last = _largest_phrase(heads, np.maximum)
@@ -121,7 +121,7 @@ def _syntax(
     ]
 
 
-def _heads(doc: Doc, words: np.ndarray) -> np.ndarray:
+def heads_among(doc: Doc, words: np.ndarray) -> np.ndarray:
     """Each word's head, counted in words. A root is its own head; whitespace is passed over."""
     heads = doc.to_array(HEAD).astype(np.int64) + np.arange(len(doc))
     rank = np.full(len(doc), -1)

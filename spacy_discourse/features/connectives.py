@@ -1,4 +1,4 @@
-"""English cue phrases: the words that signal a discourse relation."""
+"""Find English cue phrases, such as "because", which signal a discourse relation."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -69,7 +69,7 @@ _BY_FIRST_WORD = _by_first_word()
 
 
 def edu_cues(doc: Doc, bounds: np.ndarray) -> list[list[Cue]]:
-    """The cue phrases of each EDU, given as token `(start, end)` rows, from left to right.
+    """Return the cue phrases of each EDU. `bounds` has a token `(start, end)` row for each.
 
     Case, punctuation and spaces are ignored, and the longest phrase wins. Whether a phrase is
     really used as a connective ("so tired", "and" between nouns) is left to the model.

@@ -1,4 +1,4 @@
-"""Dominance sets (Soricut and Marcu 2003, section 4.1) from a dependency parse."""
+"""Find which EDU depends on which in syntax: Soricut and Marcu's (2003) dominance sets."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,10 @@ __all__ = ["Dominance", "Node", "dominance_set", "edu_dominance", "edu_heads"]
 
 
 class Dominance(NamedTuple):
-    """`(edu, head_node) < (dominator, attachment_node)`. EDUs are indices into `doc._.edus`."""
+    """Says that the phrase `head_node` of `edu` depends on `attachment_node` in `dominator`.
+
+    The two EDUs are indices into `doc._.edus`.
+    """
 
     edu: int
     head_node: Node
@@ -55,7 +58,7 @@ def edu_heads(doc: Doc, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.
 
 
 def edu_dominance(doc: Doc, bounds: np.ndarray) -> list[Dominance | None]:
-    """For each EDU in `bounds`, its element of the dominance set; None for an exception EDU."""
+    """Return what each EDU in `bounds` depends on, or None if it holds its sentence's root."""
     heads, attachments, dominators = (array.tolist() for array in edu_heads(doc, bounds))
     return [
         Dominance(edu, maximal_node(doc[head]), dominator, attachment_node(doc[word], doc[head]))
@@ -68,7 +71,7 @@ def edu_dominance(doc: Doc, bounds: np.ndarray) -> list[Dominance | None]:
 
 
 def dominance_set(doclike: Doc | Span) -> list[Dominance]:
-    """The dominance relationships between the EDUs of a document, or those inside a span.
+    """Return which EDU depends on which in syntax, in a document or inside a span.
 
     For "[The bank also says] [it will use its network] [to channel investments.]" they are
     `(1, SBAR(will)) < (0, VP(says))` and `(2, S(to)) < (1, VP(use))`, whether the parse has

@@ -1,4 +1,4 @@
-"""The entity grid of Barzilay and Lapata, as Feng and Hirst (2014, section 7) use it."""
+"""Track the role of each noun from unit to unit: the entity grid of Barzilay and Lapata."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ _PERSONS = {
 
 
 def entity_grid(doc: Doc, bounds: np.ndarray) -> list[dict[int, str]]:
-    """One row for each unit (an EDU, a sentence), given as token `(start, end)` rows.
+    """Return a row for each EDU or sentence. `bounds` has their tokens as `(start, end)` rows.
 
     A row maps each entity in the unit to its highest role there: "S" for subject, "O" for object,
     "X" for any other. There is no coreference resolution: an entity is the lemma of a noun, or

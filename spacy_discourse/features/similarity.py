@@ -1,4 +1,4 @@
-"""WordNet similarity between EDUs by maximum-weight matching (Li et al. 2014, section 4.1)."""
+"""Measure how similar the words of two EDUs are in WordNet (Li et al. 2014, section 4.1)."""
 
 import io
 import os
@@ -32,7 +32,7 @@ Synset = Any  # NLTK's, which is an extra
 
 
 class WordNet:
-    """The five measures between senses, computed for all pairs of a document at once."""
+    """Looks up word senses, and computes five measures of how similar they are."""
 
     def __init__(self, reader: Any) -> None:
         self._reader = reader
@@ -43,12 +43,12 @@ class WordNet:
         return next(iter(self._reader.synsets(word, pos)), None)
 
     def information_content(self, sense: Synset) -> float:
-        """-log P(the sense or one below it), by WordNet's own sense counts, plus one."""
+        """Return how rare a sense and those below it are: -log P, from WordNet's counts plus 1."""
         counts = self._counts
         return -log((counts[sense] + 1) / (counts[sense.pos()] + 1))
 
     def similarities(self, senses: list[Synset]) -> np.ndarray:
-        """Array `[measure, sense, sense]`, in the order of `MEASURES`.
+        """Return the similarity of each two senses as `[measure, sense, sense]`: see `MEASURES`.
 
         All are 0 for senses with no common hypernym. Jiang and Conrath's measure, which is
         infinite for equal senses, is cut off at 1.
@@ -155,8 +155,9 @@ def _read_folder(folder: Path) -> Any:
 
 
 def edu_similarity(doc: Doc, bounds: np.ndarray, wordnet: WordNet) -> np.ndarray:
-    """Array `[measure, EDU, EDU]` for EDUs given as token `(start, end)` rows; 0 on the diagonal.
+    """Return the similarity of each two EDUs as `[measure, EDU, EDU]`, with 0 on the diagonal.
 
+    `bounds` has a token `(start, end)` row for each EDU.
     The nouns and verbs of two EDUs are the sides of a bipartite graph, weighted by the similarity
     of their first senses. The result is the mean weight in its maximum-weight matching.
     """

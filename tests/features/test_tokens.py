@@ -2,7 +2,12 @@ import numpy as np
 import spacy
 from spacy.tokens import Doc
 
-from spacy_discourse.features._tokens import _heads, _largest_phrase, token_features, word_positions
+from spacy_discourse.features._tokens import (
+    _largest_phrase,
+    heads_among,
+    token_features,
+    word_positions,
+)
 
 
 def features(doc, syntax=False):
@@ -25,7 +30,7 @@ def test_rows_with_and_without_syntax_line_up(syntax):
 def test_largest_phrases_pass_over_whitespace():
     words = ["She", "says", "\n", "it", "will", "rain"]
     doc = Doc(spacy.blank("en").vocab, words, heads=[1, 1, 1, 5, 5, 2], deps=["dep"] * 6)
-    heads = _heads(doc, word_positions(doc))
+    heads = heads_among(doc, word_positions(doc))
     assert heads.tolist() == [1, 1, 4, 4, 1]
     assert _largest_phrase(heads, np.minimum)[0].tolist() == [1, -1, 4, 3, -1]
     assert _largest_phrase(heads, np.maximum)[0].tolist() == [0, -1, 2, 3, 1]

@@ -1,0 +1,146 @@
+"""Show a model a document as clean prose, and make its results respect the document's blocks.
+
+Every segmenter and parser goes through a `Reading`:
+
+    reading = Reading(doc)
+    starts = reading.edu_starts(segment(reading.doc))
+
+    reading = Reading(doc, bounds)
+    tree = in_windows(..., groups=[reading.groups(relations)])  # over reading.doc, reading.bounds
+"""
+
+from collections.abc import Collection
+from typing import Any, cast
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from spacy.tokens import Doc
+
+from ..annotation import word_mask
+from ..annotation._metadata import get_meta
+from ..decoders import Group
+from ..text.blocks import META_KEY
+from ._outline import outline
+from ._prose import Prose, find_prose
+from ._tokens import heads_among
+from .layout import paragraph_mask
+
+__all__ = ["Reading", "get_prose", "is_unchanged"]
+
+_ANNOTATION: list[int | str] = ["NORM", "LEMMA", "TAG", "POS", "MORPH", "ENT_IOB", "ENT_TYPE"]
+
+
+class _Known:
+    """What was worked out for a Doc, so that syntax, segmenter and parser do it only once."""
+
+    def __init__(self, key: Any, prose: Prose) -> None:
+        self.key, self.prose = key, prose
+        self.stand_in: Doc | None = None
+
+
+_known: WeakKeyDictionary[Doc, _Known] = WeakKeyDictionary()
+
+
+class Reading:
+    """How a model reads one `Doc` that has words.
+
+    bounds: For a parser, the start and end token of each EDU.
+    structure: False for a model that was saved before blocks were recognised. It reads the `Doc`
+        as it is, and only starts an EDU at each paragraph.
+    rewrite: False for a model that can only read the real `Doc`, as one with a listener does.
+
+    Attributes:
+        doc: What the model reads: the words without markup, with broken words joined, accents
+            composed, and a blank line between blocks. For plain prose it is the `Doc` itself.
+        bounds: The EDUs as tokens of `doc`.
+    """
+
+    def __init__(
+        self,
+        doc: Doc,
+        bounds: np.ndarray | None = None,
+        *,
+        structure: bool = True,
+        rewrite: bool = True,
+    ) -> None:
+        self.doc = self._real = doc
+        self.bounds = self._real_bounds = np.zeros((0, 2), np.int64) if bounds is None else bounds
+        self._prose: Prose | None = None
+        if not structure:
+            return
+        known = _look_up(doc)
+        if bounds is not None:
+            del _known[doc]  # the parser is the last to read it
+            if (np.diff(_bounds_in(known.prose, doc, bounds)) < 1).any():
+                known = _Known(None, find_prose(doc, bounds[:, 0]))
+        self._prose = prose = known.prose
+        if rewrite and not is_unchanged(doc, prose):
+            if known.stand_in is None:
+                known.stand_in = Doc(doc.vocab, prose.words.tolist(), prose.spaces.tolist())
+            self.doc = _annotated(known.stand_in, doc, prose)
+            self.bounds = _bounds_in(prose, doc, self.bounds)
+
+    def edu_starts(self, scores: np.ndarray) -> np.ndarray:
+        """From a score or flag for each token of `self.doc`, make one for each real token.
+
+        It is 1 where a block starts, and 0 where no EDU may start.
+        """
+        prose, result = self._prose, np.zeros(len(self._real), scores.dtype)
+        if prose is None:
+            return np.where(paragraph_mask(self._real), scores.dtype.type(1), scores)
+        scores = scores[prose.tokens] if self.doc is self._real else scores
+        result[prose.leads] = np.maximum(scores * prose.may_start, prose.opens)
+        return result
+
+    def groups(self, relations: Collection[str]) -> list[Group]:
+        """The sections, lists and tables, for `in_windows`. `relations` are the parser's."""
+        if self._prose is None:
+            return []
+        offsets = self._real.to_array("IDX").astype(np.int64)[self._real_bounds[:, 0]]
+        return outline(self._prose.text, self._prose.blocks, offsets, relations)
+
+
+def get_prose(doc: Doc) -> Prose:
+    """The prose of a `Doc` with words, kept until its tokens change or it is parsed."""
+    return _look_up(doc).prose
+
+
+def is_unchanged(doc: Doc, prose: Any) -> bool:
+    """Whether the Doc has just these `words` and `spaces`."""
+    words, spaces = doc.to_array(["ORTH", "SPACY"]).T
+    return np.array_equal(words, prose.words) and np.array_equal(spaces, prose.spaces)
+
+
+def _look_up(doc: Doc) -> _Known:
+    key = hash(doc.to_array(["ORTH", "SPACY"]).tobytes()), get_meta(doc).get(META_KEY)
+    if doc not in _known or _known[doc].key != key:
+        _known[doc] = _Known(key, find_prose(doc))
+    return _known[doc]
+
+
+def _bounds_in(prose: Prose, doc: Doc, bounds: np.ndarray) -> np.ndarray:
+    """The EDUs as ranges of the prose. One without a visible word has an empty range."""
+    words = np.flatnonzero(word_mask(doc)[prose.tokens])
+    first, last = prose.tokens[words].searchsorted(bounds).T
+    return np.column_stack(
+        [np.append(words, len(prose.tokens))[first], np.append(0, words + 1)[last]]
+    )
+
+
+def _annotated(stand_in: Doc, doc: Doc, prose: Prose) -> Doc:
+    """Copy tags, syntax and sentences. A word whose head is hidden takes the next one up."""
+    array = doc.to_array(_ANNOTATION)[prose.tokens]
+    array[doc.to_array("ORTH")[prose.tokens] != prose.words, 0] = 0  # the new word's own norm
+    if doc.has_annotation("DEP"):
+        offsets = heads_among(doc, prose.tokens) - np.arange(len(stand_in))
+        labels = doc.to_array("DEP")[prose.tokens]
+        labels[offsets == 0] = doc.vocab.strings.add("ROOT")
+        names, columns = ["HEAD", "DEP"], [offsets.astype(np.uint64), labels]
+    else:
+        starts = prose.tokens.searchsorted(np.flatnonzero(doc.to_array("SENT_START") == 1))
+        flags = np.full(len(stand_in) + 1, -1 if doc.has_annotation("SENT_START") else 0)
+        flags[starts] = 1
+        names, columns = ["SENT_START"], [flags[:-1].astype(np.uint64)]
+    return stand_in.from_array(
+        [*_ANNOTATION, *names], cast(Any, np.column_stack([array, *columns]))
+    )

@@ -1,0 +1,146 @@
+"""Mark the characters that a model should not read, and those before which no unit may start."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ._abbreviations import abbreviations
+from ._characters import grapheme_clusters
+from ._inline import ESCAPE, MISSING_SPACE, inline_markup
+from ._plain import MARKER
+from .blocks import Block
+from .sentences import MODEL_STOPS, STOPS
+
+__all__ = ["CLOSING", "GAP", "OPENING", "Marks", "clean_word", "find_marks"]
+
+#: Kinds of hidden characters: after their word, before their word, and between words.
+CLOSING, OPENING, GAP = 1, 2, 3
+
+_HIDDEN = {"closing": CLOSING, "opening": OPENING, "gap": GAP}
+_LETTER = r"(?:[^\W\d_]|[\u0300-\u036f])"
+_CJK = "[\u3001-\u30ff\u3400-\u9fff\uff01-\uff9f]"
+_INVISIBLE = re.compile(rf"{ESCAPE}|[\xad\u200b\u2060\ufeff]")
+_LINE_END_HYPHEN = re.compile(
+    rf"[-\xad\u2010](?<={_LETTER}.)[ \t]*+[\r\n\x0c]\s*+(?=(?P<rest>{_LETTER}++))"
+)
+_STEM = re.compile(rf"(-?){_LETTER}+\Z")
+_COMPOUND = re.compile(rf"(?<!{_LETTER})({_LETTER}++)-(?=({_LETTER}++))")
+_PREFIXES = {"self", "well", "non", "half", "cross", "high", "low", "long", "short"}
+_CONJUNCTIONS = {"and", "or", "und", "oder", "bzw"}  # as in "pre- and post-war"
+_CJK_LINE_END = re.compile(rf"[\r\n](?<={_CJK}.)\n?[ \t]*+(?={_CJK})", re.DOTALL)
+_MISSING_SPACE = re.compile(rf"(?=[?!]){MISSING_SPACE}")
+_ADDRESS = re.compile(r"://[!#-'*-;=?-Z^-z~]*[\w/]")
+_CLOSING_PUNCTUATION = re.compile(r"(?<=\S)(?:[.,;:!?)]++(?!\w)|[。，、；！？）」』؟،]++)")
+_INLINE_SIGNS = re.compile(r"\]\(|\*\*\w|`[^`'\s][^`'\n]*+`|</[a-z]")
+_PREFIX = re.compile(
+    rf"(?:{ESCAPE}|\ufeff)*+(?P<quotes>(?:>[ \t]*+)*+)(?P<marker>{MARKER})?(?P<box>\[[ xX]\]\s++)?"
+    r"(?P<hashes>(?:>[ \t]*+)*+#{1,6}\s++|=[= ]*+)?"
+    rf"(?:[*_]{{0,2}}+(?:{MARKER}|—\s|\d{{1,2}}(?:\.\d{{1,2}})++\s++))?"
+)
+_QUOTES = re.compile(r"[\r\n][ \t]*+(>[ \t>]*+)")
+_HEADING_END = re.compile(r"(?<![\s#=-])(?:\s++(?:#++|=[= ]*+|(?<=[\r\n ])-{2,}+)|=++)\Z")
+_FENCE_OR_RULE = re.compile(r"(?:```|~~~)[^\r\n]*+|[-|:+=─-╿][-|:+= ─-╿]{2,}+(?![^\r\n])")
+_PLAIN_CHARACTERS = str.maketrans(
+    {ligature: unicodedata.normalize("NFKC", ligature) for ligature in "ﬀﬁﬂﬃﬄﬅﬆ"}
+    | {stop: "." for stop in STOPS if stop not in MODEL_STOPS}
+)
+_ODD_CHARACTER = re.compile(f"[{''.join(map(chr, _PLAIN_CHARACTERS))}]")
+
+
+class Marks(NamedTuple):
+    """Arrays with an entry for each character of a text, and one for its end."""
+
+    hidden: np.ndarray  #: `CLOSING`, `OPENING` or `GAP` for what is not prose, and otherwise 0
+    joined: np.ndarray  #: the character continues a word, whatever a tokenizer made of it
+    locked: np.ndarray  #: no EDU starts at the character, unless a block does
+    spaced: np.ndarray  #: a space is missing before the character
+
+
+def clean_word(word: str) -> str:
+    """Compose accents, spell out ligatures, and replace rare full stops by "."."""
+    if _ODD_CHARACTER.search(word):
+        word = word.translate(_PLAIN_CHARACTERS)
+    return unicodedata.normalize("NFC", word)
+
+
+def find_marks(text: str, blocks: Sequence[Block]) -> Marks:
+    """Mark a text's markup, broken words, abbreviations and addresses, in linear time."""
+    size = len(text) + 1
+    marks = Marks(np.zeros(size, np.uint8), *np.zeros((3, size), bool))
+    has_markup = any(b.kind not in ("paragraph", "item") for b in blocks)
+    has_markup = has_markup or bool(_INLINE_SIGNS.search(text))
+    for block in blocks:
+        _mark_block(text, block, marks, has_markup)
+    if "\n" in text or "\r" in text:
+        _mark_broken_words(text, {block.start for block in blocks}, marks)
+    for match in _INVISIBLE.finditer(text) if not text.isascii() or "\x1b" in text else ():
+        marks.hidden[match.start() : match.end()] = CLOSING
+    for match in _MISSING_SPACE.finditer(text) if "?" in text or "!" in text else ():
+        marks.spaced[match.end()] = True
+    for pattern in (_ADDRESS, _CLOSING_PUNCTUATION):
+        for match in pattern.finditer(text):
+            marks.locked[match.start() : match.end()] = True
+    for start, end, following in abbreviations(text):
+        marks.joined[start + 1 : end] = True
+        marks.locked[end : (following or 0) + 1] = True
+    for start, end in grapheme_clusters(text):
+        marks.joined[start + 1 : end] = True
+    marks.locked[marks.joined] = True
+    return marks
+
+
+def _mark_block(text: str, block: Block, marks: Marks, has_markup: bool) -> None:
+    kind, start, end, level = block
+    if kind == "markup":
+        marks.hidden[start:end] = CLOSING
+        return
+    if kind in ("code", "table"):
+        for match in _FENCE_OR_RULE.finditer(text, start, end):
+            marks.hidden[match.start() : match.end()] = CLOSING
+    prefix = _PREFIX.match(text, start, end)
+    assert prefix is not None
+    if prefix.end() > start:
+        marks.locked[start + 1 : prefix.end() + 1] = True
+        # In plain text an item's number is a cue that the models know from their training.
+        is_bullet = kind == "item" and (has_markup or len((prefix["marker"] or "").strip()) == 1)
+        for part, is_hidden in [
+            ("quotes", level),
+            ("marker", is_bullet),
+            ("box", is_bullet),
+            ("hashes", kind != "paragraph" or level),
+        ]:
+            if is_hidden and prefix[part]:
+                marks.hidden[prefix.start(part) : prefix.end(part)] = OPENING
+    if kind == "heading":
+        if match := _HEADING_END.search(text, start, end):
+            marks.hidden[match.start() : end] = CLOSING
+    elif level:
+        for match in _QUOTES.finditer(text, start, end):
+            marks.hidden[match.start(1) : match.end()] = OPENING
+    if has_markup and kind != "code":
+        for role, first, last in inline_markup(text, start, end):
+            if role == "whole":
+                marks.locked[first + 1 : last] = True
+            else:
+                marks.hidden[first:last] = _HIDDEN[role]
+
+
+def _mark_broken_words(text: str, block_starts: set[int], marks: Marks) -> None:
+    """Join what a line break has parted. The hyphen of a compound stays."""
+    compounds = None
+    for match in _LINE_END_HYPHEN.finditer(text):
+        stem, rest = _STEM.search(text, max(match.start() - 40, 0), match.start()), match["rest"]
+        if stem is None or rest in _CONJUNCTIONS or match.end() in block_starts:
+            continue
+        if compounds is None:
+            compounds = set(_COMPOUND.findall(text.lower()))
+        word = stem[0].lower()
+        is_compound = stem[1] or word in _PREFIXES or (word, rest.lower()) in compounds
+        keeps_hyphen = bool(is_compound) or (rest[0].isupper() and not stem[0].isupper())
+        marks.hidden[match.start() + keeps_hyphen : match.end()] = CLOSING
+        marks.joined[match.start() : match.end() + 1] = True
+    for match in _CJK_LINE_END.finditer(text) if not text.isascii() else ():
+        marks.hidden[match.start() : match.end()] = CLOSING
