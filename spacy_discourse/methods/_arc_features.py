@@ -60,6 +60,9 @@ class Arcs:
     def offset(self, numbers: np.ndarray) -> np.ndarray:
         return numbers[self.heads] - numbers[self.dependents]
 
+    def distance(self, unit: str, numbers: np.ndarray) -> Column:
+        return Column.of(self.offset(numbers), lambda n: f"{unit} to the head={bucket_name(n)}")
+
     def pair(self, kind: str, values: list[str]) -> Column:
         """The head's value together with the dependent's."""
         head = Column.of([*values, "ROOT"], f"head {kind}={{}}".format)
@@ -94,16 +97,12 @@ class ArcFeatures:
 
 def word(arcs: Arcs) -> Group:
     edus = arcs.facts.words
-    return Group(
-        [
-            ngram_features("words", words, "first", 2) + ngram_features("words", words, "last", 1)
-            for words in edus
-        ],
-        [
-            arcs.pair("first word", [words[0] for words in edus]),
-            arcs.pair("last word", [words[-1] for words in edus]),
-        ],
-    )
+    of_edus = [
+        ngram_features("words", words, "first", 2) + ngram_features("words", words, "last", 1)
+        for words in edus
+    ]
+    first, last = [words[0] for words in edus], [words[-1] for words in edus]
+    return Group(of_edus, [arcs.pair("first word", first), arcs.pair("last word", last)])
 
 
 def pos(arcs: Arcs) -> Group:
@@ -128,25 +127,13 @@ def position(arcs: Arcs) -> Group:
         for names, since, until in zip(of_edus, before.tolist(), after.tolist(), strict=True):
             names.append(f"EDUs before in {unit}={bucket_name(since)}")
             names.append(f"EDUs after in {unit}={bucket_name(until)}")
-    distances = [
-        Column.of(arcs.offset(numbers), _bucketed(f"{unit} to the head"))
-        for unit, numbers in (
-            ("EDUs", edus),
-            ("sentences", facts.sentence),
-            ("paragraphs", facts.paragraph),
-        )
-    ]
-    opening = facts.boundary[:-1]
-    return Group(
-        of_edus,
-        [
-            distances[0] & distances[1],
-            *distances,
-            arcs.pair("boundaries", edges) & arcs.reach,
-            arcs.pair("boundary before", opening) & distances[1],
-            arcs.pair("boundary before", opening) & distances[2],
-        ],
-    )
+    in_edus = arcs.distance("EDUs", edus)
+    in_sentences = arcs.distance("sentences", facts.sentence)
+    in_paragraphs = arcs.distance("paragraphs", facts.paragraph)
+    opening = arcs.pair("boundary before", facts.boundary[:-1])
+    of_arcs = [in_edus & in_sentences, in_edus, in_sentences, in_paragraphs]
+    of_arcs.append(arcs.pair("boundaries", edges) & arcs.reach)
+    return Group(of_edus, [*of_arcs, opening & in_sentences, opening & in_paragraphs])
 
 
 def length(arcs: Arcs) -> Group:
@@ -172,14 +159,9 @@ def syntax(arcs: Arcs) -> Group:
     )
     dominance &= arcs.direction
     tops = [f"{labels} {word.dep_}" for labels, word in zip(nodes, facts.head_word, strict=True)]
-    return Group(
-        of_edus,
-        [
-            dominance,
-            Column.of(tops, "dependent top={}".format)[dependents] & dominance,
-            Column.of(tops, "head top={}".format)[heads] & dominance,
-        ],
-    )
+    of_dependent = Column.of(tops, "dependent top={}".format)[dependents]
+    of_head = Column.of(tops, "head top={}".format)[heads]
+    return Group(of_edus, [dominance, of_dependent & dominance, of_head & dominance])
 
 
 GROUPS = {group.__name__: group for group in (word, pos, position, length, syntax)}
@@ -190,7 +172,3 @@ def _places(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     edus = np.arange(len(numbers))
     ends = np.searchsorted(numbers, numbers, side="right")
     return edus - np.searchsorted(numbers, numbers), ends - edus - 1
-
-
-def _bucketed(kind: str) -> Callable[[int], str]:
-    return lambda number: f"{kind}={bucket_name(number)}"

@@ -1,4 +1,4 @@
-"""Features of many arcs at once, and the step from labelled arcs to a tree.
+"""Hold the features of all candidate arcs compactly, and turn the chosen arcs into a tree.
 
 A document of n EDUs has n² candidate arcs, but few distinct values of any feature. So features
 are named once for each distinct value, and arcs only point at those names.

@@ -1,19 +1,17 @@
-"""What the published methods share: fitting, edge cases, long documents and storage.
-
-A method knows documents, EDU bounds and trees. `_component.py` makes a component of it.
-"""
+"""The base classes of the methods, which handle fitting, edge cases, long documents and storage."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-from spacy.attrs import IS_SPACE
 from spacy.tokens import Doc
 
+from ..annotation import word_mask
 from ..decoders import in_windows
 from ..errors import DiscourseError
-from ..features.layout import edu_layout, paragraph_mask
+from ..features.layout import edu_layout
+from ..features.reading import Reading
 from ..tree import Tree, coarsen, find_inventory
 from . import _storage
 from ._excerpts import Excerpts
@@ -117,13 +115,13 @@ class Segmenter(Method):
         self.is_fitted = self.reads_structure = True
 
     def predict(self, doc: Doc) -> np.ndarray:
-        """The tokens that start an EDU. Every paragraph starts one."""
+        """The tokens that start an EDU. Every block of text starts one."""
         self.require_fitted()
-        is_word = doc.to_array(IS_SPACE) == 0
-        if not is_word.any():
+        if not word_mask(doc).any():
             return np.zeros(0, dtype=np.int64)
         self._require_syntax(doc)
-        return np.flatnonzero((self.segment(doc) & is_word) | paragraph_mask(doc))
+        reading = Reading(doc, structure=self.reads_structure)
+        return np.flatnonzero(reading.edu_starts(self.segment(reading.doc)) & word_mask(doc))
 
 
 class Parser(Method):
@@ -172,7 +170,9 @@ class Parser(Method):
         if len(bounds) < 2:
             return Tree([None] * len(bounds))
         self._require_syntax(doc)
-        if len(bounds) <= self.window:
+        reading = Reading(doc, bounds, structure=self.reads_structure)
+        doc, bounds, groups = reading.doc, reading.bounds, reading.groups(self.relations)
+        if len(bounds) <= self.window and not groups:
             return self.parse(doc, bounds)
 
         layout = edu_layout(doc, bounds)
@@ -184,4 +184,4 @@ class Parser(Method):
                 for _, edus in pieces
             ]
 
-        return in_windows([layout.strength], parse_pieces, self.window)[0]
+        return in_windows([layout.strength], parse_pieces, self.window, [groups])[0]

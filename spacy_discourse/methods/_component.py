@@ -1,4 +1,4 @@
-"""The components that run a published method.
+"""The spaCy components that run a published method.
 
 They are fitted in `initialize`, from all the examples at once, and ignore `nlp.update`.
 """
@@ -26,12 +26,17 @@ _FILE = "model.npz"
 
 
 class MethodComponent(Pipe):
-    """Scoring, storage, and syntax for training data that has none."""
+    """Wraps a method for spaCy: saves, loads and scores it."""
 
     def __init__(self, name: str, method: "Method", scorer: Scorer | None) -> None:
         self.name = name
         self.method = method
         self.scorer = scorer
+
+    @property
+    def reads_structure(self) -> bool:
+        """Whether it recognises Markdown and layout. Models saved by release 0.1.0 do not."""
+        return self.method.reads_structure
 
     def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
         # `Pipe.score` would add the component's `labels`, and the scorer has a setting so named.

@@ -1,21 +1,12 @@
-"""Some EDUs of a long document as a document of their own, so that a window costs its own size."""
+"""Copy some EDUs of a long document into a short `Doc`, which is quick to parse."""
 
 from typing import Any
 
 import numpy as np
 from spacy.tokens import Doc
 
-_ATTRIBUTES: list[int | str] = [
-    "HEAD",
-    "DEP",
-    "TAG",
-    "POS",
-    "LEMMA",
-    "MORPH",
-    "NORM",
-    "ENT_IOB",
-    "ENT_TYPE",
-]
+_SYNTAX: list[Any] = ["HEAD", "DEP"]
+_OTHERS: list[Any] = ["TAG", "POS", "LEMMA", "MORPH", "NORM", "ENT_IOB", "ENT_TYPE"]
 
 
 class Excerpts:
@@ -23,7 +14,7 @@ class Excerpts:
 
     def __init__(self, doc: Doc, bounds: np.ndarray, paragraph: np.ndarray) -> None:
         self._doc, self._bounds, self._paragraph = doc, bounds, paragraph
-        self._attributes = _ATTRIBUTES if doc.has_annotation("DEP") else _ATTRIBUTES[2:]
+        self._attributes = _SYNTAX + _OTHERS if doc.has_annotation("DEP") else _OTHERS
         self._array = doc.to_array(self._attributes)
 
     def of(self, edus: np.ndarray) -> tuple[Doc, np.ndarray]:

@@ -67,6 +67,11 @@ class LinearModel:
     bias: np.ndarray
 
     @classmethod
+    def zeros(cls, index: FeatureIndex, classes: list[str]) -> Self:
+        weights = np.zeros((len(index), len(classes)), dtype=np.float32)
+        return cls(index, classes, weights, np.zeros(len(classes), dtype=np.float32))
+
+    @classmethod
     def from_estimator(cls, index: FeatureIndex, estimator: Any) -> Self:
         """Copy a fitted linear classifier of scikit-learn, with a column for each of its classes.
 
@@ -99,12 +104,8 @@ class LinearModel:
         ]
 
     def get_state(self) -> dict[str, Any]:
-        return {
-            "features": self.index.names,
-            "classes": self.classes,
-            "weights": self.weights,
-            "bias": self.bias,
-        }
+        state = {"classes": self.classes, "weights": self.weights, "bias": self.bias}
+        return {"features": self.index.names, **state}
 
     @classmethod
     def from_state(cls, state: Mapping[str, Any]) -> Self:

@@ -1,4 +1,4 @@
-"""The one file format of the published methods: an npz archive of arrays and a JSON header."""
+"""Save and load a fitted method as an npz archive of arrays with a JSON header."""
 
 import io
 import json

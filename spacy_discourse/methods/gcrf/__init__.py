@@ -1,7 +1,4 @@
-"""The greedy CRF parser of Feng and Hirst (2014): the factory `gcrf_parser`.
-
-spaCy imports this module for every `Language`, so the method itself loads on use.
-"""
+"""The greedy CRF parser of Feng and Hirst (2014): the factory `gcrf_parser`."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Bottom-up tree-building (section 4) and post-editing (section 5, Algorithm 1)."""
+"""Build a tree by merging adjacent units (section 4), and post-edit it (section 5)."""
 
 import heapq
 from dataclasses import dataclass

@@ -19,7 +19,7 @@ _DEEPEST = 32  # levels of syntax that are climbed in search of a common ancesto
 
 
 class EduFeatures:
-    """The features that depend on one EDU alone, named once for all the pairs that use them."""
+    """The features of each single EDU, computed once for all the pairs that it is part of."""
 
     def __init__(self, doc: Doc, bounds: np.ndarray) -> None:
         self.facts = facts = EduFacts(doc, bounds, mend_sentences=True)
@@ -185,7 +185,7 @@ class GcrfFeatures:
         return names
 
     def _attached_outside(self, unit: Unit) -> list[int]:
-        """The unit's EDUs that it does not itself dominate. There is always one."""
+        """The unit's EDUs whose dominator is not inside the unit. There is always one."""
         dominator = self.text.dominator
         edus = range(unit.start, unit.end)
         return [edu for edu in edus if dominator[edu] not in edus]

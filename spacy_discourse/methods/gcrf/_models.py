@@ -1,4 +1,4 @@
-"""The local models: a structure CRF and a relation CRF."""
+"""Run the paper's local models: one CRF says which units merge, and one names the relation."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The work flow of section 3: each sentence, then the text; each built, then post-edited."""
+"""Feng and Hirst's parser: it builds a tree for each sentence, then one over the sentences."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -20,7 +20,7 @@ _SEED = 0
 
 
 class GcrfParser(Parser):
-    """`crfs` holds the four local models, and with post-editing four more, by the paper's names."""
+    """Merges units greedily. `crfs` has four local models, or eight with post-editing."""
 
     name = "gcrf_parser"
 
@@ -107,7 +107,7 @@ class GcrfParser(Parser):
             return fit_relation(data, labels, self.relation_l2, self.iterations)
 
         relation = self.crfs[_name("M", intra, "rel")] = relation_crf()
-        # A model errs too little on what it has seen, so each half is parsed by the other's.
+        # A model makes few errors on its training data, so each half gets the other half's model.
         halves = oracles[::2], oracles[1::2]
         for half, other in zip(halves[::-1], [structure_crf(x, 0.5) for x in halves], strict=True):
             for oracle in half:

@@ -1,4 +1,4 @@
-"""The chains that the local models learn from, and their fitting."""
+"""Collect training chains from gold trees, and fit the two CRFs to them."""
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
@@ -25,7 +25,7 @@ class GoldSplit(NamedTuple):
 
 
 class Oracle(Windows):
-    """A sentence, or a text of sentences, that keeps every chain which tree-building forms on it.
+    """Builds the tree of one sentence or text from gold answers, and records every chain formed.
 
     It acts as the local models. First it builds the gold tree, merging sisters in the random
     order of `priority`; `explore` then adds the chains that a fallible model runs into.
@@ -148,13 +148,12 @@ def _fit(
     iterations: int,
 ) -> Crf:
     index, features = FeatureIndex.fit(data.features, min_count=2)
-    classes = [label + place for place in _PLACES for label in labels]
-    weights = np.zeros((len(index), len(classes)), dtype=np.float32)
+    linear = LinearModel.zeros(index, [label + place for place in _PLACES for label in labels])
     transitions = np.where(allowed, 0, IMPOSSIBLE)
     if data.chains:  # there are none among sentences in a treebank of single sentences
         gold = np.array([labels.index(label) for label in data.labels])
         penalties = [l2, l2 * _CONTEXT_PENALTY, l2 * _CONTEXT_PENALTY]
         likelihood = Likelihood(features, gold, data.chains, possible, allowed, penalties)
         fitted, transitions = likelihood.minimize(iterations)
-        weights = fitted.reshape(weights.shape)
-    return Crf(LinearModel(index, classes, weights, np.zeros(len(classes))), transitions)
+        linear.weights = fitted.reshape(linear.weights.shape)
+    return Crf(linear, transitions)

@@ -1,7 +1,4 @@
-"""HILDA (Hernault et al. 2010): the factories `hilda_segmenter` and `hilda_parser`.
-
-spaCy imports this module for every `Language`, so the method itself loads on use.
-"""
+"""HILDA (Hernault et al. 2010): the factories `hilda_segmenter` and `hilda_parser`."""
 
 from collections.abc import Callable
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from spacy.attrs import IS_SPACE
 from spacy.tokens import Doc
 
 from ...features._gap_rules import Rule, gap_rules
+from ...features._tokens import word_positions
 from ...features.layout import paragraph_mask, sentence_mask
 from .._base import GoldEdus, Segmenter, State
 from .._linear import FeatureIndex, LinearModel
@@ -26,12 +26,14 @@ class HildaSegmenter(Segmenter):
     def fit(self, gold: Sequence[GoldEdus]) -> None:
         rows = (row for doc, _ in gold for row in word_features(doc))
         index, matrix = FeatureIndex.fit(rows, min_count=2)
-        starts = np.concatenate([np.isin(_words(doc), bounds[:, 0]) for doc, bounds in gold])
+        starts = np.concatenate(
+            [np.isin(word_positions(doc), bounds[:, 0]) for doc, bounds in gold]
+        )
         self.seg.fit(index, matrix, [_BOUNDARY if start else "inside" for start in starts])
 
     def segment(self, doc: Doc) -> np.ndarray:
         starts = np.zeros(len(doc), dtype=bool)
-        starts[_words(doc)] = self.seg.margins(word_features(doc), _BOUNDARY) > 0
+        starts[word_positions(doc)] = self.seg.margins(word_features(doc), _BOUNDARY) > 0
         return starts
 
     def linear_models(self) -> dict[str, LinearModel]:
@@ -85,7 +87,3 @@ def _contextual_features(doc: Doc, i: int, rule: Rule | None) -> list[str]:
         f"rule={n_w} {marks} {n_r.label}",
         f"rule={n_p.label} -> {marks} {n_r.label}",
     ]
-
-
-def _words(doc: Doc) -> np.ndarray:
-    return np.flatnonzero(doc.to_array(IS_SPACE) == 0)

@@ -96,8 +96,7 @@ class Svm:
         from sklearn.svm import SVC, LinearSVC
 
         if len(set(classes)) == 1 or len(index) == 0:  # nothing to tell apart
-            weights = np.zeros((len(index), 1), dtype=np.float32)
-            self.model = LinearModel(index, [classes[0]], weights, np.zeros(1, dtype=np.float32))
+            self.model = LinearModel.zeros(index, [classes[0]])
         elif self.kernel == "linear":
             linear = LinearSVC(C=self.C, dual=True, tol=0.1, max_iter=10_000, random_state=0)
             self.model = LinearModel.from_estimator(index, linear.fit(matrix, classes))

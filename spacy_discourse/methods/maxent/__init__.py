@@ -1,7 +1,4 @@
-"""The two-stage parser of Morey et al. (2018): the factory `maxent_parser`.
-
-spaCy imports this module for every `Language`, so the method itself loads on use.
-"""
+"""The two-stage parser of Morey et al. (2018): the factory `maxent_parser`."""
 
 from collections.abc import Callable
 

@@ -189,7 +189,7 @@ def _within_sentences(features: ArcFeatures, tree: Tree) -> _Candidates:
 def _across_sentences(
     features: ArcFeatures, tree: Tree, random: np.random.Generator
 ) -> _Candidates:
-    """Arcs between the heads of sentences. Of several EDUs that leave one, the highest heads it."""
+    """All arcs between sentences. Each sentence is represented by its highest EDU in the tree."""
     sentence = features.facts.sentence
     tops = np.zeros(sentence[-1] + 1, dtype=np.int64)
     for edu in reversed(tree.preorder):
@@ -229,8 +229,7 @@ def _logistic_regression(
 
     names = np.unique(classes).tolist()
     if len(names) == 1 or not len(index):  # nothing to learn from
-        zeros = np.zeros((len(index), len(names)), dtype=np.float32)
-        return LinearModel(index, names, zeros, np.zeros(len(names), dtype=np.float32))
+        return LinearModel.zeros(index, names)
     estimator = LogisticRegression(C=C, solver="newton-cg", tol=1e-4, max_iter=25)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)

@@ -1,7 +1,4 @@
-"""The dependency parser of Li et al. (2014): the factory `mira_parser`.
-
-spaCy imports this module for every `Language`, so the method itself loads on use.
-"""
+"""The dependency parser of Li et al. (2014): the factory `mira_parser`."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Text-level discourse dependency parsing (Li, Wang, Cao and Li 2014)."""
+"""Li et al.'s (2014) parser: it scores every arc, and finds the best dependency tree."""
 
 from collections.abc import Callable, Sequence
 from functools import reduce
@@ -23,7 +23,7 @@ from .._arcs import (
     multinuclear_relations,
 )
 from .._base import GoldTree, Parser, State, check_choice
-from .._linear import FeatureIndex, LinearModel
+from .._linear import LinearModel
 
 LI_GROUPS = (*GROUPS, "similarity")
 DECODERS = {"eisner": eisner, "mst": mst}
@@ -107,7 +107,7 @@ class MiraParser(Parser):
             (features(heads, np.arange(len(heads))) for features, (heads, _) in pairs), min_count=2
         )
         self.multinuclear = multinuclear_relations(trees)
-        self.model = _zero_model(index, ["any relation", "ROOT", *relations])
+        self.model = LinearModel.zeros(index, ["any relation", "ROOT", *relations])
         return [Instance(self._matrix(features), answer) for features, answer in pairs]
 
     def learn(self, instances: list[Instance]) -> None:
@@ -164,7 +164,7 @@ class MiraParser(Parser):
         }
 
     def set_state(self, state: State) -> None:
-        # What the weights were trained with outranks the config: no group is ever left out.
+        # The weights need the groups and scheme that they were trained with, whatever the config.
         self.model = LinearModel.from_state(state["model"])
         self.groups, self.scheme = state["groups"], state["scheme"]
         self.multinuclear = state["multinuclear"]
@@ -183,11 +183,6 @@ def _similarity(facts: EduFacts) -> Callable[[Arcs], Group]:
     return lambda arcs: Group(
         [], [Column(c.codes[arcs.heads, arcs.dependents].astype(int), c.names) for c in columns]
     )
-
-
-def _zero_model(index: FeatureIndex, classes: list[str]) -> LinearModel:
-    weights = np.zeros((len(index), len(classes)), dtype=np.float32)
-    return LinearModel(index, classes, weights, np.zeros(len(classes), dtype=np.float32))
 
 
 def _loss(gold: LabelledTree, predicted: LabelledTree) -> int:

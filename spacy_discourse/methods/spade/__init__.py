@@ -1,7 +1,4 @@
-"""SPADE (Soricut and Marcu 2003): the factories `spade_segmenter` and `spade_parser`.
-
-spaCy imports this module for every `Language`, so the method itself loads on use.
-"""
+"""SPADE (Soricut and Marcu 2003): the factories `spade_segmenter` and `spade_parser`."""
 
 from collections.abc import Callable
 

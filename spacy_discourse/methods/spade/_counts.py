@@ -1,4 +1,4 @@
-"""Maximum-likelihood estimates, smoothed by interpolation with ever more general contexts."""
+"""Estimate probabilities from counts, and back off to more general contexts for rare ones."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
