@@ -3,43 +3,37 @@
 The graph reads one chunk of subwords, and attends to the keys and values of earlier chunks.
 
     inputs   embeddings (new, width), mask (new, all), key_positions (1, all),
-             query_positions (1, new), and for each layer N: keys.N and values.N (earlier, size)
-    outputs  states (new, layers, width), and for each layer N: all_keys.N and all_values.N
+             query_positions (1, new), and memory.0, memory.1, ... (earlier, size), which are
+             the first layer's keys, its values, the second layer's keys, and so on
+    outputs  each memory with the new subwords (all, size), then states (new, layers, width)
 
 Keys are kept without their rotation, so that the caller may drop old ones and count anew.
 """
 
-from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
 from ._gguf import GgufModel
 from ._graph import Graph
 
-#: The most subwords that one step may attend to.
-POSITIONS = 4096
-# In Gemma 3, five layers of each six attend locally, with a shorter wavelength.
-_GEMMA_LOCAL_BASE, _GEMMA_PERIOD = 10_000.0, 6
 
-
-def causal_graph(model: GgufModel, layers: Sequence[int], integers: bool) -> bytes:
-    """Return the serialised graph that gives the states after `layers`, counted from 1."""
-    builder = _Builder(model, integers)
-    graph = builder.graph
+def write_causal_graph(model: GgufModel, layers: list[int], integers: bool, folder: Path) -> None:
+    """Write the graph that gives the states after `layers`, counted from 1."""
+    graph = Graph(folder, integers)
+    builder = _Builder(model, graph)
     states = [graph.input("embeddings", ["new", model.width])]
     for layer in range(max(layers)):
         x = graph.op("Add", states[-1], builder.attention(states[-1], layer))
         states.append(graph.op("Add", x, builder.feed_forward(x, layer)))
     joined = graph.op("Concat", *(states[layer] for layer in layers), axis=1)
     graph.output("states", graph.reshape(joined, -1, len(layers), model.width))
-    return graph.serialize()
+    graph.save()
 
 
 class _Builder:
-    def __init__(self, model: GgufModel, integers: bool) -> None:
-        self.model = model
-        self.gemma = model.architecture == "gemma3"
-        self.graph = Graph(integers)
+    def __init__(self, model: GgufModel, graph: Graph) -> None:
+        self.model, self.graph = model, graph
         self.graph.input("mask", ["new", "all"])
         self.graph.input("key_positions", [1, "all"], integer=True)
         self.graph.input("query_positions", [1, "new"], integer=True)
@@ -48,13 +42,13 @@ class _Builder:
     def attention(self, x: str, layer: int) -> str:
         graph, model = self.graph, self.model
         groups, size = model.key_heads, model.head_size
-        weights = [self._weight(layer, f"attn_{name}") for name in "qkv"]
+        weights = [self.model.weight(layer, f"attn_{name}") for name in "qkv"]
         query, key, value = graph.linear(self._norm(x, layer, "attn_norm"), *weights)
-        if self.gemma:
+        if self.model.gemma:
             query = self._norm(graph.reshape(query, -1, size), layer, "attn_q_norm")
             key = self._norm(graph.reshape(key, -1, size), layer, "attn_k_norm")
-        key = self._with_earlier(graph.reshape(key, -1, groups * size), f"keys.{layer}")
-        value = self._with_earlier(value, f"values.{layer}")
+        key = self._with_earlier(graph.reshape(key, -1, groups * size), f"memory.{2 * layer}")
+        value = self._with_earlier(value, f"memory.{2 * layer + 1}")
 
         query = self._rotate(query, "query_positions", model.heads, layer)
         query = graph.op("Mul", query, np.float32(size**-0.5))
@@ -67,22 +61,23 @@ class _Builder:
         shares = graph.op("Softmax", graph.op("Add", scores, "mask"), axis=-1)
         mixed = graph.transpose(graph.op("MatMul", shares, value), 2, 0, 1, 3)
         mixed = graph.reshape(mixed, -1, model.heads * size)
-        [output] = graph.linear(mixed, self._weight(layer, "attn_output"))
-        return self._norm(output, layer, "post_attention_norm") if self.gemma else output
+        [output] = graph.linear(mixed, self.model.weight(layer, "attn_output"))
+        return self._norm(output, layer, "post_attention_norm") if self.model.gemma else output
 
     def feed_forward(self, x: str, layer: int) -> str:
         graph = self.graph
-        weights = [self._weight(layer, name) for name in ("ffn_gate", "ffn_up")]
+        weights = [self.model.weight(layer, name) for name in ("ffn_gate", "ffn_up")]
         gate, up = graph.linear(self._norm(x, layer, "ffn_norm"), *weights)
-        gate = graph.op("FastGelu", gate) if self.gemma else graph.op("QuickGelu", gate, alpha=1.0)
-        [output] = graph.linear(graph.op("Mul", gate, up), self._weight(layer, "ffn_down"))
-        return self._norm(output, layer, "post_ffw_norm") if self.gemma else output
-
-    def _weight(self, layer: int, name: str) -> np.ndarray:
-        return self.model.tensor(f"blk.{layer}.{name}.weight")
+        gate = (
+            graph.op("FastGelu", gate)
+            if self.model.gemma
+            else graph.op("QuickGelu", gate, alpha=1.0)
+        )
+        [output] = graph.linear(graph.op("Mul", gate, up), self.model.weight(layer, "ffn_down"))
+        return self._norm(output, layer, "post_ffw_norm") if self.model.gemma else output
 
     def _norm(self, x: str, layer: int, name: str) -> str:
-        gain = self._weight(layer, name)
+        gain = self.model.weight(layer, name)
         return self.graph.op(
             "SimplifiedLayerNormalization", x, gain, axis=-1, epsilon=self.model.epsilon
         )
@@ -95,16 +90,14 @@ class _Builder:
 
     def _rotate(self, x: str, positions: str, heads: int, layer: int) -> str:
         """Apply the rotary position embedding. GGUF pairs Llama's neighbouring dimensions."""
-        size, base = self.model.head_size, self.model.rope_base
-        if self.gemma and (layer + 1) % _GEMMA_PERIOD:
-            base = _GEMMA_LOCAL_BASE
+        size, base = self.model.head_size, self.model.rotation_base(layer)
         if base not in self._waves:
-            angles = np.outer(np.arange(POSITIONS), base ** (-np.arange(0, size, 2) / size))
-            self._waves[base] = [
-                self.graph.op("Identity", wave(angles).astype(np.float32))
-                for wave in (np.cos, np.sin)
-            ]
+            self._waves[base] = [self.graph.constant(wave) for wave in self.model.rotations(base)]
         x = self.graph.reshape(x, 1, -1, heads * size)
         return self.graph.op(
-            "RotaryEmbedding", x, positions, *self._waves[base], interleaved=int(not self.gemma)
+            "RotaryEmbedding",
+            x,
+            positions,
+            *self._waves[base],
+            interleaved=int(not self.model.gemma),
         )

@@ -1,86 +1,74 @@
-"""Run SmolLM2 or Gemma 3 with ONNX Runtime, from a GGUF file that is converted once."""
+"""Run SmolLM2 or Gemma 3 from its GGUF file, reading subwords from left to right."""
 
-import json
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
-from ._runtime import open_session
-from ._subwords import tokenize
-from ._windows import layers_at
+from ._gguf import GgufModel
+from ._runtime import Session
+from ._subwords import gguf_tokenizer
 
-# Subwords that go through the graph at once. Fewer waste less on masked attention.
+#: Takes the embeddings (new, width) of some subwords and a memory of earlier ones. Returns their
+#: states (new, layers, width) and the longer memory. A memory holds each layer's keys, then its
+#: values, with a row for each subword.
+Step = Callable[[np.ndarray, list[Any]], tuple[np.ndarray, list[Any]]]
+
+# Old subwords are forgotten after each chunk. Trained heads depend on this number.
 _CHUNK = 192
 
 
 class CausalModel:
-    """A converted model, which reads subwords from left to right."""
+    """A language model whose layers are run by `step`, on at most `step_size` subwords at once."""
 
     causal = True
-    limit: int | None = 4095
 
-    @staticmethod
-    def convert(source: Path, folder: Path, depths: Sequence[float], integers: bool) -> None:
-        """Write what `CausalModel` loads into `folder`."""
-        from ._causal_graph import causal_graph
-        from ._gguf import GgufModel
-
-        model = GgufModel(source)
-        layers = layers_at(depths, model.depth)
-        (folder / "model.onnx").write_bytes(causal_graph(model, layers, integers))
-        np.save(folder / "embeddings.npy", model.embeddings())
-        model.tokenizer().save(str(folder / "tokenizer.json"), pretty=False)
-        settings = {
-            "start_token": model.start_token,
-            "embedding_scale": model.width**0.5 if model.architecture == "gemma3" else 1.0,
-            "shape": [len(layers), model.width],
-        }
-        (folder / "settings.json").write_text(json.dumps(settings), encoding="utf-8")
-
-    def __init__(self, folder: Path) -> None:
-        from tokenizers import Tokenizer
-
-        self._settings = json.loads((folder / "settings.json").read_text(encoding="utf-8"))
-        self.shape: tuple[int, ...] = tuple(self._settings["shape"])
-        self._tokenizer = Tokenizer.from_file(str(folder / "tokenizer.json"))
-        self._embeddings = np.load(folder / "embeddings.npy", mmap_mode="r")
-        self._session = open_session(folder / "model.onnx")
-        inputs = self._session.get_inputs()
-        self._memory = {each.name: each.shape[1] for each in inputs if "." in each.name}
-
-    def tokenize(self, text: str) -> tuple[list[int], np.ndarray]:
-        return tokenize(self._tokenizer, text)
+    def __init__(self, model: GgufModel, layers: list[int], step: Step, step_size: int) -> None:
+        self.limit: int | None = model.positions - 1
+        self.shape = (len(layers), model.width)
+        self.tokenize = gguf_tokenizer(model)
+        self._model, self._step, self._step_size = model, step, step_size
+        self._start = model.tokenizer_field("bos_token_id")
+        no_rows = np.zeros((0, model.key_heads * model.head_size), np.float32)
+        self._no_memory = [no_rows] * (2 * max(layers))
 
     def forward(self, ids: list[int]) -> np.ndarray:
-        return np.concatenate(list(self.read(ids, len(ids))))
+        return self._continue([self._start, *ids], self._no_memory)[0][1:]
 
-    def read(self, ids: Sequence[int], context: int) -> Iterator[np.ndarray]:
+    def read(self, ids: list[int], context: int) -> Iterator[np.ndarray]:
         """Yield the states (subwords, layers, width) of `ids`, a chunk at a time.
 
         Each chunk attends to `context` subwords before it, and always to the start token, on
         which a causal model parks its attention.
         """
-        ids = [self._settings["start_token"], *ids]
-        memory = {name: np.zeros((0, size), np.float32) for name, size in self._memory.items()}
-        wanted = ["states", *(f"all_{name}" for name in memory)]
-        earlier = 0
+        context = min(context, self._model.positions - 1 - _CHUNK)
+        ids, memory = [self._start, *ids], self._no_memory
         for first in range(0, len(ids), _CHUNK):
-            chunk = ids[first : first + _CHUNK]
-            positions = np.arange(earlier + len(chunk), dtype=np.int64)[None]
-            inputs = {
-                "embeddings": self._embed(chunk),
-                "mask": np.where(positions > positions.T[earlier:], -np.inf, 0).astype(np.float32),
-                "key_positions": positions,
-                "query_positions": positions[:, earlier:],
-            }
-            states, *found = self._session.run(wanted, inputs | memory)
+            states, memory = self._continue(ids[first : first + _CHUNK], memory)
             yield states if first else states[1:]
-            kept = np.r_[0, max(1, positions.size - context) : positions.size]
-            memory = {name: rows[kept] for name, rows in zip(memory, found, strict=True)}
-            earlier = len(kept)
+            count = len(memory[0])
+            kept = np.r_[0, max(1, count - context) : count]
+            memory = [rows[kept] for rows in memory]
 
-    def _embed(self, ids: Sequence[int]) -> np.ndarray:
-        blocks = self._embeddings[ids]
-        rows = blocks["counts"] * blocks["step"].astype(np.float32)[..., None]
-        return rows.reshape(len(ids), -1) * np.float32(self._settings["embedding_scale"])
+    def _continue(self, ids: list[int], memory: list[Any]) -> tuple[np.ndarray, list[Any]]:
+        embeddings, parts = self._model.embed(ids), []
+        for first in range(0, len(ids), self._step_size):
+            states, memory = self._step(embeddings[first : first + self._step_size], memory)
+            parts.append(states)
+        return np.concatenate(parts), memory
+
+
+def onnx_step(
+    session: Session, embeddings: np.ndarray, memory: list[Any]
+) -> tuple[np.ndarray, list[Any]]:
+    """The `Step` that runs a graph from `write_causal_graph`."""
+    earlier = len(memory[0])
+    positions = np.arange(earlier + len(embeddings), dtype=np.int64)[None]
+    inputs = {
+        "embeddings": embeddings,
+        "mask": np.where(positions > positions.T[earlier:], -np.inf, 0).astype(np.float32),
+        "key_positions": positions,
+        "query_positions": positions[:, earlier:],
+    }
+    *memory, states = session.run(inputs | {f"memory.{i}": rows for i, rows in enumerate(memory)})
+    return states, memory

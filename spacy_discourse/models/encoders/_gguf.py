@@ -1,68 +1,96 @@
-"""Read a Llama or Gemma 3 model from a GGUF file: its sizes, its weights and its tokenizer."""
+"""Read a Llama or Gemma 3 model from a GGUF file: its sizes, its weights and its vocabulary.
 
+The `gguf` package unpacks the quantised weights. Its own reader is not used, as it makes an array
+for every entry of the vocabulary, which takes many seconds and hundreds of megabytes.
+"""
+
+import mmap
+import struct
 from pathlib import Path
 from typing import Any
 
-import gguf
 import numpy as np
-from tokenizers import Regex, Tokenizer, models, normalizers, pre_tokenizers
+
+# GGUF's value types by number, as `struct` codes. "s" is a string, and "a" an array.
+_CODES = "BbHhIif?saQqd"
+_MAGIC_AND_VERSION = 8
+# In Gemma 3, five layers of each six attend locally, with a shorter wavelength.
+_GEMMA_LOCAL_BASE, _GEMMA_PERIOD = 10_000.0, 6
+_MOST_POSITIONS = 8192
 
 
 class GgufModel:
-    """An open GGUF file. Opening takes many seconds, so callers keep what they derive from it."""
+    """An open GGUF file. Its checksum must be known, as its structure is taken on trust."""
 
     def __init__(self, path: Path) -> None:
-        self._reader = gguf.GGUFReader(path)
-        self._tensors = {tensor.name: tensor for tensor in self._reader.tensors}
-        self.architecture: str = self._field("general.architecture")
+        with path.open("rb") as file:
+            self._data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        self._data.seek(_MAGIC_AND_VERSION)
+        tensors, fields = self._read("Q"), self._read("Q")
+        self._fields = {self._read("s"): self._read(_CODES[self._read("I")]) for _ in range(fields)}
+        self._tensors = {self._read("s"): self._read_layout() for _ in range(tensors)}
+        self._start = self._data.tell() + -self._data.tell() % self._fields.get(
+            "general.alignment", 32
+        )
+
+        self.gemma: bool = self._fields["general.architecture"] == "gemma3"
         self.depth: int = self._size("block_count")
         self.width: int = self._size("embedding_length")
         self.heads: int = self._size("attention.head_count")
         self.key_heads: int = self._size("attention.head_count_kv")
         self.head_size: int = self._size("attention.key_length") or self.width // self.heads
         self.epsilon: float = self._size("attention.layer_norm_rms_epsilon")
-        self.rope_base: float = self._size("rope.freq_base")
-        self.start_token: int = self._field("tokenizer.ggml.bos_token_id")
+        #: The most subwords that every layer can attend to.
+        self.positions: int = min(
+            self._size("attention.sliding_window") or self._size("context_length"), _MOST_POSITIONS
+        )
 
-    def tensor(self, name: str) -> np.ndarray:
-        found = self._tensors[name]
-        return np.array(gguf.dequantize(found.data, found.tensor_type), np.float32)
+    def tokenizer_field(self, key: str) -> Any:
+        return self._fields[f"tokenizer.ggml.{key}"]
 
-    def embeddings(self) -> np.ndarray:
-        """The input embeddings as they are stored: rows of Q8_0 blocks, a scale and 32 counts."""
-        block = np.dtype([("step", np.float16), ("counts", np.int8, 32)])
-        return np.asarray(self._tensors["token_embd.weight"].data).view(block)
+    def weight(self, layer: int, name: str) -> np.ndarray:
+        """Return a vector, or an (outputs, inputs) matrix, of a layer counted from 0."""
+        return self._rows(f"blk.{layer}.{name}.weight", slice(None))
 
-    def tokenizer(self) -> Tokenizer:
-        """The tokenizer, without special tokens: users' text never turns into one."""
-        pieces = self._field("tokenizer.ggml.tokens")
-        if self._field("tokenizer.ggml.model") == "gpt2":
-            merges = [tuple(merge.split(" ")) for merge in self._field("tokenizer.ggml.merges")]
-            tokenizer = Tokenizer(models.BPE({p: i for i, p in enumerate(pieces)}, merges))
-            tokenizer.pre_tokenizer = pre_tokenizers.ByteLevel(add_prefix_space=False)
-            return tokenizer
-        return self._sentencepiece(pieces)
+    def embed(self, ids: list[int]) -> np.ndarray:
+        """Return the input of the first layer. Only these rows are read from the file."""
+        return self._rows("token_embd.weight", ids) * np.float32(
+            self.width**0.5 if self.gemma else 1
+        )
 
-    def _sentencepiece(self, pieces: list[str]) -> Tokenizer:
-        """SentencePiece joins the pair whose result scores best, so scores give the merges."""
-        kinds, scores = (self._field(f"tokenizer.ggml.{key}") for key in ("token_type", "scores"))
-        vocabulary = {piece: i for i, piece in enumerate(pieces)}
-        merges = [
-            (piece[:cut], piece[cut:])
-            for i in np.argsort(-np.array(scores), kind="stable").tolist()
-            if kinds[i] == gguf.TokenType.NORMAL or pieces[i] == "\n\n"
-            for piece in [pieces[i]]
-            for cut in range(1, len(piece))
-            if piece[:cut] in vocabulary and piece[cut:] in vocabulary
-        ]
-        tokenizer = Tokenizer(models.BPE(vocabulary, merges, byte_fallback=True))
-        tokenizer.normalizer = normalizers.Replace(" ", "▁")
-        tokenizer.pre_tokenizer = pre_tokenizers.Split(Regex("▁"), "merged_with_next")
-        return tokenizer
+    def rotation_base(self, layer: int) -> float:
+        local = self.gemma and (layer + 1) % _GEMMA_PERIOD
+        return _GEMMA_LOCAL_BASE if local else self._size("rope.freq_base")
+
+    def rotations(self, base: float) -> list[np.ndarray]:
+        """Return the rotary position embedding's cosines and sines, (positions, head size / 2)."""
+        frequencies = base ** (-np.arange(0, self.head_size, 2) / self.head_size)
+        angles = np.outer(np.arange(self.positions), frequencies)
+        return [wave(angles).astype(np.float32) for wave in (np.cos, np.sin)]
 
     def _size(self, key: str) -> Any:
-        return self._field(f"{self.architecture}.{key}")
+        return self._fields.get(f"{self._fields['general.architecture']}.{key}")
 
-    def _field(self, key: str) -> Any:
-        field = self._reader.fields.get(key)
-        return None if field is None else field.contents()
+    def _rows(self, name: str, rows: slice | list[int]) -> np.ndarray:
+        import gguf
+
+        shape, number, offset = self._tensors[name]
+        kind = gguf.GGMLQuantizationType(number)
+        in_bytes = gguf.quant_shape_to_byte_shape(shape, kind)
+        stored = np.ndarray(in_bytes, np.uint8, self._data, self._start + offset)
+        return np.array(gguf.dequantize(stored[rows], kind), np.float32)
+
+    def _read_layout(self) -> tuple[list[int], int, int]:
+        shape = [self._read("Q") for _ in range(self._read("I"))][::-1]
+        return shape, self._read("I"), self._read("Q")
+
+    def _read(self, code: str) -> Any:
+        read = self._data.read
+        if code == "s":
+            return read(int.from_bytes(read(8), "little")).decode()
+        if code != "a":
+            return struct.unpack(f"<{code}", read(struct.calcsize(code)))[0]
+        code, count = _CODES[self._read("I")], self._read("Q")
+        if code in "sa":
+            return [self._read(code) for _ in range(count)]
+        return np.frombuffer(read(count * struct.calcsize(code)), f"<{code}")

@@ -4,22 +4,22 @@ inputs   ids (subwords), which begin and end with the special tokens
 outputs  states (subwords, layers, width)
 """
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 
 from ._graph import Graph
+from ._mpnet_model import MpnetArchive
 
 _FIRST_POSITION = 2
 _BUCKETS, _EXACT, _FARTHEST = 16, 8, 128
 
 
-def mpnet_graph(
-    weights: Mapping[str, np.ndarray], config: dict[str, Any], layers: Sequence[int], integers: bool
-) -> bytes:
-    """Return the serialised graph that gives the states after `layers`, counted from 1."""
-    graph = Graph(integers)
+def write_mpnet_graph(
+    archive: MpnetArchive, layers: list[int], integers: bool, folder: Path
+) -> None:
+    """Write the graph that gives the states after `layers`, counted from 1."""
+    graph, config, weights = Graph(folder, integers), archive.config, archive.weights()
     width, heads = config["hidden_size"], config["num_attention_heads"]
     size = width // heads
 
@@ -58,7 +58,7 @@ def mpnet_graph(
         states.append(add_and_norm(x, *dense(hidden, f"{name}.output.dense"), f"{name}.output"))
     joined = graph.op("Concat", *(states[layer] for layer in layers), axis=1)
     graph.output("states", graph.reshape(joined, -1, len(layers), width))
-    return graph.serialize()
+    graph.save()
 
 
 def _buckets(count: int) -> np.ndarray:

@@ -1,97 +1,148 @@
-"""A frozen language model as a thinc layer: standardised hidden states for each token."""
+"""A frozen language model as a thinc layer, which gives each token's standardised states."""
 
-import contextlib
-import weakref
-from collections.abc import Callable, Iterator
-from contextvars import ContextVar
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from spacy.attrs import IDX, LENGTH
+from spacy.attrs import ORTH, SPACY
 from spacy.tokens import Doc
 from thinc.api import Model
 
 from ...features._tokens import word_positions
-from ...features.layout import paragraph_mask
-from ..layers._layers import layer
-from ._vector_cache import Encoder, cached_states, language_model
+from ..layers._layers import layer, shared
+from ._loading import Encoder
+from ._vector_cache import may_cache
+from ._word_states import subword_states
 
 _CLIP = 5.0
-_RECENT_BYTES = 2**28
-_recent: "weakref.WeakKeyDictionary[Doc, tuple[Any, np.ndarray, np.ndarray]]"
-_recent = weakref.WeakKeyDictionary()
-_caching = ContextVar("caching", default=False)
-
-
-@contextlib.contextmanager
-def caching_vectors() -> Iterator[None]:
-    """Keep the encoder's states on disk within this block. Users' text is never kept otherwise."""
-    token = _caching.set(True)
-    try:
-        yield
-    finally:
-        _caching.reset(token)
+# Version 2 counts in 8 bits, which leaves room to subtract a document's mean from clipped states.
+_STEP = 1 / 16
+_LARGEST_MEAN = 127 - round(_CLIP / _STEP)
+# A short text's mean is mostly noise, so it counts as if this many average words came with it.
+_PRIOR_WORDS = 40
+_BLOCK_ROWS = 4096
+# Training reads each document many times, and keeps this much of its counts in memory.
+_TRAINING_BYTES = 2**32
+_training: dict[tuple[Any, ...], np.ndarray] = {}
 
 
 def transformer(name: str, depths: list[float], window: int, context: int) -> Model:
+    """Version 1, which gives floats."""
     settings = {"name": name, "depths": list(depths), "window": window, "context": context}
-    return layer("transformer", _forward, _init, ["mean", "deviation"], settings)
+    return layer("transformer", _forward_floats, _init, ["mean", "deviation"], settings)
+
+
+def compact_transformer(
+    name: str, depths: list[float], window: int, context: int, centre: bool
+) -> Model:
+    """Version 2, which gives 8-bit counts of the layer's `step`."""
+    settings = {"name": name, "depths": list(depths), "window": window, "context": context}
+    settings |= {"version": 2, "centre": centre}
+    model = layer("transformer", _forward_counts, _init, ["mean", "deviation"], settings)
+    model.attrs["step"] = _STEP
+    return model
+
+
+def side_by_side(first: Model, second: Model) -> Model:
+    """The counts of two version 2 layers, joined for each token."""
+
+    def init(model: Model, X: Any = None, Y: Any = None) -> None:
+        width = sum(each.initialize(X=X).get_dim("nO") for each in model.layers)
+        model.set_dim("nO", width, force=True)
+
+    def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list, Callable]:
+        parts = zip(*(each(docs, is_train)[0] for each in model.layers), strict=True)
+        return [np.hstack(pair) for pair in parts], lambda _: []
+
+    model = layer("side_by_side", forward, init, [], {}, [first, second])
+    model.attrs["step"] = _STEP
+    return model
+
+
+def encoder_of(model: Model) -> Encoder:
+    """The encoder that a transformer layer reads."""
+    settings = model.attrs["settings"]
+    name, depths, window, context = map(settings.get, ("name", "depths", "window", "context"))
+    return Encoder(name, tuple(depths), window, context, settings.get("version", 1))
 
 
 def _init(model: Model, X: Any = None, Y: Any = None) -> None:
-    sample = np.concatenate([_states(model, doc)[word_positions(doc)] for doc in X])
-    sample = sample.astype(np.float32)
-    model.set_dim("nO", sample.shape[1], force=True)
-    model.set_param("mean", sample.mean(axis=0))
-    model.set_param("deviation", sample.std(axis=0) + np.float32(1e-3))
+    """Measure the mean and the deviation of each dimension, on a sample of documents."""
+    count, sums, squares = 0, 0, 0
+    for doc in X:
+        states, subwords = subword_states(encoder_of(model), doc)
+        rows = states[subwords[word_positions(doc)]].astype(np.float64)
+        count, sums, squares = count + len(rows), sums + rows.sum(0), squares + (rows**2).sum(0)
+    mean: Any = sums / count
+    compact = "step" in model.attrs
+    deviation = np.sqrt((squares / count - mean**2).clip(0)) + (1e-5 if compact else 1e-3)
+    model.set_dim("nO", len(mean) + 2 * compact, force=True)
+    model.set_param("mean", mean.astype(np.float32))
+    model.set_param("deviation", deviation.astype(np.float32))
 
 
-def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[np.ndarray], Callable]:
+def _standardised(model: Model, states: np.ndarray) -> np.ndarray:
+    states = states.astype(np.float32)
+    states -= np.asarray(model.get_param("mean"))
+    states /= np.asarray(model.get_param("deviation"))
+    return states.clip(-_CLIP, _CLIP, out=states)
+
+
+def _forward_floats(model: Model, docs: list[Doc], is_train: bool) -> tuple[list, Callable]:
     arrays = []
     for doc in docs:
-        if not len(word_positions(doc)):
+        if len(word_positions(doc)):
+            states, subwords = subword_states(encoder_of(model), doc)
+            arrays.append(_standardised(model, states[subwords]))
+        else:
             arrays.append(np.zeros((len(doc), model.get_dim("nO")), np.float32))
-            continue
-        states = _states(model, doc).astype(np.float32)
-        states -= np.asarray(model.get_param("mean"))
-        states /= np.asarray(model.get_param("deviation"))
-        arrays.append(states.clip(-_CLIP, _CLIP, out=states))
     return arrays, lambda _: []
 
 
-def _states(model: Model, doc: Doc) -> np.ndarray:
-    """Each token's states at its last subword. All components share one run of the encoder."""
-    settings = model.attrs["settings"]
-    encoder = Encoder(**{**settings, "depths": tuple(settings["depths"])})
-    text, last_characters = plain_text(doc)
-    key, starts, states = _recent.get(doc, (None, None, None))
-    if key != (encoder, text) or starts is None or states is None:
-        on_disk = _caching.get()
-        starts, states = cached_states(encoder, text) if on_disk else language_model(encoder)(text)
-        _remember(doc, ((encoder, text), starts, states))
-    return states[(np.searchsorted(starts, last_characters, "right") - 1).clip(0)]
+def _forward_counts(model: Model, docs: list[Doc], is_train: bool) -> tuple[list, Callable]:
+    # The members of an ensemble have layers that are equal, and need to count only once.
+    key = encoder_of(model), hash(np.asarray(model.get_param("mean")).tobytes())
+    arrays = [shared(_counts, doc, key, model=model) for doc in docs]
+    if model.attrs["settings"]["centre"]:
+        arrays = [_centred(*pair, is_train) for pair in zip(arrays, docs, strict=True)]
+    return arrays, lambda _: []
 
 
-def _remember(doc: Doc, entry: tuple[Any, np.ndarray, np.ndarray]) -> None:
-    total = 0
-    for other, (_, _, states) in reversed(list(_recent.items())):
-        total += states.nbytes
-        if total > _RECENT_BYTES:
-            _recent.pop(other, None)
-    _recent[doc] = entry
+def _counts(doc: Doc, key: Any, model: Model) -> np.ndarray:
+    if not may_cache(doc):
+        return _count(model, doc)
+    key = key, len(doc), hash(doc.to_array([ORTH, SPACY]).tobytes())
+    if key in _training:
+        return _training[key]
+    counts = _count(model, doc)
+    if sum(each.nbytes for each in _training.values()) < _TRAINING_BYTES:
+        _training[key] = counts
+    return counts
 
 
-def plain_text(doc: Doc) -> tuple[str, np.ndarray]:
-    """Return the text with single spaces and blank lines only, and each token's last offset."""
+def _count(model: Model, doc: Doc) -> np.ndarray:
+    """Each word's states. Two more columns say whether it shares its subword with the word
+    before and the word after, as Chinese characters often do."""
+    counts = np.zeros((len(doc), model.get_dim("nO")), np.int8)
     words = word_positions(doc)
-    start, length = doc.to_array([IDX, LENGTH]).astype(np.int64)[words].T
-    gaps = np.where(paragraph_mask(doc)[words], 2, start > np.roll(start + length, 1))
-    gaps[:1] = 0
-    source = doc.text
-    text = "".join(
-        ("", " ", "\n\n")[gap] + source[first : first + size]
-        for gap, first, size in zip(gaps.tolist(), start.tolist(), length.tolist(), strict=True)
-    )
-    last = np.zeros(len(doc), np.int64)
-    last[words] = np.cumsum(gaps + length) - 1
-    return text, last
+    if not len(words):
+        return counts
+    states, subwords = subword_states(encoder_of(model), doc)
+    for block in np.split(words, range(_BLOCK_ROWS, len(words), _BLOCK_ROWS)):
+        counts[block, :-2] = np.rint(_standardised(model, states[subwords[block]]) / _STEP)
+    joined = np.diff(subwords[words]) == 0
+    counts[words[1:], -2] = counts[words[:-1], -1] = joined * round(_CLIP / _STEP)
+    return counts
+
+
+def _centred(counts: np.ndarray, doc: Doc, is_train: bool) -> np.ndarray:
+    """Subtract the document's mean, most of which says only what language it is in.
+
+    Training subtracts a random share of it, as short texts and mixed ones will keep some.
+    """
+    sums = counts.sum(axis=0, dtype=np.int32)
+    mean = sums / (len(shared(word_positions, doc)) + _PRIOR_WORDS)
+    mean[-2:] = 0
+    if is_train:
+        mean *= min(1.0, np.random.uniform(0, 2))
+    return counts - np.rint(mean).clip(-_LARGEST_MEAN, _LARGEST_MEAN).astype(np.int8)

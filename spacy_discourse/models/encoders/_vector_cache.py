@@ -1,31 +1,37 @@
-"""Subword states on disk, so that training runs the encoder once a text."""
+"""Keep an encoder's states on disk, so that training runs the encoder once for each text."""
 
+import contextlib
 import functools
 import hashlib
 import json
 import os
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
+from spacy.tokens import Doc
 
+from ...annotation._corpus import is_corpus
 from ._encoder_files import cache_folder
-from ._language_model import LanguageModel
+from ._loading import Encoder, open_encoder
+
+_caching = ContextVar("caching", default=False)
 
 
-class Encoder(NamedTuple):
-    """All that decides a text's states."""
+@contextlib.contextmanager
+def caching_vectors() -> Iterator[None]:
+    """Treat every document in this block as training text, whose states are kept on disk."""
+    token = _caching.set(True)
+    try:
+        yield
+    finally:
+        _caching.reset(token)
 
-    name: str
-    depths: tuple[float, ...]
-    window: int
-    context: int
 
-
-@functools.lru_cache(maxsize=2)
-def language_model(encoder: Encoder) -> LanguageModel:
-    """Load a model once a process, however many components read it."""
-    return LanguageModel(*encoder)
+def may_cache(doc: Doc) -> bool:
+    """Whether this is training text. The states of users' other text are never kept."""
+    return _caching.get() or is_corpus(doc)
 
 
 @functools.cache
@@ -38,13 +44,13 @@ def _folder_name(encoder: Encoder) -> str:
 
 
 def cached_states(encoder: Encoder, text: str) -> tuple[np.ndarray, np.ndarray]:
-    """Return what `LanguageModel` does, from disk if this text was seen before."""
+    """Return the subwords' offsets and states, from disk if this text was seen before."""
     digest = hashlib.sha256(text.encode("utf-8", "surrogatepass")).hexdigest()
     path = cache_folder() / "vectors" / _folder_name(encoder) / f"{digest}.npy"
     if path.is_file():
         with path.open("rb") as file:
             return np.load(file), np.load(file)
-    starts, states = language_model(encoder)(text)
+    starts, states = open_encoder(encoder)(text)
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_suffix(f".{os.getpid()}.tmp")
     with partial.open("wb") as file:

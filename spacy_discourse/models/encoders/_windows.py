@@ -5,6 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
+from ._subwords import Tokenize
+
 
 class WindowModel(Protocol):
     """What every way of running a language model offers."""
@@ -14,10 +16,10 @@ class WindowModel(Protocol):
     #: The most subwords in a window, if the model has a limit.
     limit: int | None
     #: The number of layers that are read, and the width of each.
-    shape: tuple[int, ...]
+    shape: tuple[int, int]
 
-    def tokenize(self, text: str) -> tuple[list[int], np.ndarray]:
-        """Return the subwords' ids, and the offset of each one's first character."""
+    @property
+    def tokenize(self) -> Tokenize: ...
 
     def forward(self, ids: list[int]) -> np.ndarray:
         """Return the states (subwords, layers, width) of one window."""

@@ -1,0 +1,12 @@
+import pytest
+
+from spacy_discourse.models.encoders._loading import open_encoder
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    """An empty cache, and no encoder left open from another test."""
+    monkeypatch.setenv("SPACY_DISCOURSE_CACHE", str(tmp_path / "cache"))
+    open_encoder.cache_clear()
+    yield tmp_path / "cache"
+    open_encoder.cache_clear()
