@@ -9,6 +9,10 @@ vars:
   scidtb: assets/scidtb
   pcc: assets/pcc
   gcdt: assets/gcdt
+  # A folder that holds the multilingual model's treebanks, as docs/training.md lays them out,
+  # and optionally a treebank of your own, with the folders train, dev and test.
+  treebanks: assets
+  own: none
   # Any folder of raw text to distil on, and how many of its documents to take (0: all).
   text: assets/text
   documents: 0
@@ -228,6 +232,13 @@ commands:
         python -m spacy_discourse.training evaluate small corpus/test.spacy
         --output metrics/small.json --syntax ${vars.syntax}
     deps: [training/small/model-best]
+
+  - name: convert-treebanks
+    help: Write each treebank as raw text, in the multilingual model's tokens.
+    script:
+      - >-
+        python -m spacy_discourse.training convert-treebanks ${vars.treebanks} corpus/treebanks
+        --own ${vars.own}
 
   - name: convert-scidtb
     help: Write the splits of SciDTB.

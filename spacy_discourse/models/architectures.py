@@ -1,12 +1,21 @@
-"""The registered architectures. Each imports its layers on use, as spaCy loads this module
-whenever anyone creates a `Language`."""
+"""The architectures that a config can name.
+
+Each imports its layers on use, as spaCy loads this module whenever anyone creates a `Language`.
+"""
 
 from spacy.util import registry
 from thinc.api import Model
 
 from ..errors import DiscourseError
 
-__all__ = ["build_parser", "build_segmenter", "build_token_encoder", "build_transformer"]
+__all__ = [
+    "build_parser",
+    "build_segmenter",
+    "build_side_by_side",
+    "build_token_encoder",
+    "build_transformer",
+    "build_transformer_v2",
+]
 
 
 @registry.architectures("spacy_discourse.TokenEncoder.v1")
@@ -41,9 +50,40 @@ def build_transformer(
     """
     from .encoders._transformer import transformer
 
+    _check_transformer(depths, window, context)
+    return transformer(name, depths, window, context)
+
+
+@registry.architectures("spacy_discourse.Transformer.v2")
+def build_transformer_v2(
+    name: str, depths: list[float], window: int = 1024, context: int = 128, centre: bool = False
+) -> Model:
+    """A frozen language model, for a token encoder's `pretrained`. It is faster than version 1.
+
+    `name` is "smollm2-135m", "gemma3-270m", "mpnet", a hub name, a folder or a GGUF file. `depths`
+    picks the layers to read, as shares of the model's depth. Text goes through in windows of at
+    most `window` subwords, and each subword has at least `context` others to go by.
+    `centre` subtracts each document's mean state, which makes languages look alike.
+    """
+    from .encoders._transformer import compact_transformer
+
+    _check_transformer(depths, window, context)
+    return compact_transformer(name, depths, window, context, centre)
+
+
+@registry.architectures("spacy_discourse.SideBySide.v1")
+def build_side_by_side(first: Model, second: Model) -> Model:
+    """Two `spacy_discourse.Transformer.v2` layers, whose states are joined for each token."""
+    from .encoders._transformer import side_by_side
+
+    if "step" not in first.attrs or "step" not in second.attrs:
+        raise DiscourseError("first and second must each be a spacy_discourse.Transformer.v2")
+    return side_by_side(first, second)
+
+
+def _check_transformer(depths: list[float], window: int, context: int) -> None:
     if not depths or not all(0 < depth <= 1 for depth in depths) or window < 1 or context < 0:
         raise DiscourseError("give depths above 0 and up to 1, and a positive window")
-    return transformer(name, depths, window, context)
 
 
 @registry.architectures("spacy_discourse.Segmenter.v1")

@@ -1,4 +1,4 @@
-"""Calibrates a model's raw probabilities, by logistic regression on their logits."""
+"""Calibrate a model's raw probabilities, by logistic regression on their logits."""
 
 import numpy as np
 
@@ -10,6 +10,12 @@ _EDGE = 1e-4
 def _logits(evidence: np.ndarray) -> np.ndarray:
     clipped = evidence.clip(_EDGE, 1 - _EDGE)
     return np.log(clipped / (1 - clipped))
+
+
+def with_treebank(evidence: np.ndarray, treebank: int, treebanks: int) -> np.ndarray:
+    """Add a column for each treebank but the first, so that each gets a bias of its own."""
+    flags = expit(1.0 * (np.arange(1, treebanks) == treebank))
+    return np.hstack([evidence, np.tile(flags, (len(evidence), 1))])
 
 
 def calibrated(evidence: np.ndarray, weights: list[float]) -> np.ndarray:

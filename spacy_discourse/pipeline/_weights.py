@@ -1,14 +1,27 @@
-"""The bundled weights: plain data and arrays in msgpack, with matrices rounded to 8 bits."""
+"""Find, read and write the bundled weights: arrays in msgpack, with matrices rounded to 8 bits."""
 
 import json
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import srsly
-from thinc.api import Model
+from spacy.util import registry
+from thinc.api import Config, Model
 
 FOLDER = Path(__file__).parent.parent / "weights"
+CONFIGS = Path(__file__).parent.parent / "configs"
+
+
+@cache
+def bundled_settings(name: str, factory: str) -> dict[str, Any]:
+    """The `model` settings of a bundled component, which are those of its training config."""
+    return Config().from_disk(CONFIGS / f"{name}.cfg")["components"][factory]["model"]
+
+
+def build_model(settings: dict[str, Any]) -> Model:
+    return registry.resolve({"model": settings})["model"]
 
 
 def architecture(model: Model) -> list[Any]:
@@ -17,10 +30,11 @@ def architecture(model: Model) -> list[Any]:
 
 
 def find_bundled(factory: str, model: Model) -> Path | None:
-    """Return the folder of the bundled weights that fit this model, if there are any."""
+    """Return the folder of the bundled model that has these settings, or had them in a release."""
     wanted = architecture(model)
     for path in sorted(FOLDER.glob(f"*/{factory}.json")):
-        if read_meta(path.parent, factory)["architecture"] == wanted:
+        meta = read_meta(path.parent, factory)
+        if wanted in (meta["architecture"], *meta.get("former_architectures", [])):
             return path.parent
     return None
 
@@ -32,7 +46,11 @@ def write_weights(folder: Path, factory: str, model: Model, cfg: dict[str, Any])
     ]
     folder.mkdir(parents=True, exist_ok=True)
     srsly.write_msgpack(folder / f"{factory}.msgpack", state)
-    meta = {"architecture": architecture(model), "cfg": cfg}
+    meta: dict[str, Any] = {"architecture": architecture(model), "cfg": cfg}
+    if (folder / f"{factory}.json").exists():
+        old = read_meta(folder, factory)
+        former = [*old.get("former_architectures", []), old["architecture"]]
+        meta["former_architectures"] = [each for each in former if each != meta["architecture"]]
     (folder / f"{factory}.json").write_text(json.dumps(meta) + "\n", encoding="utf-8")
 
 

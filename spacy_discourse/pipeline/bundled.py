@@ -1,55 +1,56 @@
-"""The factories `edu_segmenter` and `discourse_parser`, and the bundled models' settings.
+"""The factories `edu_segmenter` and `discourse_parser`, and the names of the bundled models.
 
 spaCy imports this module whenever anyone creates a `Language`, so the components load on use.
 """
 
+import json
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from spacy.language import Language
 from spacy.pipeline import TrainablePipe
-from thinc.api import Config, Model
+from thinc.api import Model
 
 from ..annotation._scoring import EDU_SCORER, PARSER_META, SEGMENTER_META, TREE_SCORER
 from ..errors import DiscourseError
 from ..models import architectures  # noqa: F401  (registers them)
+from ._weights import CONFIGS, bundled_settings
 
 __all__ = ["CONFIGS", "MODELS", "add_components"]
 
-MODELS = ("small", "large")
-#: The folder of the training configs that are installed with the package.
-CONFIGS = Path(__file__).parent.parent / "configs"
+#: The bundled models. `CONFIGS` is the folder of the installed training configs.
+MODELS = ("small", "large", "multilingual")
 
 
-@cache
-def _components(model: str) -> dict[str, Any]:
-    """A bundled model's settings are those of the config that trained it."""
-    return Config().from_disk(CONFIGS / f"{model}.cfg")["components"]
+def add_components(
+    nlp: Language, model: str = "small", decoder: str | None = None, treebank: str | None = None
+) -> None:
+    """Add `edu_segmenter` and `discourse_parser` with the weights of a bundled model.
 
-
-def add_components(nlp: Language, model: str = "small", decoder: str | None = None) -> None:
-    """Add `edu_segmenter` and `discourse_parser` with the bundled `small` or `large` weights."""
-    if model not in MODELS:
-        raise DiscourseError(f"unknown model {model!r}: choose from {', '.join(MODELS)}")
-    if model == "large":
-        from ..models.encoders._encoder_files import default_encoder
-        from ..models.encoders._language_model import require_extra
-
-        require_extra()
-        default_encoder()
-    for name, settings in _components(model).items():
-        config = {key: value for key, value in settings.items() if key != "factory"}
-        if decoder is not None and name == "discourse_parser":
+    decoder: replaces the parser's default decoder.
+    treebank: whose guidelines and labels the multilingual model follows; by default GUM's.
+    """
+    _check_name(model)
+    for factory in ("edu_segmenter", "discourse_parser"):
+        config = {"model": bundled_settings(model, factory), "treebank": treebank}
+        if decoder is not None and factory == "discourse_parser":
             config["decoder"] = decoder
-        nlp.add_pipe(name, config=config)
+        cast(Any, nlp.add_pipe(factory, config=config))._check_usable()
+    # `spacy package` reads this. The weights learned from non-commercial text.
+    nlp.meta["license"] = json.loads((CONFIGS / "gum-meta.json").read_text("utf-8"))["license"]
+
+
+def _check_name(model: str | None) -> None:
+    if model not in (*MODELS, None):
+        raise DiscourseError(f"unknown model {model!r}: choose from {', '.join(MODELS)}")
 
 
 @Language.factory(
     "edu_segmenter",
     default_config={
-        "model": _components("small")["edu_segmenter"]["model"],
+        "model": bundled_settings("small", "edu_segmenter"),
+        "weights": None,
+        "treebank": None,
         "threshold": 0.5,
         "overwrite": False,
         "scorer": EDU_SCORER,
@@ -64,18 +65,24 @@ def make_segmenter(
     threshold: float,
     overwrite: bool,
     scorer: Callable | None,
+    weights: str | None = None,
+    treebank: str | None = None,
 ) -> TrainablePipe:
     from .segmenter import EduSegmenter
 
-    return EduSegmenter(
+    _check_name(weights)
+    pipe = EduSegmenter(
         nlp.vocab, model, name, threshold=threshold, overwrite=overwrite, scorer=scorer
     )
+    return pipe._choose(weights, treebank)
 
 
 @Language.factory(
     "discourse_parser",
     default_config={
-        "model": _components("small")["discourse_parser"]["model"],
+        "model": bundled_settings("small", "discourse_parser"),
+        "weights": None,
+        "treebank": None,
         "decoder": "chart",
         "window": 300,
         "scorer": TREE_SCORER,
@@ -85,8 +92,17 @@ def make_segmenter(
     default_score_weights=PARSER_META["default_score_weights"],
 )
 def make_parser(
-    nlp: Language, name: str, model: Model, decoder: str, window: int, scorer: Callable | None
+    nlp: Language,
+    name: str,
+    model: Model,
+    decoder: str,
+    window: int,
+    scorer: Callable | None,
+    weights: str | None = None,
+    treebank: str | None = None,
 ) -> TrainablePipe:
     from .parser import DiscourseParser
 
-    return DiscourseParser(nlp.vocab, model, name, decoder=decoder, window=window, scorer=scorer)
+    _check_name(weights)
+    pipe = DiscourseParser(nlp.vocab, model, name, decoder=decoder, window=window, scorer=scorer)
+    return pipe._choose(weights, treebank)

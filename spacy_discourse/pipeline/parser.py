@@ -2,25 +2,31 @@
 
 import warnings
 from collections.abc import Callable, Iterable
+from functools import lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
+from spacy.util import minibatch
 from spacy.vocab import Vocab
 from thinc.api import Model
 
-from ..annotation import edu_bounds, set_edu_starts, set_tree
+from ..annotation import edu_bounds, has_tree, set_edu_starts, set_tree
 from ..annotation._checks import require_edus
-from ..annotation._gold import gold_tree
+from ..annotation._corpus import treebank_of
+from ..annotation._gold import gold_bounds, gold_tree, same_tokens
+from ..annotation._teacher import TreeProbabilities, get_tree_probabilities
 from ..decoders import in_windows
 from ..errors import DiscourseError, DiscourseWarning
-from ..models.parser._decoding import Label, LabelSet, TreeDecoder
-from ..models.parser._loss import tree_loss, tree_targets
-from ..models.parser._network import Piece, in_context
+from ..models.parser._decoding import ArcEvidence, TreeDecoder
+from ..models.parser._labels import Label, LabelSet
+from ..models.parser._loss import teacher_loss, tree_loss, tree_targets
+from ..models.parser._network import EduVectors, Piece, in_context, with_more_labels
 from ..tree import Tree
-from ._calibration import calibrated
+from ._calibration import calibrated, with_treebank
 from ._component import Component, has_words
 
 __all__ = ["DECODERS", "DiscourseParser"]
@@ -33,8 +39,10 @@ _PIECES_AT_ONCE = 32
 
 class _Parse(NamedTuple):
     tree: Tree
-    #: For each EDU, the probabilities from which its arc's confidence is made.
+    #: For each EDU, the probabilities from which its arc's confidence is calibrated.
     evidence: np.ndarray
+    #: The confidence where there is no calibration.
+    raw_confidence: np.ndarray
 
 
 class DiscourseParser(Component):
@@ -52,6 +60,7 @@ class DiscourseParser(Component):
     """
 
     factory = "discourse_parser"
+    _scores_type = EduVectors
 
     def __init__(
         self,
@@ -68,7 +77,7 @@ class DiscourseParser(Component):
         super().__init__(vocab, model, name, scorer)
         self.decoder = decoder
         self.window = window
-        self._label_set: LabelSet | None = None
+        self._added: list[list[str]] = []
 
     @property
     def decoder(self) -> str:
@@ -82,15 +91,34 @@ class DiscourseParser(Component):
 
     @property
     def labels(self) -> tuple[str, ...]:
-        """The relations that the parser can give."""
-        return tuple(sorted({relation for relation, _ in self.label_data}))
+        """The relations that the parser can give, under the treebank that it follows."""
+        return tuple(sorted({relation for relation, _ in self._label_set().labels}))
 
     @property
     def label_data(self) -> list[list[str]]:
-        """Pairs of relation and nuclearity, as `initialize` takes them."""
+        """Each label as `initialize` takes it: a relation, its nuclearity, and its treebank
+        unless that is the default one."""
+        return [*(self.cfg or self._bundled_cfg()).get("labels", []), *self._added]
+
+    def add_label(self, label: str) -> int:
+        """Add a relation, in each nuclearity, to be learned by `update`. Return 1 if it is new."""
+        if not isinstance(label, str) or not label.strip():
+            raise DiscourseError(f"{self.name}: a relation needs a name, and {label!r} is none")
+        if label in self.labels:
+            return 0
+        treebank = [self.treebank] if self.treebank and self._treebank_number() else []
+        self._added += [[label, nuclearity, *treebank] for nuclearity in ("NN", "NS", "SN")]
         if self.cfg:
-            return self.cfg["labels"]
-        return self._bundled_cfg().get("labels", [])
+            self.ensure_weights()
+        return 1
+
+    def ensure_weights(self) -> None:
+        """Load the bundled weights if there are no others, and make room for added labels."""
+        super().ensure_weights()
+        if self._added:
+            members = self.model.layers
+            members[:] = [with_more_labels(member, len(self._added)) for member in members]
+            self.cfg["labels"], self._added = self.label_data, []
 
     def predict(self, docs: Iterable[Doc]) -> list[_Parse | None]:
         """Return each document's tree, or None if it has no words."""
@@ -104,38 +132,62 @@ class DiscourseParser(Component):
     def _parse(self, docs: list[Doc]) -> list[_Parse]:
         if not docs:
             return []
-        bounds = [edu_bounds(doc) for doc in docs]
-        with self._predicting(docs):
-            members = self.model.predict((docs, bounds))
-        evidence = [np.ones((len(edus), 4)) for edus in bounds]
+        readings = [self._reading(doc, edu_bounds(doc)) for doc in docs]
+        bounds = [reading.bounds for reading in readings]
+        members = self.model.predict(([reading.doc for reading in readings], bounds))
+        label_sets = [self._label_set(doc) for doc in docs]
+        evidence = [np.ones((len(ArcEvidence._fields), len(edus))) for edus in bounds]
+        method = "joint" if self.decoder == "chart" and self.cfg.get("joint") else self.decoder
 
         def parse(pieces: list[Piece]) -> list[Tree]:
             trees: list[Tree] = []
-            for first in range(0, len(pieces), _PIECES_AT_ONCE):
-                some = pieces[first : first + _PIECES_AT_ONCE]
-                decoder = TreeDecoder(in_context(members, some), self._labels())
-                trees += getattr(decoder, self.decoder)()
-                for i, (doc, chosen) in enumerate(some):
-                    evidence[doc][chosen] = decoder.evidence(i, trees[first + i])
+            for labels, alike in groupby(pieces, lambda piece: label_sets[piece[0]]):
+                for some in minibatch(alike, _PIECES_AT_ONCE):
+                    decoder = TreeDecoder(in_context(members, some), labels)
+                    found = getattr(decoder, method)()
+                    for i, (doc, chosen) in enumerate(some):
+                        evidence[doc][:, chosen] = decoder.evidence(i, found[i])
+                    trees += found
             return trees
 
-        trees = in_windows([facts.strength for facts in members[0].facts], parse, self.window)
+        groups = [
+            reading.groups({relation for relation, _ in labels.labels})
+            for reading, labels in zip(readings, label_sets, strict=True)
+        ]
+        strengths = [facts.strength for facts in members[0].facts]
+        trees = in_windows(strengths, parse, self.window, groups)
         return [
-            _Parse(tree, np.hstack([found, _segmentation_evidence(doc, tree)]))
+            self._with_evidence(doc, tree, ArcEvidence(*found))
             for doc, tree, found in zip(docs, trees, evidence, strict=True)
         ]
 
+    def _with_evidence(self, doc: Doc, tree: Tree, arcs: ArcEvidence) -> _Parse:
+        """Add how sure the segmenter was of both edges of each dependent, and of its head's."""
+        edges = np.array([1.0 if p is None else p for p in (*doc._.edu_confidence, None)])
+        dependent = edges[:-1] * edges[1:]
+        head = dependent[[i if head is None else head for i, head in enumerate(tree.heads)]]
+        evidence = np.stack([*arcs, dependent, head], axis=1)
+        evidence = with_treebank(evidence, self._treebank_number(doc), len(self.treebanks))
+        return _Parse(tree, evidence, arcs.head * arcs.label * dependent * head)
+
+    def _teach(self, doc: Doc) -> tuple[Tree, TreeProbabilities]:
+        """Parse two or more EDUs in one window, and keep the probabilities for a student."""
+        self.ensure_weights()
+        bounds = edu_bounds(doc)
+        members = in_context(self.model.predict(([doc], [bounds])), [(0, np.arange(len(bounds)))])
+        decoder = TreeDecoder(members, self._label_set(doc))
+        [tree] = decoder.joint()
+        return tree, decoder.probabilities(tree)
+
     def set_annotations(self, docs: Iterable[Doc], scores: list[_Parse | None]) -> None:
+        """Store the trees that `predict` returned, with each arc's confidence."""
         weights = (self.cfg.get("calibration") or {}).get(self.decoder)
         for doc, parse in zip(docs, scores, strict=True):
             if parse is None:
                 set_edu_starts(doc, [])
                 set_tree(doc, Tree([]))
                 continue
-            if weights:
-                confidence = calibrated(parse.evidence, weights)
-            else:
-                confidence = parse.evidence[:, [0, 3, 4, 5]].prod(axis=1)
+            confidence = calibrated(parse.evidence, weights) if weights else parse.raw_confidence
             values = zip(confidence.round(4).tolist(), parse.tree.heads, strict=True)
             set_tree(doc, parse.tree, [None if head is None else p for p, head in values])
 
@@ -146,57 +198,91 @@ class DiscourseParser(Component):
         nlp: Language | None = None,
         labels: list[list[str]] | None = None,
         start_from: str | None = None,
+        joint: bool = False,
     ) -> None:
         """Prepare for training, from random weights or those of the pipeline at `start_from`.
 
-        `labels` are pairs of relation and nuclearity; by default, those of the examples.
+        labels: as in `label_data`; by default, those of the examples.
+        joint: have the chart decoder weigh labels and arcs too: more accurate, but slower.
         """
-        found: set[Label] = set()
-        for example in self._examples(get_examples):
-            found |= _labels_of(gold_tree(example)[1])
+        examples = self._examples(get_examples)
+        default = next(filter(None, (treebank_of(eg.reference) for eg in examples)), "")
+        found: set[tuple[str, ...]] = set()
+        for example in filter(_teaches_trees, examples):
+            name = treebank_of(example.reference)
+            suffix = () if name in (default, "") else (name,)
+            found |= {(*label, *suffix) for label in _labels_of(gold_tree(example)[1])}
         if not found:
             raise DiscourseError(
                 f"{self.name} found no relations in its training data: "
                 "give it documents with gold trees of two or more EDUs"
             )
-        self._start(get_examples, start_from, labels or [list(label) for label in sorted(found)])
+        self._start(examples, start_from, labels or [list(label) for label in sorted(found)])
+        self._added = [label for label in self._added if label not in self.cfg["labels"]]
+        self.ensure_weights()
+        if joint:
+            self.cfg["joint"] = True
 
-    def _learn(self, examples: list[Example]) -> float:
+    def _inputs(self, examples: list[Example]) -> tuple[list[Doc], list[np.ndarray]]:
         # Documents without words stay in the batch, as a shared tok2vec expects all of them.
-        bounds, trees = zip(*map(gold_tree, examples), strict=True)
-        known = self._labels().index
-        if unknown := set().union(*map(_labels_of, trees)) - known.keys():
-            names = ", ".join(
-                f"{relation} ({nuclearity})" for relation, nuclearity in sorted(unknown)
-            )
+        return [example.predicted for example in examples], list(map(gold_bounds, examples))
+
+    def _loss(self, examples: list[Example], members: list[EduVectors]) -> float:
+        trees = {i: gold_tree(eg)[1] for i, eg in enumerate(examples) if _teaches_trees(eg)}
+        labels = {i: self._label_set(examples[i].reference) for i in trees}
+        self._warn_of_unknown(
+            {label for i in trees for label in _labels_of(trees[i]) if label not in labels[i].index}
+        )
+        teachers = {i: _teacher(examples[i], trees[i]) for i in trees}
+        total = 0.0
+        for taught in (False, True):
+            chosen = [i for i in trees if len(trees[i]) and (teachers[i] is not None) == taught]
+            if not chosen:
+                continue
+            width = len(self.cfg["labels"])
+            targets = tree_targets([trees[i] for i in chosen], [labels[i] for i in chosen], width)
+            soft = [teacher for i in chosen if (teacher := teachers[i]) is not None]
+            for scorer in in_context(members, [(i, np.arange(len(trees[i]))) for i in chosen]):
+                if taught:
+                    total += teacher_loss(scorer, targets, soft, labels[chosen[0]])
+                else:
+                    total += tree_loss(scorer, targets)
+        return total / len(members)
+
+    def _warn_of_unknown(self, unknown: set[Label]) -> None:
+        if unknown:
+            names = ", ".join(f"{relation} ({kind})" for relation, kind in sorted(unknown))
             warnings.warn(
                 f"{self.name} cannot learn {names}, which it was not initialised with: "
-                "train it from scratch, or give initialize all the labels",
+                "call add_label, or give initialize all the labels",
                 DiscourseWarning,
                 stacklevel=2,
             )
-        targets = tree_targets(trees, known)
-        pieces = [(i, np.arange(len(edus))) for i, edus in enumerate(bounds) if len(edus)]
-        members, backprop = self.model.begin_update(([eg.predicted for eg in examples], bounds))
-        losses = [tree_loss(scorer, targets) for scorer in in_context(members, pieces)]
-        backprop(None)
-        return float(np.mean(losses))
 
-    def _labels(self) -> LabelSet:
-        labels = [(relation, nuclearity) for relation, nuclearity in self.cfg["labels"]]
-        if self._label_set is None or self._label_set.labels != labels:
-            self._label_set = LabelSet(labels)
-        return self._label_set
+    def _label_set(self, doc: Doc | None = None) -> LabelSet:
+        number = self._treebank_number(doc)
+        labels = tuple(map(tuple, self.label_data))
+        return _label_set(labels, (self.treebanks[number],) if number else ())
+
+
+@lru_cache(maxsize=32)
+def _label_set(labels: tuple[tuple[str, ...], ...], treebank: tuple[str, ...]) -> LabelSet:
+    """One treebank's labels. One that has segments only gets those of the default treebank."""
+    columns = [i for i, label in enumerate(labels) if label[2:] == treebank]
+    if treebank and not columns:
+        return _label_set(labels, ())
+    return LabelSet([(labels[i][0], labels[i][1]) for i in columns], columns)
+
+
+def _teaches_trees(example: Example) -> bool:
+    """Among several treebanks, some documents may have segments only."""
+    return not treebank_of(example.reference) or has_tree(example.reference)
+
+
+def _teacher(example: Example, tree: Tree) -> TreeProbabilities | None:
+    found = get_tree_probabilities(example.reference)
+    return found if found and same_tokens(example) and len(found.arcs) == len(tree) else None
 
 
 def _labels_of(tree: Tree) -> set[Label]:
     return {(arc.relation, arc.nuclearity) for arc in tree if arc is not None}
-
-
-def _segmentation_evidence(doc: Doc, tree: Tree) -> np.ndarray:
-    """How sure the segmenter was of both edges of each dependent, and of its head's."""
-    starts = doc._.edu_confidence
-    edges = np.array([1.0 if p is None else p for p in (*starts, None)])
-    whole = edges[:-1] * edges[1:]
-    heads = [i if head is None else head for i, head in enumerate(tree.heads)]
-    return np.stack([whole, whole[heads]], axis=1)

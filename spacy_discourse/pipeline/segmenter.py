@@ -13,11 +13,10 @@ from ..annotation import get_token_probabilities, has_edus, set_edu_starts
 from ..annotation._gold import gold_bounds, same_tokens
 from ..errors import DiscourseError
 from ..features._tokens import syntax_classes, word_positions
-from ..features.layout import paragraph_mask
 from ..models.layers._maths import expit
 from ..models.segmenter._loss import boundary_loss
-from ..models.segmenter._network import SYNTAX_CLASSES
-from ._calibration import calibrated
+from ..models.segmenter._network import SYNTAX_CLASSES, BoundaryScores
+from ._calibration import calibrated, with_treebank
 from ._component import Component, has_words
 
 __all__ = ["EduSegmenter"]
@@ -31,11 +30,12 @@ class EduSegmenter(Component):
 
     Sets `doc._.edus` and `token._.edu`. Scores: `edu_p`, `edu_r`, `edu_f`.
 
-    threshold: an EDU starts at each word above this probability, and at each paragraph.
+    threshold: an EDU starts at each word above this probability, and at each block of text.
     overwrite: segment anew a document that has EDUs already.
     """
 
     factory = "edu_segmenter"
+    _scores_type = BoundaryScores
 
     def __init__(
         self,
@@ -47,7 +47,7 @@ class EduSegmenter(Component):
         overwrite: bool = False,
         scorer: Callable | None = None,
     ) -> None:
-        if not 0 < threshold < 1:
+        if not 0 <= threshold <= 1:
             raise DiscourseError(f"threshold is {threshold}: give a number between 0 and 1")
         super().__init__(vocab, model, name, scorer)
         self.threshold = threshold
@@ -64,26 +64,35 @@ class EduSegmenter(Component):
         todo = [(doc, probabilities) for doc, probabilities in todo if has_words(doc)]
         if not todo:
             return found
-        batch = [doc for doc, _ in todo]
-        with self._predicting(batch):
-            members = self.model.predict(batch)
-        scores = expit(np.mean([member.starts.value[:, 0] for member in members], axis=0))
-        for doc, probabilities in todo:
-            words = word_positions(doc)
-            probabilities[words], scores = scores[: len(words)], scores[len(words) :]
-            probabilities[paragraph_mask(doc)] = 1
+        readings = [self._reading(doc) for doc, _ in todo]
+        members = self.model.predict([reading.doc for reading in readings])
+        scores = expit(np.mean([member.starts.value for member in members], axis=0))
+        for (doc, probabilities), reading in zip(todo, readings, strict=True):
+            words, own = word_positions(reading.doc), np.zeros(len(reading.doc))
+            own[words] = scores[: len(words), self._treebank_number(doc)]
+            probabilities[:] = reading.edu_starts(own)
+            scores = scores[len(words) :]
         return found
 
     def set_annotations(self, docs: Iterable[Doc], scores: list[np.ndarray | None]) -> None:
+        """Start an EDU at each token whose probability is above the threshold, or is 1."""
         for doc, probabilities in zip(docs, scores, strict=True):
             if probabilities is not None:
-                starts = np.flatnonzero(probabilities > self.threshold)
+                starts = np.flatnonzero((probabilities > self.threshold) | (probabilities == 1))
                 confidence = probabilities[starts]
                 if weights := self.cfg.get("calibration"):
-                    confidence = np.where(
-                        confidence < 1, calibrated(confidence[:, None], weights), 1
-                    )
+                    fitted = calibrated(self._evidence(doc, confidence), weights)
+                    confidence = np.where(confidence < 1, fitted, 1)
                 set_edu_starts(doc, starts.tolist(), confidence.round(4).tolist())
+
+    def _evidence(self, doc: Doc, probabilities: np.ndarray) -> np.ndarray:
+        """What the calibration reads, for some of a document's boundaries."""
+        number = self._treebank_number(doc)
+        return with_treebank(probabilities[:, None], number, len(self.treebanks))
+
+    def add_label(self, label: str) -> int:
+        """EDUs have no labels, so nothing is added, and the result is 0."""
+        return 0
 
     def initialize(
         self,
@@ -93,17 +102,20 @@ class EduSegmenter(Component):
         start_from: str | None = None,
     ) -> None:
         """Prepare for training, from random weights or those of the pipeline at `start_from`."""
-        for example in self._examples(get_examples):
+        examples = self._examples(get_examples)
+        for example in examples:
             gold_bounds(example)
-        self._start(get_examples, start_from)
+        self._start(examples, start_from)
 
-    def _learn(self, examples: list[Example]) -> float:
-        starts = np.concatenate([_start_targets(example) for example in examples])
+    def _inputs(self, examples: list[Example]) -> list[Doc]:
+        return [example.predicted for example in examples]
+
+    def _loss(self, examples: list[Example], members: list[BoundaryScores]) -> float:
+        starts = [_start_targets(example) for example in examples]
         syntax = np.concatenate([_syntax_targets(example) for example in examples])
-        members, backprop = self.model.begin_update([example.predicted for example in examples])
-        losses = [boundary_loss(member, starts, syntax) for member in members]
-        backprop(None)
-        return float(np.mean(losses))
+        numbers = [self._treebank_number(example.reference) for example in examples]
+        targets = np.concatenate(starts), syntax, np.repeat(numbers, list(map(len, starts)))
+        return float(np.mean([boundary_loss(member, *targets) for member in members]))
 
 
 def _start_targets(example: Example) -> np.ndarray:

@@ -1,22 +1,26 @@
 """The steps of `project.yml`: `python -m spacy_discourse.training STEP`."""
 
 import hashlib
+import re
+from dataclasses import replace
 from pathlib import Path
 
 import spacy
 import srsly
 import typer
 
+from ..annotation._corpus import mark_as_corpus
 from ..errors import DiscourseError
 from ..io import load_documents, read
 from ..loading import load, load_syntax
 from ..pipeline._component import Component
 from ..pipeline._weights import FOLDER, write_weights
+from ..text.tokenizers import blank_multilingual
 from ._gum import convert_gum
 from ._joining import join_pipelines
 from ._labelling import label_folder
-from ._report import measure, tables
-from ._treebanks import TREEBANKS, convert_treebank
+from ._report import compare, measure, tables
+from ._treebanks import TREEBANKS, convert_treebank, convert_treebanks, converted_treebanks
 from .calibration import calibrate
 
 _app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -24,20 +28,33 @@ _app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions
 
 @_app.command("convert")
 def _convert(treebank: str, source: Path, output: Path, syntax: str = "none") -> None:
-    """Write the train, dev and test splits of gum, scidtb, pcc or gcdt as DocBins."""
+    """Write the train, dev and test splits of a known treebank, such as gum, as DocBins."""
     if treebank == "gum":
         convert_gum(source, output, load_syntax(syntax))
     elif treebank in TREEBANKS:
-        convert_treebank(treebank, source, output, syntax)
+        convert_treebank(
+            treebank, source, output, load_syntax(syntax, TREEBANKS[treebank].language)
+        )
     else:
-        raise DiscourseError(f"unknown treebank {treebank!r}: use gum, {', '.join(TREEBANKS)}")
+        raise DiscourseError(f"unknown treebank {treebank!r}: use {', '.join(TREEBANKS)}")
+
+
+@_app.command("convert-treebanks")
+def _convert_treebanks(source: Path, output: Path, own: str = "none") -> None:
+    """Write every treebank in SOURCE, and your own, for the multilingual model."""
+    convert_treebanks(source, None if own == "none" else Path(own), output, blank_multilingual())
 
 
 @_app.command("assemble")
 def _assemble(dev: Path, output: Path, models: list[Path]) -> None:
     """Join trained pipelines into one, and calibrate its confidence on dev documents."""
     nlp = join_pipelines([load(path, syntax="none") for path in models])
-    calibrate(nlp, read(dev, nlp=nlp))
+    if any(len(pipe.treebanks) > 1 for _, pipe in nlp.pipeline if isinstance(pipe, Component)):
+        found = converted_treebanks(dev, "dev")
+        docs = [mark_as_corpus(doc, name) for file, name in found for doc in read(file, nlp=nlp)]
+    else:
+        docs = read(dev, nlp=nlp)
+    calibrate(nlp, docs)
     nlp.meta.pop("performance", None)  # that of the first pipeline alone
     output.parent.mkdir(parents=True, exist_ok=True)
     nlp.to_disk(output)
@@ -56,10 +73,12 @@ def _label(teacher: str, text: Path, output: Path, syntax: str = "auto", limit: 
 
 @_app.command("bundle")
 def _bundle(model: Path, name: str) -> None:
-    """Make a trained pipeline the package's own `small` or `large` weights."""
+    """Make a trained pipeline the package's own weights for the model NAME."""
     for _, pipe in spacy.load(model).pipeline:
         if isinstance(pipe, Component):
-            write_weights(FOLDER / name, pipe.factory, pipe.model, pipe.cfg)
+            # All bundled models follow GUM's guidelines by default.
+            cfg = pipe.cfg | {"treebanks": list(pipe.treebanks or ["gum"])}
+            write_weights(FOLDER / name, pipe.factory, pipe.model, cfg)
 
 
 @_app.command("evaluate")
@@ -71,9 +90,13 @@ def _evaluate(
     decoder: str | None = None,
     labels: str = "coarse",
     count_root: bool = False,
+    only: str = "",
 ) -> None:
-    """Score a model from raw text, with and without syntax, and on gold EDUs."""
-    documents = list(load_documents(gold))
+    """Score a model from raw text, with and without syntax, and on gold EDUs.
+
+    --only takes the documents in whose name that regular expression is found.
+    """
+    documents = [each for each in load_documents(gold) if re.search(only, each.name)]
     nlp = load(model, syntax, decoder)
     runs = {}
     if "edu_segmenter" in nlp.pipe_names:
@@ -85,10 +108,46 @@ def _evaluate(
         name: measure(pipeline, documents, gold_edus, labels=labels, count_root=count_root)
         for name, (pipeline, gold_edus) in runs.items()
     }
-    print(tables(results))
+    _report(results, "Input", output)
+
+
+@_app.command("evaluate-treebanks")
+def _evaluate_treebanks(
+    model: str, folder: Path, split: str = "test", output: Path | None = None
+) -> None:
+    """Score a model on each treebank in FOLDER, under its guidelines, without syntax."""
+    nlp = load(model, "none")
+    results = {}
+    for file, follows in converted_treebanks(folder, split):
+        for _, pipe in nlp.pipeline:
+            if isinstance(pipe, Component):
+                pipe.treebank = follows
+        documents, name = list(load_documents(file)), file.parent.name
+        trees = [each for each in documents if each.tree is not None]
+        results[name] = measure(nlp, trees or documents, gold_edus=False)
+        if 0 < len(trees) < len(documents):  # the others count for segmentation
+            segments = [replace(each, tree=None) for each in documents]
+            results[name]["Seg"] = measure(nlp, segments, gold_edus=False)["Seg"]
+        if trees:
+            results[f"{name}, gold EDUs"] = measure(nlp, trees, gold_edus=True)
+    results = {name: scores | {"genres": {}} for name, scores in results.items()}
+    _report(results, "Treebank", output)
+
+
+def _report(results: dict[str, dict], title: str, output: Path | None) -> None:
+    print(tables(results, title))
     if output is not None:
         output.parent.mkdir(parents=True, exist_ok=True)
         srsly.write_json(output, results)
+
+
+@_app.command("compare")
+def _compare(gold: Path, output: Path, models: list[str]) -> None:
+    """Score and time each model on GOLD, and write one table to OUTPUT."""
+    table = compare(gold, models)
+    print(table)
+    output.parent.mkdir(parents=True, exist_ok=True)
+    output.write_text(table + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

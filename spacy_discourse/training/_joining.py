@@ -25,9 +25,11 @@ def join_pipelines(pipelines: list[Language]) -> Language:
                 )
             ours.model.layers.extend(pipe.model.layers)
             nlp.get_pipe_config(name)["model"]["members"] = len(ours.model.layers)
+            if "model" in ours.cfg:
+                ours.cfg["model"] = ours.cfg["model"] | {"members": len(ours.model.layers)}
     return nlp
 
 
 def _alike(a: Component, b: Component) -> bool:
     same_layers = architecture(a.model.layers[0]) == architecture(b.model.layers[0])
-    return same_layers and a.cfg.get("labels") == b.cfg.get("labels")
+    return same_layers and all(a.cfg.get(key) == b.cfg.get(key) for key in ("labels", "treebanks"))

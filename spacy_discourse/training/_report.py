@@ -16,7 +16,7 @@ from ..io import read
 from ..loading import load
 from ..metrics import score
 from ..metrics.calibration import arc_outcomes, boundary_outcomes, expected_calibration_error
-from ..models.encoders._transformer import caching_vectors
+from ..models.encoders._vector_cache import caching_vectors
 from ..pipeline._roles import EDUS, TREE, assigning
 from ..tree import Document
 from .corpus import _unannotated

@@ -1,49 +1,155 @@
-"""The splits of the treebanks other than GUM, from the layouts of their source repositories."""
+"""Read the splits of each known treebank, with its text as people would have typed it."""
 
+import re
+import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
-from ..errors import DiscourseError
-from ..formats._units import unspace
+from spacy.language import Language
+
+from ..errors import DiscourseError, DiscourseWarning
 from ..io import load_documents
-from ..loading import load_syntax
-from ..tree import Document
-from ._gum import SPLITS, parsed, save
+from ..text._spacing import respace
+from ..tree import Document, projectivize
+from ._gum import SPLITS, on_text, parsed, raw_document, save, split_names
 
-_Splits = dict[str, list[Document]]
+Splits = dict[str, list[Document]]
+
+# RRG translates GUM 9.1, and this document has had another name since.
+_RENAMED = {"GUM_conversation_court": "GUM_court_carpet"}
 
 
-def _scidtb(source: Path) -> _Splits:
+def _gum(source: Path) -> Splits:
+    return {
+        split: [raw_document(source, name) for name in names]
+        for split, names in split_names(source).items()
+    }
+
+
+def _scidtb(source: Path) -> Splits:
     folders = {"train": "train", "dev": "dev/gold", "test": "test/gold"}
     return {split: list(load_documents(source / "dataset" / folders[split])) for split in SPLITS}
 
 
-def _pcc(source: Path) -> _Splits:
+def _pcc(source: Path) -> Splits:
     """PCC has no official split. Of each ten files by name, the ninth is dev and the tenth test."""
-    documents = sorted(load_documents(source / "rst"), key=lambda document: document.name)
+    documents = sorted(_untokenised(source / "rst"), key=lambda document: document.name)
     train = [document for i, document in enumerate(documents) if i % 10 < 8]
     return {"train": train, "dev": documents[8::10], "test": documents[9::10]}
 
 
-def _gcdt(source: Path) -> _Splits:
-    """The files have spaces between words, and users' Chinese has none."""
-    folder = source / "data" / "rs3"
-    return {split: list(map(unspace, load_documents(folder / split))) for split in SPLITS}
+def _gcdt(source: Path) -> Splits:
+    return {split: _untokenised(source / "data" / "rs3" / split) for split in SPLITS}
 
 
-TREEBANKS: dict[str, tuple[str, Callable[[Path], _Splits]]] = {
-    "scidtb": ("en", _scidtb),
-    "pcc": ("de", _pcc),
-    "gcdt": ("zh", _gcdt),
+def _rrg(source: Path) -> Splits:
+    """A document takes the split of the GUM document that it translates, so that none leaks."""
+    split_of = {
+        name: split for split, names in split_names(source.parent / "gum").items() for name in names
+    }
+    splits: Splits = {split: [] for split in SPLITS}
+    for document in _untokenised(source / "rs3"):
+        name = document.name.removesuffix("_RU")
+        if split := split_of.get(_RENAMED.get(name, name)):
+            splits[split].append(document)
+    return splits
+
+
+def _persian(source: Path) -> Splits:
+    """`splits.md` lists the dev and test documents of the DISRPT shared task."""
+    sections = re.split(r"^## +(\S+)", (source / "splits.md").read_text("utf-8"), flags=re.M)
+    lists = zip(sections[1::2], sections[2::2], strict=True)
+    split_of = {name: split for split, names in lists for name in re.findall(r"\w+", names)}
+    splits: Splits = {split: [] for split in SPLITS}
+    for document in _untokenised(source / "Corpus"):
+        splits[split_of.get(document.name, "train")].append(document)
+    return splits
+
+
+def _disrpt(source: Path, suffix: str = "rels") -> Splits:
+    return {split: _untokenised(source / f"{source.name}_{split}.{suffix}") for split in SPLITS}
+
+
+def _own(source: Path) -> Splits:
+    """A user's treebank: the folders `train`, `dev` and `test`, with files in any format."""
+    return {split: _untokenised(source / split) for split in SPLITS if (source / split).exists()}
+
+
+def _untokenised(path: Path) -> list[Document]:
+    return [_projective(on_text(each, respace(each.text))) for each in load_documents(path)]
+
+
+def _projective(document: Document) -> Document:
+    return replace(document, tree=projectivize(document.tree)) if document.tree else document
+
+
+class Treebank(NamedTuple):
+    language: str
+    #: Its folder, in a folder of treebanks.
+    folder: str
+    read: Callable[[Path], Splits]
+    #: The treebank whose guidelines and labels it follows, if not its own.
+    follows: str | None = None
+
+
+TREEBANKS = {
+    "gum": Treebank("en", "gum", _gum),
+    "rrg": Treebank("ru", "rrg", _rrg, "gum"),
+    "gcdt": Treebank("zh", "gcdt", _gcdt, "gum"),
+    "pcc": Treebank("de", "pcc", _pcc),
+    "persian": Treebank("fa", "persian", _persian),
+    "rststb": Treebank("es", "disrpt/spa.rst.rststb", _disrpt),
+    "cstn": Treebank("pt", "disrpt/por.rst.cstn", _disrpt),
+    "ert": Treebank("eu", "disrpt/eus.rst.ert", _disrpt),
+    "nldt": Treebank("nl", "disrpt/nld.rst.nldt", _disrpt),
+    # Its relations form graphs, not trees, so only its segments are used.
+    "annodis": Treebank("fr", "disrpt/fra.sdrt.annodis", lambda source: _disrpt(source, "tok")),
+    "scidtb": Treebank("en", "scidtb", _scidtb),
 }
+_MULTILINGUAL = [name for name in TREEBANKS if name != "scidtb"]
 
 
-def convert_treebank(name: str, source: Path, output: Path, syntax: str) -> None:
+def convert_treebank(name: str, source: Path, output: Path, nlp: Language) -> None:
+    """Write the splits of a known treebank, from its own repository's layout, or of a user's."""
     if not source.is_dir():
         raise DiscourseError(
             f"{source}: no such folder: put {name} there, or give --vars.{name} FOLDER"
         )
-    language, read_splits = TREEBANKS[name]
-    nlp = load_syntax(syntax, language)
-    for split, documents in read_splits(source).items():
+    splits = (TREEBANKS[name].read if name in TREEBANKS else _own)(source)
+    if not splits.get("train"):
+        raise DiscourseError(f"{source}: found no training documents of the treebank {name}")
+    for split, documents in splits.items():
         save(parsed(documents, nlp), output / f"{split}.spacy")
+
+
+def convert_treebanks(source: Path, own: Path | None, output: Path, nlp: Language) -> None:
+    """Write each known treebank that `source` holds, and a user's, to a folder of its name."""
+    folders = {name: source / TREEBANKS[name].folder for name in _MULTILINGUAL}
+    if missing := [name for name, folder in folders.items() if not folder.is_dir()]:
+        message = f"{source}: going on without {', '.join(missing)}, as their folders are not there"
+        warnings.warn(message, DiscourseWarning, stacklevel=2)
+    folders = {name: folder for name, folder in folders.items() if name not in missing}
+    if own is not None:
+        if (name := own.resolve().name) in TREEBANKS:
+            raise DiscourseError(f"{own}: {name} is a known treebank: give the folder another name")
+        folders[name] = own
+    if not folders:
+        raise DiscourseError(f"{source}: no treebanks: give their folder as --vars.treebanks")
+    for stale in output.glob("*/*.spacy"):
+        if stale.stem in SPLITS:
+            stale.unlink()
+    for name, folder in folders.items():
+        convert_treebank(name, folder, output / name, nlp)
+
+
+def converted_treebanks(folder: Path, split: str) -> list[tuple[Path, str]]:
+    """Find each `folder/NAME/SPLIT.spacy`, GUM first, with the treebank that it follows."""
+    found = {file.parent.name: file for file in sorted(folder.glob(f"*/{split}.spacy"))}
+    if not found:
+        raise DiscourseError(f"{folder}: no treebank here has a {split}.spacy")
+    known = [
+        (found[name], each.follows or name) for name, each in TREEBANKS.items() if name in found
+    ]
+    return known + [(file, name) for name, file in found.items() if name not in TREEBANKS]

@@ -9,7 +9,6 @@ from spacy.tokens import Doc
 from ..annotation import to_document
 from ..errors import DiscourseError
 from ..metrics.calibration import arc_outcomes, boundary_outcomes
-from ..models.encoders._transformer import caching_vectors
 from ..pipeline._calibration import fit_calibration
 from ..pipeline.parser import DECODERS, DiscourseParser
 from ..pipeline.segmenter import EduSegmenter
@@ -17,6 +16,8 @@ from ..tree import Document
 from .corpus import _unannotated
 
 __all__ = ["calibrate"]
+
+_SAMPLE_DOCS = 70
 
 
 def calibrate(nlp: Language, gold: Sequence[Doc]) -> None:
@@ -31,16 +32,22 @@ def calibrate(nlp: Language, gold: Sequence[Doc]) -> None:
         raise DiscourseError(
             "calibration needs an edu_segmenter or discourse_parser, and documents"
         )
+    ways = [(doc, True) for doc in gold] + [(doc, False) for doc in gold if _has_syntax(doc)]
     docs = [_unannotated(doc, True, gold_edus=True) for doc in gold]
     wanted = [to_document(doc) for doc in gold]
-    with caching_vectors():
-        for segmenter in segmenters:
-            raw = [_unannotated(doc, syntax, False) for syntax in (True, False) for doc in gold]
-            _calibrate_segmenter(segmenter, raw, wanted[: len(gold)] * 2)
-            docs += raw
-            wanted += wanted[: len(gold)] * 2
-        for parser in parsers:
-            _calibrate_parser(parser, docs, wanted)
+    for segmenter in segmenters:
+        raw = [_unannotated(doc, syntax, gold_edus=False) for doc, syntax in ways]
+        answers = [to_document(doc) for doc, _ in ways]
+        _calibrate_segmenter(segmenter, raw, answers)
+        docs += raw
+        wanted += answers
+    with_trees = [i for i, document in enumerate(wanted) if document.tree is not None]
+    for parser in parsers:
+        _calibrate_parser(parser, [docs[i] for i in with_trees], [wanted[i] for i in with_trees])
+
+
+def _has_syntax(doc: Doc) -> bool:
+    return doc.has_annotation("DEP")
 
 
 def _calibrate_segmenter(segmenter: EduSegmenter, docs: list[Doc], gold: list[Document]) -> None:
@@ -49,7 +56,9 @@ def _calibrate_segmenter(segmenter: EduSegmenter, docs: list[Doc], gold: list[Do
     scores = [segmenter.predict([doc])[0] for doc in docs]
     segmenter.set_annotations(docs, scores)
     raw, correct = boundary_outcomes(gold, [to_document(doc) for doc in docs])
-    segmenter.cfg["calibration"] = fit_calibration(raw[raw < 1, None], correct[raw < 1])
+    starts = (np.array(doc._.edu_confidence[1:], float) for doc in docs)
+    evidence = np.vstack(list(map(segmenter._evidence, docs, starts)))
+    segmenter.cfg["calibration"] = fit_calibration(evidence[raw < 1], correct[raw < 1])
     segmenter.set_annotations(docs, scores)
 
 
@@ -57,14 +66,22 @@ def _calibrate_parser(parser: DiscourseParser, docs: list[Doc], gold: list[Docum
     chosen, fits = parser.decoder, {}
     try:
         for parser.decoder in DECODERS:
-            evidence = []
-            for doc in docs:
-                [parse] = parser.predict([doc])
-                parser.set_annotations([doc], [parse])
-                if parse is not None:
-                    evidence.append(parse.evidence[[head is not None for head in parse.tree.heads]])
-            _, correct = arc_outcomes(gold, [to_document(doc) for doc in docs])
-            fits[parser.decoder] = fit_calibration(np.concatenate(evidence), correct)
+            # A sample is enough for the decoders that are not the default.
+            step = 1 if parser.decoder == chosen else -(-len(docs) // _SAMPLE_DOCS)
+            fits[parser.decoder] = _fit_decoder(parser, docs[::step], gold[::step])
     finally:
         parser.decoder = chosen
     parser.cfg["calibration"] = fits
+
+
+def _fit_decoder(
+    parser: DiscourseParser, docs: list[Doc], gold: list[Document]
+) -> list[float] | None:
+    evidence = []
+    for doc in docs:
+        [parse] = parser.predict([doc])
+        parser.set_annotations([doc], [parse])
+        if parse is not None:
+            evidence.append(parse.evidence[[head is not None for head in parse.tree.heads]])
+    _, correct = arc_outcomes(gold, [to_document(doc) for doc in docs])
+    return fit_calibration(np.concatenate(evidence), correct)

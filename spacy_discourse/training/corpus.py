@@ -1,6 +1,9 @@
 """Corpus readers for `spacy train`."""
 
+import re
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, cast
 
 from spacy.language import Language
@@ -9,10 +12,12 @@ from spacy.training import Example
 from spacy.util import load_model, registry
 
 from ..annotation import edu_bounds, has_edus, set_edus
+from ..annotation._corpus import mark_as_corpus, treebank_of
 from ..errors import DiscourseError
 from ..io import read
+from ._treebanks import converted_treebanks
 
-__all__ = ["create_corpus", "create_mixture"]
+__all__ = ["create_corpus", "create_mixture", "create_treebanks"]
 
 _Reader = Callable[[Language], Iterator[Example]]
 _SYNTAX = ("TAG", "POS", "MORPH", "LEMMA", "DEP", "SENT_START", "ENT_IOB", "ENT_TYPE")
@@ -26,6 +31,7 @@ def create_corpus(
     syntax: str | None = None,
     with_syntax: int = 1,
     without_syntax: int = 0,
+    leave_out: str | None = None,
 ) -> _Reader:
     """Read a file or folder in any format. The predicted `Doc`s keep its tokens and syntax.
 
@@ -33,8 +39,29 @@ def create_corpus(
     limit: read only this many documents; 0 is all.
     syntax: a spaCy pipeline that parses the documents that come without a parse.
     with_syntax, without_syntax: how often each document is given as it is, and stripped of syntax.
+    leave_out: pass over the documents in whose name this regular expression is found.
     """
-    return _Corpus(path, gold_edus, limit, syntax, with_syntax, without_syntax)
+    return _Corpus(path, gold_edus, limit, syntax, with_syntax, without_syntax, leave_out)
+
+
+@registry.readers("spacy_discourse.Treebanks.v1")
+def create_treebanks(path: str | None, split: str, gold_edus: bool = False) -> _Reader:
+    """Read one split of several treebanks, from `path/NAME/SPLIT.spacy`.
+
+    The model learns each treebank's own units and labels, and can later follow any of them.
+    """
+    corpora: list[_Corpus] = []
+
+    def read_all(nlp: Language) -> Iterator[Example]:
+        if path is None:
+            raise DiscourseError("the treebanks have no path: give --paths.train and --paths.dev")
+        if not corpora:
+            for file, follows in converted_treebanks(Path(path), split):
+                corpora.append(_Corpus(str(file), gold_edus, treebank=follows))
+        for corpus in corpora:
+            yield from corpus(nlp)
+
+    return read_all
 
 
 @registry.readers("spacy_discourse.Mixture.v1")
@@ -52,30 +79,25 @@ def create_mixture(
     return mixed
 
 
+@dataclass
 class _Corpus:
-    def __init__(
-        self,
-        path: str | None,
-        gold_edus: bool,
-        limit: int,
-        syntax: str | None,
-        with_syntax: int,
-        without_syntax: int,
-    ) -> None:
-        self.path = path
-        self.gold_edus = gold_edus
-        self.limit = limit
-        self.syntax = None if syntax == "none" else syntax
-        self.copies = {True: with_syntax, False: without_syntax}
-        self._examples: list[Example] = []
+    path: str | None
+    gold_edus: bool
+    limit: int = 0
+    syntax: str | None = None
+    with_syntax: int = 1
+    without_syntax: int = 0
+    leave_out: str | None = None
+    treebank: str = ""
+    _examples: list[Example] = field(default_factory=list)
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         # spaCy reads a corpus many times over, and copies what it annotates.
         if not self._examples or self._examples[0].reference.vocab is not nlp.vocab:
             self._examples = [
                 example
-                for doc in self._read(nlp)
-                for syntax, copies in self.copies.items()
+                for doc in (mark_as_corpus(each, self.treebank) for each in self._read(nlp))
+                for syntax, copies in ((True, self.with_syntax), (False, self.without_syntax))
                 if copies
                 for example in [Example(_unannotated(doc, syntax, self.gold_edus), doc)] * copies
             ]
@@ -84,11 +106,16 @@ class _Corpus:
     def _read(self, nlp: Language) -> list[Doc]:
         if self.path is None:
             raise DiscourseError("a corpus has no path: give --paths.train and --paths.dev")
-        docs = read(self.path, nlp=nlp)[: self.limit or None]
+        docs = read(self.path, nlp=nlp)
+        if self.leave_out:
+            docs = [
+                doc for doc in docs if not re.search(self.leave_out, doc._.discourse_name or "")
+            ]
+        docs = docs[: self.limit or None]
         if not docs:
             raise DiscourseError(f"{self.path}: no documents")
-        if self.syntax is not None and not all(doc.has_annotation("DEP") for doc in docs):
-            parser = load_model(self.syntax, exclude=["ner"])
+        if self.syntax not in (None, "none") and not all(doc.has_annotation("DEP") for doc in docs):
+            parser = load_model(str(self.syntax), exclude=["ner"])
             docs = [doc if doc.has_annotation("DEP") else _parsed(doc, parser) for doc in docs]
         return docs
 
@@ -111,4 +138,4 @@ def _unannotated(reference: Doc, syntax: bool, gold_edus: bool) -> Doc:
             doc.from_array(kept, cast(Any, reference.to_array(kept)))
     if gold_edus and has_edus(reference):
         set_edus(doc, edu_bounds(reference).tolist())
-    return doc
+    return mark_as_corpus(doc, treebank_of(reference))

@@ -160,7 +160,7 @@ def test_a_document_past_the_limit_is_refused_before_any_model_loads():
     ("arguments", "advice"),
     [
         (["--decoder", "best"], "eisner"),
-        (["--model", "medium"], "'small' or 'large'"),
+        (["--model", "medium"], "small, large, multilingual"),
         (["--syntax", "no_such_pipeline"], "'auto' or 'none'"),
         (["--to", "docx"], "rs3"),
         (["--n-process", "0"], "1 or more"),

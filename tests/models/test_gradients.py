@@ -8,7 +8,9 @@ from toy_treebank import toy_examples
 from spacy_discourse.annotation._gold import gold_tree
 from spacy_discourse.features._tokens import syntax_classes, word_positions
 from spacy_discourse.models.architectures import build_parser, build_segmenter, build_token_encoder
-from spacy_discourse.models.parser._loss import tree_loss, tree_targets
+from spacy_discourse.models.parser._decoding import TreeDecoder
+from spacy_discourse.models.parser._labels import LabelSet
+from spacy_discourse.models.parser._loss import teacher_loss, tree_loss, tree_targets
 from spacy_discourse.models.parser._network import in_context
 from spacy_discourse.models.segmenter._loss import boundary_loss
 from spacy_discourse.models.segmenter._network import SYNTAX_CLASSES
@@ -54,32 +56,41 @@ def test_segmenter(batch, pretrained):
     docs, _ = batch
     frozen = build_token_encoder(6, [], 20, 20) if pretrained else None
     model = build_segmenter(build_token_encoder(8, [1, 3], 30, 50, frozen), 6)
-    model.initialize(X=docs)
+    model.initialize(X=docs, Y=["one treebank", "another"])
     starts = np.random.random(sum(len(word_positions(doc)) for doc in docs))
     classes = np.concatenate([syntax_classes(doc, SYNTAX_CLASSES) for doc in docs])
 
     def loss():
         [scores], backprop = model.begin_update(docs)
-        value = boundary_loss(scores, starts, classes)
+        value = boundary_loss(scores, starts, classes, np.arange(len(starts)) % 2)
         backprop(None)
         return value
 
     check(model, loss, frozen)
 
 
-def test_parser(batch):
+@pytest.mark.parametrize("taught", [False, True])
+def test_parser(batch, taught):
     fix_random_seed(0)
     docs, gold = batch
     bounds, trees = zip(*gold, strict=True)
-    labels = sorted({(arc.relation, arc.nuclearity) for tree in trees for arc in tree if arc})
+    names = sorted({(arc.relation, arc.nuclearity) for tree in trees for arc in tree if arc})
     model = build_parser(build_token_encoder(8, [1], 30, 50), 6, 2, 5)
-    model.initialize(X=docs, Y=labels)
-    targets = tree_targets(trees, {label: i for i, label in enumerate(labels)})
+    model.initialize(X=docs, Y=[("of another treebank", "NS"), *names])
+    labels = LabelSet(names, range(1, len(names) + 1))
+    targets = tree_targets(trees, [labels] * len(trees), len(names) + 1)
     pieces = [(i, np.arange(len(edus))) for i, edus in enumerate(bounds)]
+    teacher = [
+        TreeDecoder(in_context(model.predict((docs, bounds)), [piece]), labels).probabilities(tree)
+        for piece, tree in zip(pieces, trees, strict=True)
+    ]
 
     def loss():
         members, backprop = model.begin_update((docs, bounds))
-        value = tree_loss(in_context(members, pieces)[0], targets)
+        [scorer] = in_context(members, pieces)
+        value = (
+            teacher_loss(scorer, targets, teacher, labels) if taught else tree_loss(scorer, targets)
+        )
         backprop(None)
         return value
 

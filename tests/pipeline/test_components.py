@@ -60,7 +60,7 @@ def test_they_survive_disk_bytes_and_sourcing(trained, tmp_path):
 
 def test_a_newer_format_is_refused(trained, tmp_path):
     trained.to_disk(tmp_path)
-    srsly.write_json(tmp_path / "edu_segmenter" / "cfg", {"version": 2})
+    srsly.write_json(tmp_path / "edu_segmenter" / "cfg", {"version": 3})
     with pytest.raises(DiscourseError, match="newer spacy-discourse"):
         spacy.load(tmp_path)
 

@@ -23,7 +23,7 @@ def test_gum_is_raw_text_with_or_without_its_own_tokens(corpora):
     ("name", "sizes"), [("scidtb", [743, 154, 152]), ("pcc", [142, 17, 17]), ("gcdt", [40, 5, 5])]
 )
 def test_the_other_splits(corpora, name, sizes):
-    splits = TREEBANKS[name][1](corpora / name)
+    splits = TREEBANKS[name].read(corpora / name)
     assert [len(splits[split]) for split in _gum.SPLITS] == sizes
     if name == "gcdt":
         assert all(each.text.count(" ") < len(each.text) / 10 for each in splits["dev"])

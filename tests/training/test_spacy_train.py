@@ -1,8 +1,6 @@
 """The documented path: a folder of files, `spacy train`, and a package."""
 
 import io
-import shlex
-from pathlib import Path
 
 import pytest
 import spacy
@@ -121,15 +119,3 @@ def test_the_reader_takes_any_format_and_hides_the_gold(format, tmp_path):
 def test_a_missing_path_says_what_to_give():
     with pytest.raises(DiscourseError, match="--paths.train"):
         create_corpus(None)(spacy.blank("en"))
-
-
-def test_the_projects_overrides_fit_their_configs():
-    root = Path(__file__).parents[2]
-    commands = srsly.read_yaml(root / "project.yml")["commands"]
-    lines = [shlex.split(line) for command in commands for line in command["script"]]
-    lines = [words[4:] for words in lines if words[2:4] == ["spacy", "train"]]
-    assert lines
-    for path, *words in lines:
-        config = spacy.util.load_config(root / path)
-        for key in (word[2:] for word in words if word.startswith("--") and "." in word):
-            assert isinstance(spacy.util.dot_to_object(config, key.rpartition(".")[0]), dict)

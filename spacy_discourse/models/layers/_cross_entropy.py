@@ -5,16 +5,29 @@ import numpy as np
 from ._maths import log_softmax
 from ._tape import Var
 
+_IMPOSSIBLE = np.float32(-1e4)
+
+
+def one_hot(
+    targets: np.ndarray, classes: int, smoothing: float = 0.0, allowed: np.ndarray | None = None
+) -> np.ndarray:
+    """Turn class numbers into rows of probabilities. A target of -1 gives a row of zeros.
+
+    `smoothing` is spread evenly over the classes that the mask `allowed` leaves each row.
+    """
+    spread = np.ones((len(targets), classes), bool) if allowed is None else allowed
+    truth = spread * (smoothing / spread.sum(axis=1, keepdims=True).clip(1)).astype(np.float32)
+    truth[np.arange(len(targets)), targets] += 1 - smoothing
+    truth[targets < 0] = 0
+    return truth
+
 
 def cross_entropy(
-    logits: Var, targets: np.ndarray, weight: float = 1.0, smoothing: float = 0.0
+    logits: Var, truth: np.ndarray, weight: float = 1.0, allowed: np.ndarray | None = None
 ) -> float:
-    """A softmax over each row. Rows whose target is -1 are left out."""
-    known = np.flatnonzero(targets >= 0)
-    logs = log_softmax(logits.value[known])
-    truth = np.full(logs.shape, smoothing / logs.shape[1], logs.dtype)
-    truth[np.arange(len(known)), targets[known]] += 1 - smoothing
-    grad = np.zeros_like(logits.value)
-    grad[known] = weight * (np.exp(logs) - truth)
-    logits.add_grad(grad)
+    """Take a softmax over each row's `allowed` classes, add its gradient, and return the loss."""
+    values = logits.value if allowed is None else np.where(allowed, logits.value, _IMPOSSIBLE)
+    logs = log_softmax(values)
+    grad = weight * (np.exp(logs) * truth.sum(axis=1, keepdims=True) - truth)
+    logits.add_grad(grad.astype(logs.dtype))
     return -weight * float((truth * logs).sum())

@@ -1,4 +1,4 @@
-"""What our thinc layers share: parameters, ensembles, and the bridge from any `tok2vec`."""
+"""Helpers for our thinc layers: make parameters and ensembles, and read from any `tok2vec`."""
 
 from collections.abc import Callable, Hashable, Sequence
 from contextvars import ContextVar
@@ -78,7 +78,10 @@ def word_vectors(tape: Tape, docs: list[Doc]) -> Var:
         backprop([tok2vec.ops.asarray(rows) for rows in spread(grad, docs, words)])
 
     rows = [tok2vec.ops.to_numpy(array)[kept] for array, kept in zip(arrays, words, strict=True)]
-    return tape.record(np.concatenate(rows), step)
+    vectors = np.concatenate(rows)
+    if "step" in tok2vec.attrs:  # it counts in 8 bits
+        vectors = vectors * np.float32(tok2vec.attrs["step"])
+    return tape.record(vectors, step)
 
 
 def spread(rows: np.ndarray, docs: list[Doc], words: list[np.ndarray]) -> list[np.ndarray]:
@@ -101,19 +104,27 @@ def ensemble(build: Callable[[Model], Model], tok2vec: Model, members: int) -> M
         raise DiscourseError(f"members is {members}: give 1 or more")
     if members > 1 and any("listener" in node.name for node in tok2vec.walk()):
         raise DiscourseError("members cannot share a listener: set members = 1")
-    layers = [build(tok2vec), *(build(tok2vec.copy()) for _ in range(members - 1))]
+    layers = [build(tok2vec), *(build(_copy(tok2vec)) for _ in range(members - 1))]
     refs: dict[str, Model | None] = {"tok2vec": tok2vec}
     return Model("ensemble", _run_all, init=_init_all, layers=layers, refs=refs, ops=NumpyOps())
 
 
-def shared(compute: Callable[..., _T], doc: Doc, *arguments: Hashable) -> _T:
-    """Return `compute(doc, *arguments)`, computed once for all the members of an ensemble."""
+def _copy(model: Model) -> Model:
+    """`Model.copy` gives every layer the current default ops, which may be a GPU's."""
+    copy = model.copy()
+    for original, node in zip(model.walk(), copy.walk(), strict=True):
+        node.ops = original.ops
+    return copy
+
+
+def shared(compute: Callable[..., _T], doc: Doc, *arguments: Hashable, **extras: Any) -> _T:
+    """Call `compute` once for all of an ensemble's members, whose `extras` must be equivalent."""
     memo = _memo.get()
     if memo is None:
-        return compute(doc, *arguments)
+        return compute(doc, *arguments, **extras)
     key = (compute, id(doc), arguments)
     if key not in memo:
-        memo[key] = compute(doc, *arguments)
+        memo[key] = compute(doc, *arguments, **extras)
     return memo[key]
 
 

@@ -5,12 +5,15 @@ one callback a layer cannot express that, so our layers record their operations 
 parameters are still those of a thinc `Model`. Every operation is tested by finite differences.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, cast
 
 import numpy as np
 from scipy.sparse import csr_array
 from thinc.api import Model
+
+_BLOCK_ROWS = 4096
 
 
 class Var:
@@ -68,7 +71,7 @@ class Tape:
             self._params[name] = Var(np.asarray(self.model.get_param(name)))
         return self._params[name]
 
-    def affine(self, x: Var, name: str, frozen_input: bool = False) -> Var:
+    def affine(self, x: Var, name: str) -> Var:
         weights, bias = self.param(f"{name}.W"), self.param(f"{name}.b")
         y = x.value @ weights.value
         y += bias.value
@@ -76,8 +79,27 @@ class Tape:
         def step(grad: np.ndarray) -> None:
             weights.add_grad(x.value.T @ grad)
             bias.add_grad(grad.sum(axis=0))
-            if not frozen_input:
-                x.add_grad(grad @ weights.value.T)
+            x.add_grad(grad @ weights.value.T)
+
+        return self.record(y, step)
+
+    def project(self, x: np.ndarray, name: str, scale: float) -> Var:
+        """Dropout and an affine map of `scale * x`, a wide constant that may be of integers."""
+        weights, bias = self.param(f"{name}.W"), self.param(f"{name}.b")
+        kind = weights.value.dtype
+        if cut := round(256 * self._dropout):
+            x, scale = x * self._kept(x.shape, cut), scale * 256 / (256 - cut)
+        if self.is_train:
+            x = x.astype(kind, copy=False)
+        # In blocks, so that a book's states are never all held as floats.
+        blocks = np.split(x, range(_BLOCK_ROWS, len(x), _BLOCK_ROWS))
+        y = np.concatenate([block.astype(kind, copy=False) @ weights.value for block in blocks])
+        y *= scale
+        y += bias.value
+
+        def step(grad: np.ndarray) -> None:
+            weights.add_grad(x.T @ (grad * scale))
+            bias.add_grad(grad.sum(axis=0))
 
         return self.record(y, step)
 
@@ -101,9 +123,13 @@ class Tape:
         cut = round(256 * self._dropout * share)
         if not cut:
             return x
-        noise = self._random.bit_generator.random_raw(x.value.size // 8 + 1).view(np.uint8)
-        keep = (noise[: x.value.size] >= cut).reshape(x.value.shape)
-        return self.scale(x, keep * np.float32(256 / (256 - cut)))
+        return self.scale(x, self._kept(x.value.shape, cut) * np.float32(256 / (256 - cut)))
+
+    def _kept(self, shape: tuple[int, ...], cut: int) -> np.ndarray:
+        """A random mask that is false `cut` times in 256."""
+        size = math.prod(shape)
+        noise = self._random.bit_generator.random_raw(size // 8 + 1).view(np.uint8)
+        return (noise[:size] >= cut).reshape(shape)
 
     def reshape(self, x: Var, width: int) -> Var:
         return self.record(

@@ -109,8 +109,10 @@ def _embed(tape: Tape, docs: list[Doc]) -> Var:
 def _project(tape: Tape, docs: list[Doc], words: list[np.ndarray]) -> Var:
     """The pretrained layer is frozen, so no gradient goes back to it."""
     pretrained = tape.model.layers[0]
-    arrays = [pretrained.ops.to_numpy(array) for array in pretrained.predict(docs)]
-    rows = [array[kept] for array, kept in zip(arrays, words, strict=True)]
-    states = Var(rows[0] if len(rows) == 1 else np.concatenate(rows))
+    # A layer with a `step` gives 8-bit counts of that size, and may vary them in training.
+    step = pretrained.attrs.get("step")
+    arrays, _ = pretrained(docs, is_train=bool(step) and tape.is_train)
+    rows = [pretrained.ops.to_numpy(array)[kept] for array, kept in zip(arrays, words, strict=True)]
+    states = rows[0] if len(rows) == 1 else np.concatenate(rows)
     # Scaled down, so that the optimiser's steps suit a matrix with this many inputs.
-    return tape.scale(tape.affine(tape.dropout(states), "project", frozen_input=True), 0.3)
+    return tape.scale(tape.project(states, "project", step or 1.0), 0.3)

@@ -1,44 +1,48 @@
-"""From the parser's scores to labelled trees, by each decoder."""
+"""Turn the parser's scores into labelled trees, with any of the decoders."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ... import decoders
-from ...tree import Split, Tree, coarse_label, debinarize, from_splits
+from ...annotation._teacher import TreeProbabilities
+from ...tree import Split, Tree, debinarize, from_splits, to_splits
 from ..layers._maths import log_softmax
 from ..layers._tape import Var
 from ._attachment_order import reorder
+from ._candidates import Candidates
+from ._joint import JointChart
+from ._labels import LabelSet
 from ._network import TreeScorer
 
-#: A relation and its nuclearity.
-Label = tuple[str, str]
 _Node = tuple[int, int, int]
 
+# How much the arc scorer has to say: in a node's direction, and in joint decoding.
 _DIRECTION_WEIGHT = 0.5
+ARC_POWER = 0.3
+ARC_LABEL_SHARE = 0.3
+# A student is taught the splits of the spans that are at least this likely.
+_TAUGHT_SPAN = 0.1
+FLOOR = 0.02
 
 
-class LabelSet:
-    """Chooses the likeliest class and nuclearity first, and then its likeliest fine relation."""
-
-    def __init__(self, labels: Sequence[Label]) -> None:
-        self.labels = list(labels)
-        self.index = {label: i for i, label in enumerate(self.labels)}
-        classes = [(coarse_label(relation), nuclearity) for relation, nuclearity in self.labels]
-        self.together = np.array([[a == b for a in classes] for b in classes], np.float32)
-        self.head_right = np.array([nuclearity == "SN" for _, nuclearity in self.labels])
-
-    def choose(self, probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return each row's label, and the probability of that label's class."""
-        classes = probabilities @ self.together
-        best_class = self.together[classes.argmax(axis=1)]
-        return (probabilities * best_class).argmax(axis=1), classes.max(axis=1)
-
-
-def _softmax(members: list[Var]) -> np.ndarray:
+def _softmax(members: list[Var], columns: np.ndarray | slice = np.s_[:]) -> np.ndarray:
     """The members' mean probabilities."""
-    return np.exp(log_softmax(np.stack([member.value for member in members]))).mean(axis=0)
+    logits = np.stack([member.value[:, columns] for member in members])
+    return np.exp(log_softmax(logits)).mean(axis=0)
+
+
+class ArcEvidence(NamedTuple):
+    """The probabilities behind each EDU's arc, from which its confidence is made."""
+
+    #: Of its head and of its label's class, by the arc scorer.
+    head: np.ndarray
+    arc_label: np.ndarray
+    #: Of the constituent that attaches it and of that one's label, by the decoder.
+    span: np.ndarray
+    label: np.ndarray
 
 
 class TreeDecoder:
@@ -67,6 +71,24 @@ class TreeDecoder:
         found = decoders.chart(self.sizes, self._split_scores)
         return self._label_nodes([list(nodes) for nodes in found], found)
 
+    def joint(self) -> list[Tree]:
+        chart, roots, marginals = self._joint_chart
+        chosen, probability = self.labels.choose(marginals)
+        reach = marginals.sum(axis=1)
+        trees = []
+        for offset, nodes in zip(self.starts, chart.best_trees(roots, marginals), strict=True):
+            splits = []
+            for span, _, right in nodes:
+                relation, nuclearity = self.labels.labels[chosen[span]]
+                places = np.array([chart.start[span], chart.start[right], chart.end[span]]) - offset
+                splits.append(Split(*places.tolist(), nuclearity, relation))
+            for (span, _, _), split, sides in zip(nodes, splits, head_edus(splits), strict=True):
+                dependent = offset + sides[split.nuclearity != "SN"]
+                self._span_probability[dependent] = reach[span]
+                self._label_probability[dependent] = probability[span] / max(reach[span], 1e-12)
+            trees.append(debinarize(from_splits(len(splits) + 1, splits)))
+        return trees
+
     def eisner(self) -> list[Tree]:
         return self._label_arcs(decoders.eisner)
 
@@ -76,9 +98,7 @@ class TreeDecoder:
     def greedy(self) -> list[Tree]:
         return self._label_nodes([_easiest_first(arcs) for arcs in self.arcs])
 
-    def evidence(self, sequence: int, tree: Tree) -> np.ndarray:
-        """(n, 4) probabilities behind each arc of a decoded tree: its head and its label by the
-        arc scorer, and its constituent and its label by the decoder."""
+    def evidence(self, sequence: int, tree: Tree) -> ArcEvidence:
         start, index = self.starts[sequence], np.arange(len(tree))
         heads, labels = index.copy(), np.zeros_like(index)
         for i in range(len(tree)):
@@ -87,7 +107,73 @@ class TreeDecoder:
                 labels[i] = self.labels.index.get((arc.relation, arc.nuclearity), 0)
         by_arc = self._arc_labels(heads + start, index + start) * self.labels.together[labels]
         decoded = (self._span_probability[index + start], self._label_probability[index + start])
-        return np.stack([np.exp(self.arcs[sequence][index, heads]), by_arc.sum(1), *decoded], 1)
+        return ArcEvidence(np.exp(self.arcs[sequence][index, heads]), by_arc.sum(1), *decoded)
+
+    def probabilities(self, tree: Tree) -> TreeProbabilities:
+        """What a student should learn from a batch of one sequence, decoded as `tree`."""
+        chart, _, marginals = self._joint_chart
+        splits, index = to_splits(tree), np.arange(len(tree))
+        start, _, end = np.array([split[:3] for split in splits]).T
+        node_labels = marginals[chart.number(start, end)]
+        # Flattening a list and dividing it anew can give nodes that were not in the chart.
+        unknown = (chart.number(start, end) < 0) | (node_labels.sum(axis=1) < 1e-9)
+        nodes = np.array([(*s[:3], *h) for s, h in zip(splits, head_edus(splits), strict=True)])
+        node_labels[unknown] = self._weigh(*nodes.T)[unknown]
+        reach = marginals.sum(axis=1)
+        likely = np.flatnonzero(reach >= _TAUGHT_SPAN)
+        spans = np.stack([chart.start[likely], chart.end[likely]], axis=1)
+        ways = Candidates(spans)
+        logits = self._split_scores(0, ways.start, ways.middle, ways.end)
+        heads = np.array([i if head is None else head for i, head in enumerate(tree.heads)])
+        return TreeProbabilities(
+            labels=[list(label) for label in self.labels.labels],
+            node_labels=node_labels / node_labels.sum(axis=1, keepdims=True),
+            arc_labels=self._arc_labels(heads, index),
+            arcs=np.exp(self.arcs[0]),
+            spans=spans.astype(np.int32),
+            span_weights=reach[likely],
+            splits=np.exp(ways.log_softmax(logits)),
+        )
+
+    @cached_property
+    def _joint_chart(self) -> tuple[JointChart, np.ndarray, np.ndarray]:
+        """The spans that the chart decoder visits, the roots among them, and their marginals."""
+        spans, logits = [], []
+
+        def score(sequence: np.ndarray, *places: np.ndarray) -> np.ndarray:
+            start, middle, end = (place + self.starts[sequence] for place in places)
+            spans.append(np.stack([start, end], axis=1)[middle == start + 1])
+            logits.append(self._split_scores(sequence, *places))
+            return logits[-1]
+
+        decoders.chart(self.sizes, score, FLOOR)
+        chart = JointChart(
+            sum(self.sizes), np.vstack(spans), np.concatenate(logits), self._weigh, self.labels
+        )
+        roots = chart.number(self.starts, self.starts + self.sizes)
+        return chart, roots, chart.marginals(roots)
+
+    def _weigh(self, *node: np.ndarray) -> np.ndarray:
+        """Weigh each label of nodes by its own probability, and by that of the arc it implies."""
+        *_, left, right = node
+        nodes, rightward = self.members[0].nodes(*node), self.labels.head_right
+        weights = _softmax([m.split_labels(nodes) for m in self.members], self.labels.columns)
+        both = self._arc_labels(np.r_[left, right], np.r_[right, left])
+        for side, by_arc in zip((~rightward, rightward), np.split(both, 2), strict=True):
+            if side.any():
+                total = weights[:, side].sum(axis=1, keepdims=True)
+                by_arc = by_arc[:, side] / by_arc[:, side].sum(axis=1, keepdims=True)
+                weights[:, side] += ARC_LABEL_SHARE * (total * by_arc - weights[:, side])
+        arcs, row = self._flat_arcs
+        logs = np.where(rightward, arcs[row[left] + right, None], arcs[row[right] + left, None])
+        return weights * np.exp(ARC_POWER * logs.astype(float))
+
+    @cached_property
+    def _flat_arcs(self) -> tuple[np.ndarray, np.ndarray]:
+        """All of `arcs` in one array, in which an arc is at `row[dependent] + head`."""
+        lengths = np.repeat(self.sizes, self.sizes)
+        row = lengths.cumsum() - lengths - np.repeat(self.starts, self.sizes)
+        return np.concatenate([arcs.ravel() for arcs in self.arcs]), row
 
     def _split_scores(self, sequence: np.ndarray | int, *places: np.ndarray) -> np.ndarray:
         nodes = self.members[0].nodes(*(place + self.starts[sequence] for place in places))
@@ -95,7 +181,8 @@ class TreeDecoder:
         return np.add.reduce(scores) / len(scores)
 
     def _arc_labels(self, heads: np.ndarray, dependents: np.ndarray) -> np.ndarray:
-        return _softmax([member.arc_labels(heads, dependents) for member in self.members])
+        logits = [member.arc_labels(heads, dependents) for member in self.members]
+        return _softmax(logits, self.labels.columns)
 
     def _label_arcs(self, decode: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> list[Tree]:
         trees = []
@@ -127,7 +214,8 @@ class TreeDecoder:
             start, middle, end = (place + offset for place in local)
             left, right = head_of[start], head_of[middle]
             nodes = self.members[0].nodes(start, middle, end, left, right)
-            probabilities = _softmax([member.split_labels(nodes) for member in self.members])
+            logits = [member.split_labels(nodes) for member in self.members]
+            probabilities = _softmax(logits, self.labels.columns)
             probabilities = self._with_direction(probabilities, sequence, left, right)
             chosen, probability = self.labels.choose(probabilities)
             rightward = self.labels.head_right[chosen]

@@ -67,6 +67,25 @@ def _init(model: Model, X: Any = None, Y: Any = None) -> None:
     init_affine(model, "pair.output", hidden, len(Y), gain=0.3)
 
 
+def with_more_labels(model: Model, count: int) -> Model:
+    """Return the network with wider label scores. The new labels start out very unlikely.
+
+    It is a new layer, so that an optimiser does not reuse its averages of the narrower arrays.
+    """
+    settings = model.attrs["settings"]
+    wider = tree_network(model.layers[0], settings["width"], settings["depth"], settings["hidden"])
+    wider.attrs.update(model.attrs)
+    wider.set_dim("nO", model.get_dim("nO") + count)
+    for name in model.param_names:
+        value: Any = np.asarray(model.get_param(name))
+        if name in ("label.output.W", "pair.output.W"):
+            value = np.pad(value, [(0, 0), (0, count)])
+        elif name in ("label.output.b", "pair.output.b"):
+            value = np.pad(value, (0, count), constant_values=value.min() - 5)
+        wider.set_param(name, value)
+    return wider
+
+
 def _forward(
     model: Model, inputs: tuple[list[Doc], list[np.ndarray]], is_train: bool
 ) -> tuple["EduVectors", Callable]:

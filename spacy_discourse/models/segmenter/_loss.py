@@ -2,18 +2,25 @@
 
 import numpy as np
 
-from ..layers._cross_entropy import cross_entropy
+from ..layers._cross_entropy import cross_entropy, one_hot
 from ..layers._maths import expit
-from ._network import BoundaryScores
+from ._network import SYNTAX_CLASSES, BoundaryScores
 
 _SYNTAX_WEIGHT = 0.1
 
 
-def boundary_loss(scores: BoundaryScores, starts: np.ndarray, syntax: np.ndarray) -> float:
-    """`starts` holds a probability for each word, and `syntax` its three classes or -1."""
-    logits = scores.starts.value[:, 0]
-    scores.starts.add_grad((expit(logits) - starts).astype(logits.dtype)[:, None])
+def boundary_loss(
+    scores: BoundaryScores, starts: np.ndarray, syntax: np.ndarray, treebanks: np.ndarray
+) -> float:
+    """Each word has its probability of starting an EDU, its three classes of syntax or -1, and
+    the number of the treebank whose column of the scores it teaches."""
+    cells = np.arange(len(starts)), treebanks
+    logits = scores.starts.value[cells]
+    grad = np.zeros_like(scores.starts.value)
+    grad[cells] = expit(logits) - starts
+    scores.starts.add_grad(grad)
     loss = float((np.logaddexp(0, logits) - starts * logits).sum())
     if (syntax >= 0).any():
-        loss += cross_entropy(scores.syntax(), syntax.ravel(), _SYNTAX_WEIGHT)
+        truth = one_hot(syntax.ravel(), SYNTAX_CLASSES)
+        loss += cross_entropy(scores.syntax(), truth, _SYNTAX_WEIGHT)
     return loss

@@ -17,6 +17,7 @@ SYNTAX_CLASSES = 96
 class BoundaryScores(NamedTuple):
     """One row for each word of a batch."""
 
+    #: (words, treebanks) logits: each treebank has its own idea of an EDU.
     starts: Var
     #: Computes logits for the three `syntax_classes`, a second task in training.
     syntax: Callable[[], Var]
@@ -28,9 +29,10 @@ def boundary_network(tok2vec: Model, hidden_width: int) -> Model:
 
 
 def _init(model: Model, X: Any = None, Y: Any = None) -> None:
+    """X is a sample of documents, and Y the names of the treebanks, if there are any."""
     width, hidden = init_tok2vec(model, X), model.attrs["settings"]["hidden"]
     init_affine(model, "hidden", 2 * width, hidden)
-    init_affine(model, "output", hidden, 1, gain=0.1)
+    init_affine(model, "output", hidden, len(Y) if Y else 1, gain=0.1)
     init_affine(model, "syntax", width, 3 * SYNTAX_CLASSES, gain=0.1)
 
 

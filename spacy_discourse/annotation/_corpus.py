@@ -1,0 +1,20 @@
+"""Mark a `Doc` as part of a training corpus, and name the treebank whose guidelines it follows."""
+
+from spacy.tokens import Doc
+
+_KEY = "spacy_discourse.treebank"
+
+
+def mark_as_corpus(doc: Doc, treebank: str = "") -> Doc:
+    """Only marked documents may have an encoder's states kept on disk when they are parsed."""
+    doc.user_data[_KEY] = treebank
+    return doc
+
+
+def is_corpus(doc: Doc) -> bool:
+    return _KEY in doc.user_data
+
+
+def treebank_of(doc: Doc) -> str:
+    """The name that `mark_as_corpus` was given, or an empty string."""
+    return doc.user_data.get(_KEY, "")

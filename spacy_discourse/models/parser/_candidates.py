@@ -1,0 +1,25 @@
+"""Every place at which each of some spans could split, as flat arrays."""
+
+import numpy as np
+
+
+class Candidates:
+    """One entry for each split of each span, span after span and from left to right."""
+
+    def __init__(self, spans: np.ndarray) -> None:
+        """`spans` has a row of start and end for each span of two or more EDUs."""
+        start, end = spans.T
+        counts = end - start - 1
+        self._firsts = counts.cumsum() - counts
+        #: The number of each candidate's span.
+        self.span = np.repeat(np.arange(len(counts)), counts)
+        self.start, self.end = start[self.span], end[self.span]
+        self.middle = np.arange(len(self.span)) + (start + 1 - self._firsts)[self.span]
+
+    def reduce(self, operation: np.ufunc, values: np.ndarray) -> np.ndarray:
+        """Give each candidate the sum, the maximum or the like of its span's values."""
+        return operation.reduceat(values, self._firsts)[self.span]
+
+    def log_softmax(self, logits: np.ndarray) -> np.ndarray:
+        logs = logits - self.reduce(np.maximum, logits)
+        return logs - np.log(self.reduce(np.add, np.exp(logs)))

@@ -1,0 +1,83 @@
+"""One model that learns several treebanks' units and labels, and a student with a teacher."""
+
+from dataclasses import replace
+
+import pytest
+import spacy
+from toy_treebank import toy_document, toy_examples, toy_pipeline, train
+
+from spacy_discourse import DiscourseError, DiscourseWarning, get_tree, read, write
+from spacy_discourse.annotation import to_doc, to_document
+from spacy_discourse.annotation._teacher import get_tree_probabilities
+from spacy_discourse.training._labelling import label_folder
+from spacy_discourse.training._treebanks import convert_treebanks
+from spacy_discourse.training.calibration import calibrate
+from spacy_discourse.training.corpus import create_corpus, create_treebanks
+from spacy_discourse.tree import Document, Tree
+
+
+def sentences(document, with_tree=True):
+    """The same text under other guidelines: an EDU is a sentence, and there is one relation."""
+    edus = [(a[0], b[1]) for a, b in zip(document.edus[::2], document.edus[1::2], strict=True)]
+    heads = [None, *[0] * (len(edus) - 1)]
+    tree = Tree.from_arcs(heads, ["weiter"] * len(edus), [False] * len(edus))
+    return Document(document.text, edus, tree if with_tree else None, document.name)
+
+
+def save(documents, path):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write([to_doc(each, spacy.blank("en")) for each in documents], path)
+
+
+def test_each_treebank_keeps_its_units_and_labels(tmp_path):
+    documents = [toy_document(seed) for seed in range(8)]
+    save(documents, tmp_path / "gum" / "train.spacy")
+    save(map(sentences, documents), tmp_path / "coarse" / "train.spacy")
+    save((sentences(each, False) for each in documents), tmp_path / "bare" / "train.spacy")
+    nlp = toy_pipeline()
+    examples = list(create_treebanks(str(tmp_path), "train")(nlp))
+    train(nlp, examples, steps=100)
+    assert nlp.get_pipe("discourse_parser").treebanks == ("gum", "bare", "coarse")
+    calibrate(nlp, [example.reference for example in examples])
+    nlp.to_disk(tmp_path / "model")
+
+    def parse(treebank):
+        config = {f"components.{name}.treebank": treebank for name in nlp.pipe_names}
+        return to_document(spacy.load(tmp_path / "model", config=config)(gold.text))
+
+    gold = max(documents, key=lambda each: len(each.edus))
+    for treebank, wanted in [(None, gold), ("gum", gold), ("coarse", sentences(gold))]:
+        assert (parse(treebank).edus, parse(treebank).tree) == (wanted.edus, wanted.tree)
+    bare = parse("bare")
+    assert bare.edus == sentences(gold).edus
+    assert "weiter" not in {arc.relation for arc in bare.tree if arc}
+    with pytest.raises(DiscourseError, match="choose from gum, bare, coarse"):
+        parse("other")
+
+
+def test_a_users_treebank_is_converted_as_typed_text(tmp_path):
+    tokenised = Document("Wir gingen , weil es regnete .", [(0, 12), (13, 30)])
+    tokenised = replace(tokenised, tree=Tree.from_arcs([None, 0], ["", "grund"], [False, False]))
+    for split in ("train", "dev"):
+        save([tokenised], tmp_path / "mine" / split / "a.rs3")
+    with pytest.warns(DiscourseWarning, match="without gum, rrg"):
+        convert_treebanks(tmp_path, tmp_path / "mine", tmp_path / "out", spacy.blank("xx"))
+    [doc] = read(tmp_path / "out" / "mine" / "dev.spacy")
+    assert [edu.text for edu in doc._.edus] == ["Wir gingen,", "weil es regnete."]
+
+
+def test_a_student_learns_from_the_teachers_probabilities(tmp_path):
+    teacher, student = toy_pipeline(), toy_pipeline()
+    train(teacher, toy_examples(teacher))
+    documents = [toy_document(seed) for seed in range(12)]
+    save((Document(each.text) for each in documents), tmp_path / "text.jsonl")
+    label_folder(teacher, "", tmp_path / "text.jsonl", tmp_path / "silver", 0)
+    examples = list(create_corpus(str(tmp_path / "silver"))(student))
+    for example in examples:
+        kept = get_tree_probabilities(example.reference)
+        for rows in (kept.arcs, kept.arc_labels, kept.node_labels):
+            assert rows.sum(axis=1) == pytest.approx(1, abs=0.01)
+        assert kept.splits.sum() == pytest.approx(len(kept.spans), abs=0.01)
+    student.config["initialize"]["components"] = {"discourse_parser": {"joint": True}}
+    train(student, examples)
+    assert [get_tree(student(each.text)) for each in documents] == [d.tree for d in documents]
