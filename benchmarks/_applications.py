@@ -1,4 +1,4 @@
-"""What the benchmarks of chunks and summaries share: GUM with both kinds of tree, and tuning."""
+"""Load GUM, tune settings and print tables, for the benchmarks of chunks and summaries."""
 
 import argparse
 import os
@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 from spacy.tokens import Doc
 
 from spacy_discourse import load
@@ -13,9 +14,10 @@ from spacy_discourse.annotation import to_doc
 from spacy_discourse.training._gum import raw_document, split_names
 
 Settings = TypeVar("Settings", bound=Any)
+LEAST_GAIN = 0.1  # in points: a smaller gain is noise
 
 
-def arguments(description: str | None) -> argparse.Namespace:
+def gum_arguments(description: str | None) -> argparse.ArgumentParser:
     corpora = os.environ.get("SPACY_DISCOURSE_CORPORA")
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument(
@@ -27,16 +29,13 @@ def arguments(description: str | None) -> argparse.Namespace:
     )
     parser.add_argument("--split", choices=["dev", "test"], default="test")
     parser.add_argument("--model", default="small")
-    parser.add_argument("--tune", action="store_true", help="search for settings, always on dev")
-    options = parser.parse_args()
-    options.split = "dev" if options.tune else options.split
-    return options
+    return parser
 
 
-def gum_docs(options: argparse.Namespace) -> dict[str, list[Doc]]:
+def gum_docs(options: argparse.Namespace, split: str) -> dict[str, list[Doc]]:
     """The same raw texts and tokens, with gold trees and with the model's EDUs and trees."""
     nlp = load(options.model)
-    names = split_names(options.gum)[options.split]
+    names = split_names(options.gum)[split]
     documents = [raw_document(options.gum, name) for name in names]
     ours = ["edu_segmenter", "discourse_parser"]
     gold = list(nlp.pipe((to_doc(document, nlp) for document in documents), disable=ours))
@@ -59,9 +58,17 @@ def tune(
         for name, values in grid.items():
             trials = [settings._replace(**{name: value}) for value in values]
             scores |= {trial: score(trial) for trial in trials if trial not in scores}
-            if (best := max(scores, key=scores.__getitem__)) != settings:
+            best = max(trials, key=scores.__getitem__)
+            if scores[best] > scores[settings] + LEAST_GAIN:
                 settings = best
                 print(f"{scores[settings]:.4f} {settings}", flush=True)
+
+
+def interval(differences: np.ndarray) -> str:
+    """The mean, and its 95% bootstrap interval."""
+    means = np.random.default_rng(0).choice(differences, (10_000, len(differences))).mean(axis=1)
+    low, high = np.percentile(means, [2.5, 97.5])
+    return f"{differences.mean():+.1f} ({low:+.1f} to {high:+.1f})"
 
 
 def print_table(header: list[str], rows: list[list[Any]]) -> None:

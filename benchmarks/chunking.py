@@ -5,20 +5,13 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from _applications import arguments, gum_docs, print_table, tune
+from _applications import gum_arguments, gum_docs, print_table
 from spacy.tokens import Doc
 
-from spacy_discourse.applications.chunking import _chunk, _CutCosts
+from spacy_discourse import chunk
 from spacy_discourse.features.layout import paragraph_mask, sentence_mask
 
 BUDGETS = (64, 128, 256)
-GRID = {
-    "chunk": [0.25, 0.5, 1, 2],
-    "nucleus": [0.25, 0.5, 1],
-    "closeness": [0.25, 0.5, 1, 2],
-    "in_paragraph": [0, 0.5, 1, 2, 4],
-    "in_sentence": [0, 1, 2, 4],
-}
 
 Starts = list[int]  # the first token of each chunk of one document
 
@@ -75,9 +68,9 @@ class Comparison:
         at = bisect_left(budgets, True, key=lambda b: self.packed(b, by_paragraph)[0] <= n_chunks)
         return self.packed(budgets[at], by_paragraph)[1]
 
-    def row(self, docs: list[Doc], budget: int, costs: _CutCosts) -> tuple[int, list[float]]:
+    def row(self, docs: list[Doc], budget: int) -> tuple[int, list[float]]:
         """The number of chunks; the share cut by `chunk`, windows, sentences and paragraphs."""
-        ours = [[span.start for span in _chunk(doc, budget, None, costs)] for doc in docs]
+        ours = [[span.start for span in chunk(doc, budget)] for doc in docs]
         windows = [
             [gold.size * i // len(starts) for i in range(len(starts))]
             for gold, starts in zip(self.gold, ours, strict=True)
@@ -88,21 +81,13 @@ class Comparison:
 
 
 def main() -> None:
-    options = arguments(__doc__)
-    trees = gum_docs(options)
+    options = gum_arguments(__doc__).parse_args()
+    trees = gum_docs(options, options.split)
     comparison = Comparison(trees["gold"])
-
-    def margin(costs: _CutCosts) -> float:
-        rows = [comparison.row(docs, n, costs)[1] for docs in trees.values() for n in BUDGETS]
-        return float(np.mean([1 - ours / min(others) for ours, *others in rows]))
-
-    if options.tune:
-        tune(_CutCosts(), GRID, margin)
-        return
     rows = []
     for kind, docs in trees.items():
         for budget in BUDGETS:
-            n_chunks, shares = comparison.row(docs, budget, _CutCosts())
+            n_chunks, shares = comparison.row(docs, budget)
             rows.append([kind, budget, n_chunks, *(f"{share:.1f}" for share in shares)])
     print(f"GUM {options.split}: percent of {comparison.n_arcs:,} gold arcs cut\n")
     methods = ["`chunk`", "Fixed windows", "Sentences packed", "Paragraphs packed"]

@@ -2,13 +2,13 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
-from _applications import arguments, gum_docs, print_table, tune
+from _applications import gum_arguments, gum_docs, interval, print_table, tune
 from rouge_score.rouge_scorer import RougeScorer
 from rouge_score.tokenizers import DefaultTokenizer
 from spacy.tokens import Doc
@@ -19,11 +19,14 @@ from spacy_discourse.tree import Tree
 
 BUDGET = 60  # about the length of the human summaries
 GRID = {
-    "depth": [0, 0.5, 1, 1.5, 2],
-    "nucleus": [0, 0.25, 0.5, 1],
-    "position": [0, 0.125, 0.25, 0.5],
-    "topic": [0, 0.5, 1, 1.5],
-    "stop_word": [0, 0.25, 0.5, 1],
+    "topic": [1, 1.5, 2],
+    "repeat": [0.5, 1, 2],
+    "stop_word": [0.25, 0.5, 1],
+    "size": [0, 0.25, 0.5],
+    "position": [0, 0.125, 0.25],
+    "depth": [0, 0.25, 0.5, 1],
+    "support": [0, 0.1, 0.2, 0.4],
+    "doubt": [0.25, 0.5, 1],
 }
 TOKENIZER = SimpleNamespace(tokenize=cache(DefaultTokenizer(use_stemmer=True).tokenize))
 
@@ -60,26 +63,29 @@ def without_arcs(doc: Doc) -> Doc:
     return doc
 
 
-def interval(differences: np.ndarray) -> str:
-    """The mean, and its 95% bootstrap interval over documents."""
-    means = np.random.default_rng(0).choice(differences, (10_000, len(differences))).mean(axis=1)
-    low, high = np.percentile(means, [2.5, 97.5])
-    return f"{differences.mean():+.1f} ({low:+.1f} to {high:+.1f})"
+def tuning_score(gum: Path, splits: list[list[Doc]]) -> Callable[[_Salience], float]:
+    """The mean ROUGE-1 of the splits. Dev alone is too small, and the parser has seen train."""
+    references = [[human_summaries(gum, doc) for doc in docs] for docs in splits]
+
+    def score(salience: _Salience) -> float:
+        pairs = zip(splits, references, strict=True)
+        return float(np.mean([rouge(summaries_of(d, salience), r, "1").mean() for d, r in pairs]))
+
+    return score
 
 
 def main() -> None:
-    options = arguments(__doc__)
+    parser = gum_arguments(__doc__)
+    parser.add_argument("--tune", action="store_true", help="search for settings on dev and train")
+    options = parser.parse_args()
     warnings.simplefilter("ignore", DiscourseWarning)
-    trees = gum_docs(options)
+    if options.tune:
+        splits = [gum_docs(options, split)["predicted"] for split in ("dev", "train")]
+        tune(_Salience(), GRID, tuning_score(options.gum, splits))
+        return
+    trees = gum_docs(options, options.split)
     references = [human_summaries(options.gum, doc) for doc in trees["gold"]]
 
-    def score(salience: _Salience) -> float:
-        runs = [rouge(summaries_of(docs, salience), references, "12") for docs in trees.values()]
-        return float(np.mean(runs))
-
-    if options.tune:
-        tune(_Salience(), GRID, score)
-        return
     systems = {
         "Lead": [lead(doc) for doc in trees["gold"]],
         **{f"`summarize`, {k} trees": summaries_of(docs, _Salience()) for k, docs in trees.items()},
@@ -99,6 +105,8 @@ def main() -> None:
     n_references = sum(map(len, references))
     print(f"GUM {options.split}: F1 at {BUDGET} tokens against {n_references} human summaries\n")
     print_table(["Summary", "ROUGE-1", "ROUGE-2", "ROUGE-L", "ROUGE-1 over the lead"], rows)
+    *_, predicted, no_arcs = scores.values()
+    print(f"\nPredicted trees over no arcs: {interval(predicted[:, 0] - no_arcs[:, 0])}")
 
 
 if __name__ == "__main__":

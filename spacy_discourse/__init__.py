@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .annotation import get_tree, set_edus, set_tree
     from .applications import query
     from .applications.chunking import chunk
+    from .applications.context import chunk_context
     from .applications.evaluation import compare, evaluate
     from .applications.rendering import render
     from .applications.summary import summarize
@@ -27,6 +28,7 @@ __all__ = [
     "DiscourseWarning",
     "Tree",
     "chunk",
+    "chunk_context",
     "compare",
     "convert",
     "evaluate",
@@ -47,6 +49,7 @@ _MODULES = {
     "set_edus": "annotation",
     "set_tree": "annotation",
     "chunk": "applications.chunking",
+    "chunk_context": "applications.context",
     "compare": "applications.evaluation",
     "convert": "jobs._convert",
     "evaluate": "applications.evaluation",

@@ -5,10 +5,10 @@ from math import ceil, inf
 from numbers import Integral, Real
 from typing import Any
 
-from spacy.attrs import IDX, LENGTH
 from spacy.tokens import Doc
 
 from ..annotation import get_tree, has_edus, word_mask
+from ..annotation._span_group import token_offsets
 from ..errors import DiscourseError
 from ..tree import Tree
 
@@ -32,10 +32,10 @@ def require_tree(doc: Doc, caller: str) -> Tree:
     raise DiscourseError(f"{caller} needs a discourse tree, and the Doc has none; add {calls}.")
 
 
-def check_budget(max_tokens: Any) -> int:
-    if isinstance(max_tokens, bool) or not isinstance(max_tokens, Integral) or int(max_tokens) < 1:
-        raise DiscourseError(f"max_tokens is {max_tokens!r}; give a whole number of at least 1.")
-    return int(max_tokens)
+def check_number(name: str, value: Any, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise DiscourseError(f"{name} is {value!r}; give a whole number of at least {least}.")
+    return int(value)
 
 
 class Ruler:
@@ -43,25 +43,27 @@ class Ruler:
 
     def __init__(self, doc: Doc, length: Length | None) -> None:
         self.length = length
-        if length is not None:
-            self._text = doc.text
-            starts, sizes = doc.to_array([IDX, LENGTH]).T
-            self._starts, self._ends = starts.tolist(), (starts + sizes).tolist()
+        self.text = doc.text
+        self.starts, self.ends = token_offsets(doc)
+        self._known: dict[tuple[int, int], int] = {}
 
     def __call__(self, start: int, end: int) -> int:
         if self.length is None:
             return end - start
-        text = self._text[self._starts[start] : self._ends[end - 1]] if start < end else ""
-        return _checked(self.length(text))
+        if (start, end) not in self._known:
+            text = self.text[self.starts[start] : self.ends[end - 1]] if start < end else ""
+            self._known[start, end] = measure(self.length, text)
+        return self._known[start, end]
 
     def with_space(self, start: int, end: int) -> int:
         """The length together with the space that follows the token before `start`."""
         if self.length is None:
             return end - start
-        return _checked(self.length(self._text[self._ends[start - 1] : self._ends[end - 1]]))
+        return measure(self.length, self.text[self.ends[start - 1] : self.ends[end - 1]])
 
 
-def _checked(value: Any) -> int:
+def measure(length: Length, text: str) -> int:
+    value: Any = length(text)
     if not isinstance(value, Real) or not 0 <= float(value) < inf:
         raise DiscourseError(
             f"The length function gave {value!r:.40}; have it return a number of at least 0."

@@ -12,40 +12,49 @@ from spacy.attrs import IS_PUNCT, IS_SPACE, IS_STOP, LOWER
 from spacy.tokens import Doc, Span
 
 from ..annotation import edu_bounds, word_mask
+from ..annotation._metadata import ARC_CONFIDENCE, get_confidence
 from ..errors import DiscourseWarning
+from ..features.layout import get_blocks
 from ..tree import Tree, is_same_unit
-from ._arguments import Length, Ruler, check_budget, require_tree
+from ._arguments import Length, Ruler, check_number, require_tree
 
 __all__ = ["summarize"]
 
 _MAX_CELLS = 10_000_000  # of the exact knapsack's table: 80 MB
+_CONFIDENT = 0.5
 
 
 class _Salience(NamedTuple):
-    """What makes an EDU valuable to a summary. Tuned by `benchmarks/summaries.py`."""
+    """What makes an EDU valuable. Tuned by `benchmarks/summaries.py --tune`."""
 
-    depth: float = 1.0
-    """The power by which value falls with depth, where a satellite is one level down."""
-    nucleus: float = 0.25
-    """How many levels down a nucleus is from the first one of its node."""
-    position: float = 0.25
-    """The power by which value falls with the distance from the start."""
-    topic: float = 1.0
-    """The power by which value rises with how often an EDU's content words recur."""
+    topic: float = 1.5
+    """The power by which a content word's value rises with its frequency in the document."""
+    repeat: float = 1.0
+    """The power by which its value falls with the number of its earlier mentions."""
     stop_word: float = 0.5
     """What a function word is worth, where a content word that occurs once is worth 1."""
+    size: float = 0.25
+    """The power by which a long EDU is preferred to several short ones."""
+    position: float = 0.125
+    """The power by which value falls with the distance from the start."""
+    depth: float = 0.5
+    """The power by which value falls with the number of satellite arcs above the EDU."""
+    support: float = 0.1
+    """The power by which value rises with the amount of text that depends on the EDU."""
+    doubt: float = 0.5
+    """In depth and support, an arc counts as much as its confidence to this power."""
 
 
 def summarize(doc: Doc, max_tokens: int, *, length: Length | None = None) -> list[Span]:
     """Return the most important EDUs of a parsed `Doc`, up to a total length of `max_tokens`.
 
-    They come in text order. No EDU comes without its head, and the parts of a `same-unit` come
-    together. If not even a root fits, the result is as much of its beginning as does, and at
-    least one token, with a warning.
+    They come in text order. No satellite comes without its nucleus, and the parts of a
+    `same-unit` come together. If nothing fits, the result is as much of the root's beginning as
+    does, and at least one token, with a warning.
 
     length: Measures the text of an EDU. By default its length is `len(span)`.
     """
-    return _summarize(doc, check_budget(max_tokens), length, _Salience())
+    return _summarize(doc, check_number("max_tokens", max_tokens), length, _Salience())
 
 
 def _summarize(doc: Doc, budget: int, length: Length | None, salience: _Salience) -> list[Span]:
@@ -54,9 +63,12 @@ def _summarize(doc: Doc, budget: int, length: Length | None, salience: _Salience
         return []
     bounds = edu_bounds(doc)
     ruler = Ruler(doc, length)
-    unit, parents = _units(tree)
+    stored = get_confidence(doc, ARC_CONFIDENCE) or [None] * len(tree)
+    confidence = [1.0 if value is None else value for value in stored]
+    unit, parents = _units(tree, confidence)
     weights = np.bincount(unit, [ruler(start, end) for start, end in bounds.tolist()])
-    values = np.bincount(unit, _edu_values(doc, bounds, tree, salience))
+    centrality = _centrality(tree, confidence, bounds[:, 1] - bounds[:, 0], salience)
+    values = np.bincount(unit, centrality * _word_values(doc, bounds, ruler, salience))
     chosen = _tree_knapsack(parents, weights.astype(int).tolist(), values.tolist(), budget)
     if chosen:
         return [doc[start:end] for start, end in bounds[np.isin(unit, chosen)].tolist()]
@@ -71,17 +83,25 @@ def _summarize(doc: Doc, budget: int, length: Length | None, salience: _Salience
     return _beginning(doc, bounds[np.equal(unit, root)], ruler, budget)
 
 
-def _units(tree: Tree) -> tuple[list[int], list[int]]:
-    """Each EDU's unit, which the parts of a `same-unit` share; and each unit's parent."""
+def _units(tree: Tree, confidence: list[float]) -> tuple[list[int], list[int]]:
+    """Each EDU's unit, which the parts of a `same-unit` share, and the unit that each one needs.
+
+    A nucleus that is only doubtfully joined to another can take that one's place.
+    """
     unit = [0] * len(tree)
     parents: list[int] = []
     for i in tree.preorder:
         arc = tree[i]
         if arc is not None and is_same_unit(arc.relation):
             unit[i] = unit[arc.head]
+            continue
+        unit[i] = len(parents)
+        if arc is None:
+            parents.append(-1)
+        elif arc.nuclearity == "NN" and confidence[i] < _CONFIDENT:
+            parents.append(parents[unit[arc.head]])
         else:
-            unit[i] = len(parents)
-            parents.append(-1 if arc is None else unit[arc.head])
+            parents.append(unit[arc.head])
     return unit, parents
 
 
@@ -100,24 +120,38 @@ def _beginning(doc: Doc, parts: np.ndarray, ruler: Ruler, budget: int) -> list[S
     return spans
 
 
-def _edu_values(doc: Doc, bounds: np.ndarray, tree: Tree, salience: _Salience) -> np.ndarray:
-    """A positive value for each EDU: that of its words, lowered by its depth and position."""
-    depths = [0.0] * len(tree)
+def _word_values(doc: Doc, bounds: np.ndarray, ruler: Ruler, salience: _Salience) -> np.ndarray:
+    """A positive value for each EDU, from its words and its place in the text."""
+    lower, stop, punctuation, space = doc.to_array([LOWER, IS_STOP, IS_PUNCT, IS_SPACE]).T
+    is_prose = np.ones(len(doc), dtype=bool)
+    for block in get_blocks(doc, ruler.text):
+        if block.kind in ("code", "table", "markup"):
+            is_prose[slice(*ruler.starts.searchsorted([block.start, block.end]))] = False
+    words = np.flatnonzero(is_prose & ((punctuation | space) == 0))
+    _, word, counts = np.unique(lower[words], return_inverse=True, return_counts=True)
+    earlier = np.argsort(np.argsort(word, kind="stable")) - (np.cumsum(counts) - counts)[word]
+    content = (1 + np.log(counts[word])) ** salience.topic / (1 + earlier) ** salience.repeat
+    values = np.zeros(len(doc) + 1)
+    values[words + 1] = np.where(stop[words], salience.stop_word, content)
+    starts, ends = bounds.T
+    running = np.cumsum(values)
+    total = (running[ends] - running[starts] + 0.01) * (ends - starts) ** salience.size
+    return total / np.arange(1, len(bounds) + 1) ** salience.position
+
+
+def _centrality(
+    tree: Tree, confidence: list[float], sizes: np.ndarray, salience: _Salience
+) -> np.ndarray:
+    """A factor for each EDU that is highest near the root, and where much text depends on it."""
+    trust = [value**salience.doubt for value in confidence]
+    depths, support = [0.0] * len(tree), sizes.astype(float).tolist()
     for i in tree.preorder:
         if (arc := tree[i]) is not None:
-            step = salience.nucleus if arc.nuclearity == "NN" else 1.0
-            depths[i] = depths[arc.head] + (0.0 if is_same_unit(arc.relation) else step)
-    running = np.append(0.0, np.cumsum(_token_values(doc, salience)))
-    words = running[bounds[:, 1]] - running[bounds[:, 0]] + 0.01
-    positions = np.arange(1, len(tree) + 1)
-    return words / (1 + np.array(depths)) ** salience.depth / positions**salience.position
-
-
-def _token_values(doc: Doc, salience: _Salience) -> np.ndarray:
-    lower, stop, punctuation, space = doc.to_array([LOWER, IS_STOP, IS_PUNCT, IS_SPACE]).T
-    _, word, counts = np.unique(lower, return_inverse=True, return_counts=True)
-    values = np.where(stop, salience.stop_word, (1 + np.log(counts[word])) ** salience.topic)
-    return np.where(punctuation | space, 0.0, values)
+            depths[i] = depths[arc.head] + trust[i] * (arc.nuclearity != "NN")
+    for i in reversed(tree.preorder):
+        if (head := tree.heads[i]) is not None:
+            support[head] += trust[i] * support[i]
+    return (support / sizes) ** salience.support / (1 + np.array(depths)) ** salience.depth
 
 
 def _tree_knapsack(
@@ -125,9 +159,9 @@ def _tree_knapsack(
 ) -> list[int]:
     """Choose the most valuable items within the budget, each only together with its parent.
 
-    A root's parent is -1, and values are positive. The result is sorted.
-    It is exact as long as items times budget is within `_MAX_CELLS`. Beyond that, the best value for
-    weight is taken greedily until what is left of the budget is small enough to fill exactly.
+    A root's parent is -1, and values are positive. The result is sorted. It is exact while items
+    times budget is within `_MAX_CELLS`. Beyond that, the items with the best value for their
+    weight are taken greedily, until the rest of the budget is small enough to fill exactly.
     """
     if sum(weights) <= budget:
         return list(range(len(parents)))

@@ -1,19 +1,14 @@
-"""`spacy-discourse chunk`."""
+"""The command `spacy-discourse chunk`, which cuts texts into chunks for retrieval."""
 
-from ._excerpts import (
-    Budget,
-    Count,
-    Layout,
-    Model,
-    Syntax,
-    To,
-    Trees,
-    Unit,
-    check_budget,
-    located,
-    write_excerpts,
-)
-from ._shared import Encoding, From, Inputs, Output, batch
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ._excerpts import Budget, Count, Layout, To, Trees, Unit, check_option, write_excerpts
+from ._shared import Encoding, From, Inputs, Model, Output, Syntax, Treebank, batch
+
+if TYPE_CHECKING:
+    from spacy.tokens import Doc
 
 
 def chunk(
@@ -26,16 +21,34 @@ def chunk(
     syntax: Syntax = "auto",
     format: From = None,
     encoding: Encoding = None,
+    treebank: Treebank = None,
+    overlap: Annotated[
+        int, typer.Option(metavar="N", help="Repeat up to N EDUs of the chunk before.")
+    ] = 0,
+    context: Annotated[
+        bool, typer.Option("--context", help="Add each chunk's headings and the nuclei above it.")
+    ] = False,
 ) -> None:
-    """Cut texts into chunks at their weakest discourse links."""
-    check_budget(max_tokens)
-    from ..applications import chunking
+    """Cut texts into chunks for retrieval, keeping related text together."""
+    check_option("--max-tokens", max_tokens, least=1)
+    check_option("--overlap", overlap, least=0)
+    from ..applications.passages import Passage, passages
+
+    def cut(doc: "Doc") -> list[Passage]:
+        max_context = max_tokens // 2 if context else 0
+        return passages(doc, max_tokens, unit.length, overlap, max_context=max_context)
+
+    def text(passage: Passage) -> str:
+        return "".join(f"[{line}]\n" for line in passage.context.splitlines()) + passage.text
+
+    def record(number: int, passage: Passage) -> dict[str, Any]:
+        fields = {"chunk": number, **passage._asdict()}
+        return {key: value for key, value in fields.items() if context or key != "context"}
 
     write_excerpts(
         batch(inputs, output, format, encoding),
         to,
-        Trees(model, syntax),
-        select=lambda doc: chunking.chunk(doc, max_tokens, length=unit.length),
-        paragraphs=lambda spans: [span.text for span in spans],
-        records=lambda spans: [{"chunk": i, **located(span)} for i, span in enumerate(spans)],
+        Trees(model, syntax, treebank),
+        texts=lambda doc: [text(passage) for passage in cut(doc)],
+        records=lambda doc: [record(i, passage) for i, passage in enumerate(cut(doc))],
     )

@@ -1,5 +1,6 @@
 """The options and the run over input files that `chunk` and `summarize` share."""
 
+import re
 from collections.abc import Callable
 from enum import StrEnum
 from functools import cached_property
@@ -12,7 +13,7 @@ from ._shared import fail
 
 if TYPE_CHECKING:
     from spacy.language import Language
-    from spacy.tokens import Doc, Span
+    from spacy.tokens import Doc
 
     from ..io._streams import Item
     from ..jobs._batch import Batch
@@ -33,38 +34,35 @@ class Unit(StrEnum):
     @property
     def length(self) -> Callable[[str], int] | None:
         if self is Unit.words:
-            return lambda text: len(text.split())
+            from ..text._characters import UNSPACED
+
+            word = re.compile(rf"[{UNSPACED}]|[^\s{UNSPACED}]+")
+            return lambda text: len(word.findall(text))
         return len if self is Unit.characters else None
 
 
 Budget = Annotated[int, typer.Option("--max-tokens", "-n", metavar="N", help="The budget.")]
 Count = Annotated[Unit, typer.Option("--unit", help="What the budget counts.")]
 To = Annotated[Layout, typer.Option(help="jsonl has the exact text and its offsets.")]
-Model = Annotated[
-    str, typer.Option(metavar="small|large|PATH", help="Parses each input that has no tree.")
-]
-Syntax = Annotated[
-    str, typer.Option(metavar="auto|none|PIPELINE", help="auto takes an installed en_core_web_*.")
-]
 
 
-def check_budget(budget: int) -> None:
-    if budget < 1:
-        raise DiscourseError(f"--max-tokens is {budget}; give a whole number of at least 1")
+def check_option(name: str, value: int, least: int) -> None:
+    if value < least:
+        raise DiscourseError(f"{name} is {value}; give a whole number of at least {least}")
 
 
 class Trees:
     """Gives each input its tree. The model loads only when an input comes without one."""
 
-    def __init__(self, model: str, syntax: str) -> None:
-        self._settings = model, syntax
+    def __init__(self, model: str, syntax: str, treebank: str | None) -> None:
+        self._model, self._syntax, self._treebank = model, syntax, treebank
 
     @cached_property
     def _nlp(self) -> "Language":
         from ..loading import load
 
         try:
-            return load(*self._settings)
+            return load(self._model, self._syntax, treebank=self._treebank)
         except DiscourseError as error:  # no fault of this document, and the same for the next
             fail(error)
             raise typer.Exit(1) from None
@@ -72,40 +70,35 @@ class Trees:
     def __call__(self, item: "Item") -> "Doc":
         from spacy.tokens import Doc
 
-        from ..annotation import has_tree
-        from ..annotation._docs import to_doc
+        from ..annotation import has_tree, to_doc
+        from ..applications._parsing import parse_document
         from ..tree import Document
 
         if isinstance(item, Document):
-            return to_doc(item) if item.tree is not None else self._nlp(to_doc(item, self._nlp))
+            return to_doc(item) if item.tree is not None else parse_document(item, self._nlp)
         if has_tree(item):
             return item
         return self._nlp(Doc(self._nlp.vocab).from_bytes(item.to_bytes()))
-
-
-def located(span: "Span") -> dict[str, Any]:
-    return {"start": span.start_char, "end": span.end_char, "text": span.text}
 
 
 def write_excerpts(
     batch: "Batch",
     to: Layout,
     trees: Trees,
-    select: Callable[["Doc"], list["Span"]],
-    paragraphs: Callable[[list["Span"]], list[str]],
-    records: Callable[[list["Span"]], list[dict[str, Any]]],
+    texts: Callable[["Doc"], list[str]],
+    records: Callable[["Doc"], list[dict[str, Any]]],
 ) -> None:
-    """Write the spans that `select` takes from each document, as `paragraphs` or as `records`."""
+    """Write each document's `texts` with blank lines between them, or its `records` as JSON."""
     from ..formats._json_text import dump
     from ..formats._registry import format_of
     from ..io._streams import as_document, holds_many
-    from ..render._escape import for_terminal
+    from ..render._escape import lines_for_terminal
 
     def as_lines(item: "Item") -> str:
         document = as_document(item)
         others = document.meta.get("record", {})
         shared = others | {"version": _VERSION, "document": document.name}
-        return "".join(dump(shared | record) + "\n" for record in records(select(trees(item))))
+        return "".join(dump(shared | record) + "\n" for record in records(trees(item)))
 
     formats = [batch.format or format_of(path) or "text" for path in batch.files]
     one_stream = batch.output is None or batch.output.suffix.lower() == ".txt"
@@ -113,10 +106,15 @@ def write_excerpts(
 
     def as_text(item: "Item") -> str:
         doc = trees(item)
-        parts = ([f"# {doc._.discourse_name}"] if titled else []) + paragraphs(select(doc))
-        lines = [for_terminal(p) if batch.output is None else " ".join(p.split()) for p in parts]
-        text = "".join(f"{line}\n\n" for line in lines if line)
-        return text if titled else text[:-1]
+        parts = [re.sub(r"\r+\n?", "\n", part) for part in texts(doc)]
+        # More blank lines than any part has inside, so that a reader sees where each one ends.
+        inside = (run.count("\n") for part in parts for run in re.findall(r"\n\s*", part))
+        gap = "\n" * (max(inside, default=1) + 1)
+        title = [" ".join(f"# {doc._.discourse_name}".split())] if titled else []
+        text = "".join(part + gap for part in title + parts)
+        if text and not titled:
+            text = text.removesuffix(gap) + "\n"
+        return lines_for_terminal(text) if batch.output is None else text
 
     if to is Layout.jsonl:
         batch.run("jsonl", dump=as_lines)

@@ -1,25 +1,15 @@
-"""`spacy-discourse summarize`."""
+"""The command `spacy-discourse summarize`, which keeps the most central EDUs of texts."""
 
-from itertools import pairwise
-from typing import TYPE_CHECKING
+import re
+from bisect import bisect_right
+from itertools import groupby, pairwise
+from typing import TYPE_CHECKING, Any
 
-from ._excerpts import (
-    Budget,
-    Count,
-    Layout,
-    Model,
-    Syntax,
-    To,
-    Trees,
-    Unit,
-    check_budget,
-    located,
-    write_excerpts,
-)
-from ._shared import Encoding, From, Inputs, Output, batch
+from ._excerpts import Budget, Count, Layout, To, Trees, Unit, check_option, write_excerpts
+from ._shared import Encoding, From, Inputs, Model, Output, Syntax, Treebank, batch
 
 if TYPE_CHECKING:
-    from spacy.tokens import Span
+    from spacy.tokens import Doc, Span
 
 
 def summarize(
@@ -32,34 +22,46 @@ def summarize(
     syntax: Syntax = "auto",
     format: From = None,
     encoding: Encoding = None,
+    treebank: Treebank = None,
 ) -> None:
     """Keep the most central EDUs of each text."""
-    check_budget(max_tokens)
+    check_option("--max-tokens", max_tokens, least=1)
     from ..applications import summary
+
+    def select(doc: "Doc") -> list["Span"]:
+        return summary.summarize(doc, max_tokens, length=unit.length)
+
+    def records(doc: "Doc") -> list[dict[str, Any]]:
+        spans = select(doc)
+        located = [{"start": s.start_char, "end": s.end_char, "text": s.text} for s in spans]
+        return [{"summary": "\n\n".join(_paragraphs(doc, spans, fold=False)), "spans": located}]
 
     write_excerpts(
         batch(inputs, output, format, encoding),
         to,
-        Trees(model, syntax),
-        select=lambda doc: summary.summarize(doc, max_tokens, length=unit.length),
-        paragraphs=_paragraphs,
-        records=lambda spans: [
-            {"summary": "\n\n".join(_paragraphs(spans)), "spans": [located(s) for s in spans]}
-        ],
+        Trees(model, syntax, treebank),
+        texts=lambda doc: _paragraphs(doc, select(doc), fold=True),
+        records=records,
     )
 
 
-def _paragraphs(spans: list["Span"]) -> list[str]:
-    """The spans, joined within each paragraph of the source, so that a heading stands alone."""
-    from ..features.layout import paragraph_mask
+def _paragraphs(doc: "Doc", spans: list["Span"], fold: bool) -> list[str]:
+    """Join the spans of each block of the source. With `fold`, put prose on one line."""
+    from ..features.layout import get_blocks
+    from ..text._characters import UNSPACED
 
-    if not spans:
-        return []
-    paragraph = paragraph_mask(spans[0].doc).cumsum()
-    parts = [[spans[0].text]]
-    for last, span in pairwise(spans):
-        if paragraph[span.start] != paragraph[last.end - 1]:
-            parts.append([span.text])
-        else:
-            parts[-1] += ["" if last.end_char == span.start_char else " ", span.text]
-    return ["".join(part) for part in parts]
+    blocks = get_blocks(doc)
+    starts = [block.start for block in blocks]
+    paragraphs = []
+    for number, group in groupby(spans, lambda span: bisect_right(starts, span.start_char) - 1):
+        members = list(group)
+        has_lines = blocks[number].kind in ("table", "code")
+        parts = [members[0].text]
+        for last, span in pairwise(members):
+            unspaced = re.match(f"[{UNSPACED}，；：！？]", last.text[-1])
+            if last.end_char != span.start_char and (has_lines or not unspaced):
+                parts.append("\n" if has_lines else " ")
+            parts.append(span.text)
+        text = "".join(parts)
+        paragraphs.append(" ".join(text.split()) if fold and not has_lines else text)
+    return paragraphs

@@ -7,10 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from strategies import any_trees, deep_tree, document_of, documents
 
-from spacy_discourse.annotation import to_doc
+from spacy_discourse.annotation import set_tree, to_doc
 from spacy_discourse.applications import summary as summaries
 from spacy_discourse.applications.summary import summarize
 from spacy_discourse.errors import DiscourseError, DiscourseWarning
+from spacy_discourse.tree import Tree
 
 nlp = spacy.blank("en")
 
@@ -75,6 +76,38 @@ def test_a_knapsack_too_large_for_the_table_is_still_filled(problem):
     assert is_allowed(found, *problem)
     others = set(range(len(problem[0]))) - set(found)
     assert not any(is_allowed([*found, i], *problem) for i in others)
+
+
+@given(documents(any_trees()), st.integers(12, 30), st.data())
+def test_no_satellite_stands_alone_however_doubtful_its_arc(document, budget, data):
+    doc = to_doc(document, nlp)
+    n_edus = len(document.tree)
+    confidence = data.draw(st.lists(st.floats(0, 1), min_size=n_edus, max_size=n_edus))
+    set_tree(doc, document.tree, confidence)
+    with warnings.catch_warnings(record=True) as cut_short:
+        warnings.simplefilter("always", DiscourseWarning)
+        summary = summarize(doc, budget)
+    assert sum(map(len, summary)) <= budget
+    for arc in [] if cut_short else doc._.discourse_arcs:
+        if arc.dependent in summary and (arc.nuclearity != "NN" or arc.confidence >= 0.5):
+            assert arc.head in summary
+
+
+@pytest.mark.parametrize(
+    ("confidence", "expected"), [(0.9, "It is so."), (0.1, "Storms sank ships.")]
+)
+def test_a_doubtful_list_need_not_start_at_its_first_member(confidence, expected):
+    doc = nlp("It is so. Storms sank ships.")
+    doc._.edus = [(0, 4), (4, 8)]
+    set_tree(doc, Tree.from_arcs([None, 0], [None, "joint-list"]), [None, confidence])
+    assert [span.text for span in summarize(doc, 4)] == [expected]
+
+
+def test_prose_is_preferred_to_code():
+    doc = nlp("```\nboil kettle boil kettle\n```\n\nIt is on all of the time, as it was.")
+    doc._.edus = [(0, len(doc) - 12), (len(doc) - 11, len(doc))]
+    doc._.rst_tree = Tree([None, None])
+    assert [span.text[:5] for span in summarize(doc, 13)] == ["It is"]
 
 
 def test_satellites_go_first(doc):

@@ -1,10 +1,13 @@
 """The commands `chunk` and `summarize`."""
 
 import json
+import shutil
 
 import pytest
+from chunk_inputs import KETTLE, LONG_TOKEN, with_edus
 from typer.testing import CliRunner
 
+from spacy_discourse.annotation import to_document
 from spacy_discourse.cli import app
 from spacy_discourse.formats import dumps
 from spacy_discourse.tree import Document, Tree
@@ -16,6 +19,7 @@ STORM = Document(
     Tree.from_arcs([1, None, 1, 1], ["organization-heading", None, "causal-cause", "joint-list"]),
     meta={"record": {"id": "storm"}},
 )
+PLAIN = "--syntax", "none"
 commands = pytest.mark.parametrize("command", ["chunk", "summarize"])
 
 
@@ -37,7 +41,60 @@ def storm(tmp_path):
 
 def test_chunks_as_text_are_safe_for_a_terminal(storm):
     result = run("chunk", storm, "--max-tokens", 12, "--model", "never-loaded")
-    assert result.stdout == "Notice We stayed in, because it \\x1b[2Jrained.\n\nLater we left.\n"
+    assert "We stayed in,\nbecause it \\x1b[2Jrained." in result.stdout
+    assert "\x1b" not in result.stdout
+
+
+def test_more_blank_lines_part_the_chunks_than_any_has_inside(tmp_path):
+    path = tmp_path / "kettle.json"
+    path.write_text(dumps([to_document(with_edus(KETTLE, "lines"))], "json"))
+    chunks = lines(run("chunk", path, "-n", 80, "--to", "jsonl"))
+    assert run("chunk", path, "-n", 80).stdout == "\n\n\n".join(c["text"] for c in chunks) + "\n"
+    assert all("context" not in chunk for chunk in chunks)
+
+
+def test_markdown_keeps_its_blocks_and_gets_context(tmp_path):
+    (tmp_path / "kettle.md").write_text(KETTLE)
+    output = run("chunk", tmp_path, "-n", 80, "--context", "--syntax", "none").stdout
+    assert all(block in output for block in KETTLE.strip().split("\n\n"))
+    assert "[Kettle guide]\n## " in output
+    chunks = lines(run("chunk", tmp_path, "-n", 20, "--context", "--to", "jsonl", *PLAIN))
+    row = next(chunk for chunk in chunks if "Office" in chunk["text"])
+    assert row["context"].startswith("Kettle guide\nSizes")
+
+
+def test_overlap(storm):
+    chunks = lines(run("chunk", storm, "-n", 6, "--unit", "words", "--overlap", 1, "--to", "jsonl"))
+    assert chunks[-1]["start"] < chunks[-2]["end"]
+    assert "at least 0" in run("chunk", storm, "--overlap", -1).stderr
+
+
+@pytest.mark.parametrize("text", [LONG_TOKEN, "!" * 20_000], ids=["address", "marks"])
+def test_a_long_token_is_split(text):
+    options = "--unit", "characters", "-n", 200, "--to", "jsonl", *PLAIN
+    chunks = lines(run("chunk", *options, stdin=text))
+    assert all(len(c["text"]) <= 200 and c["text"] == text[c["start"] : c["end"]] for c in chunks)
+    assert "".join(c["text"] for c in chunks).replace(" ", "") == text.replace(" ", "")
+
+
+@pytest.mark.parametrize("unit", ["tokens", "words", "characters"])
+def test_text_without_spaces(unit):
+    text = "因为风太大，渡轮停在港口。乘客被送到一家旅馆。如果天气好转，明天就会开船。" * 3
+    options = "--unit", unit, "-n", 30, "--to", "jsonl", *PLAIN
+    chunks = [chunk["text"] for chunk in lines(run("chunk", *options, stdin=text))]
+    assert "".join(chunks) == text
+    assert all(len(chunk) <= 30 and chunk.endswith("。") for chunk in chunks)
+    (record,) = lines(run("summarize", *options, stdin=text))
+    assert 0 < len(record["summary"]) <= 30
+
+
+@commands
+def test_equal_names_in_subfolders_stay_apart(command, storm, tmp_path):
+    for season in ("spring", "autumn"):
+        (tmp_path / "in" / season).mkdir(parents=True)
+        shutil.copy(storm, tmp_path / "in" / season)
+    assert run(command, tmp_path / "in", "-o", tmp_path / "out").exit_code == 0
+    assert {path.parent.name for path in tmp_path.glob("out/*/storm.txt")} == {"spring", "autumn"}
 
 
 @pytest.mark.parametrize(
@@ -90,7 +147,12 @@ def test_blank_text_gives_nothing(inputs):
 
 @commands
 @pytest.mark.parametrize(
-    ("options", "cause"), [(["-n", 0], "at least 1"), (["--model", "no-such"], "no-such")]
+    ("options", "cause"),
+    [
+        (["-n", 0], "at least 1"),
+        (["--model", "no-such"], "no-such"),
+        (["--treebank", "no-such"], "treebank"),
+    ],
 )
 def test_a_wrong_setting_is_refused_once(command, options, cause, inputs):
     result = run(command, inputs / "text/clean.txt", inputs / "text/one-word.txt", *options)

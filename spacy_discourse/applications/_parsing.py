@@ -1,0 +1,21 @@
+"""Parse the documents that the commands and the adapters chunk or summarise."""
+
+from spacy.language import Language
+from spacy.tokenizer import Tokenizer
+from spacy.tokens import Doc
+
+from ..annotation import to_doc
+from ..formats._edu_text import is_unspaced
+from ..text.tokenizers import MultilingualTokenizer
+from ..tree import Document
+
+
+def parse_document(document: Document, nlp: Language) -> Doc:
+    """Run the pipeline on a document, keeping its blocks and any EDUs."""
+    if is_unspaced(document.text) and isinstance(nlp.tokenizer, Tokenizer):
+        # A tokenizer that splits at spaces would make one token of a Chinese paragraph.
+        tokenizing = Language(
+            nlp.vocab, create_tokenizer=lambda _: MultilingualTokenizer(nlp.vocab)
+        )
+        return nlp(to_doc(document, tokenizing))
+    return nlp(to_doc(document, nlp))

@@ -1,0 +1,1 @@
+"""Adapters that make `chunk` a text splitter of LangChain or LlamaIndex."""
