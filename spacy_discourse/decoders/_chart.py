@@ -1,16 +1,16 @@
 """Find the constituent tree with the most expected correct spans, on a pruned chart."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-_Node = tuple[int, int, int]
+from ._scores import Node, SplitScore, all_splits
+
 _Span = tuple[int, int, int]  # sequence, start, end
-_Score = Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 
 
-def chart(sizes: Sequence[int], score: _Score, floor: float = 0.02) -> list[dict[_Node, float]]:
+def chart(sizes: Sequence[int], score: SplitScore, floor: float = 0.02) -> list[dict[Node, float]]:
     """Find, for each sequence, the tree with the most expected correct spans (Goodman 1996).
 
     `sizes` and `score` are those of `top_down`. The scores of one span's splits are read as the
@@ -44,16 +44,13 @@ def chart(sizes: Sequence[int], score: _Score, floor: float = 0.02) -> list[dict
 
 
 def _likely_splits(
-    spans: list[_Span], score: _Score, floor: float
+    spans: list[_Span], score: SplitScore, floor: float
 ) -> dict[_Span, list[tuple[int, float]]]:
     """Each span's best split, and all others above the floor, likeliest first."""
     if not spans:
         return {}
     sequence, start, end = np.array(spans).T
-    counts = end - start - 1
-    firsts = counts.cumsum() - counts
-    owner = np.repeat(np.arange(len(spans)), counts)
-    middle = np.arange(len(owner)) + (start + 1 - firsts)[owner]
+    owner, middle, firsts = all_splits(start, end)
     logits = np.asarray(score(sequence[owner], start[owner], middle, end[owner]), dtype=float)
     weights = np.exp(logits - np.maximum.reduceat(logits, firsts)[owner])
     probability = weights / np.add.reduceat(weights, firsts)[owner]
@@ -82,7 +79,7 @@ def _best_splits(marginal: dict[_Span, float], followed: dict[_Span, set[int]]) 
 
 def _read_tree(
     root: _Span, best: dict[_Span, int], marginal: dict[_Span, float]
-) -> dict[_Node, float]:
+) -> dict[Node, float]:
     nodes, stack = {}, [root]
     while stack:
         sequence, start, end = span = stack.pop()

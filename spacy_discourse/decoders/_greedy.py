@@ -3,14 +3,14 @@
 import heapq
 from collections.abc import Callable, Sequence
 
-_Node = tuple[int, int, int]
+from ._scores import Node
 
 
 def greedy(
     n: int,
-    score: Callable[[list[_Node]], Sequence[float]],
+    score: Callable[[list[Node]], Sequence[float]],
     merged: Callable[[int, int, int], None] | None = None,
-) -> list[_Node]:
+) -> list[Node]:
     """Build a binary tree over `n` EDUs as HILDA does (Hernault et al. 2010), on a heap.
 
     A node `(start, middle, end)` joins the EDUs `[start, middle)` and `[middle, end)`.
@@ -23,8 +23,8 @@ def greedy(
     # The current spans, from either edge; -1 where an edge has been merged away.
     end_of, start_of = list(range(1, n + 2)), list(range(-1, n))
     candidates = [(i - 1, i, i + 1) for i in range(1, n)]
-    heap: list[tuple[float, _Node]] = []
-    nodes: list[_Node] = []
+    heap: list[tuple[float, Node]] = []
+    nodes: list[Node] = []
     while candidates:
         for value, node in zip(score(candidates), candidates, strict=True):
             heapq.heappush(heap, (-float(value), node))

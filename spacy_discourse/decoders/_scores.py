@@ -1,9 +1,24 @@
-"""Check arc scores, and arrange them as the dependency decoders need them."""
+"""Prepare the scores that decoders read: check those of arcs, and list the splits to score."""
+
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import DiscourseError
+
+#: `(start, middle, end)`, which joins the EDUs `[start, middle)` and `[middle, end)`.
+Node = tuple[int, int, int]
+#: Scores nodes, given the arrays `sequence`, `start`, `middle` and `end`.
+SplitScore = Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], np.ndarray]
+
+
+def all_splits(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """List every split of some spans: each one's span and middle, and each span's first split."""
+    counts = end - start - 1
+    firsts = counts.cumsum() - counts
+    span = np.repeat(np.arange(len(counts)), counts)
+    return span, np.arange(len(span)) + (start + 1 - firsts)[span], firsts
 
 
 def incoming_scores(arcs: ArrayLike, roots: ArrayLike) -> np.ndarray:

@@ -1,14 +1,13 @@
 """Build a tree from the top down, by splitting every span at its best point."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
+from ._scores import Node, SplitScore, all_splits
 
-def top_down(
-    sizes: Sequence[int],
-    score: Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], np.ndarray],
-) -> list[list[tuple[int, int, int]]]:
+
+def top_down(sizes: Sequence[int], score: SplitScore) -> list[list[Node]]:
     """Split several sequences of EDUs at once, with one call of `score` for each tree level.
 
     A node `(start, middle, end)` joins the EDUs `[start, middle)` and `[middle, end)`.
@@ -24,10 +23,7 @@ def top_down(
     levels = []
     while (wide := end - start > 1).any():
         sequence, start, end = sequence[wide], start[wide], end[wide]
-        counts = end - start - 1
-        firsts = counts.cumsum() - counts
-        span = np.repeat(np.arange(len(counts)), counts)
-        middles = np.arange(len(span)) + (start + 1 - firsts)[span]
+        span, middles, firsts = all_splits(start, end)
         scores = np.asarray(score(sequence[span], start[span], middles, end[span]))
         # "Not below" holds for NaN too, so every span has a winner.
         winners = np.flatnonzero(~(scores < np.maximum.reduceat(scores, firsts)[span]))
@@ -35,7 +31,7 @@ def top_down(
         levels.append(np.stack([sequence, start, middle, end]))
         sequence = np.concatenate([sequence, sequence])
         start, end = np.concatenate([start, middle]), np.concatenate([middle, end])
-    trees: list[list[tuple[int, int, int]]] = [[] for _ in sizes]
+    trees: list[list[Node]] = [[] for _ in sizes]
     if levels:
         nodes = np.concatenate(levels, axis=1)
         for index, left, split, right in nodes.T[np.lexsort((-nodes[3], nodes[1]))].tolist():

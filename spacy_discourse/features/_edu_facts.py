@@ -33,9 +33,9 @@ class EduFacts:
         if mend_sentences:
             self.strength = self._without_false_starts(self.strength.copy())
         self.sentence = np.cumsum(self.strength > 0) - 1
-        self.head_token, self.attachment_token, self.dominator = (
-            edu_heads(doc, bounds) if syntax else np.full((3, len(bounds)), -1)
-        )
+        none = np.full(len(bounds), -1)
+        heads = edu_heads(doc, bounds) if syntax else (none, none, none)
+        self.head_token, self.attachment_token, self.dominator = heads
 
     def __len__(self) -> int:
         return len(self.bounds)

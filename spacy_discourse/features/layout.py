@@ -21,7 +21,7 @@ _PAUSES = np.array([get_string_id(mark) for mark in (*",;:—–，；：、", "
 
 
 class Layout(NamedTuple):
-    """One entry per EDU. Sentences and paragraphs are numbered from 0.
+    """The sentence and paragraph of each EDU, as arrays. Both are numbered from 0.
 
     `strength` is that of the boundary before the EDU: 0 inside a sentence, 1 before a sentence,
     2 before a paragraph, 3 before a section (a heading, or the start of the document).

@@ -179,9 +179,6 @@ class Parser(Method):
         excerpts = Excerpts(doc, bounds, layout.paragraph)
 
         def parse_pieces(pieces: list[tuple[int, np.ndarray]]) -> list[Tree]:
-            return [
-                self.parse(*excerpts.of(edus)) if len(edus) > 1 else Tree([None])
-                for _, edus in pieces
-            ]
+            return [self.parse(*excerpts.of(edus)) for _, edus in pieces]
 
         return in_windows([layout.strength], parse_pieces, self.window, [groups])[0]
