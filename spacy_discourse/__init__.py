@@ -80,11 +80,15 @@ class _CallableRender(ModuleType):
     """The subpackage `render`, which also serves as the function of that name."""
 
     @property
-    def __wrapped__(self) -> Any:  # `inspect.signature` follows this
+    def _function(self) -> Any:
         return importlib.import_module(".applications.rendering", __name__).render
 
+    @property
+    def __signature__(self) -> Any:
+        return importlib.import_module("inspect").signature(self._function)
+
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        return self.__wrapped__(*args, **kwargs)
+        return self._function(*args, **kwargs)
 
 
 class _Package(ModuleType):
