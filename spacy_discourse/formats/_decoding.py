@@ -4,7 +4,8 @@ import codecs
 import re
 
 from ..errors import DiscourseError
-from ._messages import warn
+from ._code_pages import guess_code_page
+from ._messages import naming, warn
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -26,21 +27,14 @@ _WIDER = {
     "euc_kr": "cp949",
 }
 _SIGNATURES = {b"%PDF-": "a PDF", b"PK\x03\x04": "a zip or Office file", b"\x1f\x8b": "gzipped"}
-_ALPHABETS = ["cp1251", "koi8_r", "cp866", "cp1253", "cp1255", "cp1256", "cp874"]
-_EAST_ASIAN = ["gb18030", "big5", "cp932", "euc_jp", "cp949"]
-_LATIN = ("cp1252", "mac_roman", "cp850", "cp1250", "latin-1")
-_ODD_IN_WORD = re.compile(
-    r"[^\W\d_][^\x00-\x7fÀ-ÖØ-öø-ſ’‘´–—…“”„«»·\xa0\xad]+[^\W\d_]"  # a symbol inside a word
-    r"|[a-z][À-ÖØ-ÞŠŒŽŸ]"  # a capital after a small letter
-    r"|[\x80-\x9f³¹¼½¾][a-z]|[a-z][ƒ‚ˆ˜¤¦¨¯¸]"
-)
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     """Decode a file's bytes. Line ends stay as they are, and a byte-order mark is dropped.
 
-    A byte-order mark decides first, then `encoding`, UTF-16's zero bytes, valid UTF-8 and an XML
-    declaration. Failing all those, a code page is guessed, with a warning. `name` is for messages.
+    A byte-order mark decides first, then `encoding`, UTF-16's zero bytes, valid UTF-8, and an XML
+    or HTML declaration. Failing all those, a code page is guessed, with a warning; if two pages fit
+    about equally, that is an error. `name` is the file's name, for messages.
     """
     check_encoding(encoding)
     for signature, kind in _SIGNATURES.items():
@@ -120,37 +114,8 @@ def _unmarked(data: bytes, name: str) -> str:
     broken = lenient.count("\ufffd")
     if len(lenient) - len(lenient.encode("ascii", "ignore")) >= 3 * broken:
         return _strictly(data, name, "utf-8")  # damaged UTF-8: any code page would garble it
-    guess = _guess(data)
+    with naming(name):
+        guess = guess_code_page(data)
+    text = _strictly(data, name, guess)
     warn(name, f"not UTF-8, so it was read as {guess}; if that is wrong, use --encoding")
-    return data.decode(guess)
-
-
-def _guess(data: bytes) -> str:
-    """Choose a code page. Statistical detectors mistake a few accents for exotic pages, so they
-    only judge scripts in which whole words lie outside ASCII."""
-    runs = re.findall(rb"[\x80-\xff]+", data[:1_000_000])
-    if 2 * sum(len(run) for run in runs if len(run) > 2) > sum(map(len, runs)):
-        for page in _non_latin(runs, data[:1_000_000]):
-            if _attempt(data, page) is not None:
-                return page
-    readings = {page: text for page in _LATIN if (text := _attempt(data, page)) is not None}
-    return min(readings, key=lambda page: len(_ODD_IN_WORD.findall(readings[page][:200_000])))
-
-
-def _non_latin(runs: list[bytes], head: bytes) -> list[str]:
-    """Likely code pages, given the runs of bytes outside ASCII. On a short text the detector
-    confuses even scripts, which the shape of those runs tells apart."""
-    from charset_normalizer import from_bytes
-
-    high = b"".join(runs)
-    if all(len(run) % 2 == 0 and min(run) > 0xA0 for run in runs) and min(high) < 0xC0:
-        rows = high[::2]  # the first byte of each two-byte character gives its kind
-        if 5 * sum(row in b"\xa4\xa5" for row in rows) > len(rows):
-            return ["euc_jp"]
-        is_hangul = max(rows) <= 0xC8 and len(rows) < 6 * len(runs) and len(runs) > 1
-        return ["cp949" if is_hangul else "gb18030"]
-    is_alphabet = 4 * sum(byte >= 0xE0 for byte in high) > 3 * len(high)
-    words = re.sub(rb"<[^<>]*>", b" ", head.rpartition(b"\n")[0] or head).split()
-    sample = b" ".join(word for word in words if not word.isascii()) or high
-    found = from_bytes(sample, cp_isolation=_ALPHABETS + ([] if is_alphabet else _EAST_ASIAN))
-    return [match.encoding for match in found] + ["cp1251"] * is_alphabet
+    return text

@@ -1,5 +1,0 @@
-"""A former name, until its importer has moved."""
-
-from ._edu_text import unspace
-
-__all__ = ["unspace"]
