@@ -176,3 +176,31 @@ def test_new_edus_keep_a_conllu_files_comments():
     written = serialize([doc], "conllu")
     assert [line for line in written.splitlines() if line[:1] == b"#"] == comments
     assert len(loads(written.decode(), "conllu")[0].edus) == 1
+
+
+def test_a_docbin_whose_text_outgrows_the_limit_is_refused(tmp_path, monkeypatch):
+    doc = spacy.tokens.Doc(spacy.blank("en").vocab, words=["x" * 1000] * 500)
+    DocBin(docs=[doc]).to_disk(tmp_path / "a.spacy")
+    monkeypatch.setattr("spacy_discourse.formats._files.MAX_BYTES", 200_000)
+    with pytest.raises(DiscourseError, match="a.spacy: larger than the limit"):
+        read(tmp_path / "a.spacy")
+
+
+def test_rels_is_written_with_its_token_file(inputs, tmp_path):
+    (doc,) = read(inputs / "treebanks/ferry.rels", respace=True, multinuclear=["cause"])
+    assert doc.text.endswith("strong.") and doc._.discourse_arcs[0].nuclearity == "NN"
+    with pytest.warns(DiscourseWarning, match="no nuclearity"):
+        (again,) = read(write(doc, tmp_path / "a.rels"))
+    assert [len(edu) for edu in again._.edus] == [5, 6]
+
+
+@pytest.mark.parametrize("run", ["!", "!?", "a:"])
+def test_a_long_run_of_punctuation_never_reaches_spacys_own_tokenizer(tmp_path, run):
+    def suffix_search(string):
+        assert len(string) < 1000, "spaCy would search all of it again for each suffix"
+        return search(string)
+
+    nlp = spacy.blank("de")
+    search, nlp.tokenizer.suffix_search = nlp.tokenizer.suffix_search, suffix_search
+    (tmp_path / "a.txt").write_text(text := f"Hallo {run * 3000} du")
+    assert read(tmp_path / "a.txt", nlp=nlp)[0].text == text

@@ -2,15 +2,18 @@
 
 import re
 from bisect import bisect_left, bisect_right
+from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 import spacy
+from spacy.language import Language
+from spacy.tokenizer import Tokenizer
 from spacy.tokens import Doc
 
 from ..errors import DiscourseError
+from ..text.tokenizers import guard_tokenizer
 from ..tree import Document
 from ._edus import edu_bounds, has_edus, set_edus
 from ._metadata import (
@@ -26,11 +29,7 @@ from ._metadata import (
 from ._span_group import token_bounds, token_offsets
 from ._trees import get_tree, set_tree
 
-if TYPE_CHECKING:
-    from spacy.language import Language
-
-_MARKS = re.compile(r"(?:[^\w\s]|_){300,}")
-_MARKS_AT_ONCE = 50
+_LONG_WORD = re.compile(r"(?<!\S)\S{300}")
 
 
 def to_document(doc: Doc) -> Document:
@@ -47,7 +46,7 @@ def to_document(doc: Doc) -> Document:
     return Document(doc.text, tuple(edus), get_tree(doc), get_name(doc), meta)
 
 
-def to_doc(document: Document, nlp: "Language | None" = None) -> Doc:
+def to_doc(document: Document, nlp: Language | None = None) -> Doc:
     """Return a `Doc` with the document's text, EDUs and tree. No pipeline component runs.
 
     A document from a `.tok` or `.conllu` file keeps that file's tokens and syntax. Any other is
@@ -68,11 +67,11 @@ def to_doc(document: Document, nlp: "Language | None" = None) -> Doc:
 
 
 @cache
-def blank(lang: str) -> "Language":
+def blank(lang: str) -> Language:
     return spacy.blank(lang)
 
 
-def _tokenize(document: Document, nlp: "Language | None") -> Doc:
+def _tokenize(document: Document, nlp: Language | None) -> Doc:
     # spaCy imports this module for every `Language`, so the formats load on use.
     from ..formats import _disrpt
     from ..formats._edu_text import is_unspaced
@@ -83,7 +82,7 @@ def _tokenize(document: Document, nlp: "Language | None") -> Doc:
         return doc_from_table(document, table, nlp.vocab)
     try:
         # Not `make_doc`: its length limit guards components that do not run here.
-        doc = _tokenize_in_pieces(nlp, document.text)
+        doc = _tokenizer(nlp, document.text)(document.text)
     except UnicodeEncodeError:
         raise DiscourseError(
             f"{document.name or 'The text'} has a lone surrogate, which is no character; decode "
@@ -95,13 +94,13 @@ def _tokenize(document: Document, nlp: "Language | None") -> Doc:
     return doc
 
 
-def _tokenize_in_pieces(nlp: "Language", text: str) -> Doc:
-    """spaCy's tokenizer is quadratic in a run of punctuation, which could stall a whole run."""
-    cuts = [cut for run in _MARKS.finditer(text) for cut in range(*run.span(), _MARKS_AT_ONCE)]
-    if not cuts:
-        return nlp.tokenizer(text)
-    pieces = [nlp.tokenizer(text[start:end]) for start, end in pairwise([0, *cuts, len(text)])]
-    return Doc.from_docs(pieces, ensure_whitespace=False, attrs=["NORM"])
+def _tokenizer(nlp: Language, text: str) -> Callable[[str], Doc]:
+    """Return the pipeline's tokenizer, or a guarded copy if it would take quadratic time."""
+    if type(nlp.tokenizer) is not Tokenizer or not _LONG_WORD.search(text):
+        return nlp.tokenizer
+    copy = Language(nlp.vocab, create_tokenizer=lambda _: nlp.tokenizer)
+    guard_tokenizer(copy)
+    return copy.tokenizer
 
 
 def _split_tokens(doc: Doc, offsets: np.ndarray) -> Doc:

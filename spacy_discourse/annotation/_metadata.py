@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from spacy.tokens import Doc, SpanGroup
 
 from ..errors import DiscourseError
+from ..text.blocks import META_KEY as BLOCKS
 
 EDUS = "edus"
 BOUNDARY_CONFIDENCE = "boundary_confidence"
@@ -21,7 +22,7 @@ ARC_CONFIDENCE = "arc_confidence"
 
 # The keys of a document's `meta` that describe its text, and those that describe its EDUs.
 # Any other key describes the tree.
-TEXT_META = ("record", "table")
+TEXT_META = ("record", "table", BLOCKS)
 EDU_META = ("sentences",)
 
 _NOTES = "discourse_notes"

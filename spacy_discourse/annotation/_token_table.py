@@ -20,12 +20,16 @@ _SYNTAX: list[int | str] = ["ORTH", "LEMMA", "POS", "TAG", "MORPH", "HEAD", "DEP
 _FEATURES = re.compile(r"[^=|]+=[^=|]+(?:\|[^=|]+=[^=|]+)*")
 
 
-def table_of(doc: Doc, document: Document) -> dict[str, Any]:
-    """Return the table of a `Doc`'s tokens and syntax. `document` is that `Doc` as plain data."""
+def table_of(doc: Doc, document: Document, syntax: bool) -> dict[str, Any]:
+    """Return the table of a `Doc`'s tokens. `document` is that `Doc` as plain data.
+
+    syntax: Whether the table's syntax must be the `Doc`'s too.
+    """
     if table := _disrpt.table(document):
         # The file's own table has comments and further columns, so it stays unless out of date.
         stated = doc_from_table(document, table, doc.vocab)
-        if np.array_equal(stated.to_array(_SYNTAX), doc.to_array(_SYNTAX)):
+        columns = _SYNTAX if syntax else _SYNTAX[:1]
+        if np.array_equal(stated.to_array(columns), doc.to_array(columns)):
             return table
     return _disrpt.make_table(document.text, [_rows(words) for words in _sentences(doc, document)])
 

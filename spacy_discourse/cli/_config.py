@@ -27,5 +27,4 @@ def config(
     if output is None:
         print(text, end="")
     else:
-        output.parent.mkdir(parents=True, exist_ok=True)
         write_atomic(output, text)

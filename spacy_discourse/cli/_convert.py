@@ -7,7 +7,8 @@ import typer
 from ._shared import Encoding, From, Inputs, Output, batch
 
 _FORMATS = (
-    "rs3, rs4, dis, rsd, scidtb, tok, conllu, edus, json, jsonl, spacy, text, tree, html, svg"
+    "rs3, rs4, dis, brackets, rsd, scidtb, rels, tok, conllu, edus, json, jsonl, spacy, text, "
+    "tree, html, svg"
 )
 
 
@@ -40,6 +41,13 @@ def convert(
     unspace: Annotated[
         bool, typer.Option("--unspace", help="Remove the spaces between Chinese or Japanese words.")
     ] = False,
+    multinuclear: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="LABEL,...",
+            help="Further relations that join nuclei, for rels and scidtb files, which do not say.",
+        ),
+    ] = None,
     format: From = None,
     encoding: Encoding = None,
 ) -> None:
@@ -49,4 +57,5 @@ def convert(
 
     to = check_format(to or (output and format_of(output)) or "tree")
     conversion = Conversion(to, binarize, debinarize, scheme, labels, unspace, inventory)
-    conversion.run(batch(inputs, output, format, encoding))
+    nuclei = [label for given in multinuclear or () for label in given.split(",")]
+    conversion.run(batch(inputs, output, format, encoding, nuclei))

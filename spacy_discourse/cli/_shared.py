@@ -41,7 +41,7 @@ Model = Annotated[
     str,
     typer.Option(
         metavar="NAME|PATH",
-        help="small, large, multilingual, a published method such as hilda, or a saved pipeline.",
+        help="small, large, multilingual, or the folder or package of a saved pipeline.",
     ),
 ]
 Syntax = Annotated[
@@ -64,13 +64,21 @@ def batch(
     output: Path | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    multinuclear: Sequence[str] = (),
 ) -> "Batch":
-    """The run over a command's inputs, in which each bad file is reported by `fail`."""
+    """Return the run over a command's inputs, in which each bad file is reported by `fail`."""
     from ..jobs._batch import Batch
 
     if not inputs and sys.stdin.isatty():
         raise DiscourseError("no input was given; name a file or a folder, or pipe text in")
-    return Batch(inputs or ["-"], output, format=format, encoding=encoding, on_error=fail)
+    return Batch(
+        inputs or ["-"],
+        output,
+        format=format,
+        encoding=encoding,
+        multinuclear=multinuclear,
+        on_error=fail,
+    )
 
 
 def fail(error: object) -> None:

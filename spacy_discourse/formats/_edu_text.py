@@ -1,15 +1,15 @@
 """Join the texts of EDUs into a document, and split a document into them again."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
+from ..text._spacing import HAN
 from ..text.paragraphs import paragraph_starts
 from ..text.sentences import ends_sentence
 from ..tree import Document
 
-HAN = "\u2e80-\u2fdf\u3001-\u30ff\u3400-\u9fff\uf900-\ufaff\uff01-\uff9f\U00020000-\U0003ffff"
 _HAS_HAN = re.compile(f"[{HAN}]")
 _SPACED_HAN = re.compile(f"[{HAN}] [{HAN}]")
 _NEEDLESS_SPACE = re.compile(f"(?<=[{HAN}]) +(?=\\S)|(?<=\\S) +(?=[{HAN}])")
@@ -136,10 +136,13 @@ def unspace(document: Document) -> Document:
     text = _NEEDLESS_SPACE.sub("", document.text)
     if text == document.text:
         return document
-    edus, end = [], 0
-    for old_start, old_end in document.edus or ():
-        edu = _NEEDLESS_SPACE.sub("", document.text[old_start:old_end])
-        start = text.index(edu, end)
-        end = start + len(edu)
-        edus.append((start, end))
-    return replace(document, text=text, edus=None if document.edus is None else tuple(edus))
+    return replace(document, text=text, edus=document.edus and moved(document.edus, document, text))
+
+
+def moved(
+    spans: Iterable[Sequence[int]], document: Document, text: str
+) -> tuple[tuple[int, int], ...]:
+    """Carry ranges of a document over to a text that differs from its own only in whitespace."""
+    old, new = ((m.start() for m in re.finditer(r"\S", each)) for each in (document.text, text))
+    places = dict(zip(old, new, strict=True))
+    return tuple((places[start], places[end - 1] + 1) for start, end in spans)

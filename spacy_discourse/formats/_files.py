@@ -55,6 +55,11 @@ def token_files(path: Path) -> list[Path]:
     return found
 
 
+def sources(path: Path) -> list[Path]:
+    """Return the files that are read for an input: itself, and the token files of a .rels."""
+    return [path, *token_files(path)] if format_of(path) == "rels" else [path]
+
+
 def find_files(inputs: StrPath | Iterable[StrPath], format: str | None = None) -> list[Path]:
     """List the files that the inputs stand for, each once.
 

@@ -117,8 +117,10 @@ def _segmented(path: Path, encoding: str | None) -> list[Document]:
 
 
 def _with_nuclei(document: Document, labels: Collection[str], scheme: str) -> Document:
+    if not labels or document.tree is None:
+        return document
     labels = [labels] if isinstance(labels, str) else labels
-    return replace(document, tree=document.tree and with_nuclei(document.tree, labels, scheme))
+    return replace(document, tree=with_nuclei(document.tree, labels, scheme))
 
 
 def _documents(
@@ -143,11 +145,7 @@ def _documents(
         with naming(source):
             # DOS ended a file with Ctrl-Z.
             for document in read(text if format == "text" else text.rstrip("\x1a"), source, name):
-                yield (
-                    _with_nuclei(document, multinuclear, "chain")
-                    if format == "scidtb"
-                    else document
-                )
+                yield _with_nuclei(document, multinuclear if format == "scidtb" else (), "chain")
 
 
 def _json_lines(

@@ -2,13 +2,14 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import DiscourseError, DiscourseWarning
 from ..formats import extension, find_files, read_documents, write_atomic
+from ..formats._disrpt import respaced
 from ..formats._files import StrPath
 from ..formats._registry import FORMATS, check_format, document_name, format_of
 from ..tree import Document
@@ -22,6 +23,7 @@ from ._streams import (
     read_file,
     safe_name,
     serialize,
+    token_file,
 )
 
 if TYPE_CHECKING:
@@ -39,6 +41,8 @@ def read(
     nlp: "Language | None" = None,
     format: str | None = None,
     encoding: str | None = None,
+    multinuclear: Collection[str] = (),
+    respace: bool = False,
 ) -> list["Doc"]:
     """Return the documents of a file, a folder or several of those, with their EDUs and trees.
 
@@ -46,6 +50,9 @@ def read(
     nlp: Gives the vocabulary, and the tokens where the file has none. No component runs.
     format: By default the extension decides. In a folder it selects the files.
     encoding: For files in a legacy code page.
+    multinuclear: Further relations that join nuclei, for `rels` and `scidtb`, which do not say.
+    respace: Give a token table that records no spacing the spacing that people type, as the
+        `parse` command does. Use it if you will run a model on the result.
     """
     from ..annotation import to_doc
     from ._docbin import read_docbin
@@ -55,20 +62,24 @@ def read(
         if is_docbin(file, format):
             docs += read_docbin(file, nlp)
             continue
-        for document in read_documents(file, format, encoding):
+        for document in read_documents(file, format, encoding, multinuclear=multinuclear):
             try:
-                docs.append(to_doc(document, nlp))
+                docs.append(to_doc(respaced(document) if respace else document, nlp))
             except DiscourseError as error:
                 raise in_file(error, file) from None
     return docs
 
 
 def load_documents(
-    path: Inputs, *, format: str | None = None, encoding: str | None = None
+    path: Inputs,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    multinuclear: Collection[str] = (),
 ) -> Iterator[Document]:
     """Read files as `read` does, but yield plain `Document`s, which need no tokenising."""
     for file in _files(path, format):
-        for item in read_file(file, format, encoding):
+        for item in read_file(file, format, encoding, None, multinuclear):
             yield as_document(item, path=file)
 
 
@@ -78,6 +89,8 @@ def write(docs: "Item | Iterable[Item]", path: StrPath, *, format: str | None = 
     path: A file, whose extension gives the format unless `format` does. Or a folder, which gets
         a file for each document, named after it: any path that is a folder, ends with a slash,
         or has no extension and is to take several documents of a one-document format.
+
+    A .rels file has no text of its own, so a .tok file is written beside it, but not listed.
     """
     is_one = isinstance(docs, Document | str) or hasattr(docs, "vocab")
     items: list[Item] = [docs] if is_one else list(docs)  # type: ignore[list-item, arg-type]
@@ -94,6 +107,8 @@ def write(docs: "Item | Iterable[Item]", path: StrPath, *, format: str | None = 
             data = serialize(items, to)
         except DiscourseError as error:
             raise in_file(error, path) from None
+        if to == "rels":
+            write_atomic(path.with_suffix(".tok"), token_file(items))
         write_atomic(path, data)
         return [path]
 
@@ -125,7 +140,7 @@ def _listed(inputs: Inputs) -> list[StrPath]:
 
 
 def _files(inputs: Inputs, format: str | None) -> list[Path]:
-    """The inputs' files. Of one name in several formats, a folder gives the one that says most."""
+    """List the inputs' files. Of a folder's files with one name, keep the fullest format."""
     rank = {name: i for i, name in enumerate(FORMATS)}
     chosen = []
     for path in _listed(inputs):

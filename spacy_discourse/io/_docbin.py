@@ -21,10 +21,20 @@ _MAX_INFLATED_BYTES = 2_000_000_000
 def read_docbin(path: Path, nlp: Language | None = None) -> Iterator[Doc]:
     source, name = _files.label(path), "stdin" if path == _files.STDIN else document_name(path)
     data = _files.read_bytes(path)
-    _check_inflated_size(data, source)
+    limit = max(_files.MAX_BYTES, min(_ORDINARY_INFLATION * len(data), _MAX_INFLATED_BYTES))
+    too_large = DiscourseError(
+        f"{source}: larger than the limit of {limit // 10**6} MB once inflated; "
+        "split it into several files"
+    )
+    if _inflates_past(limit, data):
+        raise too_large
     try:
         stored = DocBin(store_user_data=True).from_bytes(data)
         for number, doc in enumerate(stored.get_docs((nlp or blank("en")).vocab), 1):
+            # A word is stored once however often it occurs, so the text can outgrow the file.
+            limit -= int(doc.to_array("LENGTH").sum())
+            if limit < 0:
+                break
             if not doc._.discourse_name:
                 doc._.discourse_name = name if len(stored) == 1 else f"{name}-{number}"
             yield doc
@@ -32,24 +42,21 @@ def read_docbin(path: Path, nlp: Language | None = None) -> Iterator[Doc]:
         raise DiscourseError(
             f"{source}: not a DocBin, or a damaged one ({type(error).__name__})"
         ) from None
+    if limit < 0:
+        raise too_large
     if not len(stored):
         raise DiscourseError(f"{source}: the DocBin holds no documents")
 
 
-def _check_inflated_size(data: bytes, source: str) -> None:
+def _inflates_past(limit: int, data: bytes) -> bool:
     """Inflate piece by piece, so that a small file cannot fill the memory before it is refused."""
-    limit = max(_files.MAX_BYTES, min(_ORDINARY_INFLATION * len(data), _MAX_INFLATED_BYTES))
     inflater, size = zlib.decompressobj(), 0
     with suppress(zlib.error):  # reading it will report the damage
         for start in range(0, len(data), 4096):
             size += len(inflater.decompress(data[start : start + 4096]))
-            if size > limit:
-                raise DiscourseError(
-                    f"{source}: larger than the limit of {limit // 10**6} MB once inflated; "
-                    "split it into several files"
-                )
-            if inflater.eof:
-                return
+            if size > limit or inflater.eof:
+                break
+    return size > limit
 
 
 def docbin_bytes(docs: Iterable[Doc]) -> bytes:

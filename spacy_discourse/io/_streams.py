@@ -4,13 +4,14 @@ spaCy is imported only for `Doc`s.
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from .. import formats
 from ..errors import DiscourseError
+from ..formats._disrpt.token_writer import write_tok
 from ..formats._files import label
 from ..formats._json_text import whole_characters
 from ..formats._reading import OnError
@@ -30,18 +31,24 @@ def is_docbin(path: Path, format: str | None) -> bool:
 
 
 def read_file(
-    path: Path, format: str | None, encoding: str | None, on_error: OnError | None = None
+    path: Path,
+    format: str | None,
+    encoding: str | None,
+    on_error: OnError | None = None,
+    multinuclear: Collection[str] = (),
 ) -> Iterator[Item]:
-    """The `Doc`s of a DocBin, or the `Document`s of any other file."""
+    """Yield the `Doc`s of a DocBin, or the `Document`s of any other file."""
     if is_docbin(path, format):
         from ._docbin import read_docbin
 
         return read_docbin(path)
-    return formats.read_documents(path, format, encoding, on_error=on_error)
+    return formats.read_documents(
+        path, format, encoding, on_error=on_error, multinuclear=multinuclear
+    )
 
 
 def as_document(item: Item, format: str | None = None, path: Path | None = None) -> Document:
-    """The item as plain data, with a `Doc`'s tokens if `format` has a use for them."""
+    """Return the item as plain data, with a `Doc`'s tokens if `format` has a use for them."""
     if isinstance(item, Document):
         return item
     from spacy.tokens import Doc
@@ -53,8 +60,8 @@ def as_document(item: Item, format: str | None = None, path: Path | None = None)
         raise DiscourseError(f"expected a Doc, not {type(item).__name__}; run a pipeline first")
     try:
         document = to_document(item)
-        if format in ("tok", "conllu"):
-            document.meta["table"] = table_of(item, document)
+        if format in ("tok", "conllu", "rels"):
+            document.meta["table"] = table_of(item, document, syntax=format == "conllu")
         return document
     except DiscourseError as error:
         raise DiscourseError(f"{label(path)}: {error}") if path else error from None
@@ -87,18 +94,23 @@ def serialize(documents: Iterable[Item], format: str) -> bytes:
     return whole_characters(text).encode()
 
 
+def token_file(documents: Iterable[Item]) -> bytes:
+    """Return the .tok file that a .rels file of these documents refers to."""
+    return whole_characters("".join(write_tok(as_document(x, "tok")) for x in documents)).encode()
+
+
 def holds_many(format: str) -> bool:
     return FORMATS[format].many
 
 
 def safe_name(name: str) -> str:
-    """A document's name as a file name that stays inside its folder, on any system."""
+    """Turn a document's name into a file name that stays inside its folder, on any system."""
     name = re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|]|^\.', "_", name.strip())
     return name.encode(errors="replace")[:200].decode(errors="ignore") or "_"
 
 
 def in_file(error: DiscourseError, path: Path) -> DiscourseError:
-    """The error, opening with the name of the file."""
+    """Return the error, with the file's name in front."""
     message = str(error)
     if message.startswith(f"{label(path)}:"):
         return error

@@ -1,14 +1,14 @@
-"""The runner behind every command that takes INPUT... and -o.
+"""Run a command over its inputs, and write the results where -o says.
 
-It plans a stream of steps, lets the command's work fill in the results, and writes them in the
-order of the input. A bad file or document is reported, and the others are still processed.
+The runner plans a stream of steps, lets the command's work fill in the results, and writes them
+in the order of the input. A bad file or document is reported, and the others are still processed.
 """
 
 import itertools
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +18,7 @@ from ..errors import DiscourseError
 from ..formats import extension, find_files
 from ..formats._decoding import check_encoding
 from ..formats._files import STDIN, StrPath, label
+from ..formats._messages import warn
 from ..formats._reading import OnError
 from ..formats._registry import check_format, document_name, format_of
 from ..io._streams import Item, as_document, holds_many, in_file, name_of, read_file
@@ -53,7 +54,7 @@ class Batch:
     """One run over `inputs`. Each failure goes to `on_error`.
 
     `output` is a folder, or one file if it has the extension of the results, or None for
-    standard output. `format` and `encoding` are those of the inputs.
+    standard output. `format`, `encoding` and `multinuclear` say how to read the inputs.
     """
 
     def __init__(
@@ -63,11 +64,12 @@ class Batch:
         *,
         format: str | None = None,
         encoding: str | None = None,
+        multinuclear: Collection[str] = (),
         on_error: OnError,
     ) -> None:
         check_encoding(encoding)
         self.format = format and check_format(format, reading=True)
-        self.encoding, self.on_error = encoding, on_error
+        self.encoding, self.multinuclear, self.on_error = encoding, multinuclear, on_error
         self.output = None if output is None or Path(output) == STDIN else Path(output)
         found: dict[str, tuple[Path, Path]] = {}
         for path in map(Path, inputs):
@@ -83,10 +85,11 @@ class Batch:
         self._kept: dict[Path, list[Item]] = {}
 
     def read(self, path: Path, on_error: OnError | None = None) -> Iterator[Item]:
-        """The documents of one file. A bad line of JSON Lines is reported; a bad file raises."""
+        """Yield a file's documents. A bad line of JSON Lines is reported; a bad file raises."""
         if path in self._kept:
             return iter(self._kept[path])
-        return read_file(path, self.format, self.encoding, on_error or self.on_error)
+        on_error = on_error or self.on_error
+        return read_file(path, self.format, self.encoding, on_error, self.multinuclear)
 
     def relations(self) -> set[str]:
         """Read the inputs ahead of the run, and return the relation labels in their trees."""
@@ -272,9 +275,13 @@ class Job:
     def _file(self, target: Path, several: bool) -> Output:
         # Only a resumable job holds a lock, so any other needs temporary names of its own.
         tag = "" if self._is_finished else f".{os.urandom(4).hex()}"
+        tokens = target.with_suffix(".tok") if self.to == "rels" else None
+        if tokens and self._paths.is_input(tokens):
+            warn(str(tokens), f"left as it is; {target.name} fits it only if its EDUs were kept")
+            tokens = None
         if several:
-            return GrowingFile(target, self.to == "spacy", self._resume, tag)
-        return SingleFile(target, tag)
+            return GrowingFile(target, self.to, self._resume, tag, tokens)
+        return SingleFile(target, self.to, tag, tokens)
 
 
 def _peek(items: Iterator[T]) -> tuple[Iterator[T], bool]:

@@ -1,6 +1,7 @@
 """Convert files from one format to another, and reshape or relabel their trees on the way."""
 
 import warnings
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,9 +12,10 @@ from ..formats._files import StrPath
 from ..formats._registry import check_format, format_of
 from ..formats._writing import by_products, report
 from ..io import Inputs, _listed
-from ..io._streams import Item, as_document, serialize
+from ..io._streams import Item, as_document
 from ..tree import Document
 from ._batch import Batch
+from ._outputs import result_of
 
 
 def convert(
@@ -29,6 +31,7 @@ def convert(
     labels: str = "fine",
     unspace: bool = False,
     inventory: str | None = None,
+    multinuclear: Collection[str] = (),
 ) -> list[Path]:
     """Convert files as the `convert` command does, and return the paths written.
 
@@ -40,6 +43,7 @@ def convert(
     unspace: Remove the spaces between Chinese or Japanese words.
     inventory: Whose classes "coarse" takes: "gum", "rst-dt", "scidtb" or "classic". By default it
         is found once, from the labels of all the inputs.
+    multinuclear: Further relations that join nuclei, for `rels` and `scidtb`, which do not say.
 
     Every good file is converted; then the first failure, if any, is raised.
     """
@@ -50,7 +54,14 @@ def convert(
         check_format(to), binarize, debinarize, scheme, labels, unspace, inventory
     )
     errors: list[DiscourseError] = []
-    batch = Batch(_listed(inputs), output, format=format, encoding=encoding, on_error=errors.append)
+    batch = Batch(
+        _listed(inputs),
+        output,
+        format=format,
+        encoding=encoding,
+        multinuclear=multinuclear,
+        on_error=errors.append,
+    )
     written = conversion.run(batch)
     if errors:
         more = f" (and {len(errors) - 1} more, in this error's notes)" if errors[1:] else ""
@@ -87,7 +98,7 @@ class Conversion:
         decided = self
         if self.labels == "coarse" and self.inventory is None:
             decided = replace(self, inventory=trees.find_inventory(batch.relations()))
-        return batch.run(self.to, dump=lambda item: serialize([decided._converted(item)], self.to))
+        return batch.run(self.to, dump=lambda item: result_of(decided._converted(item), self.to))
 
     def _converted(self, item: Item) -> Item:
         before = as_document(item, self.to)

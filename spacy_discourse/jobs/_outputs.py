@@ -12,15 +12,27 @@ import shutil
 import struct
 import sys
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from ..errors import DiscourseError
+from ..formats import write_atomic
+from ..formats._disrpt.rels_writer import HEADER
+from ..io._streams import Item, serialize, token_file
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _LAYOUT = struct.Struct("<16sQI?")
+_ASSEMBLED = ("spacy", "rels")  # their files are more than one result after another
+_HEADER = HEADER.encode()
+_BEFORE_TOKENS = b"\xff"  # no UTF-8 text has this byte
+
+
+def result_of(item: Item, format: str) -> bytes:
+    """Serialise one document for an `Output`. In rels, the lines of its .tok file follow."""
+    data = serialize([item], format)
+    return data + _BEFORE_TOKENS + token_file([item]) if format == "rels" else data
 
 
 class DiskFull(DiscourseError):
@@ -64,36 +76,37 @@ class StandardOutput(Output):
             raise DiscourseError(
                 "spacy is a binary format, unfit for a terminal; name a file with -o"
             )
-        self.docbins: list[bytes] | None = [] if format == "spacy" else None
-        self.is_json = format in ("json", "jsonl", "scidtb")
+        self.format, self.held = format, list[bytes]()
 
     def add(self, key: bytes, data: bytes | None) -> None:
-        if data and self.docbins is not None:
-            self.docbins.append(data)
+        if data and self.format in _ASSEMBLED:
+            self.held.append(data)
         elif data:
-            write_stdout(data, is_json=self.is_json)
+            write_stdout(data, is_json=self.format in ("json", "jsonl", "scidtb"))
 
     def finish(self) -> None:
-        if self.docbins:
-            write_stdout(_merged(self.docbins))
+        if self.held:
+            write_stdout(_assembled(self.held, self.format, None))
 
 
 class SingleFile(Output):
-    """The file of one document."""
+    """The file of one document. `tokens` is where the .tok file of a .rels file goes."""
 
-    def __init__(self, target: Path, tag: str = "") -> None:
-        self.target, self.is_written = target, False
-        self.part = _hidden_beside(target, f"{tag}.part")
+    def __init__(
+        self, target: Path, format: str, tag: str = "", tokens: Path | None = None
+    ) -> None:
+        self.target, self.format, self.tokens = target, format, tokens
+        self.part, self.is_written = _hidden_beside(target, f"{tag}.part"), False
 
     def add(self, key: bytes, data: bytes | None) -> None:
         if data is not None:
-            self._write(self.part, data)
+            self._write(self.part, [data])
 
-    def _write(self, temporary: Path, data: bytes) -> None:
+    def _write(self, temporary: Path, results: list[bytes]) -> None:
         try:
             with writing(self.target):
                 temporary.parent.mkdir(parents=True, exist_ok=True)
-                temporary.write_bytes(data)
+                temporary.write_bytes(_assembled(results, self.format, self.tokens))
                 self._publish(temporary)
         finally:
             with suppress(OSError):
@@ -114,10 +127,11 @@ class SingleFile(Output):
 class GrowingFile(SingleFile):
     """The file of many documents."""
 
-    def __init__(self, target: Path, is_docbin: bool, resume: bool, tag: str = "") -> None:
-        super().__init__(target, tag)
+    def __init__(
+        self, target: Path, format: str, resume: bool, tag: str = "", tokens: Path | None = None
+    ) -> None:
+        super().__init__(target, format, tag, tokens)
         self.index = _hidden_beside(target, f"{tag}.index")
-        self.is_docbin = is_docbin
         self.earlier = self._stored() if resume else None
         self.count = self.size = self.parsed = 0
         self.streams: tuple[BinaryIO, BinaryIO] | None = None
@@ -143,9 +157,9 @@ class GrowingFile(SingleFile):
             with writing(self.target):
                 os.fsync(self._open()[0].fileno())
                 self.close()
-                if self.is_docbin:
-                    docbins = (data for entry, data in self._stored() if not entry.failed)
-                    self._write(self.part.with_suffix(".merged"), _merged(docbins))
+                if self.format in _ASSEMBLED:
+                    results = [data for entry, data in self._stored() if not entry.failed]
+                    self._write(self.part.with_suffix(".merged"), results)
                 else:
                     self._publish(self.part)
         self.discard()
@@ -216,11 +230,19 @@ def writing(path: Path) -> Iterator[None]:
         raise (DiskFull if error.errno in _NO_ROOM else DiscourseError)(message) from None
 
 
-def _merged(docbins: Iterable[bytes]) -> bytes:
+def _assembled(results: list[bytes], format: str, tokens: Path | None) -> bytes:
+    """Return the file that holds these results. For rels, also write its .tok file to `tokens`."""
+    if format == "rels":
+        rows, _, lines = zip(*(data.partition(_BEFORE_TOKENS) for data in results), strict=True)
+        if tokens is not None:
+            write_atomic(tokens, b"".join(lines))
+        return _HEADER + b"".join(each.removeprefix(_HEADER) for each in rows)
+    if len(results) == 1:
+        return results[0]
     from spacy.tokens import DocBin
 
     whole = DocBin(store_user_data=True)
-    for data in docbins:
+    for data in results:
         whole.merge(DocBin(store_user_data=True).from_bytes(data))
     return whole.to_bytes()
 

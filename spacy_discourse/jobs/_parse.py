@@ -1,4 +1,4 @@
-"""The work of `spacy-discourse parse`: send documents to a pool, show progress, and resume."""
+"""Parse many files: send their documents to a pool of workers, show progress, and resume."""
 
 import os
 import sys
@@ -12,7 +12,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from ..errors import DiscourseError, DiscourseWarning
-from ..formats._files import STDIN
+from ..formats._files import STDIN, sources
 from ..formats._registry import format_of
 from ..io._streams import holds_many
 from ._batch import Batch, Job, Step, Task
@@ -103,9 +103,11 @@ def _pool(settings: Settings, n_process: int, dask: str | None) -> Pool:
 
 def _is_finished(job: Job, marker: Marker, bar: tqdm, target: Path, inputs: Sequence[Path]) -> bool:
     """Whether an earlier run finished `target`. If so, count its documents as done."""
-    if not marker.is_current(target, [path for path in inputs if path != STDIN]):
+    if not marker.is_current(
+        target, [s for path in inputs if path != STDIN for s in sources(path)]
+    ):
         return False
-    GrowingFile(target, False, False).discard()  # that run may have been killed before tidying up
+    GrowingFile(target, job.to, False).discard()  # that run may have been killed before tidying up
     if job.folder is None:
         _warn(f"{target}: it is finished; leave out --resume to write it anew")
     elif bar.total:

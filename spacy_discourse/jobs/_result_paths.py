@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import DiscourseError
-from ..formats._files import STDIN, label
+from ..formats._files import STDIN, label, sources
 from ..io._streams import safe_name
 
 
@@ -19,9 +19,14 @@ class ResultPaths:
 
     def __init__(self, files: Mapping[Path, Path]) -> None:
         self._subfolders = _subfolders(files)
-        self._inputs = {_identity(file) for file in files if file != STDIN}
+        self._inputs = {
+            _identity(each) for file in files if file != STDIN for each in sources(file)
+        }
         self._sources: dict[str, Path] = {}  # the input of each claimed path
         self._by_lower_case: dict[str, str] = {}
+
+    def is_input(self, path: Path) -> bool:
+        return _identity(path) in self._inputs
 
     def in_folder(self, folder: Path, source: Path, suffix: str, name: str | None = None) -> Path:
         """Claim a path named after the input, or after one of its documents."""
@@ -30,7 +35,7 @@ class ResultPaths:
 
     def claim(self, target: Path, source: Path) -> Path:
         """Reserve `target` for the result of `source`, or raise."""
-        if _identity(target) in self._inputs:
+        if self.is_input(target):
             raise DiscourseError(
                 f"{label(source)}: its result would overwrite the input {target}; "
                 "choose another folder with -o"

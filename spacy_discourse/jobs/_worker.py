@@ -11,11 +11,14 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import DiscourseError, DiscourseWarning
-from ..io._streams import Item, as_document, serialize
+from ..formats._disrpt import respaced
+from ..formats._messages import title, warn
+from ..io._streams import Item, as_document
 from ..tree import Document
+from ._outputs import result_of
 
 if TYPE_CHECKING:
     from spacy.language import Language
@@ -73,6 +76,8 @@ def make_request(item: Item, resegment: bool = False) -> Request:
             f"it has {len(document.text):,} characters, and the limit is {MAX_CHARACTERS:,}; "
             "cut it into chapters or articles"
         )
+    if isinstance(item, Document):
+        document = respaced(document)
     edus = None if resegment else document.edus
     lasting = TEXT_META if resegment else (*TEXT_META, *EDU_META, BOUNDARY_CONFIDENCE)
     meta = {key: document.meta[key] for key in lasting if key in document.meta}
@@ -116,8 +121,7 @@ def _load(settings: Settings) -> tuple["Language", list[str]]:
             "install the same release everywhere"
         )
     with _recorded_warnings() as messages:
-        options: Any = {"treebank": settings.treebank} if settings.treebank else {}
-        nlp = load(settings.model, settings.syntax, settings.decoder, **options)
+        nlp = load(settings.model, settings.syntax, settings.decoder, treebank=settings.treebank)
         for _, component in nlp.pipeline:
             if hasattr(component, "ensure_weights"):
                 component.ensure_weights()
@@ -167,12 +171,22 @@ def _doc(nlp: "Language", document: Document, request: Request) -> "Doc":
     from ..annotation import has_tree, set_tree, to_doc
 
     if request.doc is None:
-        return to_doc(document, nlp)
+        return _unless_masked(to_doc(document, nlp), document)
     doc = Doc(nlp.vocab).from_bytes(request.doc)
     if document.edus is None:
         doc._.edus = None
     elif has_tree(doc):
         set_tree(doc, None)
+    return doc
+
+
+def _unless_masked(doc: "Doc", document: Document) -> "Doc":
+    """DISRPT hides licensed text behind underscores. Without syntax, any boundary is a guess."""
+    if "table" in document.meta and set("".join(document.text.split())) == {"_"}:
+        outcome = "its result means little"
+        if document.edus is None and not doc.has_annotation("DEP"):
+            doc._.edus, outcome = [doc[:]], "it is left as one EDU"
+        warn(title(document), f"its words are masked by underscores, so {outcome}; restore them")
     return doc
 
 
@@ -196,7 +210,7 @@ def _annotated(nlp: "Language", docs: list["Doc"], to: str) -> list["Doc"]:
 
 def _serialized(doc: "Doc", to: str) -> bytes | DiscourseError:
     try:
-        return serialize([doc], to)
+        return result_of(doc, to)
     except Exception as error:
         return _as_ours(error)
 

@@ -2,7 +2,7 @@
 
 import re
 
-_HAN = "\u2e80-\u2fdf\u3001-\u30ff\u3400-\u9fff\uf900-\ufaff\uff01-\uff9f\U00020000-\U0003ffff"
+HAN = "\u2e80-\u2fdf\u3001-\u30ff\u3400-\u9fff\uf900-\ufaff\uff01-\uff9f\U00020000-\U0003ffff"
 _CLOSING = r",.;:!?…)\]}»”’%،؛؟"
 _OPENING = r"(\[{«“‘„¿¡$"
 _NEEDLESS_SPACE = re.compile(
@@ -10,7 +10,7 @@ _NEEDLESS_SPACE = re.compile(
         [
             rf"(?<=\S) (?=[{_CLOSING}]+(?!\S))",
             rf"(?<=(?<!\S)[{_OPENING}]) (?=\S)",
-            rf"(?<=[{_HAN}]) (?=\S)|(?<=\S) (?=[{_HAN}])",
+            rf"(?<=[{HAN}]) (?=\S)|(?<=\S) (?=[{HAN}])",
             # English clitics, and French elisions.
             r"(?<=\w) (?=(?:n['’]t|['’](?:s|re|ve|ll|d|m))(?!\S))",
             r"(?:(?<=(?<!\S)[cdjlmnst]['’])|(?<=qu['’])) (?=\w)",

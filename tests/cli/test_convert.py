@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 from spacy_discourse.cli import app
+from spacy_discourse.formats._registry import FORMATS
 
 FIXTURES = Path(__file__).parents[1] / "fixtures/formats"
 SIGNALS = FIXTURES / "signals.rs4"
@@ -37,7 +39,43 @@ def test_transformations(options, heads, relation):
     result = convert(SIGNALS, "--to", "JSON", *options)
     edus = json.loads(result.stdout)["edus"]
     assert ([edu["head"] for edu in edus], edus[3]["relation"]) == (heads, relation)
-    assert result.stderr.startswith("warning: signals: dropped") and result.exit_code == 0
+    assert result.exit_code == 0
+
+
+def test_signals_and_secondary_edges_go_through_json():
+    there = convert(SIGNALS, "--to", "json")
+    back = convert("--to", "rs4", stdin=there.stdout)
+    assert (there.stderr, back.stderr) == ("", "") and json.loads(there.stdout)["version"] == 1
+    direct = convert(SIGNALS, "--to", "rs4").stdout.partition("</relations>")[2]
+    assert "<secedge " in direct and back.stdout.endswith(direct)
+    assert "dropped" in convert(SIGNALS, "--to", "json", "--scheme", "hirao").stderr
+
+
+def test_multinuclear_labels_can_be_named(inputs):
+    result = convert(inputs / "treebanks/ferry.rels", "--to", "json", "--multinuclear", "a,Cause")
+    assert json.loads(result.stdout)["edus"][1]["nuclearity"] == "NN"
+
+
+@pytest.mark.parametrize("names", [["ids-out-of-order"], ["ids-out-of-order", "latin1-undeclared"]])
+def test_rels_has_one_header_and_its_token_file_beside_it(inputs, tmp_path, names):
+    files = [inputs / f"trees/{name}.rs3" for name in names]
+    assert convert(*files, "-o", tmp_path / "all.rels").exit_code == 0
+    rows = (tmp_path / "all.rels").read_text("utf-8")
+    assert rows.count("unit1_toks") == 1 and rows == convert(*files, "--to", "rels").stdout
+    again = convert(tmp_path / "all.rels", "--to", "tree")
+    assert again.stdout == convert(*files, "--to", "tree").stdout
+
+
+def test_the_token_file_of_a_rels_input_is_never_overwritten(inputs, tmp_path):
+    for name in ("ferry.rels", "ferry.tok"):
+        shutil.copy(inputs / "treebanks" / name, tmp_path)
+    result = convert(tmp_path / "ferry.rels", "--to", "tok", "-o", tmp_path)
+    assert result.exit_code == 1 and "overwrite the input" in result.stderr
+
+
+def test_help_names_every_format_that_is_written():
+    named = set(re.findall(r"\w+", convert("--help").stdout))
+    assert set(FORMATS) - named == {"markdown"}
 
 
 def test_undoing_a_binarisation_through_a_pipe():
@@ -124,7 +162,7 @@ def test_an_empty_folder_is_an_error(tmp_path):
 def test_a_warning_that_repeats_is_summed_up(tmp_path):
     for number in range(13):
         shutil.copy(SIGNALS, tmp_path / f"{number}.rs4")
-    lines = convert(tmp_path, "--to", "jsonl").stderr.splitlines()
+    lines = convert(tmp_path, "--to", "tok").stderr.splitlines()
     assert len(lines) == 11 and "3 more" in lines[-1]
 
 
@@ -170,3 +208,10 @@ def test_reading_ahead_for_the_inventory_reports_nothing_twice(inputs):
     fine = convert(*arguments, stdin='{"text": 3}\n')
     coarse = convert(*arguments, "--labels", "coarse", stdin='{"text": 3}\n')
     assert sorted(coarse.stderr.splitlines()) == sorted(fine.stderr.splitlines())
+
+
+@pytest.mark.filterwarnings("ignore::spacy_discourse.DiscourseWarning")
+def test_a_corpus_with_classic_labels_keeps_them_all(corpora):
+    fine = convert(corpora / "oll", "--from", "rs3", "--to", "jsonl")
+    coarse = convert(corpora / "oll", "--from", "rs3", "--to", "jsonl", "--labels", "coarse")
+    assert len(fine.stdout.splitlines()) == 164 and coarse.stdout == fine.stdout

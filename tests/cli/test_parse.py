@@ -1,4 +1,6 @@
 import json
+import re
+import shutil
 import subprocess
 import sys
 
@@ -10,6 +12,7 @@ import spacy_discourse
 from spacy_discourse.annotation import _checks, to_document
 from spacy_discourse.formats import extension
 from spacy_discourse.io import load_documents
+from spacy_discourse.pipeline.bundled import MODELS
 from spacy_discourse.pipeline.parser import DECODERS
 
 READABLE = ["rs3", "rs4", "dis", "rsd", "scidtb", "tok", "conllu", "edus", "json", "jsonl", "spacy"]
@@ -224,3 +227,38 @@ def test_the_treebank_reaches_load(monkeypatch):
     spy = lambda *settings, treebank: asked.append(treebank) or load(*settings)  # noqa: E731
     monkeypatch.setattr("spacy_discourse.loading.load", spy)
     assert parse("--treebank", "pcc", stdin="Hello.").exit_code == 0 and asked == ["pcc"]
+
+
+def test_a_token_file_is_parsed_with_natural_spacing_and_keeps_its_lines(inputs, syntax_name):
+    source = inputs / "treebanks/ferry.tok"
+    assert json.loads(parse(source, "--to", "json").stdout)["text"].endswith("was strong.")
+    result = parse(source, "--to", "tok", "--resegment", "--syntax", syntax_name)
+    assert result.stdout == source.read_text()
+
+
+def test_masked_words_are_pointed_out_and_not_segmented(tmp_path):
+    lines = [f"{i}\t{'_' * (i % 7 + 1)}" + "\t_" * 8 for i in range(1, 80)]
+    (tmp_path / "a.tok").write_text("\n".join(lines))
+    result = parse(tmp_path / "a.tok", "--to", "tok")
+    assert edu_starts(result.stdout) == ["1"] and "a: its words are masked" in result.stderr
+
+
+def test_rels_can_be_read_back_and_leaves_an_input_as_it_is(inputs, clean, tmp_path):
+    parse(clean, "--to", "rels", "-o", tmp_path)
+    (document,) = load_documents(tmp_path / "clean.rels")
+    heads = [edu["head"] for edu in json.loads(parse(clean, "--to", "json").stdout)["edus"]]
+    assert list(document.tree.heads) == heads
+    gold = shutil.copy(inputs / "odd-gold.tok", tmp_path)
+    result = parse(gold, "--to", "rels", "--resegment", "-o", tmp_path)
+    assert contents(tmp_path)["odd-gold.tok"] == (inputs / "odd-gold.tok").read_bytes()
+    assert "odd-gold.tok: left as it is" in result.stderr
+
+
+def test_the_blocks_of_a_page_reach_the_model_and_the_result(inputs):
+    record = json.loads(parse(inputs / "documents/page.html", "--to", "json").stdout)
+    assert record["text_blocks"][0][0] == "heading"
+
+
+def test_help_names_only_models_that_load_has():
+    words = set(re.findall(r"\w+", parse("--help").stdout))
+    assert set(MODELS) <= words and not words & {"spade", "hilda", "mira", "gcrf", "maxent"}

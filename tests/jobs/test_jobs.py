@@ -170,7 +170,7 @@ def test_a_growing_file_survives_being_cut_at_any_byte(tmp_path):
     documents = [(bytes([i]) * 16, data) for i, data in enumerate([b"one\n", None, b"", b"four\n"])]
 
     def run(resume):
-        output = outputs.GrowingFile(target, False, resume)
+        output = outputs.GrowingFile(target, "jsonl", resume)
         for key, data in [each for each in documents if output.recall(each[0]) is None]:
             output.add(key, data)
         return output
@@ -190,7 +190,7 @@ def test_a_growing_file_survives_being_cut_at_any_byte(tmp_path):
 def test_the_stored_state_of_version_1_is_read_and_a_newer_one_refused(tmp_path):
     shutil.copytree(Path(__file__).parents[1] / "fixtures/jobs", tmp_path, dirs_exist_ok=True)
     settings = SETTINGS._replace(release="0.1.0")
-    output = outputs.GrowingFile(tmp_path / "out.jsonl", False, resume=True)
+    output = outputs.GrowingFile(tmp_path / "out.jsonl", "jsonl", resume=True)
     assert output.recall(b"0123456789abcdef").size == len(b'{"text": ""}\n')
     output.close()
     found = marker.Marker(tmp_path, ["jsonl"], settings, resume=True)

@@ -158,9 +158,7 @@ def _tree(document: Document, rows: list[_Row], labels: set[str]) -> tuple[Tree,
             continue
         if dependent not in arcs and _root(head, above) != dependent:
             arcs[dependent], above[dependent] = arc, head
-        elif (
-            labels <= GUM_RELATIONS.keys()
-        ):  # GUM lists a unit's arc in the tree before its secondary edges
+        elif labels <= GUM_RELATIONS.keys():  # GUM lists secondary edges after the tree's arc
             secondary += 1
         else:
             fault = "has a second head" if dependent in arcs else "is in a cycle"

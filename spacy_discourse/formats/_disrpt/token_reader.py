@@ -13,9 +13,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...errors import DiscourseError
+from ...text._spacing import HAN
 from ...tree import Document, Tree
 from .._arcs import Arc, build_tree, check_heads, integer, split_suffix
-from .._edu_text import HAN, split_lines
+from .._edu_text import split_lines
 from .._messages import shown, warn
 
 _NEW_DOCUMENT = re.compile(r"#\s*newdoc(?:[\s_]+id)?\b\s*=?(.*)", re.IGNORECASE)

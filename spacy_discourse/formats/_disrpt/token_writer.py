@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterator
-from itertools import groupby
+from dataclasses import replace
+from itertools import groupby, pairwise
 from operator import itemgetter
 from typing import Any
 
+from ...text._spacing import HAN, respace
 from ...text.paragraphs import paragraph_starts
 from ...tree import Document
-from .._edu_text import HAN, fold, is_unspaced, sentence_edus
+from .._edu_text import fold, is_unspaced, moved, sentence_edus
 from .._messages import title, warn
 from .token_reader import read_table
 
@@ -20,12 +22,30 @@ def is_word(line: str) -> bool:
 
 
 def table(document: Document) -> dict[str, Any] | None:
-    """The document's own table, if the text is still the same and every EDU starts on a word."""
+    """Return the document's own table, unless the text has changed or an EDU cuts a word."""
     found = document.meta.get("table")
     if not found or found["length"] != len(document.text):
         return None
     starts = {start for start, _ in found["offsets"]}
     return found if all(start in starts for start, _ in document.edus or ()) else None
+
+
+def respaced(document: Document) -> Document:
+    """Give a table's text the spacing that people type, if its file did not record any.
+
+    The models learned from such text. The tokens, and the lines that are written back, stay.
+    """
+    found, old = table(document), document.text
+    if found is None or any(
+        end == start and old[start] in ".,?!。，"
+        for (_, end), (start, _) in pairwise(found["offsets"])
+    ):
+        return document
+    text = respace(old)
+    offsets = [list(span) for span in moved(found["offsets"], document, text)]
+    meta = document.meta | {"table": found | {"offsets": offsets, "length": len(text)}}
+    edus = document.edus and moved(document.edus, document, text)
+    return replace(document, text=text, edus=edus, meta=meta)
 
 
 def has_syntax(document: Document) -> bool:
