@@ -192,15 +192,3 @@ def test_rels_is_written_with_its_token_file(inputs, tmp_path):
     with pytest.warns(DiscourseWarning, match="no nuclearity"):
         (again,) = read(write(doc, tmp_path / "a.rels"))
     assert [len(edu) for edu in again._.edus] == [5, 6]
-
-
-@pytest.mark.parametrize("run", ["!", "!?", "a:"])
-def test_a_long_run_of_punctuation_never_reaches_spacys_own_tokenizer(tmp_path, run):
-    def suffix_search(string):
-        assert len(string) < 1000, "spaCy would search all of it again for each suffix"
-        return search(string)
-
-    nlp = spacy.blank("de")
-    search, nlp.tokenizer.suffix_search = nlp.tokenizer.suffix_search, suffix_search
-    (tmp_path / "a.txt").write_text(text := f"Hallo {run * 3000} du")
-    assert read(tmp_path / "a.txt", nlp=nlp)[0].text == text

@@ -1,4 +1,4 @@
-"""Guards that every segmenter and parser shares."""
+"""Check a document's size, language and EDUs before a segmenter or parser runs on it."""
 
 import warnings
 

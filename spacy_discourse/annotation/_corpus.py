@@ -6,7 +6,7 @@ _KEY = "spacy_discourse.treebank"
 
 
 def mark_as_corpus(doc: Doc, treebank: str = "") -> Doc:
-    """Only marked documents may have an encoder's states kept on disk when they are parsed."""
+    """Mark a `Doc` as training data, which allows an encoder to cache its vectors on disk."""
     doc.user_data[_KEY] = treebank
     return doc
 

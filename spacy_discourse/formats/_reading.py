@@ -52,6 +52,8 @@ def read_documents(
     with naming(source):
         stated = format and check_format(format, reading=True)
         format = stated or input_format(path)
+        if format == "tree":
+            raise DiscourseError("it holds no bracketed tree, and a drawn tree cannot be read")
         format = format and check_format(format, reading=True)
     if format == "jsonl":
         with open_input(path) as stream:

@@ -85,7 +85,7 @@ def _rows(text: str) -> dict[str, list[_Row]]:
     header = [name.strip().lower() for name in lines[0][1].split("\t")]
     label = "orig_label" if "orig_label" in header else "label"
     if missing := [name for name in (*_NEEDED, label) if name not in header]:
-        raise DiscourseError(f"line {lines[0][0]}: the header has no column {missing[0]}")
+        raise DiscourseError(f"line {lines[0][0]}: the tab-separated header lacks {missing[0]}")
     rows = defaultdict(list)
     for number, line in lines[1:]:
         place, cells = f"line {number}", [cell.strip() for cell in line.split("\t")]
