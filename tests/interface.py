@@ -1,10 +1,11 @@
 """Describe the installed package's public interface as plain data.
 
-To record a release: `python tests/interface.py > tests/fixtures/releases/VERSION.json`.
+To record a release, with all extras installed:
+`python tests/interface.py > tests/fixtures/releases/VERSION.json`.
 """
 
 import ast
-import importlib
+import importlib.util
 import inspect
 import json
 from importlib.metadata import distribution
@@ -17,15 +18,22 @@ from spacy.tokens.underscore import Underscore
 import spacy_discourse
 
 PROTOCOLS = {"__call__", "__len__", "__iter__", "__getitem__", "__contains__"}
+# The modules that import an extra at once, and the library that each needs.
+EXTRAS = {
+    "spacy_discourse.integrations.langchain": "langchain_text_splitters",
+    "spacy_discourse.integrations.llama_index": "llama_index",
+}
 
 
 def public_modules():
+    """The modules without an underscore, but for those whose extra is not installed."""
     root = Path(spacy_discourse.__file__).parent
     for file in sorted(root.rglob("*.py")):
         parts = file.relative_to(root.parent).with_suffix("").parts
         parts = parts[:-1] if parts[-1] == "__init__" else parts
-        if not any(part.startswith("_") for part in parts):
-            yield importlib.import_module(".".join(parts))
+        name = ".".join(parts)
+        if "._" not in name and (name not in EXTRAS or importlib.util.find_spec(EXTRAS[name])):
+            yield importlib.import_module(name)
 
 
 def public_names(module):
