@@ -167,23 +167,16 @@ def read_bytes(path: Path) -> bytes:
 
 def write_atomic(path: StrPath, data: str | bytes) -> None:
     """Write a whole file or leave it as it was. Text is saved as UTF-8; folders are created."""
-    with open_atomic(path) as stream:
-        stream.write(data.encode() if isinstance(data, str) else data)
-
-
-@contextmanager
-def open_atomic(path: StrPath) -> Iterator[BinaryIO]:
-    """Open a hidden file that takes the place of `path` if the block ends without an error."""
+    data = data.encode() if isinstance(data, str) else data
     target = Path(os.path.realpath(path))
     temporary = target.parent / f".{secrets.token_hex(8)}.tmp"
     try:
         if os.path.exists(path) and not os.path.isfile(path):
-            with open(path, "wb") as stream:  # a device or a pipe must not be replaced
-                yield stream
+            Path(path).write_bytes(data)  # a device or a pipe must not be replaced
             return
         target.parent.mkdir(parents=True, exist_ok=True)
         with open(temporary, "xb") as stream:
-            yield stream
+            stream.write(data)
         with suppress(FileNotFoundError):
             os.chmod(temporary, target.stat().st_mode)
         os.replace(temporary, target)
