@@ -30,6 +30,8 @@ from spacy_discourse.jobs import _outputs as outputs
 from spacy_discourse.jobs import _parse as job
 from spacy_discourse.jobs import _pools as pools
 from spacy_discourse.jobs import _worker as worker
+from spacy_discourse.loading import load_syntax
+from spacy_discourse.pipeline.bundled import add_components
 from spacy_discourse.tree import Document
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs fork, signals and /dev/full")
@@ -301,3 +303,20 @@ def test_an_index_of_the_first_release_still_matches():
     assert SETTINGS._replace(release="0.1.0").identity() == (
         "Settings(model='small', syntax='none', decoder=None, to='jsonl', release='0.1.0')"
     )
+
+
+@linux
+def test_workers_parse_any_language_with_the_treebank_that_was_asked_for(tmp_path, monkeypatch):
+    def load(model, syntax, decoder, treebank):
+        assert (model, treebank) == ("multilingual", "pcc")
+        add_components(nlp := load_syntax(syntax, "xx"))
+        return nlp
+
+    monkeypatch.setattr("spacy_discourse.loading.load", load)
+    monkeypatch.setattr(pools.ProcessPool, "_start_method", lambda self: "fork")
+    texts = {"gbk": "渡船开得很晚，因为风很大。", "cp1251": "Паром вышел поздно из-за ветра."}
+    for encoding, text in texts.items():
+        (tmp_path / f"{encoding}.txt").write_text(text, encoding)
+    options = ["--model", "multilingual", "--treebank", "pcc", "--n-process", "2", "--to", "jsonl"]
+    result = parse(tmp_path, *options)
+    assert {json.loads(line)["text"] for line in result.stdout.splitlines()} == set(texts.values())
