@@ -99,5 +99,5 @@ def test_a_tree_file_is_an_input_if_it_has_brackets(tmp_path):
     write_atomic(tmp_path / "theirs.tree", "(Joint[N][N] _!a!_ _!b!_)".encode("utf-16"))
     make(tmp_path, "ours.tree")
     assert names(tmp_path) == names(tmp_path, "brackets") == ["theirs.tree"]
-    with pytest.raises(DiscourseError, match="ours.tree: cannot read 'tree'"):
+    with pytest.raises(DiscourseError, match="ours.tree: it holds no bracketed tree"):
         list(read_documents(tmp_path / "ours.tree"))

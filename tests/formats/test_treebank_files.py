@@ -143,9 +143,3 @@ def test_a_known_format_in_a_txt_file_is_pointed_out(tmp_path):
 )
 def test_prose_is_read_without_a_word(text):
     assert loads(text)[0].text == text
-
-
-def test_a_drawn_tree_is_refused(tmp_path):
-    (tmp_path / "a.tree").write_text("└─ We left", "utf-8")
-    with pytest.raises(DiscourseError, match="a.tree: it holds no bracketed tree"):
-        list(read_documents(tmp_path / "a.tree"))
