@@ -1,30 +1,43 @@
 """Count faults on real Markdown and papers, and score GUM dev, without and with structure.
 
-python benchmarks/documents.py [markdown] [papers] [gum]
+python benchmarks/documents.py [markdown] [papers] [gum] [growth]
+
+`growth` shows the time and memory that parsing and chunking a long Markdown file take (Linux).
 """
 
 import json
+import multiprocessing
 import random
 import re
 import sys
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 
-from _timing import corpora, print_header, print_row
+from _timing import corpora, cpu_seconds, print_header, print_row
 
 # isort: split
 from markdown_it import MarkdownIt
+from scaling import megabytes
 from spacy.language import Language
+from spacy.tokens import Doc
 
 from spacy_discourse import load
 from spacy_discourse.annotation import to_document
+from spacy_discourse.applications.passages import passages
 from spacy_discourse.loading import load_syntax
 from spacy_discourse.training._gum import raw_document, split_names
 from spacy_discourse.training._report import measure
-from spacy_discourse.tree import Document
 
 ABBREVIATION = re.compile(r"\b(?:Figs?|Eqs?|Refs?|[Nn]o|cf|vs|approx|e\.g|i\.e)\. (?=\w)")
+
+
+CHUNK_SIZES = (400, 800, 1600)  # characters
+FILE_SIZES = (50_000, 500_000)
+
+pipeline = cache(load)
 
 
 def without_structure() -> Language:
@@ -37,8 +50,9 @@ def without_structure() -> Language:
     return nlp
 
 
-def markdown_faults(document: Document) -> Iterator[tuple[str, bool]]:
+def markdown_faults(doc: Doc) -> Iterator[tuple[str, bool]]:
     """Each case and whether it went wrong, by markdown-it's own tokens and by patterns."""
+    document = to_document(doc)
     text, starts = document.text, [start for start, _ in document.edus]
     lines = [0, *(match.end() for match in re.finditer("\n", text)), len(text)]
 
@@ -61,6 +75,15 @@ def markdown_faults(document: Document) -> Iterator[tuple[str, bool]]:
             start, end = document.edus[edus(*token.map)[0]]
             alone = re.fullmatch(r"[>\s]*([-*+]|\d+[.)])", text[start:end])
             yield "List markers that are an EDU of their own", bool(alone)
+    for size in CHUNK_SIZES:
+        cuts = [passage.start for passage in passages(doc, size, len)]
+        for token in tokens:
+            if token.type in ("fence", "table_open"):
+                body = text[lines[token.map[0]] : lines[token.map[1]]].strip()
+                start = text.index(body, lines[token.map[0]])
+                if len(body) <= size:
+                    is_cut = bisect_right(cuts, start) < bisect_left(cuts, start + len(body))
+                    yield "Code blocks and tables that fit a chunk but are cut", is_cut
     for link in re.finditer(r"\]\([^()\s]+\)", text):
         yield (
             "Link addresses cut",
@@ -73,16 +96,17 @@ def markdown_faults(document: Document) -> Iterator[tuple[str, bool]]:
         yield "Sections that are not a subtree", roots > 1
 
 
-def paper_faults(document: Document) -> Iterator[tuple[str, bool]]:
-    starts = {start for start, _ in document.edus}
-    for match in ABBREVIATION.finditer(document.text):
+def paper_faults(doc: Doc) -> Iterator[tuple[str, bool]]:
+    starts = {edu.start_char for edu in doc._.edus}
+    for match in ABBREVIATION.finditer(doc.text):
         yield "EDUs that end at an abbreviation", match.end() in starts
 
 
-def markdown_sample() -> list[str]:
+def markdown_texts() -> list[str]:
+    """The English files, in a fixed random order."""
     files = sorted((corpora() / "markdown").rglob("*.md"))
     english = [file for file in files if "translations" not in file.parts]
-    return [file.read_text("utf-8") for file in random.Random(0).sample(english, 33)]
+    return [file.read_text("utf-8") for file in random.Random(0).sample(english, len(english))]
 
 
 def paper_sample() -> list[str]:
@@ -92,17 +116,37 @@ def paper_sample() -> list[str]:
     return ["\n\n".join(filter(ABBREVIATION.search, paragraphs)) for paragraphs in papers]
 
 
+def chunking_cost(text: str) -> list[float]:
+    """The seconds of parsing and of chunking, and the MB that they add."""
+    before, docs = megabytes("VmRSS"), []
+    parsing = cpu_seconds(lambda: docs.append(pipeline()(text)))
+    chunking = cpu_seconds(lambda: passages(docs[0], 800, len, overlap=1, max_context=400))
+    return [parsing, chunking, megabytes("VmHWM") - before]
+
+
+def growth() -> None:
+    text = "\n\n".join(markdown_texts())
+    pipeline()("We stayed at home because it rained.")
+    print_header("Characters", "Parsing, s", "Chunking, s", "Added MB")
+    for size in FILE_SIZES:
+        with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+            costs = pool.submit(chunking_cost, text[:size]).result()
+        print_row([f"{size:,}", *(f"{cost:.2f}" for cost in costs)])
+
+
 def main(parts: list[str]) -> None:
-    pipelines = [without_structure(), load()]
+    if "growth" in parts:
+        growth()
+    pipelines = [without_structure(), pipeline()]
     print_header("Fault", "Cases", "Without structure", "With")
     for part, sample, faults in [
-        ("markdown", markdown_sample, markdown_faults),
+        ("markdown", lambda: markdown_texts()[:33], markdown_faults),
         ("papers", paper_sample, paper_faults),
     ]:
         if part in parts:
             texts = sample()
             before, after = (
-                Counter(case for doc in nlp.pipe(texts) for case in faults(to_document(doc)))
+                Counter(case for doc in nlp.pipe(texts) for case in faults(doc))
                 for nlp in pipelines
             )
             for name in sorted({name for name, _ in before}):
@@ -118,4 +162,4 @@ def main(parts: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["markdown", "papers", "gum"])
+    main(sys.argv[1:] or ["markdown", "papers", "gum", "growth"])

@@ -30,9 +30,11 @@ _BLOCKS = _names(
     "figcaption figure footer form header hgroup hr legend li main menu nav ol p search section "
     "summary table td th tr ul"
 ).union(_HEADINGS, _CODE)
+_CONTROLS = _names("button input")  # boxes in a line, which keep their words apart
 _VOID = _names("area base br col embed hr img input link meta param source track wbr")
 _FORMATTING = _names("b big code em font i nobr s small strike strong tt u")
 _SELF_ENDING = _names("a p li dd dt td th tr option optgroup rt rp")
+_PERMALINKS = frozenset("¶#🔗\uf0c1")  # beside a heading, shown only under the pointer
 _LINE_ENDS = {("open", "br"), ("close", "div")}
 _HIDING_STYLE = re.compile(r"(?:^|[\s;])(?:display\s*:\s*none|visibility\s*:\s*hidden)", re.I)
 _SPACE = re.compile(r"[ \t\n\r\f]+")
@@ -51,7 +53,7 @@ def read(text: str, source: str) -> Document:
 
     _check_limits(text, source)
     parts, blocks, start = [], [], 0
-    for kind, level, body in _blocks(LexborHTMLParser(text).root):
+    for kind, level, body in _blocks(LexborHTMLParser(text.removeprefix("\ufeff")).root):
         parts.append(body)
         first = start + len(body) - len(body.lstrip())
         blocks.append(list(Block(kind, first, start + len(body), level)))
@@ -130,6 +132,10 @@ def _is_hidden(node: Any) -> bool:
         return False
     if "hidden" in attributes and attributes["hidden"] != "until-found":
         return True
+    if node.tag == "a" and "#" in (attributes.get("href") or ""):
+        first = node.child
+        if first is not None and first.next is None and first.text_content in _PERMALINKS:
+            return True
     is_closed = node.tag == "dialog" and "open" not in attributes
     return is_closed or bool(_HIDING_STYLE.search(attributes.get("style") or ""))
 
@@ -159,7 +165,7 @@ def _blocks(root: Any) -> Iterator[tuple[str, int, str]]:
             pieces.append(_SPACE.sub(" ", item))
         elif item.tag == "br" and event == "open":
             pieces.append("\n")
-        elif heading and item.tag == "div":
+        elif item.tag in _CONTROLS or (heading and item.tag == "div"):
             pieces.append(" ")
         elif item.tag in _BLOCKS:
             depth = inside["li"] + inside["blockquote"]

@@ -116,8 +116,10 @@ def _with_plain_rules(text: str, blocks: list[Block], doubtful: list[Block]) -> 
         inside = []
         while pending and pending[-1][0] < block.end:
             inside.append(pending.pop())
-        is_plain = block in again and not block.level
         opens = bool(inside) and inside[0][0] == block.start
+        # What Markdown takes for a bullet may be a table's first cell, as in `- | 2019 | 2020`.
+        is_table = opens and inside[0][1] == "table" and block.level == 1
+        is_plain = block in again and (is_table or not block.level)
         if not is_plain or not (opens or follows_plain):
             yield block.start, block.kind, block.level
         for start, kind, level in inside:

@@ -41,6 +41,8 @@ _PREFIX = re.compile(
     rf"(?:[*_]{{0,2}}+(?:{MARKER}|—\s|\d{{1,2}}(?:\.\d{{1,2}})++\s++))?"
 )
 _QUOTES = re.compile(r"[\r\n][ \t]*+(>[ \t>]*+)")
+# What opens a note (`:::`, `!!!`), a definition (`:`) or a link's definition, in other dialects.
+_LINE_MARKER = re.compile(r"^[ \t]*+(:++|!!!|\[[^\[\]\r\n]++\]:)[ \t]*+(?=\S)", re.MULTILINE)
 _HEADING_END = re.compile(r"(?<![\s#=-])(?:\s++(?:#++|=[= ]*+|(?<=[\r\n ])-{2,}+)|=++)\Z")
 _FENCE_OR_RULE = re.compile(r"(?:```|~~~)[^\r\n]*+|[-|:+=─-╿][-|:+= ─-╿]{2,}+(?![^\r\n])")
 _PLAIN_CHARACTERS = str.maketrans(
@@ -121,6 +123,8 @@ def _mark_block(text: str, block: Block, marks: Marks, has_markup: bool) -> None
         for match in _QUOTES.finditer(text, start, end):
             marks.hidden[match.start(1) : match.end()] = OPENING
     if has_markup and kind != "code":
+        for match in _LINE_MARKER.finditer(text, start, end):
+            marks.locked[match.start(1) + 1 : match.end() + 1] = True
         for role, first, last in inline_markup(text, start, end):
             if role == "whole":
                 marks.locked[first + 1 : last] = True

@@ -73,3 +73,8 @@ def test_tags_that_end_by_themselves_are_not_nested(html):
 def test_a_page_past_the_limits_gets_one_line(html, cause):
     with pytest.raises(DiscourseError, match=f"^page.html: line 1: .*{cause}.*$"):
         blocks(html)
+
+
+def test_permalinks_are_dropped_and_buttons_kept_apart():
+    page = '<h1>Tides<a href="#tides">¶</a></h1><button>Go</button><button>Stop</button>'
+    assert _html.read(page, "page.html").text == "Tides\n\nGo Stop"

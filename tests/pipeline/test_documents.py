@@ -97,6 +97,11 @@ def test_a_link_is_not_cut(nlp):
     assert any(link in edu for edu in edus(nlp(f"# Help\n\nRead {link} if you are stuck.")))
 
 
+def test_the_markers_of_notes_and_definitions_stay_with_their_text(nlp):
+    doc = nlp("# Help\n\n::: warning\nDo not touch it.\n:::\n\nTerm\n: A word that we use.")
+    assert not any(edu == ":::" or edu.endswith("\n:") for edu in edus(doc))
+
+
 def test_a_page_gives_its_visible_text(parse):
     doc = parse("page.html")
     assert "<" not in doc.text and get_tree(doc)[0].relation == "organization-heading"

@@ -156,3 +156,8 @@ def test_blocks_hold_all_but_whitespace(pieces, format):
 @pytest.mark.parametrize("rows", [None, 3, [[1]], [["item", 0, 2, 1]], [["item", "0", 3, 1]], []])
 def test_stored_blocks_that_do_not_fit_are_not_used(rows):
     assert not stored_blocks("One", {META_KEY: rows})
+
+
+def test_a_dash_in_a_tables_first_cell_is_no_bullet():
+    text = "# Sales\n\n- | 2019 | 2020\ntea | 4 | 5\nrye | 6 | 7\n\nThey rose."
+    assert [block.kind for block in find_blocks(text)] == ["heading", "table", "paragraph"]
