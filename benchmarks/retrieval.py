@@ -8,7 +8,8 @@ import csv
 import json
 from bisect import bisect_left
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
+from inspect import unwrap
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,7 +24,8 @@ from langchain_text_splitters import RecursiveCharacterTextSplitter
 from spacy.tokens import Doc, DocBin
 
 from spacy_discourse import load
-from spacy_discourse.applications.chunking import _chunk, _CutCosts, chunk
+from spacy_discourse.applications._cut_costs import CutCosts
+from spacy_discourse.applications.chunking import _chunk, chunk
 from spacy_discourse.applications.context import chunk_context
 
 TUNING_TEXT = "wikitexts"
@@ -31,15 +33,15 @@ HELD_OUT = ("state_of_the_union", "finance")
 SIZES = (400, 800, 1600)
 CHUNKS_IN_CONTEXT = 4
 # More sizes than are reported, as the score at any one size is noisy.
-TUNING_SIZES = (340, 400, 480, 560, 680, 800, 950, 1130, 1350, 1600, 1900)
+TUNING_SIZES = np.geomspace(340, 1900, 20).astype(int).tolist()
 GRID = {
     "chunk": [0.25, 0.5, 1, 2],
+    "cohesion": [0, 0.75, 1.5, 3],
     "satellite": [0.25, 0.5, 1],
-    "closeness": [0.25, 1],
-    "in_paragraph": [0.5, 1.5],
-    "in_sentence": [2, 6],
-    "anaphor": [0, 1, 3],
-    "heading": [-2, 0.05, 0.5],
+    "closeness": [0.1, 0.25, 1],
+    "in_paragraph": [0.5, 1.5, 3],
+    "in_sentence": [3, 6, 12],
+    "anaphor": [0, 1, 2, 4],
 }
 
 Retriever = Callable[[list[str], list[str]], np.ndarray]
@@ -120,13 +122,20 @@ def chonkie(text: Text, size: int) -> Chunks:
     return Chunks([(piece.start_index, piece.end_index) for piece in found])
 
 
+@cache
 def ours(text: Text, size: int) -> Chunks:
     return Chunks([(span.start_char, span.end_char) for span in chunk(text.doc, size, len)])
 
 
+@cache
 def ours_with_context(text: Text, size: int) -> Chunks:
     spans = chunk(text.doc, size, len)
     return Chunks([(s.start_char, s.end_char) for s in spans], [chunk_context(s) for s in spans])
+
+
+def with_costs(text: Text, size: int, costs: CutCosts) -> Chunks:
+    ranges, ruler = _chunk(text.doc, size, len, costs=costs)
+    return Chunks([(ruler.starts[start], ruler.ends[end - 1]) for start, end in ranges])
 
 
 Splitter = Callable[[Text, int], Chunks]
@@ -189,7 +198,7 @@ def report_speed(texts: list[Text]) -> None:
     megabytes = sum(len(text.text) for text in texts) / 1e6
     rows = []
     for name, split in (PEERS | OURS).items():
-        runs = [lambda t=text, n=size, f=split: f(t, n) for text in texts for size in SIZES]
+        runs = [partial(unwrap(split), text, size) for text in texts for size in SIZES]
         seconds = sum(map(cpu_seconds, runs)) / len(SIZES) / megabytes
         lengths = [np.diff([x for t in texts for x in split(t, n).offsets]).mean() for n in SIZES]
         rows.append([name, *(f"{length:.0f}" for length in lengths), f"{seconds:.2g}"])
@@ -198,13 +207,8 @@ def report_speed(texts: list[Text]) -> None:
     print_table(["Splitter", *(f"Mean length at {n}" for n in SIZES), "CPU seconds per MB"], rows)
 
 
-def tuning_score(text: Text, costs: _CutCosts) -> float:
-    scores = []
-    for size in TUNING_SIZES:
-        ranges, ruler = _chunk(text.doc, size, len, costs=costs)
-        offsets = [(ruler.starts[start], ruler.ends[end - 1]) for start, end in ranges]
-        scores.append(text.found(Chunks(offsets), size, bm25).mean())
-    return float(np.mean(scores))
+def tuning_score(text: Text, costs: CutCosts) -> float:
+    return float(np.mean([text.found(with_costs(text, n, costs), n, bm25) for n in TUNING_SIZES]))
 
 
 def main() -> None:
@@ -216,22 +220,24 @@ def main() -> None:
     options.cache.mkdir(parents=True, exist_ok=True)
     if options.tune:
         text = Text(TUNING_TEXT, options.cache)
-        tune(_CutCosts(), GRID, lambda costs: tuning_score(text, costs))
+        tune(CutCosts(), GRID, lambda costs: tuning_score(text, costs))
         return
     texts = {name: Text(name, options.cache) for name in (TUNING_TEXT, *HELD_OUT)}
-    if options.dense:
-        print("all-MiniLM-L6-v2\n")
-        report(texts, PEERS, Dense(options.dense, options.cache))
-        return
-    for title, change in [
-        ("BM25", lambda peer: peer),
-        ("BM25, peers at our mean chunk length", at_our_mean_length),
-        ("BM25, peers indexed with the text before each chunk", with_text_before),
-    ]:
+    rivals = {
+        "Peers at the same size setting": PEERS,
+        "Peers at our mean chunk length": {k: at_our_mean_length(p) for k, p in PEERS.items()},
+    }
+    if not options.dense:
+        rivals["Peers with the text before"] = {k: with_text_before(p) for k, p in PEERS.items()}
+        no_tree = partial(with_costs, costs=CutCosts(satellite=0, closeness=0))
+        rivals["Without the tree's costs"] = {"`chunk`, no tree": no_tree}
+    retriever = Dense(options.dense, options.cache) if options.dense else bm25
+    for title, splitters in rivals.items():
         print(f"{title}\n")
-        report(texts, {name: change(peer) for name, peer in PEERS.items()}, bm25)
+        report(texts, splitters, retriever)
         print()
-    report_speed(list(texts.values()))
+    if not options.dense:
+        report_speed(list(texts.values()))
 
 
 if __name__ == "__main__":

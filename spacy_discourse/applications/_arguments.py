@@ -1,4 +1,4 @@
-"""Check the arguments of `chunk`, `summarize` and the queries, and apply a `length` function."""
+"""Read and check what `chunk`, `summarize` and the queries are given: a tree, sizes, a measure."""
 
 from collections.abc import Callable
 from math import ceil, inf
@@ -8,6 +8,7 @@ from typing import Any
 from spacy.tokens import Doc
 
 from ..annotation import get_tree, has_edus, word_mask
+from ..annotation._metadata import ARC_CONFIDENCE, get_confidence
 from ..annotation._span_group import token_offsets
 from ..errors import DiscourseError
 from ..tree import Tree
@@ -30,6 +31,12 @@ def require_tree(doc: Doc, caller: str) -> Tree:
     steps = ["discourse_parser"] if has_edus(doc) else ["edu_segmenter", "discourse_parser"]
     calls = " and ".join(f'nlp.add_pipe("{step}")' for step in steps)
     raise DiscourseError(f"{caller} needs a discourse tree, and the Doc has none; add {calls}.")
+
+
+def arc_trust(doc: Doc, n_edus: int) -> list[float]:
+    """The confidence of each EDU's arc. An arc that has none, such as a gold one, counts as 1."""
+    stored = get_confidence(doc, ARC_CONFIDENCE) or [None] * n_edus
+    return [1.0 if value is None else value for value in stored]
 
 
 def check_number(name: str, value: Any, least: int = 1) -> int:

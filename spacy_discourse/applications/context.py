@@ -13,14 +13,15 @@ from ..annotation._span_group import get_group, token_offsets
 from ..errors import DiscourseError
 from ..features.layout import get_blocks
 from ..text.blocks import Block
-from ._arguments import Length, check_number, measure, require_tree
+from ._arguments import Length, arc_trust, check_number, measure, require_tree
 
 __all__ = ["chunk_context"]
 
 _MOST_NUCLEI = 8
+_CONFIDENT = 0.25  # the least confidence of an arc that is followed out of the chunk's blocks
 _MOST_STEPS = 64  # up the tree, so that a chunk of a deep tree takes constant time
 _MARKER = re.compile(r"\A#+ |\A(?:= ?)+")
-_UNMARKED_TITLE = re.compile(r"(?=.*[^\W\d])[^\n|]{0,79}\w")
+_UNMARKED_TITLE = re.compile(r"(?=.*[^\W\d])(?![a-z])[^\n|?!]{0,79}\w")
 _TITLE_FIELD = re.compile(r"""^title *[:=] *["']?(\S.*)""", re.MULTILINE)
 
 
@@ -36,8 +37,9 @@ def chunk_context(span: Span, max_tokens: int = 64, length: Length | None = None
     """Return text that says what a chunk is about, to index or embed together with the chunk.
 
     It has the headings above the chunk, the header of a table that the chunk continues, and the
-    nuclei in its section that it depends on, each on a line, in text order. Nothing of the chunk
-    itself is repeated, so the result may be empty.
+    nuclei in its section that it depends on, each on a line, in text order. An arc that the
+    parser doubts is followed only within the chunk's own paragraphs. Nothing of the chunk itself
+    is repeated, so the result may be empty.
 
     max_tokens: The budget. Headings come first, then nuclei, and of each the nearest.
     length: Measures a text, as in `chunk`. By default, the tokens of the `Doc` are counted.
@@ -63,6 +65,7 @@ class _Outline:
 
     def __init__(self, doc: Doc) -> None:
         self.heads = require_tree(doc, "chunk_context").heads
+        self.trust = arc_trust(doc, len(self.heads))
         self.text = doc.text
         self.token_starts, token_ends = token_offsets(doc)
         edus = edu_bounds(doc)
@@ -108,8 +111,11 @@ class _Outline:
         """Yield the EDUs that those between the offsets depend on, the nearest heads first."""
         edus = list(range(bisect_right(self.ends, start), bisect_left(self.starts, end)))
         seen, limit = set(edus), len(edus) + _MOST_STEPS
+        left, right = self._block_at(start).start, self._block_at(end - 1).end
         for edu in edus:
-            if (head := self.heads[edu]) is not None and head not in seen and len(edus) < limit:
+            if (head := self.heads[edu]) is None or head in seen or len(edus) >= limit:
+                continue
+            if self.trust[edu] >= _CONFIDENT or left <= self.starts[head] < right:
                 seen.add(head)
                 edus.append(head)
                 yield self.starts[head], self.ends[head]
@@ -131,7 +137,7 @@ def _outline(doc: Doc) -> _Outline:
 def _headings(blocks: list[Block], text: str) -> Iterator[tuple[int, _Piece]]:
     """Yield each heading with its level. A title in the front matter has level 0.
 
-    In a text that marks no headings, a short line without final punctuation counts as one.
+    In a text that marks no headings, a short line that looks like a title counts as one.
     """
     is_marked = any(block.kind == "heading" for block in blocks)
     for i, block in enumerate(blocks):

@@ -201,3 +201,15 @@ def test_errors_say_what_to_do():
         chunk(nlp("Raw text."), 3)
     with pytest.raises(DiscourseError, match="parsed Doc, not str"):
         chunk("Raw text.", 3)
+
+
+def test_a_line_that_ends_in_a_colon_goes_with_what_it_introduces():
+    text = "The kettle is new.\n\nRun this:\n\n```\nboil --now\n```"
+    assert texts(with_edus(text, "lines"), 32)[1].startswith("Run this:\n\n```")
+
+
+@pytest.mark.parametrize("ferries", [2, 3])
+def test_a_cut_falls_where_the_words_change(ferries):
+    edus = [f"Ferry {i} sailed north." for i in range(ferries)]
+    edus += [f"Baker {i} bought flour." for i in range(5 - ferries)]
+    assert texts(parsed(edus, []), 70) == [" ".join(edus[:ferries]), " ".join(edus[ferries:])]

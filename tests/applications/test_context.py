@@ -6,7 +6,7 @@ import spacy
 from chunk_inputs import KETTLE, with_edus
 from sketches import bridge
 
-from spacy_discourse.annotation import to_doc
+from spacy_discourse.annotation import set_tree, to_doc
 from spacy_discourse.applications import context
 from spacy_discourse.applications.context import chunk_context
 from spacy_discourse.errors import DiscourseError
@@ -81,3 +81,21 @@ def test_errors_say_what_to_do():
         chunk_context("Raw text.")
     with pytest.raises(DiscourseError, match="needs a discourse tree"):
         chunk_context(spacy.blank("en")("Raw text.")[:])
+
+
+@pytest.mark.parametrize(
+    ("gap", "confidence", "expected"),
+    [("\n\n", 0.9, "It rained."), ("\n\n", 0.1, ""), (" ", 0.1, "It rained.")],
+)
+def test_a_doubtful_arc_is_followed_only_within_the_paragraph(gap, confidence, expected):
+    doc = spacy.blank("en")(f"It rained.{gap}Roads were wet.")
+    doc._.edus = [part(doc, "It rained."), part(doc, "Roads were wet.")]
+    set_tree(doc, Tree.from_arcs([None, 0], [None, "causal-result"]), [None, confidence])
+    assert chunk_context(doc._.edus[1]) == expected
+
+
+@pytest.mark.parametrize("line", ["and in 2012", "How many? 14"])
+def test_not_every_short_line_is_a_title(line):
+    doc = with_edus(f"{line}\n\nKeep them dry.", "lines")
+    doc._.rst_tree = Tree([None, None])
+    assert chunk_context(doc._.edus[1]) == ""
