@@ -19,14 +19,15 @@ from spacy_discourse.tree import Tree
 
 BUDGET = 60  # about the length of the human summaries
 GRID = {
-    "topic": [1, 1.5, 2],
-    "repeat": [0.5, 1, 2],
-    "stop_word": [0.25, 0.5, 1],
-    "size": [0, 0.25, 0.5],
-    "position": [0, 0.125, 0.25],
-    "depth": [0, 0.25, 0.5, 1],
-    "support": [0, 0.1, 0.2, 0.4],
-    "doubt": [0.25, 0.5, 1],
+    "bias": [-2.7, -1.7, -0.7],
+    "frequency": [0.8, 1.1, 1.5],
+    "position": [0.2, 0.35, 0.5],
+    "name": [0.3, 0.6, 1],
+    "repeat": [0, 0.1, 0.25],
+    "stop_repeat": [0.25, 0.5, 0.75],
+    "size": [0, 0.1, 0.25],
+    "depth": [0.1, 0.25, 0.5],
+    "support": [0.02, 0.05, 0.1],
 }
 TOKENIZER = SimpleNamespace(tokenize=cache(DefaultTokenizer(use_stemmer=True).tokenize))
 
@@ -63,15 +64,9 @@ def without_arcs(doc: Doc) -> Doc:
     return doc
 
 
-def tuning_score(gum: Path, splits: list[list[Doc]]) -> Callable[[_Salience], float]:
-    """The mean ROUGE-1 of the splits. Dev alone is too small, and the parser has seen train."""
-    references = [[human_summaries(gum, doc) for doc in docs] for docs in splits]
-
-    def score(salience: _Salience) -> float:
-        pairs = zip(splits, references, strict=True)
-        return float(np.mean([rouge(summaries_of(d, salience), r, "1").mean() for d, r in pairs]))
-
-    return score
+def tuning_score(gum: Path, docs: list[Doc]) -> Callable[[_Salience], float]:
+    references = [human_summaries(gum, doc) for doc in docs]
+    return lambda salience: float(rouge(summaries_of(docs, salience), references, "1").mean())
 
 
 def main() -> None:
@@ -80,8 +75,9 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore", DiscourseWarning)
     if options.tune:
-        splits = [gum_docs(options, split)["predicted"] for split in ("dev", "train")]
-        tune(_Salience(), GRID, tuning_score(options.gum, splits))
+        # Dev alone is too small to tune on.
+        docs = [doc for split in ("dev", "train") for doc in gum_docs(options, split)["predicted"]]
+        tune(_Salience(), GRID, tuning_score(options.gum, docs))
         return
     trees = gum_docs(options, options.split)
     references = [human_summaries(options.gum, doc) for doc in trees["gold"]]

@@ -2,47 +2,51 @@
 
 import warnings
 from bisect import bisect_right
-from collections.abc import Sequence
 from functools import partial
-from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
-from spacy.attrs import IS_PUNCT, IS_SPACE, IS_STOP, LOWER
+from spacy.attrs import IS_PUNCT, IS_SPACE, IS_STOP, IS_TITLE, LOWER
 from spacy.tokens import Doc, Span
 
 from ..annotation import edu_bounds, word_mask
-from ..annotation._metadata import ARC_CONFIDENCE, get_confidence
 from ..errors import DiscourseWarning
 from ..features.layout import get_blocks
 from ..tree import Tree, is_same_unit
-from ._arguments import Length, Ruler, check_number, require_tree
+from ._arguments import Length, Ruler, arc_trust, check_number, require_tree
+from ._knapsack import tree_knapsack
 
 __all__ = ["summarize"]
 
-_MAX_CELLS = 10_000_000  # of the exact knapsack's table: 80 MB
 _CONFIDENT = 0.5
+_ROUNDS = 8
+_LEAST_VALUE = 0.001  # of an EDU, so that spare room is filled
 
 
 class _Salience(NamedTuple):
-    """What makes an EDU valuable. Tuned by `benchmarks/summaries.py --tune`."""
+    """What makes an EDU valuable. Tuned by `benchmarks/summaries.py --tune`.
 
-    topic: float = 1.5
-    """The power by which a content word's value rises with its frequency in the document."""
-    repeat: float = 1.0
-    """The power by which its value falls with the number of its earlier mentions."""
-    stop_word: float = 0.5
-    """What a function word is worth, where a content word that occurs once is worth 1."""
+    A word is worth between 0 and 1, like a chance of being in a person's summary. The first four
+    settings give the log odds.
+    """
+
+    bias: float = -0.7
+    frequency: float = 0.8
+    """Times the log of the word's count in the document."""
+    position: float = 0.35
+    """Subtracted, times the log of the distance to its first mention."""
+    name: float = 1.0
+    """Times the share of its mentions that are capitalised. A function word gets minus this."""
+    repeat: float = 0.25
+    """The share of a content word's value that remains once the summary has it."""
+    stop_repeat: float = 0.5
+    """The same for a function word."""
     size: float = 0.25
     """The power by which a long EDU is preferred to several short ones."""
-    position: float = 0.125
-    """The power by which value falls with the distance from the start."""
-    depth: float = 0.5
+    depth: float = 0.1
     """The power by which value falls with the number of satellite arcs above the EDU."""
-    support: float = 0.1
+    support: float = 0.05
     """The power by which value rises with the amount of text that depends on the EDU."""
-    doubt: float = 0.5
-    """In depth and support, an arc counts as much as its confidence to this power."""
 
 
 def summarize(doc: Doc, max_tokens: int, *, length: Length | None = None) -> list[Span]:
@@ -63,15 +67,28 @@ def _summarize(doc: Doc, budget: int, length: Length | None, salience: _Salience
         return []
     bounds = edu_bounds(doc)
     ruler = Ruler(doc, length)
-    stored = get_confidence(doc, ARC_CONFIDENCE) or [None] * len(tree)
-    confidence = [1.0 if value is None else value for value in stored]
-    unit, parents = _units(tree, confidence)
-    weights = np.bincount(unit, [ruler(start, end) for start, end in bounds.tolist()])
-    centrality = _centrality(tree, confidence, bounds[:, 1] - bounds[:, 0], salience)
-    values = np.bincount(unit, centrality * _word_values(doc, bounds, ruler, salience))
-    chosen = _tree_knapsack(parents, weights.astype(int).tolist(), values.tolist(), budget)
-    if chosen:
-        return [doc[start:end] for start, end in bounds[np.isin(unit, chosen)].tolist()]
+    trust = arc_trust(doc, len(tree))
+    unit, parents = _units(tree, trust)
+    weights = np.bincount(unit, [ruler(start, end) for start, end in bounds.tolist()]).astype(int)
+    words = _Words(doc, bounds, ruler, salience)
+    sizes = bounds[:, 1] - bounds[:, 0]
+    factors = _centrality(tree, trust, sizes, salience) * sizes**salience.size
+
+    # Each round plans the rest of the summary, and keeps the best part of the plan. The words of
+    # that part are then worth less, so that the summary does not repeat itself.
+    chosen = np.zeros(len(parents), dtype=bool)
+    for rounds in range(_ROUNDS, 0, -1):
+        values = np.bincount(unit, factors * words.edu_values())
+        costs, room = weights * ~chosen, budget - int(weights[chosen].sum())
+        plan = tree_knapsack(parents, costs.tolist(), values.tolist(), room)
+        best_first = sorted(plan, key=(np.maximum(costs, 1) / values).__getitem__)
+        added = _take(best_first, parents, costs, chosen, room / rounds if rounds > 1 else np.inf)
+        if not added:
+            break
+        chosen[added] = True
+        words.discount(np.isin(unit, added))
+    if chosen.any():
+        return [doc[start:end] for start, end in bounds[chosen[unit]].tolist()]
     root = max((unit[i] for i in tree.roots), key=values.__getitem__)
     place = f"{doc._.discourse_name}: " if doc._.discourse_name else ""
     warnings.warn(
@@ -83,10 +100,10 @@ def _summarize(doc: Doc, budget: int, length: Length | None, salience: _Salience
     return _beginning(doc, bounds[np.equal(unit, root)], ruler, budget)
 
 
-def _units(tree: Tree, confidence: list[float]) -> tuple[list[int], list[int]]:
+def _units(tree: Tree, trust: list[float]) -> tuple[list[int], list[int]]:
     """Each EDU's unit, which the parts of a `same-unit` share, and the unit that each one needs.
 
-    A nucleus that is only doubtfully joined to another can take that one's place.
+    A satellite always needs its head. A nucleus that is only doubtfully joined to one does not.
     """
     unit = [0] * len(tree)
     parents: list[int] = []
@@ -96,13 +113,27 @@ def _units(tree: Tree, confidence: list[float]) -> tuple[list[int], list[int]]:
             unit[i] = unit[arc.head]
             continue
         unit[i] = len(parents)
-        if arc is None:
+        if arc is None or (arc.nuclearity == "NN" and trust[i] < _CONFIDENT):
             parents.append(-1)
-        elif arc.nuclearity == "NN" and confidence[i] < _CONFIDENT:
-            parents.append(parents[unit[arc.head]])
         else:
             parents.append(unit[arc.head])
     return unit, parents
+
+
+def _take(
+    units: list[int], parents: list[int], costs: np.ndarray, chosen: np.ndarray, goal: float
+) -> list[int]:
+    """The first of the units that are not yet chosen, with those they need, up to a total cost."""
+    taken: set[int] = set()
+    total = 0
+    for unit in units:
+        while unit >= 0 and not chosen[unit] and unit not in taken:
+            taken.add(unit)
+            total += costs[unit]
+            unit = parents[unit]
+        if taken and total >= goal:
+            break
+    return list(taken)
 
 
 def _beginning(doc: Doc, parts: np.ndarray, ruler: Ruler, budget: int) -> list[Span]:
@@ -120,30 +151,48 @@ def _beginning(doc: Doc, parts: np.ndarray, ruler: Ruler, budget: int) -> list[S
     return spans
 
 
-def _word_values(doc: Doc, bounds: np.ndarray, ruler: Ruler, salience: _Salience) -> np.ndarray:
-    """A positive value for each EDU, from its words and its place in the text."""
-    lower, stop, punctuation, space = doc.to_array([LOWER, IS_STOP, IS_PUNCT, IS_SPACE]).T
-    is_prose = np.ones(len(doc), dtype=bool)
-    for block in get_blocks(doc, ruler.text):
-        if block.kind in ("code", "table", "markup"):
-            is_prose[slice(*ruler.starts.searchsorted([block.start, block.end]))] = False
-    words = np.flatnonzero(is_prose & ((punctuation | space) == 0))
-    _, word, counts = np.unique(lower[words], return_inverse=True, return_counts=True)
-    earlier = np.argsort(np.argsort(word, kind="stable")) - (np.cumsum(counts) - counts)[word]
-    content = (1 + np.log(counts[word])) ** salience.topic / (1 + earlier) ** salience.repeat
-    values = np.zeros(len(doc) + 1)
-    values[words + 1] = np.where(stop[words], salience.stop_word, content)
-    starts, ends = bounds.T
-    running = np.cumsum(values)
-    total = (running[ends] - running[starts] + 0.01) * (ends - starts) ** salience.size
-    return total / np.arange(1, len(bounds) + 1) ** salience.position
+class _Words:
+    """The different words of each EDU of prose, and what each is still worth to the summary."""
+
+    def __init__(self, doc: Doc, bounds: np.ndarray, ruler: Ruler, salience: _Salience) -> None:
+        lower, stop, title, *marks = doc.to_array([LOWER, IS_STOP, IS_TITLE, IS_PUNCT, IS_SPACE]).T
+        is_word = ~np.any(marks, axis=0)
+        for block in get_blocks(doc, ruler.text):
+            if block.kind in ("code", "table", "markup"):
+                is_word[slice(*ruler.starts.searchsorted([block.start, block.end]))] = False
+        tokens = np.flatnonzero(is_word)
+        _, first, word, counts = np.unique(
+            lower[tokens], return_index=True, return_inverse=True, return_counts=True
+        )
+        is_stop = stop[tokens[first]] == 1
+        log_odds = (
+            salience.bias
+            + salience.frequency * np.log(counts)
+            - salience.position * np.log(1 + first / 10)
+            + salience.name * np.where(is_stop, -1, np.bincount(word, title[tokens]) / counts)
+        )
+        self._values = 1 / (1 + np.exp(-log_odds))
+        self._remains = np.where(is_stop, salience.stop_repeat, salience.repeat)
+        self._n_edus = len(bounds)
+        edu = bounds[:, 0].searchsorted(tokens, "right") - 1
+        self._word, self._edu = np.divmod(np.unique(word * len(bounds) + edu), len(bounds))
+
+    def edu_values(self) -> np.ndarray:
+        return np.bincount(self._edu, self._values[self._word], self._n_edus) + _LEAST_VALUE
+
+    def discount(self, edus: np.ndarray) -> None:
+        """Lower the value of the words in these EDUs, given as a mask."""
+        words = self._word[edus[self._edu]]
+        np.multiply.at(self._values, words, self._remains[words])
 
 
 def _centrality(
-    tree: Tree, confidence: list[float], sizes: np.ndarray, salience: _Salience
+    tree: Tree, trust: list[float], sizes: np.ndarray, salience: _Salience
 ) -> np.ndarray:
-    """A factor for each EDU that is highest near the root, and where much text depends on it."""
-    trust = [value**salience.doubt for value in confidence]
+    """A factor for each EDU that is highest near the root, and where much text depends on it.
+
+    Each arc counts only as much as its confidence.
+    """
     depths, support = [0.0] * len(tree), sizes.astype(float).tolist()
     for i in tree.preorder:
         if (arc := tree[i]) is not None:
@@ -152,74 +201,3 @@ def _centrality(
         if (head := tree.heads[i]) is not None:
             support[head] += trust[i] * support[i]
     return (support / sizes) ** salience.support / (1 + np.array(depths)) ** salience.depth
-
-
-def _tree_knapsack(
-    parents: Sequence[int], weights: Sequence[int], values: Sequence[float], budget: int
-) -> list[int]:
-    """Choose the most valuable items within the budget, each only together with its parent.
-
-    A root's parent is -1, and values are positive. The result is sorted. It is exact while items
-    times budget is within `_MAX_CELLS`. Beyond that, the items with the best value for their
-    weight are taken greedily, until the rest of the budget is small enough to fill exactly.
-    """
-    if sum(weights) <= budget:
-        return list(range(len(parents)))
-    children: list[list[int]] = [[] for _ in range(len(parents) + 1)]
-    for item, parent in enumerate(parents):
-        children[parent].append(item)  # the roots land in the extra list, at -1
-
-    def entry(item: int) -> tuple[float, int]:
-        return -values[item] / max(weights[item], 1), item
-
-    chosen = []
-    frontier = [entry(item) for item in children[-1]]
-    heapify(frontier)
-    while frontier and budget * len(parents) > _MAX_CELLS:
-        _, item = heappop(frontier)
-        if weights[item] <= budget:
-            chosen.append(item)
-            budget -= weights[item]
-            for child in children[item]:
-                heappush(frontier, entry(child))
-    if frontier:
-        chosen += _exact(sorted(item for _, item in frontier), children, weights, values, budget)
-    return sorted(chosen)
-
-
-def _exact(
-    roots: list[int],
-    children: list[list[int]],
-    weights: Sequence[int],
-    values: Sequence[float],
-    budget: int,
-) -> list[int]:
-    """In pre-order, either take an item and go on, or skip its whole subtree."""
-    items: list[int] = []  # those that fit together with their ancestors
-    above: list[int] = []
-    stack = [(root, -1, budget) for root in reversed(roots)]
-    while stack:
-        item, parent, room = stack.pop()
-        if weights[item] <= room:
-            stack += [(child, len(items), room - weights[item]) for child in children[item][::-1]]
-            items.append(item)
-            above.append(parent)
-    skip = list(range(1, len(items) + 1))
-    best = np.zeros((len(items) + 1, budget + 1))  # from this item on, with this much room
-    for k in reversed(range(len(items))):
-        if above[k] >= 0:
-            skip[above[k]] = max(skip[above[k]], skip[k])
-        weight = weights[items[k]]
-        best[k] = best[skip[k]]
-        taken = best[k + 1, : budget + 1 - weight] + values[items[k]]
-        np.maximum(best[k, weight:], taken, out=best[k, weight:])
-    chosen, k = [], 0
-    while k < len(items):
-        item = items[k]
-        room = budget - weights[item]
-        if room >= 0 and best[k + 1, room] + values[item] >= best[skip[k], budget]:
-            chosen.append(item)
-            budget, k = room, k + 1
-        else:
-            k = skip[k]
-    return chosen

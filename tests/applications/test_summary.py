@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from strategies import any_trees, deep_tree, document_of, documents
 
 from spacy_discourse.annotation import set_tree, to_doc
-from spacy_discourse.applications import summary as summaries
+from spacy_discourse.applications import _knapsack
 from spacy_discourse.applications.summary import summarize
 from spacy_discourse.errors import DiscourseError, DiscourseWarning
 from spacy_discourse.tree import Tree
@@ -63,7 +63,7 @@ def test_the_knapsack_is_exact(problem):
     values = problem[2]
     subsets = [[i for i, bit in enumerate(b) if bit] for b in product((0, 1), repeat=len(values))]
     best = max(sum(values[i] for i in items) for items in subsets if is_allowed(items, *problem))
-    found = summaries._tree_knapsack(*problem)
+    found = _knapsack.tree_knapsack(*problem)
     assert is_allowed(found, *problem)
     assert sum(values[i] for i in found) == best
 
@@ -71,8 +71,8 @@ def test_the_knapsack_is_exact(problem):
 @given(knapsacks())
 def test_a_knapsack_too_large_for_the_table_is_still_filled(problem):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(summaries, "_MAX_CELLS", 20)
-        found = summaries._tree_knapsack(*problem)
+        patch.setattr(_knapsack, "_MAX_CELLS", 20)
+        found = _knapsack.tree_knapsack(*problem)
     assert is_allowed(found, *problem)
     others = set(range(len(problem[0]))) - set(found)
     assert not any(is_allowed([*found, i], *problem) for i in others)
@@ -105,7 +105,7 @@ def test_a_doubtful_list_need_not_start_at_its_first_member(confidence, expected
 
 def test_prose_is_preferred_to_code():
     doc = nlp("```\nboil kettle boil kettle\n```\n\nIt is on all of the time, as it was.")
-    doc._.edus = [(0, len(doc) - 12), (len(doc) - 11, len(doc))]
+    doc._.edus = [(0, len(doc) - 13), (len(doc) - 12, len(doc))]
     doc._.rst_tree = Tree([None, None])
     assert [span.text[:5] for span in summarize(doc, 13)] == ["It is"]
 
@@ -137,3 +137,10 @@ def test_blank_and_unparsed_docs(doc):
     doc._.rst_tree = None
     with pytest.raises(DiscourseError, match='add nlp.add_pipe."discourse_parser"'):
         summarize(doc, 5)
+
+
+def test_a_summary_does_not_repeat_itself():
+    doc = nlp("Storms sank ships. Storms sank ships. Divers found gold.")
+    doc._.edus = [(0, 4), (4, 8), (8, 12)]
+    doc._.rst_tree = Tree([None] * 3)
+    assert [span.text for span in summarize(doc, 8)] == ["Storms sank ships.", "Divers found gold."]
