@@ -19,7 +19,6 @@ from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 
 from _timing import PARSE, corpora, cpu_seconds, print_header, print_row, wall_seconds
 
@@ -113,29 +112,6 @@ def spanning_trees(texts: list[str], options: argparse.Namespace) -> Rows:
         )
 
 
-def large(texts: list[str], options: argparse.Namespace) -> Rows:
-    from spacy_discourse.models.encoders._language_model import LanguageModel
-
-    nlp, texts = warm("large"), texts[::3]
-    forward, encoder = LanguageModel.__call__, 0.0
-
-    def timed(self: LanguageModel, text: str) -> Any:
-        nonlocal encoder
-        start = time.process_time()
-        result = forward(self, text)
-        encoder += time.process_time() - start
-        return result
-
-    with patch.object(LanguageModel, "__call__", timed):
-        syntax, ours = stages(nlp, texts)
-    speed = words(texts) / (ours + syntax)
-    yield (
-        "both `large` components, as a multiple of the encoder's forward pass",
-        f"{ours / encoder:.2f}",
-        f"{(ours + syntax) / encoder:.2f} with syntax, at {speed:,.0f} words/s",
-    )
-
-
 def processes(texts: list[str], options: argparse.Namespace) -> Rows:
     texts = texts * options.copies
     with tempfile.TemporaryDirectory() as folder:
@@ -163,7 +139,6 @@ ROWS: dict[str, Callable[[list[str], argparse.Namespace], Rows]] = {
     "components": components,
     "feng-hirst": feng_hirst,
     "mst": spanning_trees,
-    "large": large,
     "processes": processes,
     "loading": loading,
 }

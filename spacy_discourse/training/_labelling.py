@@ -33,12 +33,8 @@ def label_folder(teacher: Language, fingerprint: str, text: Path, output: Path, 
     A shard's name is a hash of its texts and of `fingerprint`, which stands for the teacher.
     `limit` keeps that many documents, drawn at random with a fixed seed; 0 keeps all.
     """
-    texts = [part for each in load_documents(text) for part in _parts(_prose(teacher, each).text)]
-    if not texts:
-        raise DiscourseError(f"{text}: no text to label")
-    random.Random(0).shuffle(texts)
     shards = {}
-    for batch in minibatch(texts[: limit or None], _SHARD):
+    for batch in minibatch(_sample(teacher, text, limit), _SHARD):
         digest = hashlib.sha256("\0".join([fingerprint, *batch]).encode()).hexdigest()
         shards[output / f"model-labelled-{digest[:16]}.spacy"] = batch
     for path, batch in tqdm(shards.items(), unit="shard"):
@@ -46,6 +42,14 @@ def label_folder(teacher: Language, fingerprint: str, text: Path, output: Path, 
             save((_label(teacher, each) for each in batch), path)
     for stale in set(output.glob("model-labelled-*.spacy")) - shards.keys():
         stale.unlink()
+
+
+def _sample(nlp: Language, folder: Path, limit: int) -> list[str]:
+    texts = [part for each in load_documents(folder) for part in _parts(_prose(nlp, each).text)]
+    if not texts:
+        raise DiscourseError(f"{folder}: no text to label")
+    random.Random(0).shuffle(texts)
+    return texts[: limit or None]
 
 
 def _prose(nlp: Language, document: Document) -> Doc:

@@ -21,7 +21,7 @@ _Node = tuple[int, int, int]
 
 # How much the arc scorer has to say: in a node's direction, and in joint decoding.
 _DIRECTION_WEIGHT = 0.5
-ARC_POWER = 0.3
+ARC_POWER = 0.2
 ARC_LABEL_SHARE = 0.3
 # A student is taught the splits of the spans that are at least this likely.
 _TAUGHT_SPAN = 0.1

@@ -14,7 +14,7 @@ from ._candidates import Candidates
 from ._labels import LabelSet
 
 # What a right span is worth even if its label is wrong, where a right label is worth 1.
-SPAN_WORTH = 0.5
+SPAN_WORTH = 0.2
 _FLOOR = np.log(0.003)
 
 #: Takes the start, middle, end, left head and right head of nodes, and weighs each one's labels.
