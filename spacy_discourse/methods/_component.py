@@ -105,7 +105,8 @@ class MethodSegmenter(MethodComponent):
             source = load_model(copy_from)
             if self.name not in source.component_names:
                 raise DiscourseError(f"{copy_from}: this pipeline has no '{self.name}' to copy.")
-            self.method.from_bytes(source.get_pipe(self.name).to_bytes(), copy_from)
+            trained: Any = source.get_pipe(self.name)
+            self.method.from_bytes(trained.to_bytes(), copy_from)
             self.method.require_fitted()
             return
         self.method.train(
