@@ -29,7 +29,7 @@ class TreeProbabilities(NamedTuple):
 
 def set_tree_probabilities(doc: Doc, probabilities: TreeProbabilities) -> None:
     fields = [
-        value.astype(np.float16) if getattr(value, "dtype", int) in ("f4", "f8") else value
+        np.asarray(value, np.float16) if getattr(value, "dtype", int) in ("f4", "f8") else value
         for value in probabilities
     ]
     doc.spans[_GROUP] = SpanGroup(doc, name=_GROUP, attrs={"data": srsly.msgpack_dumps(fields)})

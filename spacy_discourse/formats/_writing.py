@@ -90,7 +90,7 @@ def _losses(document: Document, format: str) -> list[str]:
 
 def by_products(document: Document, format: str, has_syntax: bool = False) -> list[str]:
     """List the losses that `convert` warns of, but that are expected when saving a new parse."""
-    meta, losses = document.meta, []
+    meta, losses = document.meta, list[str]()
     if FORMATS[format].write is None:
         return losses
     confident = meta.get("boundary_confidence") or meta.get("arc_confidence")
