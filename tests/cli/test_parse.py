@@ -262,3 +262,16 @@ def test_the_blocks_of_a_page_reach_the_model_and_the_result(inputs):
 def test_help_names_only_models_that_load_has():
     words = set(re.findall(r"\w+", parse("--help").stdout))
     assert set(MODELS) <= words and not words & {"spade", "hilda", "mira", "gcrf", "maxent"}
+
+
+def test_tokens_alone_are_segmented_within_two_points_of_conllu(corpora, tmp_path, syntax_name):
+    def readable(path):  # the words of the Reddit documents are masked
+        return [d for d in load_documents(path) if "reddit" not in d.name]
+
+    scores = {}
+    for format in ("conllu", "tok"):
+        gold, predicted = corpora / f"disrpt/eng.erst.gum_dev.{format}", tmp_path / f"a.{format}"
+        parse(gold, "--resegment", "--syntax", syntax_name, "-o", predicted)
+        result = spacy_discourse.evaluate(readable(gold), readable(predicted))
+        scores[format] = result["segmentation"]["f"]
+    assert scores["tok"] > scores["conllu"] - 2 > 90

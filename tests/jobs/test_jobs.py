@@ -125,7 +125,7 @@ def test_a_fatal_document_is_named_and_stops_no_other(tmp_path, parsed, name, n_
     assert [r["id"] for r in records(result.stdout)] == [f"d{i}" for i in range(70) if i != 7]
 
 
-@pytest.mark.parametrize("to", ["jsonl", "conllu", "spacy", "rs3"])
+@pytest.mark.parametrize("to", ["jsonl", "conllu", "spacy", "rs3", "rels"])
 def test_resuming_parses_only_the_rest(tmp_path, monkeypatch, parsed, to):
     arguments = [write_lines(tmp_path / "in.jsonl", 12), "--to", to, "-o", tmp_path / "out"]
     interrupted(monkeypatch, 5, *arguments)
