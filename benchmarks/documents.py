@@ -110,8 +110,8 @@ def markdown_texts() -> list[str]:
 
 
 def paper_sample() -> list[str]:
-    """The paragraphs with an abbreviation, from the first 30 papers."""
-    lines = (corpora() / "unlabelled" / "academic.jsonl").read_text("utf-8").split("\n")[:30]
+    """The paragraphs with an abbreviation, of each paper."""
+    lines = (corpora() / "unlabelled" / "academic.jsonl").read_text("utf-8").split("\n")
     papers = [json.loads(line)["text"].split("\n\n") for line in lines if line]
     return ["\n\n".join(filter(ABBREVIATION.search, paragraphs)) for paragraphs in papers]
 

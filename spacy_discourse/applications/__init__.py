@@ -1,1 +1,1 @@
-"""What a tree is for: chunks, summaries, queries, scores and pictures."""
+"""Use discourse trees: chunk, summarise, query, score and draw parsed documents."""

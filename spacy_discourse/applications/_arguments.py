@@ -1,19 +1,14 @@
-"""Read and check what `chunk`, `summarize` and the queries are given: a tree, sizes, a measure."""
+"""Check the `Doc` and the numbers that an application is given, and read the `Doc`'s tree."""
 
-from collections.abc import Callable
-from math import ceil, inf
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 from spacy.tokens import Doc
 
 from ..annotation import get_tree, has_edus, word_mask
 from ..annotation._metadata import ARC_CONFIDENCE, get_confidence
-from ..annotation._span_group import token_offsets
 from ..errors import DiscourseError
 from ..tree import Tree
-
-Length = Callable[[str], float]
 
 
 def require_tree(doc: Doc, caller: str) -> Tree:
@@ -43,36 +38,3 @@ def check_number(name: str, value: Any, least: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise DiscourseError(f"{name} is {value!r}; give a whole number of at least {least}.")
     return int(value)
-
-
-class Ruler:
-    """Measures runs of tokens: by counting them, or by the user's function of their text."""
-
-    def __init__(self, doc: Doc, length: Length | None) -> None:
-        self.length = length
-        self.text = doc.text
-        self.starts, self.ends = token_offsets(doc)
-        self._known: dict[tuple[int, int], int] = {}
-
-    def __call__(self, start: int, end: int) -> int:
-        if self.length is None:
-            return end - start
-        if (start, end) not in self._known:
-            text = self.text[self.starts[start] : self.ends[end - 1]] if start < end else ""
-            self._known[start, end] = measure(self.length, text)
-        return self._known[start, end]
-
-    def with_space(self, start: int, end: int) -> int:
-        """The length together with the space that follows the token before `start`."""
-        if self.length is None:
-            return end - start
-        return measure(self.length, self.text[self.ends[start - 1] : self.ends[end - 1]])
-
-
-def measure(length: Length, text: str) -> int:
-    value: Any = length(text)
-    if not isinstance(value, Real) or not 0 <= float(value) < inf:
-        raise DiscourseError(
-            f"The length function gave {value!r:.40}; have it return a number of at least 0."
-        )
-    return ceil(float(value))

@@ -14,7 +14,7 @@ from ..features.layout import edu_layout
 from ..text.blocks import Block
 from ..text.sentences import STOPS
 from ..tree import Tree, is_same_unit, to_splits
-from ._arguments import Ruler
+from ._lengths import Ruler
 
 
 class CutCosts(NamedTuple):
@@ -33,7 +33,7 @@ class CutCosts(NamedTuple):
     anaphor: float = 1.0
     """A cut before a word that points back, such as "this" or "however"."""
     cohesion: float = 1.5
-    """Rare words that occur on both sides, in multiples of the document's mean, less 1."""
+    """Added where twice the usual rare words occur on both sides; saved where none do."""
 
 
 COSTS = CutCosts()

@@ -1,4 +1,4 @@
-"""Cut a parsed text into chunks for retrieval, where the cuts break the fewest relations."""
+"""Cut a parsed text into chunks for retrieval, at the places where a cut costs least."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -10,8 +10,9 @@ from spacy.tokens import Doc, Span
 from ..annotation import edu_bounds, word_mask
 from ..errors import DiscourseError
 from ..features.layout import get_blocks
-from ._arguments import Length, Ruler, check_number, require_tree
+from ._arguments import check_number, require_tree
 from ._cut_costs import COSTS, CutCosts, edu_costs, respect_blocks, token_costs
+from ._lengths import Length, Ruler
 
 __all__ = ["chunk"]
 

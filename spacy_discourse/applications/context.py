@@ -13,7 +13,8 @@ from ..annotation._span_group import get_group, token_offsets
 from ..errors import DiscourseError
 from ..features.layout import get_blocks
 from ..text.blocks import Block
-from ._arguments import Length, arc_trust, check_number, measure, require_tree
+from ._arguments import arc_trust, check_number, require_tree
+from ._lengths import Length, measure
 
 __all__ = ["chunk_context"]
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from spacy.tokens import Doc
 
 from ..text._characters import grapheme_clusters
-from ._arguments import Length, check_number, measure
+from ._arguments import check_number
+from ._lengths import Length, measure
 from .chunking import _chunk
 from .context import chunk_context
 

@@ -13,8 +13,9 @@ from ..annotation import edu_bounds, word_mask
 from ..errors import DiscourseWarning
 from ..features.layout import get_blocks
 from ..tree import Tree, is_same_unit
-from ._arguments import Length, Ruler, arc_trust, check_number, require_tree
+from ._arguments import arc_trust, check_number, require_tree
 from ._knapsack import tree_knapsack
+from ._lengths import Length, Ruler
 
 __all__ = ["summarize"]
 

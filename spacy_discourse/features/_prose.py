@@ -84,15 +84,17 @@ def find_prose(doc: Doc, edu_starts: np.ndarray | None = None) -> Prose:
     at = at[at > 0]
     breaks = real[leads[at]] - 1
     sentences = np.where(opens_word, set_off[unit[firsts]], -1 * ~(may_start | is_mark[firsts]))
-    flags = (spaces, opens_word, sentences, may_start)
     return Prose(
-        np.insert(real[firsts], at, breaks),
-        np.insert(real[leads], at, breaks),
-        np.insert(words, at, np.uint64(doc.vocab.strings.add(BLANK_LINE))),
-        *(np.insert(flag, at, False) for flag in flags),
+        tokens=np.insert(real[firsts], at, breaks),
+        leads=np.insert(real[leads], at, breaks),
+        words=np.insert(words, at, np.uint64(doc.vocab.strings.add(BLANK_LINE))),
+        spaces=np.insert(spaces, at, False),
+        opens=np.insert(opens_word, at, False),
+        sentences=np.insert(sentences, at, 0),
+        may_start=np.insert(may_start, at, False),
         blocks=blocks,
         text=text,
-    )  # type: ignore[misc]
+    )
 
 
 def _units(text: str, blocks: list[Block]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

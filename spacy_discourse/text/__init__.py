@@ -1,1 +1,1 @@
-"""Read the layout of users' text before any model runs: paragraphs, lines and sentence ends."""
+"""Prepare users' text for the models: find its blocks, markup, sentence ends and tokens."""

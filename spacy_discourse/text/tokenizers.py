@@ -132,12 +132,12 @@ class GuardedTokenizer(Tokenizer):
         for start, end, shown in [*edits, (len(text), len(text), "")]:
             if start >= done:
                 pieces += [text[done:start], shown]
-                places += [np.arange(done, start, dtype=np.int32), [start] * len(shown)]
+                places += [np.arange(done, start), np.full(len(shown), start)]
                 done = end
         found = super().__call__("".join(pieces))
         offsets, norms, words = found.to_array(["IDX", "NORM", "ORTH"]).T
         is_word = np.array([not token.text.isspace() for token in found], dtype=bool)
-        real = np.concatenate(places).astype(np.int64)[offsets[is_word]]
+        real = np.concatenate(places)[offsets[is_word]]
         starts, first = np.unique(real, return_index=True)
 
         def tokens() -> Iterator[str]:
