@@ -27,6 +27,7 @@ _ORDINARY_WORDS = _forms("no cat art tab app def prop ex ed min max mar cap temp
 _STOP = re.compile(r"\.(?=\s++\S)")
 _WORD_BEFORE = re.compile(r"(?<![\w\u0300-\u036f'’.])[^\W\d_][\w\u0300-\u036f.]*+\Z")
 _NEXT = re.compile(r"\s++(?=(?P<number>[~#(]?\d|[A-Z]\.?\d|[IVX]{2,}\b)|\S)")
+_IDENTIFIER = re.compile(r"[A-Z]{2,4}[_-]?\d{3}")  # as in "accession no. AB_1234"
 
 
 def abbreviations(text: str) -> Iterator[tuple[int, int, int | None]]:
@@ -47,6 +48,7 @@ def abbreviations(text: str) -> Iterator[tuple[int, int, int | None]]:
         assert after is not None
         goes_on = text[after.end()].islower()
         has_number = after["number"] and lower not in ("etc", "al") or text[after.end()].isdigit()
+        is_leading |= lower in ("no", "nos") and bool(_IDENTIFIER.match(text, after.end()))
         if is_leading or (goes_on if is_initial else has_number):
             yield before.start(), stop.end(), after.end()
         elif goes_on and lower not in _ORDINARY_WORDS:

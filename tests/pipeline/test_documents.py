@@ -43,6 +43,11 @@ def test_no_edu_ends_at_an_abbreviation(parse):
     assert not any(edu.endswith(("Fig.", "cf.", "approx.")) for edu in found)
 
 
+def test_no_edu_ends_between_no_and_an_identifier(nlp):
+    doc = nlp("We used the human gene (GenBank accession no. AY263385) and clone No. NM_031259.")
+    assert not any(edu.lower().endswith("no.") for edu in edus(doc))
+
+
 def test_a_marker_starts_its_item(parse):
     doc = parse("list-markers.txt")
     items = [line for line in doc.text.splitlines() if line[:1] in tuple("-12•")]
