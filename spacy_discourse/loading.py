@@ -13,7 +13,7 @@ from thinc.api import NumpyOps
 
 from .annotation._checks import MAX_CHARACTERS
 from .errors import DiscourseError, DiscourseWarning
-from .pipeline._roles import EDUS, SYNTAX, TREE, assigning
+from .pipeline._assigning import EDUS, SYNTAX, TREE, assigning
 from .pipeline._unwrap import add_unwrapping, reads_structure
 from .text.tokenizers import blank_multilingual, guard_tokenizer
 
@@ -33,8 +33,7 @@ def load(
 ) -> Language:
     """Return a pipeline that segments and parses text.
 
-    model: "small", "large" or "multilingual"; a published method, "spade", "hilda", "mira",
-        "gcrf" or "maxent"; or the folder or package name of a saved pipeline.
+    model: "small", "large", "multilingual", or the folder or package name of a saved pipeline.
     syntax: as in `load_syntax`. A saved pipeline that has a dependency parser keeps its own.
         A model for any language takes no syntax for "auto", and any language's if you name it.
     decoder: replaces the discourse parser's default, such as by "eisner", "mst" or "greedy".
@@ -44,7 +43,7 @@ def load(
 
     if model in MODELS:
         nlp = load_syntax(syntax, "xx" if model == _MULTILINGUAL else None)
-        add_components(nlp, str(model), decoder, *([] if treebank is None else [treebank]))
+        add_components(nlp, str(model), decoder, treebank)
     else:
         nlp = _load_saved(model, {"decoder": decoder, "treebank": treebank}, MODELS)
         if assigning(nlp, SYNTAX):
@@ -147,7 +146,7 @@ def _load_saved(
     components = [*assigning(nlp, EDUS), *assigning(nlp, TREE)]
     if not components:
         raise DiscourseError(f"{model}: it has no discourse segmenter or parser. {advice}")
-    overrides = {}
+    overrides: dict[str, str] = {}
     for key, value in settings.items():
         if value is not None:
             takers = [name for name in components if key in nlp.get_pipe_config(name)]
@@ -160,7 +159,7 @@ def _load_saved(
 
 def _append(front: Language, saved: Language) -> Language:
     """Add a saved pipeline's components, tokenizer and word vectors to a syntax pipeline."""
-    vectors = saved.vocab.vectors
+    vectors: Any = saved.vocab.vectors
     if vectors.size and not front.vocab.vectors.size:
         front.vocab.vectors = vectors
     elif vectors.size and vectors.to_bytes(exclude=["strings"]) != front.vocab.vectors.to_bytes(

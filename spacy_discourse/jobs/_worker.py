@@ -141,7 +141,7 @@ def work(settings: Settings, run: str, requests: list[Request], one_thread: bool
 
 def _copy_notice(nlp: "Language", requests: list[Request], to: str) -> list[str]:
     """Tell a user who may be about to score given EDUs as if they were predicted."""
-    from ..pipeline._roles import TREE, assigning
+    from ..pipeline._assigning import TREE, assigning
 
     advice = "add --resegment to predict the EDUs"
     if to == "text" or not any(request.has_edus for request in requests):
@@ -193,7 +193,7 @@ def _unless_masked(doc: "Doc", document: Document) -> "Doc":
 def _annotated(nlp: "Language", docs: list["Doc"], to: str) -> list["Doc"]:
     """Run the pipeline, without the parts whose work is done already or would not be written."""
     from ..annotation import has_edus
-    from ..pipeline._roles import EDUS, TREE, assigning
+    from ..pipeline._assigning import EDUS, TREE, assigning
     from ..pipeline._unwrap import enclosed_names
 
     groups: dict[tuple[str, ...], list[int]] = {}

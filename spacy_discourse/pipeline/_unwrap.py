@@ -22,7 +22,7 @@ from ..errors import DiscourseError
 from ..features._prose import BLANK_LINE
 from ..features.layout import paragraph_mask, sentence_mask
 from ..features.reading import get_prose, is_unchanged
-from ._roles import SYNTAX, assigning
+from ._assigning import SYNTAX, assigning
 
 UNWRAP, REWRAP = "unwrap_lines", "rewrap_lines"
 

@@ -17,7 +17,7 @@ from ..loading import load
 from ..metrics import score
 from ..metrics.calibration import arc_outcomes, boundary_outcomes, expected_calibration_error
 from ..models.encoders._vector_cache import caching_vectors
-from ..pipeline._roles import EDUS, TREE, assigning
+from ..pipeline._assigning import EDUS, TREE, assigning
 from ..tree import Document
 from .corpus import _unannotated
 
@@ -149,5 +149,6 @@ def _table(rows: Iterable[Scores], digits: int = 1) -> str:
 
     rows = list(rows)
     header = list(dict.fromkeys(key for row in rows for key in row))
-    lines = [header, ["---"] * len(header), *([row.get(key) for key in header] for row in rows)]
+    lines: list[list[Any]] = [header, ["---"] * len(header)]
+    lines += [[row.get(key) for key in header] for row in rows]
     return "\n".join(f"| {' | '.join(map(cell, line))} |" for line in lines) if rows else ""

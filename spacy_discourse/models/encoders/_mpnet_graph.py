@@ -38,9 +38,9 @@ def write_mpnet_graph(
     ids = graph.input("ids", ["subwords"], integer=True)
     count = graph.op("Shape", ids)
     positions = weights["embeddings.position_embeddings.weight"][_FIRST_POSITION:]
-    bias = weights["encoder.relative_attention_bias.weight"].T[:, _buckets(len(positions))]
+    table = weights["encoder.relative_attention_bias.weight"].T[:, _buckets(len(positions))]
     square = graph.op("Concat", count, count, axis=0)
-    bias = graph.op("Slice", bias, np.zeros(2, np.int64), square, np.array([1, 2], np.int64))
+    bias = graph.op("Slice", table, np.zeros(2, np.int64), square, np.array([1, 2], np.int64))
     words = graph.op("Gather", weights["embeddings.word_embeddings.weight"], ids)
     places = graph.op("Slice", positions, np.zeros(1, np.int64), count)
     states = [add_and_norm(words, places, "embeddings")]
@@ -53,9 +53,11 @@ def write_mpnet_graph(
         shares = graph.op("Softmax", graph.op("Add", scores, bias), axis=-1)
         mixed = graph.op("MatMul", shares, graph.transpose(value, 1, 0, 2))
         mixed = graph.reshape(graph.transpose(mixed, 1, 0, 2), -1, width)
-        x = add_and_norm(states[-1], *dense(mixed, f"{name}.attention.attn.o"), f"{name}.attention")
+        [attended] = dense(mixed, f"{name}.attention.attn.o")
+        x = add_and_norm(states[-1], attended, f"{name}.attention")
         hidden = graph.op("Gelu", *dense(x, f"{name}.intermediate.dense"))
-        states.append(add_and_norm(x, *dense(hidden, f"{name}.output.dense"), f"{name}.output"))
+        [output] = dense(hidden, f"{name}.output.dense")
+        states.append(add_and_norm(x, output, f"{name}.output"))
     joined = graph.op("Concat", *(states[layer] for layer in layers), axis=1)
     graph.output("states", graph.reshape(joined, -1, len(layers), width))
     graph.save()

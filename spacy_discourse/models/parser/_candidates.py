@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ...decoders._scores import all_splits
+
 
 class Candidates:
     """One entry for each split of each span, span after span and from left to right."""
@@ -9,12 +11,9 @@ class Candidates:
     def __init__(self, spans: np.ndarray) -> None:
         """`spans` has a row of start and end for each span of two or more EDUs."""
         start, end = spans.T
-        counts = end - start - 1
-        self._firsts = counts.cumsum() - counts
-        #: The number of each candidate's span.
-        self.span = np.repeat(np.arange(len(counts)), counts)
+        #: The number of each candidate's span, and the EDU before which it splits.
+        self.span, self.middle, self._firsts = all_splits(start, end)
         self.start, self.end = start[self.span], end[self.span]
-        self.middle = np.arange(len(self.span)) + (start + 1 - self._firsts)[self.span]
 
     def reduce(self, operation: np.ufunc, values: np.ndarray) -> np.ndarray:
         """Give each candidate the sum, the maximum or the like of its span's values."""

@@ -80,8 +80,9 @@ class TreeDecoder:
             splits = []
             for span, _, right in nodes:
                 relation, nuclearity = self.labels.labels[chosen[span]]
-                places = np.array([chart.start[span], chart.start[right], chart.end[span]]) - offset
-                splits.append(Split(*places.tolist(), nuclearity, relation))
+                places = chart.start[span], chart.start[right], chart.end[span]
+                start, middle, end = (int(place - offset) for place in places)
+                splits.append(Split(start, middle, end, nuclearity, relation))
             for (span, _, _), split, sides in zip(nodes, splits, head_edus(splits), strict=True):
                 dependent = offset + sides[split.nuclearity != "SN"]
                 self._span_probability[dependent] = reach[span]

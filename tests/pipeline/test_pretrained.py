@@ -1,0 +1,99 @@
+"""The bundled `large` and `multilingual` models. They skip until their encoders are downloaded."""
+
+import json
+
+import numpy as np
+import pytest
+import spacy
+from typer.testing import CliRunner
+
+from spacy_discourse import DiscourseError, get_tree, load
+from spacy_discourse.cli import app
+from spacy_discourse.training import _gum, _report
+
+# "The council closed the bridge, because it was unsafe." Japanese was not among the treebanks.
+CAUSES = {
+    "de": ("Der Rat hat die Brücke gesperrt, ", "weil sie nicht sicher war."),
+    "es": ("El ayuntamiento cerró el puente ", "porque no era seguro."),
+    "ru": ("Совет закрыл мост, ", "потому что он был небезопасен."),
+    "zh": ("因为这座桥不安全，", "市政府关闭了它。"),
+    "ja": ("橋が危険だったので、", "市議会は橋を閉鎖した。"),
+}
+TEXT = "The council closed the bridge because it was unsafe. If all goes well, it opens in May."
+
+
+def load_or_skip(model, **settings):
+    try:
+        return load(model, **settings)
+    except DiscourseError as error:
+        pytest.skip(str(error))
+
+
+@pytest.fixture(scope="module", params=["large", "multilingual"])
+def name(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def nlp(name, syntax_name):
+    return load_or_skip(name)
+
+
+@pytest.fixture(scope="module")
+def multilingual():
+    return load_or_skip("multilingual")
+
+
+def test_it_parses_english(nlp, inputs):
+    doc = nlp((inputs / "text" / "clean.txt").read_text("utf-8"))
+    relations = {arc.dependent.text: arc.relation for arc in doc._.discourse_arcs}
+    assert relations["Bridge stays shut"] == "organization-heading"
+    assert relations["the engineer said."] == "attribution-positive"
+    assert relations["To help them,"] == "purpose-goal"
+    assert np.mean(doc._.edu_confidence) > 0.9
+
+
+def test_add_pipe_takes_the_weights_by_name_and_saves_them(nlp, name, tmp_path):
+    own = spacy.blank("en")
+    for component in ("edu_segmenter", "discourse_parser"):
+        own.add_pipe(component, config={"weights": name})
+    own.to_disk(tmp_path)
+    wanted = get_tree(load(name, syntax="none")(TEXT))
+    assert len(wanted) == 4
+    assert get_tree(own(TEXT)) == get_tree(spacy.load(tmp_path)(TEXT)) == wanted
+
+
+def test_accuracy_on_a_few_gum_dev_documents(nlp, name, corpora):
+    gum = corpora / "gum"
+    gold = [_gum.raw_document(gum, each) for each in _gum.split_names(gum)["dev"][::6]]
+    scores = _report.measure(nlp, gold, gold_edus=False)
+    assert scores["Seg"] > 92 and scores["F"] > 36
+
+
+@pytest.mark.filterwarnings("error::spacy_discourse.DiscourseWarning")
+@pytest.mark.parametrize("language", CAUSES)
+def test_gums_labels_in_any_language(multilingual, language):
+    doc = multilingual("".join(CAUSES[language]))
+    assert [edu.text for edu in doc._.edus] == [part.strip() for part in CAUSES[language]]
+    assert doc._.discourse_arcs[0].relation.startswith(("causal-", "explanation-"))
+
+
+def test_another_treebank_has_its_own_labels(multilingual):
+    nlp = load("multilingual", treebank="pcc")
+    [arc] = nlp("".join(CAUSES["de"]))._.discourse_arcs
+    assert arc.relation in ("cause", "reason")
+    with pytest.raises(DiscourseError, match="choose from gum, pcc, persian"):
+        load("multilingual", treebank="rstdt")
+
+
+def test_it_accepts_any_languages_syntax(multilingual, syntax_name):
+    doc = load("multilingual", syntax=syntax_name)(TEXT)
+    assert doc.has_annotation("DEP") and len(doc._.edus) == 4
+
+
+def test_the_command_needs_no_language_or_encoding(multilingual, tmp_path):
+    text = "".join(CAUSES["zh"]) * 3
+    (tmp_path / "text.txt").write_bytes(text.encode("gbk"))
+    command = ["parse", str(tmp_path / "text.txt"), "--model", "multilingual", "--to", "json"]
+    record = json.loads(CliRunner().invoke(app, command).stdout)
+    assert record["text"] == text and len(record["edus"]) == 6
