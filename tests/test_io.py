@@ -192,3 +192,11 @@ def test_rels_is_written_with_its_token_file(inputs, tmp_path):
     with pytest.warns(DiscourseWarning, match="no nuclearity"):
         (again,) = read(write(doc, tmp_path / "a.rels"))
     assert [len(edu) for edu in again._.edus] == [5, 6]
+
+
+def test_a_contraction_takes_the_place_of_its_highest_word(tmp_path):
+    rows = ["1 Além 3", "2-3 disso _", "2 de 1", "3 isso 4", "4 choveu 0"]
+    lines = ["{}\t{}\t_\t_\t_\t_\t{}\tdep\t_\t_\n".format(*row.split()) for row in rows]
+    (tmp_path / "a.conllu").write_text("".join(lines), "utf-8")
+    [doc] = read(tmp_path / "a.conllu")
+    assert [token.head.text for token in doc] == ["disso", "choveu", "choveu"]

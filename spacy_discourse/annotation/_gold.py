@@ -59,8 +59,8 @@ def _align(example: Example) -> tuple[np.ndarray, np.ndarray]:
         return bounds, np.ones(len(bounds), dtype=bool)
     if "".join(example.predicted.text.split()) != "".join(example.reference.text.split()):
         raise DiscourseError(f"{_name(example)} differs from its reference in more than whitespace")
-    words, offsets = _word_offsets(example.predicted)
-    gold_words, gold_offsets = _word_offsets(example.reference)
+    words, offsets = word_offsets(example.predicted)
+    gold_words, gold_offsets = word_offsets(example.reference)
     starts = gold_offsets[np.searchsorted(gold_words, bounds[:, 0])]
     first = np.searchsorted(offsets, starts, "right") - 1
     after = np.append(first[1:], len(words))
@@ -68,7 +68,7 @@ def _align(example: Example) -> tuple[np.ndarray, np.ndarray]:
     return np.stack([words[first[kept]], words[after[kept] - 1] + 1], axis=1), kept
 
 
-def _word_offsets(doc: Doc) -> tuple[np.ndarray, np.ndarray]:
+def word_offsets(doc: Doc) -> tuple[np.ndarray, np.ndarray]:
     """The tokens that are not whitespace, and how many other such characters precede each."""
     words = np.flatnonzero(word_mask(doc))
     lengths = np.array([len("".join(doc[i].text.split())) for i in words.tolist()], dtype=np.int64)

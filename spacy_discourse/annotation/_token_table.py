@@ -43,10 +43,14 @@ def doc_from_table(document: Document, table: dict[str, Any], vocab: Vocab) -> D
     rows = list(_words(table["lines"]))
     columns: list[list[str] | None] = [None] * len(words)
     heads, starts = list(range(len(words))), [False] * len(words)
-    for (cells, head, opens), i in zip(rows, of_word, strict=True):
+    with naming(title(document)):
+        check_heads(
+            [head for _, head, _ in rows], [f"the token {cells[1]!r}" for cells, *_ in rows]
+        )
+    for word in _deepest_first([head for _, head, _ in rows]):
+        (cells, head, opens), i = rows[word], of_word[word]
         starts[i] |= opens
-        if columns[i] is None or (heads[i] == i and columns[i][6] != "0"):  # type: ignore[index]
-            columns[i], heads[i] = cells, i if head is None else of_word[head]
+        columns[i], heads[i] = cells, i if head is None else of_word[head]
 
     def column(k: int, space: str = "") -> list[str] | None:
         values = [
@@ -58,9 +62,6 @@ def doc_from_table(document: Document, table: dict[str, Any], vocab: Vocab) -> D
     parsed = bool(rows) and all(cells[6] != "_" for cells, _, _ in rows)
     if parsed:
         heads = [max(i - 1, 0) if columns[i] is None else head for i, head in enumerate(heads)]
-        places = [f"the token {word!r}" for word in words]
-        with naming(title(document)):
-            check_heads([None if h == i else h for i, h in enumerate(heads)], places)
         deps = ["ROOT" if h == i else deps and deps[i] or "dep" for i, h in enumerate(heads)]
     return Doc(
         vocab,
@@ -74,6 +75,17 @@ def doc_from_table(document: Document, table: dict[str, Any], vocab: Vocab) -> D
         deps=deps if parsed else None,
         sent_starts=cast(Any, starts) if not parsed and sum(starts) > 1 else None,
     )
+
+
+def _deepest_first(heads: list[int | None]) -> list[int]:
+    """Order the words of a parse so that each comes before its head, and else from the last."""
+    dependents: dict[int | None, list[int]] = {}
+    for word, head in enumerate(heads):
+        dependents.setdefault(head, []).append(word)
+    order = dependents.get(None, [])
+    for word in order:
+        order += dependents.get(word, [])
+    return order[::-1]
 
 
 def _tokens(text: str, offsets: list[list[int]]) -> tuple[list[str], list[bool], list[int]]:

@@ -4,21 +4,24 @@ import re
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from spacy.language import Language
 
 from ..errors import DiscourseError, DiscourseWarning
-from ..io import load_documents
+from ..io import load_documents, read
 from ..text._spacing import respace
 from ..tree import Document, projectivize
+from ._borrowed_syntax import borrow_syntax
 from ._gum import SPLITS, on_text, parsed, raw_document, save, split_names
 
 Splits = dict[str, list[Document]]
 
 # RRG translates GUM 9.1, and this document has had another name since.
 _RENAMED = {"GUM_conversation_court": "GUM_court_carpet"}
+_DISRPT_PARSES = "*_train.conllu"
 
 
 def _gum(source: Path) -> Splits:
@@ -92,27 +95,36 @@ class Treebank(NamedTuple):
     read: Callable[[Path], Splits]
     #: The treebank whose guidelines and labels it follows, if not its own.
     follows: str | None = None
+    #: A pattern for its files of Universal Dependencies.
+    parses: str | None = None
 
 
 TREEBANKS = {
-    "gum": Treebank("en", "gum", _gum),
+    "gum": Treebank("en", "gum", _gum, parses="dep/*.conllu"),
     "rrg": Treebank("ru", "rrg", _rrg, "gum"),
-    "gcdt": Treebank("zh", "gcdt", _gcdt, "gum"),
+    "gcdt": Treebank("zh", "gcdt", _gcdt, "gum", "data/conllu/train/*.conllu"),
     "pcc": Treebank("de", "pcc", _pcc),
     "persian": Treebank("fa", "persian", _persian),
-    "rststb": Treebank("es", "disrpt/spa.rst.rststb", _disrpt),
-    "cstn": Treebank("pt", "disrpt/por.rst.cstn", _disrpt),
-    "ert": Treebank("eu", "disrpt/eus.rst.ert", _disrpt),
-    "nldt": Treebank("nl", "disrpt/nld.rst.nldt", _disrpt),
+    "rststb": Treebank("es", "disrpt/spa.rst.rststb", _disrpt, parses=_DISRPT_PARSES),
+    "cstn": Treebank("pt", "disrpt/por.rst.cstn", _disrpt, parses=_DISRPT_PARSES),
+    "ert": Treebank("eu", "disrpt/eus.rst.ert", _disrpt, parses=_DISRPT_PARSES),
+    "nldt": Treebank("nl", "disrpt/nld.rst.nldt", _disrpt, parses=_DISRPT_PARSES),
     # Its relations form graphs, not trees, so only its segments are used.
-    "annodis": Treebank("fr", "disrpt/fra.sdrt.annodis", lambda source: _disrpt(source, "tok")),
+    "annodis": Treebank(
+        "fr", "disrpt/fra.sdrt.annodis", partial(_disrpt, suffix="tok"), parses=_DISRPT_PARSES
+    ),
     "scidtb": Treebank("en", "scidtb", _scidtb),
 }
 _MULTILINGUAL = [name for name in TREEBANKS if name != "scidtb"]
 
 
-def convert_treebank(name: str, source: Path, output: Path, nlp: Language) -> None:
-    """Write the splits of a known treebank, from its own repository's layout, or of a user's."""
+def convert_treebank(
+    name: str, source: Path, output: Path, nlp: Language, parses: str | None = None
+) -> None:
+    """Write the splits of a known treebank, from its own repository's layout, or of a user's.
+
+    parses: a pattern for the files in `source` whose syntax the training documents get.
+    """
     if not source.is_dir():
         raise DiscourseError(
             f"{source}: no such folder: put {name} there, or give --vars.{name} FOLDER"
@@ -121,7 +133,10 @@ def convert_treebank(name: str, source: Path, output: Path, nlp: Language) -> No
     if not splits.get("train"):
         raise DiscourseError(f"{source}: found no training documents of the treebank {name}")
     for split, documents in splits.items():
-        save(parsed(documents, nlp), output / f"{split}.spacy")
+        docs = parsed(documents, nlp)
+        if split == "train" and parses and (files := sorted(source.glob(parses))):
+            docs = borrow_syntax(docs, read(files))
+        save(docs, output / f"{split}.spacy")
 
 
 def convert_treebanks(source: Path, own: Path | None, output: Path, nlp: Language) -> None:
@@ -141,7 +156,8 @@ def convert_treebanks(source: Path, own: Path | None, output: Path, nlp: Languag
         if stale.stem in SPLITS:
             stale.unlink()
     for name, folder in folders.items():
-        convert_treebank(name, folder, output / name, nlp)
+        parses = TREEBANKS[name].parses if name in TREEBANKS else None
+        convert_treebank(name, folder, output / name, nlp, parses)
 
 
 def converted_treebanks(folder: Path, split: str) -> list[tuple[Path, str]]:

@@ -49,6 +49,7 @@ def create_treebanks(path: str | None, split: str, gold_edus: bool = False) -> _
     """Read one split of several treebanks, from `path/NAME/SPLIT.spacy`.
 
     The model learns each treebank's own units and labels, and can later follow any of them.
+    It is shown no syntax. Where the files have some, a segmenter learns to predict it.
     """
     corpora: list[_Corpus] = []
 
@@ -57,7 +58,9 @@ def create_treebanks(path: str | None, split: str, gold_edus: bool = False) -> _
             raise DiscourseError("the treebanks have no path: give --paths.train and --paths.dev")
         if not corpora:
             for file, follows in converted_treebanks(Path(path), split):
-                corpora.append(_Corpus(str(file), gold_edus, treebank=follows))
+                corpora.append(
+                    _Corpus(str(file), gold_edus, with_syntax=0, without_syntax=1, treebank=follows)
+                )
         for corpus in corpora:
             yield from corpus(nlp)
 
