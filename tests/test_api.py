@@ -12,8 +12,6 @@ import pytest
 import spacy_discourse
 
 PAGE = Path(__file__).parent.parent / "docs" / "api.md"
-# These serve the models, and are no part of the API although their names have no underscore.
-INTERNAL = ("spacy_discourse.text.", "spacy_discourse.features.reading")
 
 
 def sections():
@@ -87,7 +85,7 @@ def test_every_public_name_is_listed():
     }
     rows[id(spacy_discourse.render._function)] = "spacy_discourse", "render"
     missing = []
-    for module in (module for name, module in modules.items() if not name.startswith(INTERNAL)):
+    for module in modules.values():
         for name in getattr(module, "__all__", ()):
             value = getattr(module, name)
             if id(value) not in rows and not inspect.ismodule(value):

@@ -13,7 +13,7 @@ from ..formats import _disrpt
 from ..formats._arcs import check_heads
 from ..formats._edu_text import sentence_edus
 from ..formats._messages import naming, title
-from ..text.paragraphs import paragraph_starts
+from ..text._paragraphs import paragraph_starts
 from ..tree import Document
 
 _SYNTAX: list[int | str] = ["ORTH", "LEMMA", "POS", "TAG", "MORPH", "HEAD", "DEP"]

@@ -6,8 +6,8 @@ import numpy as np
 from spacy.tokens import Doc
 
 from ..annotation import word_mask
+from ..text._cleaning import GAP, OPENING, Marks, clean_word, find_marks
 from ..text.blocks import Block
-from ..text.cleaning import GAP, OPENING, Marks, clean_word, find_marks
 from .layout import get_blocks
 
 BLANK_LINE = "\n\n"

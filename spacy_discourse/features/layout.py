@@ -8,9 +8,9 @@ from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
 from ..annotation._metadata import get_meta
+from ..text._paragraphs import paragraph_starts
+from ..text._sentences import MODEL_STOPS
 from ..text.blocks import Block, find_blocks, stored_blocks
-from ..text.paragraphs import paragraph_starts
-from ..text.sentences import MODEL_STOPS
 
 __all__ = ["Layout", "edu_layout", "get_blocks", "paragraph_mask", "sentence_mask"]
 

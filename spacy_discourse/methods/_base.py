@@ -10,8 +10,8 @@ from spacy.tokens import Doc
 from ..annotation import word_mask
 from ..decoders import in_windows
 from ..errors import DiscourseError
+from ..features._reading import Reading
 from ..features.layout import edu_layout
-from ..features.reading import Reading
 from ..tree import Tree, coarsen, find_inventory
 from . import _storage
 from ._excerpts import Excerpts

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from ..text.sentences import ends_sentence
+from ..text._sentences import ends_sentence
 from ..tree import Document
 from ._offsets import Extent
 

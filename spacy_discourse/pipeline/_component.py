@@ -17,7 +17,7 @@ from thinc.api import Model, Optimizer, set_dropout_rate
 from ..annotation._checks import check_size, warn_of_other_language
 from ..annotation._corpus import is_corpus, mark_as_corpus, treebank_of
 from ..errors import DiscourseError, DiscourseWarning
-from ..features.reading import Reading
+from ..features._reading import Reading
 from ..models.encoders._loading import require_encoder
 from ..models.encoders._transformer import encoder_of
 from ..models.encoders._vector_cache import caching_vectors

@@ -20,8 +20,8 @@ from ..annotation._checks import check_size
 from ..decoders._windows import piece_starts
 from ..errors import DiscourseError
 from ..features._prose import BLANK_LINE
+from ..features._reading import get_prose, is_unchanged
 from ..features.layout import paragraph_mask, sentence_mask
-from ..features.reading import get_prose, is_unchanged
 from ._assigning import SYNTAX, assigning
 
 UNWRAP, REWRAP = "unwrap_lines", "rewrap_lines"

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 
 from ._inline import ESCAPE
-from .paragraphs import Line, find_lines, paragraph_lines
-from .sentences import ends_sentence
+from ._paragraphs import Line, find_lines, paragraph_lines
+from ._sentences import ends_sentence
 
 #: A block's first character, its kind and its level.
 Start = tuple[int, str, int]

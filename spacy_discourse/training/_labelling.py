@@ -13,7 +13,7 @@ from tqdm import tqdm
 from ..annotation import set_token_probabilities, set_tree, to_doc
 from ..annotation._teacher import set_tree_probabilities
 from ..errors import DiscourseError
-from ..features.reading import Reading
+from ..features._reading import Reading
 from ..io import load_documents
 from ..models.encoders._vector_cache import caching_vectors
 from ..pipeline._component import has_words

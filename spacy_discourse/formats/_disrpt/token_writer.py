@@ -7,8 +7,8 @@ from itertools import groupby, pairwise
 from operator import itemgetter
 from typing import Any
 
+from ...text._paragraphs import paragraph_starts
 from ...text._spacing import HAN, respace
-from ...text.paragraphs import paragraph_starts
 from ...tree import Document
 from .._edu_text import fold, is_unspaced, moved, sentence_edus
 from .._messages import title, warn

@@ -11,8 +11,8 @@ from ._abbreviations import abbreviations
 from ._characters import grapheme_clusters
 from ._inline import ESCAPE, MISSING_SPACE, inline_markup
 from ._plain import MARKER
+from ._sentences import MODEL_STOPS, STOPS
 from .blocks import Block
-from .sentences import MODEL_STOPS, STOPS
 
 __all__ = ["CLOSING", "GAP", "OPENING", "Marks", "clean_word", "find_marks"]
 

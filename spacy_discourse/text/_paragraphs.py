@@ -10,7 +10,7 @@ Saved models depend on the results of `paragraph_starts`. Further rules go into 
 import re
 from typing import NamedTuple
 
-from .sentences import MODEL_CLOSERS, MODEL_STOPS
+from ._sentences import MODEL_CLOSERS, MODEL_STOPS
 
 __all__ = ["paragraph_starts"]
 
