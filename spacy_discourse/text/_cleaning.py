@@ -117,8 +117,8 @@ def _mark_block(text: str, block: Block, marks: Marks, has_markup: bool) -> None
             if is_hidden and prefix[part]:
                 marks.hidden[prefix.start(part) : prefix.end(part)] = OPENING
     if kind == "heading":
-        if match := _HEADING_END.search(text, start, end):
-            marks.hidden[match.start() : end] = CLOSING
+        if ending := _HEADING_END.search(text, start, end):
+            marks.hidden[ending.start() : end] = CLOSING
     elif level:
         for match in _QUOTES.finditer(text, start, end):
             marks.hidden[match.start(1) : match.end()] = OPENING

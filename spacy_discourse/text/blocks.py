@@ -9,7 +9,7 @@ from ..errors import DiscourseError
 from ._markdown import has_markdown, markdown_starts
 from ._plain import Start, is_prose, plain_starts
 
-__all__ = ["KINDS", "META_KEY", "Block", "find_blocks", "stored_blocks"]
+__all__ = ["Block", "find_blocks"]
 
 KINDS = ("heading", "paragraph", "item", "quote", "table", "code", "markup")
 #: Where a `Document`'s `meta`, and a JSON record, list the blocks that a reader found.

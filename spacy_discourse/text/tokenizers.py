@@ -18,14 +18,7 @@ from spacy.vocab import Vocab
 from ._characters import GRAPHEME, classes, grapheme_clusters
 from ._inline import ADDRESS, ESCAPE, MISSING_SPACE, TAG
 
-__all__ = [
-    "MULTILINGUAL",
-    "GuardedTokenizer",
-    "MarkupTokenizer",
-    "MultilingualTokenizer",
-    "blank_multilingual",
-    "guard_tokenizer",
-]
+__all__ = ["blank_multilingual"]
 
 MULTILINGUAL = "spacy_discourse.MultilingualTokenizer.v1"
 _GUARDED = "spacy_discourse.Tokenizer.v1"
