@@ -8,6 +8,7 @@ from pathlib import Path
 import spacy
 import srsly
 import typer
+from spacy.language import Language
 
 from ..annotation._corpus import mark_as_corpus
 from ..errors import DiscourseError
@@ -45,17 +46,26 @@ def _convert_treebanks(source: Path, output: Path, own: str = "none") -> None:
     convert_treebanks(source, None if own == "none" else Path(own), output, blank_multilingual())
 
 
+@_app.command("join")
+def _join(output: Path, models: list[Path]) -> None:
+    """Join trained pipelines into one. Components of the same name become an ensemble."""
+    _save(join_pipelines(models), output)
+
+
 @_app.command("assemble")
 def _assemble(dev: Path, output: Path, models: list[Path]) -> None:
     """Join trained pipelines into one, and calibrate its confidence on dev documents."""
-    nlp = join_pipelines([load(path, syntax="none") for path in models])
+    nlp = join_pipelines(models)
     if any(len(pipe.treebanks) > 1 for _, pipe in nlp.pipeline if isinstance(pipe, Component)):
         found = converted_treebanks(dev, "dev")
         docs = [mark_as_corpus(doc, name) for file, name in found for doc in read(file, nlp=nlp)]
     else:
         docs = read(dev, nlp=nlp)
     calibrate(nlp, docs)
-    nlp.meta.pop("performance", None)  # that of the first pipeline alone
+    _save(nlp, output)
+
+
+def _save(nlp: Language, output: Path) -> None:
     output.parent.mkdir(parents=True, exist_ok=True)
     nlp.to_disk(output)
 

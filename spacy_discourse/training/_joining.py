@@ -1,15 +1,22 @@
 """Make one pipeline of several that were trained apart."""
 
+from pathlib import Path
+
 from spacy.language import Language
 
 from ..errors import DiscourseError
+from ..loading import load
 from ..pipeline._component import Component
 from ..pipeline._weights import architecture
 
 
-def join_pipelines(pipelines: list[Language]) -> Language:
-    """Add the others' components to the first. Those of the same name become one ensemble."""
-    nlp, *others = pipelines
+def join_pipelines(paths: list[Path]) -> Language:
+    """Load pipelines, and add the others' components to the first.
+
+    Those of the same name become one ensemble.
+    """
+    nlp, *others = (load(path, syntax="none") for path in paths)
+    nlp.meta.pop("performance", None)  # that of the first pipeline alone
     for other in others:
         for name, pipe in other.pipeline:
             if name not in nlp.pipe_names:

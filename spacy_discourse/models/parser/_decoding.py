@@ -21,11 +21,9 @@ _Node = tuple[int, int, int]
 
 # How much the arc scorer has to say: in a node's direction, and in joint decoding.
 _DIRECTION_WEIGHT = 0.5
-ARC_POWER = 0.2
-ARC_LABEL_SHARE = 0.3
+_ARC_POWER = 0.2
 # A student is taught the splits of the spans that are at least this likely.
 _TAUGHT_SPAN = 0.1
-FLOOR = 0.02
 
 
 def _softmax(members: list[Var], columns: np.ndarray | slice = np.s_[:]) -> np.ndarray:
@@ -147,7 +145,7 @@ class TreeDecoder:
             logits.append(self._split_scores(sequence, *places))
             return logits[-1]
 
-        decoders.chart(self.sizes, score, FLOOR)
+        decoders.chart(self.sizes, score)
         chart = JointChart(
             sum(self.sizes), np.vstack(spans), np.concatenate(logits), self._weigh, self.labels
         )
@@ -159,15 +157,9 @@ class TreeDecoder:
         *_, left, right = node
         nodes, rightward = self.members[0].nodes(*node), self.labels.head_right
         weights = _softmax([m.split_labels(nodes) for m in self.members], self.labels.columns)
-        both = self._arc_labels(np.r_[left, right], np.r_[right, left])
-        for side, by_arc in zip((~rightward, rightward), np.split(both, 2), strict=True):
-            if side.any():
-                total = weights[:, side].sum(axis=1, keepdims=True)
-                by_arc = by_arc[:, side] / by_arc[:, side].sum(axis=1, keepdims=True)
-                weights[:, side] += ARC_LABEL_SHARE * (total * by_arc - weights[:, side])
         arcs, row = self._flat_arcs
         logs = np.where(rightward, arcs[row[left] + right, None], arcs[row[right] + left, None])
-        return weights * np.exp(ARC_POWER * logs.astype(float))
+        return weights * np.exp(_ARC_POWER * logs.astype(float))
 
     @cached_property
     def _flat_arcs(self) -> tuple[np.ndarray, np.ndarray]:

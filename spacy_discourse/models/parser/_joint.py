@@ -14,7 +14,7 @@ from ._candidates import Candidates
 from ._labels import LabelSet
 
 # What a right span is worth even if its label is wrong, where a right label is worth 1.
-SPAN_WORTH = 0.2
+_SPAN_WORTH = 0.2
 _FLOOR = np.log(0.003)
 
 #: Takes the start, middle, end, left head and right head of nodes, and weighs each one's labels.
@@ -91,7 +91,7 @@ class JointChart:
 
     def best_trees(self, roots: np.ndarray, marginals: np.ndarray) -> list[list[tuple[int, ...]]]:
         """For each root, its tree's nodes as the numbers of a span and of its two sides."""
-        gain = (marginals @ self._labels.together).max(axis=1) + SPAN_WORTH * marginals.sum(axis=1)
+        gain = (marginals @ self._labels.together).max(axis=1) + _SPAN_WORTH * marginals.sum(axis=1)
         sides = np.zeros((len(gain), 2), np.int64)
         for parent, left, right, _ in self._levels:
             below = gain[left] + gain[right]

@@ -44,7 +44,7 @@ def test_marginals_and_the_best_tree(seed, monkeypatch):
     marginals = chart.marginals(roots)
     assert marginals == pytest.approx(wanted[chart.start, chart.end])
 
-    gain = wanted.max(axis=2) + _joint.SPAN_WORTH * wanted.sum(axis=2)
+    gain = wanted.max(axis=2) + _joint._SPAN_WORTH * wanted.sum(axis=2)
     [found] = chart.best_trees(roots, marginals)
     best = max(sum(gain[node[::2]] for node in tree) for tree in trees(0, size))
     assert sum(gain[chart.start[span], chart.end[span]] for span, *_ in found) == pytest.approx(
