@@ -45,11 +45,14 @@ def create_corpus(
 
 
 @registry.readers("spacy_discourse.Treebanks.v1")
-def create_treebanks(path: str | None, split: str, gold_edus: bool = False) -> _Reader:
+def create_treebanks(
+    path: str | None, split: str, gold_edus: bool = False, repeats: dict[str, int] | None = None
+) -> _Reader:
     """Read one split of several treebanks, from `path/NAME/SPLIT.spacy`.
 
     The model learns each treebank's own units and labels, and can later follow any of them.
     It is shown no syntax. Where the files have some, a segmenter learns to predict it.
+    repeats: for some NAMEs, how often an epoch gives each document; by default once.
     """
     corpora: list[_Corpus] = []
 
@@ -58,8 +61,11 @@ def create_treebanks(path: str | None, split: str, gold_edus: bool = False) -> _
             raise DiscourseError("the treebanks have no path: give --paths.train and --paths.dev")
         if not corpora:
             for file, follows in converted_treebanks(Path(path), split):
+                copies = (repeats or {}).get(file.parent.name, 1)
                 corpora.append(
-                    _Corpus(str(file), gold_edus, with_syntax=0, without_syntax=1, treebank=follows)
+                    _Corpus(
+                        str(file), gold_edus, with_syntax=0, without_syntax=copies, treebank=follows
+                    )
                 )
         for corpus in corpora:
             yield from corpus(nlp)

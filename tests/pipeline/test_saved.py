@@ -4,6 +4,7 @@ import json
 import zipfile
 from pathlib import Path
 
+import fake_encoder
 import pytest
 import spacy
 from spacy.tokens import Doc
@@ -14,8 +15,9 @@ from spacy_discourse.formats.json import from_record
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "pipelines"
 
 
-@pytest.mark.parametrize("version", ["v1"])
-def test_a_saved_pipeline_gives_its_results(version, tmp_path):
+@pytest.mark.parametrize("version", ["v1", "v2"])
+def test_a_saved_pipeline_gives_its_results(version, tmp_path, monkeypatch):
+    fake_encoder.install(monkeypatch, tmp_path / "cache")
     zipfile.ZipFile(FIXTURES / f"{version}.zip").extractall(tmp_path)
     stored = json.loads((FIXTURES / f"{version}.json").read_text("utf-8"))
     nlp = spacy.load(tmp_path)
