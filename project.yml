@@ -20,7 +20,18 @@ vars:
   syntax: en_core_web_sm
   # The large model's encoder: a hub name, a model folder or a GGUF file.
   encoder: smollm2-135m
+  # Model-labelled documents for the large model, such as corpus/taught.
+  silver: "null"
+  # A regular expression for the names of the documents that `genres` leaves out.
+  genres: _conversation_|_court_|_fiction_|_voyage_|_whow_
   version: 0.1.0
+  # Options that several commands share. An ensemble's members are trained one by one.
+  on_gum: >-
+    --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy --paths.ud corpus/train.ud.spacy
+  one_segmenter: --components.edu_segmenter.model.members 1
+  one_parser: --components.discourse_parser.model.members 1
+  repeats: >-
+    --corpora.train.repeats.ert 4 --corpora.train.repeats.gcdt 2 --corpora.train.repeats.persian 2
 
 directories: [assets, corpus, training, metrics, packages]
 
@@ -31,7 +42,14 @@ assets:
 
 workflows:
   all: [convert, train, evaluate, package]
+  teacher: [convert, train-teacher-segmenter, train-teacher-parser, label-for-large]
   large: [convert, train-large-segmenter, train-large-parser, assemble-large]
+  genres: [convert, leave-genres-out]
+  multilingual:
+    - convert-treebanks
+    - train-multilingual-segmenter
+    - train-multilingual-parser
+    - assemble-multilingual
   distil:
     - convert
     - label
@@ -59,8 +77,7 @@ commands:
     script:
       - >-
         python -m spacy train spacy_discourse/configs/small.cfg -o training/gum/run
-        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
-        --paths.ud corpus/train.ud.spacy --components.discourse_parser.model.members 1
+        ${vars.on_gum} --components.discourse_parser.model.members 1
       - >-
         python -m spacy_discourse.training assemble corpus/dev.spacy training/gum/model-best
         training/gum/run/model-best
@@ -90,50 +107,146 @@ commands:
     deps: [training/gum/model-best, spacy_discourse/configs/gum-meta.json]
     outputs: ["packages/en_discourse_gum-${vars.version}"]
 
-  - name: train-large-segmenter
-    help: Train the large model's segmenter.
+  - name: train-teacher-segmenter
+    help: Train the teacher's segmenters, on two language models side by side.
     script:
       - >-
-        python -m spacy_discourse config large --only edu_segmenter
-        -o training/large/segmenter.cfg
+        python -m spacy_discourse config teacher --only edu_segmenter
+        -o training/teacher/segmenter.cfg
       - >-
-        python -m spacy train training/large/segmenter.cfg -o training/large/segmenter
-        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
-        --paths.ud corpus/train.ud.spacy --paths.encoder ${vars.encoder}
-        --training.max_steps 1800 --training.eval_frequency 600
+        python -m spacy train training/teacher/segmenter.cfg -o training/teacher/segmenter/0
+        --system.seed 0 ${vars.on_gum} --paths.encoder ${vars.encoder} ${vars.one_segmenter}
+        --training.max_steps 1500 --training.eval_frequency 1500
+      - >-
+        python -m spacy train training/teacher/segmenter.cfg -o training/teacher/segmenter/1
+        --system.seed 1 ${vars.on_gum} --paths.encoder ${vars.encoder} ${vars.one_segmenter}
+        --training.max_steps 1500 --training.eval_frequency 1500
+    deps:
+      - corpus/train.spacy
+      - corpus/train.ud.spacy
+      - corpus/dev.spacy
+      - spacy_discourse/configs/teacher.cfg
+    outputs: [training/teacher/segmenter]
+
+  - name: train-teacher-parser
+    help: Train the teacher's parsers.
+    script:
+      - >-
+        python -m spacy_discourse config teacher --only discourse_parser
+        -o training/teacher/parser.cfg
+      - >-
+        python -m spacy train training/teacher/parser.cfg -o training/teacher/parser/0
+        --system.seed 0 ${vars.on_gum} --paths.encoder ${vars.encoder} ${vars.one_parser}
+        --training.max_steps 2400 --training.eval_frequency 2400
+      - >-
+        python -m spacy train training/teacher/parser.cfg -o training/teacher/parser/1
+        --system.seed 1 ${vars.on_gum} --paths.encoder ${vars.encoder} ${vars.one_parser}
+        --training.max_steps 1600 --training.eval_frequency 1600
+      - >-
+        python -m spacy train training/teacher/parser.cfg -o training/teacher/parser/2
+        --system.seed 2 ${vars.on_gum} --paths.encoder ${vars.encoder} ${vars.one_parser}
+        --training.max_steps 1600 --training.eval_frequency 1600
+    deps:
+      - corpus/train.spacy
+      - corpus/train.ud.spacy
+      - corpus/dev.spacy
+      - spacy_discourse/configs/teacher.cfg
+    outputs: [training/teacher/parser]
+
+  - name: label-for-large
+    help: Have the teacher label the raw text. A stopped run resumes.
+    script:
+      - >-
+        python -m spacy_discourse.training join training/teacher/model-best
+        training/teacher/segmenter/0/model-last training/teacher/segmenter/1/model-last
+        training/teacher/parser/0/model-last training/teacher/parser/1/model-last
+        training/teacher/parser/2/model-last
+      - >-
+        python -m spacy_discourse.training label training/teacher/model-best ${vars.text}
+        corpus/taught --syntax ${vars.syntax} --limit ${vars.documents}
+
+  - name: train-large-segmenter
+    help: Train the large model's segmenters.
+    script:
+      - python -m spacy_discourse config large --only edu_segmenter -o training/large/segmenter.cfg
+      - >-
+        python -m spacy train training/large/segmenter.cfg -o training/large/segmenter/0
+        --system.seed 0 ${vars.on_gum} --paths.encoder ${vars.encoder} ${vars.one_segmenter}
+        --training.max_steps 3400 --training.eval_frequency 3400 --paths.silver ${vars.silver}
+      - >-
+        python -m spacy train training/large/segmenter.cfg -o training/large/segmenter/1
+        --system.seed 1 ${vars.on_gum} --paths.encoder ${vars.encoder} ${vars.one_segmenter}
+        --training.max_steps 3400 --training.eval_frequency 3400 --paths.silver ${vars.silver}
+      - >-
+        python -m spacy train training/large/segmenter.cfg -o training/large/segmenter/2
+        --system.seed 2 ${vars.on_gum} --paths.encoder ${vars.encoder} ${vars.one_segmenter}
+        --training.max_steps 3400 --training.eval_frequency 3400 --paths.silver ${vars.silver}
     deps:
       - corpus/train.spacy
       - corpus/train.ud.spacy
       - corpus/dev.spacy
       - spacy_discourse/configs/large.cfg
-    outputs: [training/large/segmenter/model-best]
+    outputs: [training/large/segmenter]
 
   - name: train-large-parser
-    help: Train the large model's parser.
+    help: Train the large model's parsers.
     script:
+      - python -m spacy_discourse config large --only discourse_parser -o training/large/parser.cfg
       - >-
-        python -m spacy_discourse config large --only discourse_parser
-        -o training/large/parser.cfg
+        python -m spacy train training/large/parser.cfg -o training/large/parser/1 --system.seed 1
+        ${vars.on_gum} --paths.encoder ${vars.encoder} ${vars.one_parser} --training.max_steps 4800
+        --training.eval_frequency 4800 --paths.silver ${vars.silver} --training.dropout 0.25
       - >-
-        python -m spacy train training/large/parser.cfg -o training/large/parser
-        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
-        --paths.ud corpus/train.ud.spacy --paths.encoder ${vars.encoder}
-        --corpora.dev.without_syntax 0
+        python -m spacy train training/large/parser.cfg -o training/large/parser/2 --system.seed 2
+        ${vars.on_gum} --paths.encoder ${vars.encoder} ${vars.one_parser} --training.max_steps 5600
+        --training.eval_frequency 5600 --paths.silver ${vars.silver} --training.dropout 0.25
+      - >-
+        python -m spacy train training/large/parser.cfg -o training/large/parser/3 --system.seed 3
+        ${vars.on_gum} --paths.encoder ${vars.encoder} ${vars.one_parser} --training.max_steps 5600
+        --training.eval_frequency 5600 --paths.silver ${vars.silver} --training.dropout 0.25
+        --corpora.train.silver.with_syntax 4
     deps:
       - corpus/train.spacy
       - corpus/train.ud.spacy
       - corpus/dev.spacy
       - spacy_discourse/configs/large.cfg
-    outputs: [training/large/parser/model-best]
+    outputs: [training/large/parser]
 
   - name: assemble-large
     help: Join and calibrate the large model.
     script:
       - >-
         python -m spacy_discourse.training assemble corpus/dev.spacy training/large/model-best
-        training/large/segmenter/model-best training/large/parser/model-best
-    deps: [training/large/segmenter/model-best, training/large/parser/model-best]
+        training/large/segmenter/0/model-last training/large/segmenter/1/model-last
+        training/large/segmenter/2/model-last training/large/parser/1/model-last
+        training/large/parser/2/model-last training/large/parser/3/model-last
+    deps: [training/large/segmenter, training/large/parser]
     outputs: [training/large/model-best]
+
+  - name: leave-genres-out
+    help: Train the large architecture without some genres and with them, and score it on those.
+    script:
+      - >-
+        python -m spacy train spacy_discourse/configs/large.cfg -o training/genres/without
+        ${vars.on_gum} --paths.encoder ${vars.encoder} ${vars.one_segmenter} ${vars.one_parser}
+        --training.max_steps 1400 --training.eval_frequency 1400 --paths.leave_out ${vars.genres}
+      - >-
+        python -m spacy train spacy_discourse/configs/large.cfg -o training/genres/with
+        ${vars.on_gum} --paths.encoder ${vars.encoder} ${vars.one_segmenter} ${vars.one_parser}
+        --training.max_steps 1400 --training.eval_frequency 1400
+      - >-
+        python -m spacy_discourse.training evaluate training/genres/without/model-last
+        corpus/dev.spacy --only ${vars.genres} --output metrics/without-genres.json
+        --syntax ${vars.syntax}
+      - >-
+        python -m spacy_discourse.training evaluate training/genres/with/model-last corpus/dev.spacy
+        --only ${vars.genres} --output metrics/with-genres.json --syntax ${vars.syntax}
+    deps:
+      - corpus/train.spacy
+      - corpus/train.ud.spacy
+      - corpus/dev.spacy
+      - spacy_discourse/configs/large.cfg
+    outputs: [metrics/without-genres.json, metrics/with-genres.json]
 
   - name: label
     help: Have the bundled large model label the raw text. A stopped run resumes.
@@ -150,8 +263,7 @@ commands:
         -o training/small/segmenter.cfg
       - >-
         python -m spacy train training/small/segmenter.cfg -o training/small/segmenter
-        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
-        --paths.ud corpus/train.ud.spacy --paths.silver corpus/silver
+        ${vars.on_gum} --paths.silver corpus/silver
         --training.max_steps 15000 --training.eval_frequency 2500
         --training.dropout 0.15
     deps:
@@ -170,8 +282,7 @@ commands:
         -o training/small/parser-1.cfg
       - >-
         python -m spacy train training/small/parser-1.cfg -o training/small/parser-1
-        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
-        --paths.ud corpus/train.ud.spacy --paths.silver corpus/silver
+        ${vars.on_gum} --paths.silver corpus/silver
         --corpora.dev.without_syntax 0 --components.discourse_parser.model.members 1 --system.seed 0
         --training.max_steps 10000 --training.eval_frequency 2000 --training.dropout 0.15
     deps:
@@ -190,8 +301,7 @@ commands:
         -o training/small/parser-2.cfg
       - >-
         python -m spacy train training/small/parser-2.cfg -o training/small/parser-2
-        --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
-        --paths.ud corpus/train.ud.spacy --paths.silver corpus/silver
+        ${vars.on_gum} --paths.silver corpus/silver
         --corpora.dev.without_syntax 0 --components.discourse_parser.model.members 1 --system.seed 2
         --training.max_steps 6400 --training.eval_frequency 3200 --training.dropout 0.25
     deps:
@@ -239,6 +349,72 @@ commands:
       - >-
         python -m spacy_discourse.training convert-treebanks ${vars.treebanks} corpus/treebanks
         --own ${vars.own}
+
+  - name: train-multilingual-segmenter
+    help: Train the multilingual model's segmenters.
+    script:
+      - >-
+        python -m spacy_discourse config multilingual --only edu_segmenter
+        -o training/multilingual/segmenter.cfg
+      - >-
+        python -m spacy train training/multilingual/segmenter.cfg
+        -o training/multilingual/segmenter/0 --system.seed 0 --paths.train corpus/treebanks
+        --paths.dev corpus/treebanks ${vars.one_segmenter} --training.max_steps 3000
+        --training.eval_frequency 3000
+      - >-
+        python -m spacy train training/multilingual/segmenter.cfg
+        -o training/multilingual/segmenter/1 --system.seed 1 --paths.train corpus/treebanks
+        --paths.dev corpus/treebanks ${vars.one_segmenter} --training.max_steps 4000
+        --training.eval_frequency 4000 ${vars.repeats}
+      - >-
+        python -m spacy train training/multilingual/segmenter.cfg
+        -o training/multilingual/segmenter/2 --system.seed 2 --paths.train corpus/treebanks
+        --paths.dev corpus/treebanks ${vars.one_segmenter} --training.max_steps 4000
+        --training.eval_frequency 4000 ${vars.repeats}
+    deps: [corpus/treebanks, spacy_discourse/configs/multilingual.cfg]
+    outputs: [training/multilingual/segmenter]
+
+  - name: train-multilingual-parser
+    help: Train the multilingual model's parsers.
+    script:
+      - >-
+        python -m spacy_discourse config multilingual --only discourse_parser
+        -o training/multilingual/parser.cfg
+      - >-
+        python -m spacy train training/multilingual/parser.cfg -o training/multilingual/parser/0
+        --system.seed 0 --paths.train corpus/treebanks --paths.dev corpus/treebanks
+        ${vars.one_parser} --training.max_steps 3000 --training.eval_frequency 3000
+      - >-
+        python -m spacy train training/multilingual/parser.cfg -o training/multilingual/parser/1
+        --system.seed 1 --paths.train corpus/treebanks --paths.dev corpus/treebanks
+        ${vars.one_parser} --training.max_steps 3000 --training.eval_frequency 3000
+      - >-
+        python -m spacy train training/multilingual/parser.cfg -o training/multilingual/parser/2
+        --system.seed 2 --paths.train corpus/treebanks --paths.dev corpus/treebanks
+        ${vars.one_parser} --training.max_steps 3000 --training.eval_frequency 3000
+    deps: [corpus/treebanks, spacy_discourse/configs/multilingual.cfg]
+    outputs: [training/multilingual/parser]
+
+  - name: assemble-multilingual
+    help: Join and calibrate the multilingual model.
+    script:
+      - >-
+        python -m spacy_discourse.training assemble corpus/treebanks
+        training/multilingual/model-best training/multilingual/segmenter/0/model-last
+        training/multilingual/segmenter/1/model-last training/multilingual/segmenter/2/model-last
+        training/multilingual/parser/0/model-last training/multilingual/parser/1/model-last
+        training/multilingual/parser/2/model-last
+    deps: [training/multilingual/segmenter, training/multilingual/parser]
+    outputs: [training/multilingual/model-best]
+
+  - name: bundle-multilingual
+    help: Make that the package's own multilingual weights, and score them on each test split.
+    script:
+      - python -m spacy_discourse.training bundle training/multilingual/model-best multilingual
+      - >-
+        python -m spacy_discourse.training evaluate-treebanks multilingual corpus/treebanks
+        --output metrics/multilingual.json
+    deps: [training/multilingual/model-best]
 
   - name: convert-scidtb
     help: Write the splits of SciDTB.

@@ -126,7 +126,7 @@ def test_english_is_not_warned_of(text):
     assert pipeline()(text)._.edus
 
 
-@pytest.mark.parametrize("model", ["small", "large"])
+@pytest.mark.parametrize("model", ["small", "large", "multilingual"])
 def test_the_weights_stay_within_their_budget(model):
     assert 0 < sum(file.stat().st_size for file in (FOLDER / model).iterdir()) <= 15_000_000
 

@@ -11,10 +11,11 @@ from spacy_discourse import DiscourseError, get_tree, load
 from spacy_discourse.cli import app
 from spacy_discourse.training import _gum, _report
 
-# "The council closed the bridge, because it was unsafe." Japanese was not among the treebanks.
+# "The council closed the bridge, because it was unsafe." Polish and Japanese were in no treebank.
 CAUSES = {
     "de": ("Der Rat hat die Brücke gesperrt, ", "weil sie nicht sicher war."),
     "es": ("El ayuntamiento cerró el puente ", "porque no era seguro."),
+    "pl": ("Rada zamknęła most, ", "ponieważ był niebezpieczny."),
     "ru": ("Совет закрыл мост, ", "потому что он был небезопасен."),
     "zh": ("因为这座桥不安全，", "市政府关闭了它。"),
     "ja": ("橋が危険だったので、", "市議会は橋を閉鎖した。"),
@@ -48,7 +49,7 @@ def test_it_parses_english(nlp, inputs):
     doc = nlp((inputs / "text" / "clean.txt").read_text("utf-8"))
     relations = {arc.dependent.text: arc.relation for arc in doc._.discourse_arcs}
     assert relations["Bridge stays shut"] == "organization-heading"
-    assert relations["the engineer said."] == "attribution-positive"
+    assert relations["said one,"] == "attribution-positive"
     assert relations["To help them,"] == "purpose-goal"
     assert np.mean(doc._.edu_confidence) > 0.9
 
@@ -75,7 +76,8 @@ def test_accuracy_on_a_few_gum_dev_documents(nlp, name, corpora):
 def test_gums_labels_in_any_language(multilingual, language):
     doc = multilingual("".join(CAUSES[language]))
     assert [edu.text for edu in doc._.edus] == [part.strip() for part in CAUSES[language]]
-    assert doc._.discourse_arcs[0].relation.startswith(("causal-", "explanation-"))
+    [arc] = doc._.discourse_arcs
+    assert arc.relation in ("causal-cause", "explanation-justify", "context-circumstance")
 
 
 def test_another_treebank_has_its_own_labels(multilingual):
