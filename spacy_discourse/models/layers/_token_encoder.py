@@ -112,7 +112,11 @@ def _project(tape: Tape, docs: list[Doc], words: list[np.ndarray]) -> Var:
     # A layer with a `step` gives 8-bit counts of that size, and may vary them in training.
     step = pretrained.attrs.get("step")
     arrays, _ = pretrained(docs, is_train=bool(step) and tape.is_train)
-    rows = [pretrained.ops.to_numpy(array)[kept] for array, kept in zip(arrays, words, strict=True)]
-    states = rows[0] if len(rows) == 1 else np.concatenate(rows)
+    arrays = [pretrained.ops.to_numpy(array) for array in arrays]
+    if len(docs) == 1 and not tape.is_train:  # a book's states are too large to copy
+        projected = tape.rows(tape.project(arrays[0], "project", step or 1.0), words[0])
+    else:
+        states = np.concatenate([array[kept] for array, kept in zip(arrays, words, strict=True)])
+        projected = tape.project(states, "project", step or 1.0)
     # Scaled down, so that the optimiser's steps suit a matrix with this many inputs.
-    return tape.scale(tape.project(states, "project", step or 1.0), 0.3)
+    return tape.scale(projected, 0.3)
