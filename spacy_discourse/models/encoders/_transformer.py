@@ -28,7 +28,7 @@ _training: dict[tuple[Any, ...], np.ndarray] = {}
 
 def transformer(name: str, depths: list[float], window: int, context: int) -> Model:
     """Version 1, which gives floats."""
-    settings = {"name": name, "depths": list(depths), "window": window, "context": context}
+    settings = _settings(name, depths, window, context)
     return layer("transformer", _forward_floats, _init, ["mean", "deviation"], settings)
 
 
@@ -36,11 +36,17 @@ def compact_transformer(
     name: str, depths: list[float], window: int, context: int, centre: bool
 ) -> Model:
     """Version 2, which gives 8-bit counts of the layer's `step`."""
-    settings = {"name": name, "depths": list(depths), "window": window, "context": context}
+    settings = _settings(name, depths, window, context)
     settings |= {"version": 2, "centre": centre}
     model = layer("transformer", _forward_counts, _init, ["mean", "deviation"], settings)
     model.attrs["step"] = _STEP
     return model
+
+
+def _settings(name: str, depths: list[float], window: int, context: int) -> dict[str, Any]:
+    # Older versions of spaCy read 0.47 as 0.47000000000000003, and settings are compared exactly.
+    depths = [round(depth, 12) for depth in depths]
+    return {"name": name, "depths": depths, "window": window, "context": context}
 
 
 def side_by_side(first: Model, second: Model) -> Model:
