@@ -83,7 +83,7 @@ def matrix_peak(size: int = 2048) -> float:
     matrix = np.ones((size, size), np.float32)
     with tempfile.TemporaryDirectory() as folder:
         graph = Graph(Path(folder), use_integers())
-        graph.output("y", *graph.linear(graph.input("x", [size, size]), matrix))
+        graph.output(*graph.linear(graph.input("x", [size, size]), matrix))
         graph.save()
         multiply = partial(Session(Path(folder)).run, {"x": matrix})
         return 2 * size**3 / min(cpu_seconds(multiply) for _ in range(5))

@@ -27,7 +27,7 @@ def write_causal_graph(model: GgufModel, layers: list[int], integers: bool, fold
         x = graph.op("Add", states[-1], builder.attention(states[-1], layer))
         states.append(graph.op("Add", x, builder.feed_forward(x, layer)))
     joined = graph.op("Concat", *(states[layer] for layer in layers), axis=1)
-    graph.output("states", graph.reshape(joined, -1, len(layers), model.width))
+    graph.output(graph.reshape(joined, -1, len(layers), model.width))
     graph.save()
 
 
@@ -43,6 +43,10 @@ class _Builder:
         graph, model = self.graph, self.model
         groups, size = model.key_heads, model.head_size
         weights = [self.model.weight(layer, f"attn_{name}") for name in "qkv"]
+        # Attention only mixes the values, so turning them spares turning each of its results.
+        turned = graph.turn_outputs(weights[2], size)
+        if turned is not None:
+            weights[2] = turned
         query, key, value = graph.linear(self._norm(x, layer, "attn_norm"), *weights)
         if self.model.gemma:
             query = self._norm(graph.reshape(query, -1, size), layer, "attn_q_norm")
@@ -61,19 +65,24 @@ class _Builder:
         shares = graph.op("Softmax", graph.op("Add", scores, "mask"), axis=-1)
         mixed = graph.transpose(graph.op("MatMul", shares, value), 2, 0, 1, 3)
         mixed = graph.reshape(mixed, -1, model.heads * size)
-        [output] = graph.linear(mixed, self.model.weight(layer, "attn_output"))
+        [output] = graph.linear(
+            mixed, model.weight(layer, "attn_output"), turned=turned is not None
+        )
         return self._norm(output, layer, "post_attention_norm") if self.model.gemma else output
 
     def feed_forward(self, x: str, layer: int) -> str:
         graph = self.graph
         weights = [self.model.weight(layer, name) for name in ("ffn_gate", "ffn_up")]
-        gate, up = graph.linear(self._norm(x, layer, "ffn_norm"), *weights)
+        (gate, up), scale = graph.products(self._norm(x, layer, "ffn_norm"), *weights)
+        gate = graph.scaled(gate, scale)
         gate = (
             graph.op("FastGelu", gate)
             if self.model.gemma
             else graph.op("QuickGelu", gate, alpha=1.0)
         )
-        [output] = graph.linear(graph.op("Mul", gate, up), self.model.weight(layer, "ffn_down"))
+        down = self.model.weight(layer, "ffn_down")
+        [output], later = graph.products(graph.op("Mul", gate, up), down)
+        output = graph.scaled(output, scale, later)
         return self._norm(output, layer, "post_ffw_norm") if self.model.gemma else output
 
     def _norm(self, x: str, layer: int, name: str) -> str:
@@ -85,7 +94,7 @@ class _Builder:
     def _with_earlier(self, rows: str, name: str) -> str:
         earlier = self.graph.input(name, ["earlier", self.model.key_heads * self.model.head_size])
         joined = self.graph.op("Concat", earlier, rows, axis=0)
-        self.graph.output(f"all_{name}", joined)
+        self.graph.output(joined)
         return joined
 
     def _rotate(self, x: str, positions: str, heads: int, layer: int) -> str:

@@ -19,6 +19,10 @@ _MICROSOFT = {"FastGelu", "Gelu", "MatMulIntegerToFloat", "QuickGelu", "RotaryEm
 _LARGEST_INLINE, _WEIGHTS, _ALIGNMENT = 1024, "weights.bin", 64
 
 
+def _turn(rows: np.ndarray) -> np.ndarray:
+    return (rows.reshape(-1, _BLOCK) @ _HADAMARD).reshape(rows.shape)
+
+
 class Graph:
     """A graph being written to `folder`. Its values are named by strings; arrays are constants."""
 
@@ -34,9 +38,8 @@ class Graph:
         self._inputs.append(helper.make_tensor_value_info(name, kind, shape))
         return name
 
-    def output(self, name: str, value: str) -> None:
-        self._nodes.append(helper.make_node("Identity", [value], [name]))
-        self._outputs.append(helper.make_tensor_value_info(name, TensorProto.FLOAT, None))
+    def output(self, value: str) -> None:
+        self._outputs.append(helper.make_tensor_value_info(value, TensorProto.FLOAT, None))
 
     def op(self, kind: str, *inputs: Any, **attributes: Any) -> str:
         """Add an operation with one result."""
@@ -69,26 +72,45 @@ class Graph:
     def transpose(self, x: str, *order: int) -> str:
         return self.op("Transpose", x, perm=order)
 
-    def linear(self, x: str, *matrices: np.ndarray) -> list[str]:
+    def turn_outputs(self, matrix: np.ndarray, size: int) -> np.ndarray | None:
+        """Make an (outputs, inputs) matrix give vectors of `size` that are ready for `products`,
+        with `turned`. Returns None if they need no turning, or cannot have it."""
+        if not self._integers or size % _BLOCK:
+            return None
+        return _turn(matrix.T).T
+
+    def linear(self, x: str, *matrices: np.ndarray, turned: bool = False) -> list[str]:
         """Multiply the rows of `x` by each of some (outputs, inputs) matrices."""
+        products, scale = self.products(x, *matrices, turned=turned)
+        return [self.scaled(product, scale) for product in products]
+
+    def scaled(self, x: str, *scales: str | None) -> str:
+        found = [scale for scale in scales if scale is not None]
+        return functools.reduce(lambda a, b: self.op("Mul", b, a), [*found, x])
+
+    def products(
+        self, x: str, *matrices: np.ndarray, turned: bool = False
+    ) -> tuple[list[str], str | None]:
+        """As `linear`, but each row of the results is yet to be multiplied by the scale, if any."""
         width = matrices[0].shape[1]
         if not self._integers or width % _BLOCK:
-            return [self.op("MatMul", x, matrix.T) for matrix in matrices]
-        x = self.reshape(self.op("MatMul", self.reshape(x, -1, _BLOCK), _HADAMARD), -1, width)
+            return [self.op("MatMul", x, matrix.T) for matrix in matrices], None
+        if not turned:
+            x = self.reshape(self.op("MatMul", self.reshape(x, -1, _BLOCK), _HADAMARD), -1, width)
         # Each token has a scale of its own, so that no token costs another its precision.
-        size = self.op("Max", self.op("ReduceMax", self.op("Abs", x), axes=[1]), np.float32(1e-20))
-        step, zero = np.float32(1 / 127), np.uint8(128)
-        counts = self.op(
-            "QuantizeLinear", self.op("Mul", x, self.op("Reciprocal", size)), step, zero
-        )
+        largest = self.op("ReduceMax", self.op("Abs", x), axes=[1], keepdims=0)
+        step = self.op("Max", self.op("Mul", largest, np.float32(1 / 127)), np.float32(1e-20))
+        zero = np.uint8(128)
+        zeros = self.op("Expand", zero, self.op("Shape", step))
+        counts = self.op("QuantizeLinear", x, step, zeros, axis=0)
         products = []
-        for matrix in matrices:
-            turned = (matrix.reshape(-1, _BLOCK) @ _HADAMARD).reshape(matrix.shape).T
-            steps = np.abs(turned).max(axis=0).clip(1e-20) / np.float32(_LARGEST_WEIGHT)
-            weights = np.rint(turned / steps).astype(np.int8)
-            product = self.op("MatMulIntegerToFloat", counts, weights, step, steps, zero)
-            products.append(self.op("Mul", product, size))
-        return products
+        for matrix in map(_turn, matrices):
+            steps = np.abs(matrix).max(axis=1).clip(1e-20) / np.float32(_LARGEST_WEIGHT)
+            weights = np.rint(matrix.T / steps).astype(np.int8)
+            products.append(
+                self.op("MatMulIntegerToFloat", counts, weights, np.float32(1), steps, zero)
+            )
+        return products, self.reshape(step, -1, 1)
 
     def save(self) -> None:
         graph = helper.make_graph(

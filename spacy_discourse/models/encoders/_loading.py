@@ -20,9 +20,9 @@ from ._runtime import Session, use_integers
 from ._windows import WindowModel, layers_at, read_in_windows
 
 # Raise this number when a graph changes, so that users' caches are converted again.
-_GRAPHS = "onnx-1"
-# Subwords that go through the layers at once. Fewer waste less work on masked attention.
-_ONNX_STEP, _TORCH_STEP = 96, 2048
+_GRAPHS = "onnx-2"
+# Subwords that go through the layers at once. More would waste work on masked attention.
+_ONNX_STEP, _TORCH_STEP = 192, 2048
 _FLOAT16_MAX = 6e4
 _SURROGATE = re.compile("[\ud800-\udfff]")
 

@@ -59,7 +59,7 @@ def write_mpnet_graph(
         [output] = dense(hidden, f"{name}.output.dense")
         states.append(add_and_norm(x, output, f"{name}.output"))
     joined = graph.op("Concat", *(states[layer] for layer in layers), axis=1)
-    graph.output("states", graph.reshape(joined, -1, len(layers), width))
+    graph.output(graph.reshape(joined, -1, len(layers), width))
     graph.save()
 
 

@@ -30,9 +30,10 @@ class TorchModel:
     def __init__(self, name: str, depths: Sequence[float], always_start: bool) -> None:
         self._device = "cuda" if torch.cuda.is_available() else "cpu"
         self._tokenizer, model = _load(name, _fastest_type(self._device))
-        # Of a model that also sees pictures, only the language model is needed.
-        self._model = getattr(model, "language_model", model).to(self._device).eval()
         config = model.config
+        # A decoder is not needed, and nor is the part of a model that sees pictures.
+        model = model.get_encoder() if config.is_encoder_decoder else model
+        self._model = getattr(model, "language_model", model).to(self._device).eval()
         if not hasattr(config, "num_hidden_layers"):
             config = config.get_text_config()
         self._layers = layers_at(depths, config.num_hidden_layers)

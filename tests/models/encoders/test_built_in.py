@@ -15,7 +15,7 @@ from spacy_discourse.models.encoders._loading import Encoder, open_encoder
 gguf = pytest.importorskip("gguf")
 pytest.importorskip("onnx")
 
-NAME, WIDTH, LAYERS, HEAD = "gemma3-270m", 64, 6, 32
+NAME, WIDTH, LAYERS, HEAD = "gemma3-270m", 128, 6, 64
 PIECES = ["<s>", *(f"<0x{byte:02X}>" for byte in range(256)), *"▁abc", "ab", "▁ab", "bc"]
 TEXT = "abc ab cab é " * 60  # several chunks
 

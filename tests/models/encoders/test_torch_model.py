@@ -24,6 +24,8 @@ VISION = {"hidden_size": 16, "intermediate_size": 16}
 QWEN_3_5 = {"layer_types": ["linear_attention", "full_attention", "linear_attention"]}
 QWEN_3_5 |= {f"linear_{part}_head_dim": 8 for part in ("key", "value")}
 QWEN_3_5 |= {f"linear_num_{part}_heads": 2 for part in ("key", "value")}
+BART = {"encoder_ffn_dim": 16, "decoder_ffn_dim": 16, "max_position_embeddings": 36}
+BART |= {"decoder_layers": 1, "decoder_attention_heads": 1}
 START, BOTH = {"bos_token": "<s>"}, {"cls_token": "<s>", "sep_token": "</s>"}
 # Each kind's settings, its special tokens, and whether it is causal.
 KINDS = {
@@ -48,6 +50,7 @@ KINDS = {
     "bert": (DENSE, BOTH, False),
     "xlnet": (SIZES | {"d_inner": 16, "d_head": 8}, BOTH, False),
     "deberta-v2": (DENSE, None, False),
+    "bart": (SIZES | BART, BOTH, False),
 }
 
 
@@ -103,7 +106,8 @@ def test_states_are_those_of_the_chosen_layers(folder):
     with torch.no_grad():
         batch = torch.tensor([model._before + ids + model._after])
         plain = transformers.AutoModel.from_pretrained(folder)
-        layers = plain(input_ids=batch, output_hidden_states=True).hidden_states
+        output = plain(input_ids=batch, output_hidden_states=True)
+    layers = output.get("hidden_states") or output.encoder_hidden_states
     wanted = torch.stack(layers[1:3], dim=2)[0, len(model._before) :][: len(ids)].numpy()
     assert model.forward(ids) == pytest.approx(wanted, abs=0.05 * float(abs(wanted).max()))
 
