@@ -2,7 +2,6 @@
 
 import warnings
 
-import numpy as np
 from spacy.attrs import IS_ALPHA, LOWER
 from spacy.lang.en.stop_words import STOP_WORDS
 from spacy.strings import get_string_id
@@ -13,7 +12,7 @@ from . import has_edus
 
 MAX_CHARACTERS = 10_500_000  # so that a file of 10 MiB fits
 
-_ENGLISH = np.array([get_string_id(word) for word in STOP_WORDS], dtype=np.uint64)
+_ENGLISH = {get_string_id(word) for word in STOP_WORDS}
 # Common in Spanish, Portuguese, French, Italian, German or Dutch, and rare in English.
 _FOREIGN_WORDS = """
     el la los las de del que y en un una es se por para con porque pero al su
@@ -21,7 +20,7 @@ _FOREIGN_WORDS = """
     di che non per sono è della gli der die das und ist nicht ein eine zu mit den weil wir ich sie
     het een van dat niet zijn op voor omdat ik
 """
-_FOREIGN = np.array([get_string_id(word) for word in _FOREIGN_WORDS.split()], dtype=np.uint64)
+_FOREIGN = {get_string_id(word) for word in _FOREIGN_WORDS.split()}
 _SAMPLE = 300  # tokens
 
 
@@ -68,11 +67,11 @@ def _looks_english(doc: Doc) -> bool:
     A short text says too little for that, so it must also have other languages' common words.
     """
     lower, is_alpha = doc.to_array([LOWER, IS_ALPHA]).T
-    words = lower[is_alpha == 1][:_SAMPLE]
-    english = np.isin(words, _ENGLISH).sum()
+    words = lower[is_alpha == 1][:_SAMPLE].tolist()
+    english = sum(map(_ENGLISH.__contains__, words))
     if len(words) >= 25 and english < 0.12 * len(words):
         return False
-    if np.isin(np.unique(words), _FOREIGN).sum() >= 3 + english:
+    if len(_FOREIGN.intersection(words)) >= 3 + english:
         return False
     letters = [letter for letter in doc[:30].text[:200] if letter.isalpha()]
     return len(letters) < 10 or sum(letter > "\u024f" for letter in letters) < len(letters) / 2

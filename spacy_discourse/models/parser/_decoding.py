@@ -8,6 +8,7 @@ import numpy as np
 
 from ... import decoders
 from ...annotation._teacher import TreeProbabilities
+from ...decoders._chart import likely_spans
 from ...tree import Split, Tree, debinarize, from_splits, to_splits
 from ..layers._maths import log_softmax
 from ..layers._tape import Var
@@ -137,18 +138,9 @@ class TreeDecoder:
     @cached_property
     def _joint_chart(self) -> tuple[JointChart, np.ndarray, np.ndarray]:
         """The spans that the chart decoder visits, the roots among them, and their marginals."""
-        spans, logits = [], []
-
-        def score(sequence: np.ndarray, *places: np.ndarray) -> np.ndarray:
-            start, middle, end = (place + self.starts[sequence] for place in places)
-            spans.append(np.stack([start, end], axis=1)[middle == start + 1])
-            logits.append(self._split_scores(sequence, *places))
-            return logits[-1]
-
-        decoders.chart(self.sizes, score)
-        chart = JointChart(
-            sum(self.sizes), np.vstack(spans), np.concatenate(logits), self._weigh, self.labels
-        )
+        found = likely_spans(self.sizes, self._split_scores)
+        spans = found.spans[:, 1:] + self.starts[found.spans[:, :1]]
+        chart = JointChart(sum(self.sizes), spans, found.logits, self._weigh, self.labels)
         roots = chart.number(self.starts, self.starts + self.sizes)
         return chart, roots, chart.marginals(roots)
 

@@ -25,7 +25,7 @@ class JointChart:
     """The likely spans of a batch. Numbers below `size` are EDUs, and the rest are spans."""
 
     class _Level(NamedTuple):
-        """The ways to build all the spans of one length: an entry for each."""
+        """The ways to build all the spans of one height: an entry for each."""
 
         parent: np.ndarray
         left: np.ndarray
@@ -55,11 +55,11 @@ class JointChart:
         left, right = self.number(ways.start, ways.middle), self.number(ways.middle, ways.end)
         likely = (logs > _FLOOR) | (logs == ways.reduce(np.maximum, logs))
         kept = np.flatnonzero((left >= 0) & (right >= 0) & likely)
-        length = (ways.end - ways.start)[kept]
-        order = np.argsort(length, kind="stable")
+        height = _heights(len(self.start), ways.span[kept] + self.size, left[kept], right[kept])
+        order = np.argsort(height, kind="stable")
         inside, head = np.zeros(len(self.start)), self.start.copy()
         levels = []
-        for some in np.split(kept[order], np.flatnonzero(np.diff(length[order])) + 1):
+        for some in np.split(kept[order], np.flatnonzero(np.diff(height[order])) + 1):
             parent, a, b = ways.span[some] + self.size, left[some], right[some]
             weights = weigh(ways.start[some], ways.middle[some], ways.end[some], head[a], head[b])
             below = logs[some] + inside[a] + inside[b]
@@ -108,3 +108,14 @@ class JointChart:
                     stack += reversed(children[span])
             trees.append(nodes)
         return trees
+
+
+def _heights(count: int, parent: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """For each way to build a span, how many levels that span stands above the EDUs at most."""
+    heights = np.zeros(count, np.int64)
+    parents, firsts = np.unique(parent, return_index=True)
+    while True:
+        higher = np.maximum.reduceat(np.maximum(heights[left], heights[right]), firsts) + 1
+        if np.array_equal(higher, heights[parents]):
+            return heights[parent]
+        heights[parents] = higher
