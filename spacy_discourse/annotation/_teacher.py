@@ -1,4 +1,4 @@
-"""Store a teacher's probabilities for splits, labels and arcs on a `Doc`, for its student."""
+"""Store a teacher's probabilities and hidden states on a `Doc`, for its student."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,9 @@ import numpy as np
 import srsly
 from spacy.tokens import Doc, SpanGroup
 
-_GROUP = "discourse_teacher"
+_GROUP, _STATES = "discourse_teacher", "discourse_teacher_states"
+# States have a root mean square of 1, and are stored in 8 bits.
+_STEP = np.float32(1 / 24)
 
 
 class TreeProbabilities(NamedTuple):
@@ -39,3 +41,15 @@ def get_tree_probabilities(doc: Doc) -> TreeProbabilities | None:
     if _GROUP not in doc.spans:
         return None
     return TreeProbabilities(*srsly.msgpack_loads(doc.spans[_GROUP].attrs["data"]))
+
+
+def set_token_states(doc: Doc, states: np.ndarray) -> None:
+    counts = np.rint(states / _STEP).clip(-127, 127).astype(np.int8)
+    doc.spans[_STATES] = SpanGroup(doc, name=_STATES, attrs={"data": counts.tobytes()})
+
+
+def get_token_states(doc: Doc) -> np.ndarray | None:
+    """The vector that the teacher's parser had for each token."""
+    if _STATES not in doc.spans:
+        return None
+    return np.frombuffer(doc.spans[_STATES].attrs["data"], np.int8).reshape(len(doc), -1) * _STEP

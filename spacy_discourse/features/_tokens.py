@@ -24,6 +24,9 @@ _FANCY_KEYS, _PLAIN_KEYS = np.array(
     np.uint64,
 ).T
 
+#: Each feature is some arrays, with a value for each word, that are hashed together.
+_Features = list[tuple[np.ndarray, ...]]
+
 #: The first columns of `token_features`, which name the word itself.
 WORD_COLUMNS = 2
 
@@ -38,6 +41,55 @@ def token_features(doc: Doc, syntax: bool, word_rows: int, other_rows: int) -> n
 
     Row 0 stands for a feature that is absent.
     """
+    lexical, other = _features(doc, syntax, reads_pos=True)
+    columns = [1 + _hash(i, parts, word_rows) for i, parts in enumerate(lexical)]
+    columns += [1 + word_rows + _hash(i, parts, other_rows) for i, parts in enumerate(other)]
+    return _stack(columns, len(columns) + _SYNTAX_COLUMNS * (not syntax))
+
+
+def two_table_features(
+    doc: Doc, syntax: bool, word_rows: int, other_rows: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The same features without `token.pos`, as indices into two tables.
+
+    The first table, of `lexical_rows(word_rows)`, has words, suffixes and governors. The second,
+    of `1 + other_rows`, has the rest.
+    """
+    lexical, other = _features(doc, syntax, reads_pos=False)
+    columns = [1 + _hash(i, parts, other_rows) for i, parts in enumerate(other)]
+    absent = (_SYNTAX_COLUMNS - 1) * (not syntax)
+    return _stack(_lexical_columns(lexical, word_rows), 4), _stack(columns, len(columns) + absent)
+
+
+def word_features(doc: Doc, word_rows: int) -> np.ndarray:
+    """The columns of the first table of `two_table_features` that depend on the word alone."""
+    return _stack(_lexical_columns(_features(doc, False, False)[0], word_rows), 3)
+
+
+def lexical_rows(word_rows: int) -> int:
+    return 1 + word_rows + _further_rows(word_rows)
+
+
+def _further_rows(word_rows: int) -> int:
+    return word_rows // 4 + 1
+
+
+def _lexical_columns(lexical: _Features, word_rows: int) -> list[np.ndarray]:
+    """Words have rows of their own, so that the many rare governors do not blur them."""
+    return [
+        1 + _hash(i, parts, word_rows)
+        if i < WORD_COLUMNS
+        else 1 + word_rows + _hash(i, parts, _further_rows(word_rows))
+        for i, parts in enumerate(lexical)
+    ]
+
+
+def _stack(columns: list[np.ndarray], width: int) -> np.ndarray:
+    return np.stack(columns + [np.zeros_like(columns[0])] * (width - len(columns)), axis=1)
+
+
+def _features(doc: Doc, syntax: bool, reads_pos: bool) -> tuple[_Features, _Features]:
+    """The features that have many values, and those that have few."""
     table = doc.to_array([IS_SPACE, SPACY, LOWER, PREFIX, SUFFIX, SHAPE])
     words = np.flatnonzero(table[:, 0] == 0)
     spaced = (table[:, 1] | np.append(table[1:, 0], np.uint64(1)))[words]
@@ -50,19 +102,13 @@ def token_features(doc: Doc, syntax: bool, word_rows: int, other_rows: int) -> n
     closes = np.roll(opens, -1)
     spaced = np.where(closes, np.uint64(1), spaced)
     back, ahead = _repetitions(lower)
-    lexical: list[tuple[np.ndarray, ...]] = [(lower,), (lower,), (suffix,)]
+    lexical: _Features = [(lower,), (lower,), (suffix,)]
     other = [(prefix,), (shape,), (opens, closes, spaced), (bucket(back),), (bucket(ahead),)]
-    absent = 0
     if syntax:
-        governor, more = _syntax(doc, words, lower)
+        governor, more = _syntax(doc, words, lower, reads_pos)
         lexical.append(governor)
         other += more
-    else:
-        absent = _SYNTAX_COLUMNS
-    columns = [1 + _hash(i, parts, word_rows) for i, parts in enumerate(lexical)]
-    columns += [1 + word_rows + _hash(i, parts, other_rows) for i, parts in enumerate(other)]
-    columns += [np.zeros(len(words), np.int32)] * absent
-    return np.stack(columns, axis=1)
+    return lexical, other
 
 
 def syntax_classes(doc: Doc, classes: int) -> np.ndarray:
@@ -95,9 +141,14 @@ _SYNTAX_COLUMNS = 11
 
 
 def _syntax(
-    doc: Doc, words: np.ndarray, lower: np.ndarray
-) -> tuple[tuple[np.ndarray, ...], list[tuple[np.ndarray, ...]]]:
+    doc: Doc, words: np.ndarray, lower: np.ndarray, reads_pos: bool
+) -> tuple[tuple[np.ndarray, ...], _Features]:
     tag, pos, dep = doc.to_array([TAG, POS, DEP])[words].T
+    if not reads_pos and tag.any():
+        # spaCy's English pipelines derive `pos` from the tag, by rules that are slow.
+        tags, index = np.unique(tag, return_inverse=True)
+        classes = [get_string_id(doc.vocab.strings[each][:2]) for each in tags.tolist()]
+        pos = np.array(classes, np.uint64)[index]
     heads = heads_among(doc, words)
     offset = heads - np.arange(len(words))
     opener, first = _largest_phrase(heads, np.minimum)

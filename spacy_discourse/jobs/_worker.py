@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from spacy.tokens import Doc
 
 _WITHOUT_TREES = ("edus", "tok", "conllu", "text")
+_WITH_LEMMAS = ("spacy", "conllu")
+_CACHED_LEMMAS = 30_000
 # Neither spaCy's memory zones nor the recording of warnings can be shared between threads.
 _ONE_AT_A_TIME = threading.Lock()
 _IDLE_SECONDS = 600
@@ -194,11 +196,13 @@ def _annotated(nlp: "Language", docs: list["Doc"], to: str) -> list["Doc"]:
     """Run the pipeline, without the parts whose work is done already or would not be written."""
     from ..annotation import has_edus
     from ..pipeline._assigning import EDUS, TREE, assigning
+    from ..pipeline._unread import unread_components
     from ..pipeline._unwrap import enclosed_names
 
+    unread = [] if to in _WITH_LEMMAS else unread_components(nlp)
     groups: dict[tuple[str, ...], list[int]] = {}
     for i, doc in enumerate(docs):
-        skipped = assigning(nlp, EDUS) if has_edus(doc) else []
+        skipped = unread + (assigning(nlp, EDUS) if has_edus(doc) else [])
         skipped += enclosed_names(nlp) if doc.has_annotation("DEP") else []
         skipped += assigning(nlp, TREE) if to in _WITHOUT_TREES else []
         groups.setdefault(tuple(skipped), []).append(i)
@@ -240,7 +244,7 @@ def _forgetting_words(nlp: "Language") -> Iterator[None]:
     with nlp.memory_zone():
         yield
     for _, component in nlp.pipeline:
-        if isinstance(component, Lemmatizer):
+        if isinstance(component, Lemmatizer) and len(component.cache) > _CACHED_LEMMAS:
             component.cache.clear()
 
 

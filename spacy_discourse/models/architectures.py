@@ -13,6 +13,7 @@ __all__ = [
     "build_segmenter",
     "build_side_by_side",
     "build_token_encoder",
+    "build_token_encoder_v2",
     "build_transformer",
     "build_transformer_v2",
 ]
@@ -36,6 +37,24 @@ def build_token_encoder(
     if min(width, word_rows, other_rows, *dilations) < 1:
         raise DiscourseError("a token encoder's width, rows and dilations must be 1 or more")
     return token_encoder(width, dilations, word_rows, other_rows, pretrained)
+
+
+@registry.architectures("spacy_discourse.TokenEncoder.v2")
+def build_token_encoder_v2(
+    width: int,
+    dilations: list[int],
+    word_rows: int,
+    word_width: int,
+    other_rows: int,
+    pretrained: Model | None = None,
+) -> Model:
+    """As version 1, but words have vectors of `word_width`, and `token.pos` is read only where
+    there are no tags. Two components whose encoders have the same weights run it only once."""
+    from .layers._token_encoder import token_encoder
+
+    if min(width, word_rows, word_width, other_rows, *dilations) < 1:
+        raise DiscourseError("a token encoder's widths, rows and dilations must be 1 or more")
+    return token_encoder(width, dilations, word_rows, other_rows, pretrained, word_width)
 
 
 @registry.architectures("spacy_discourse.Transformer.v1")

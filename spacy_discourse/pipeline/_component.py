@@ -4,7 +4,7 @@ import contextlib
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 import srsly
@@ -228,9 +228,14 @@ class Component(TrainablePipe):
     def _take_weights(self, pipeline: Path) -> None:
         if not (pipeline / self.name / "model").is_file():
             raise DiscourseError(f"{pipeline}: start_from needs a saved pipeline with {self.name}")
-        wanted = architecture(self.model)
+        wanted, members = architecture(self.model), self.model.layers
+        count, saved = len(members), srsly.read_msgpack(pipeline / self.name / "model")
+        # Of a larger ensemble, the first members are taken.
+        more = sum(node["name"] == members[0].name for node in cast(Any, saved)["nodes"]) - count
+        members += [members[0].copy() for _ in range(more)]
         with contextlib.suppress(ValueError):
             self.from_disk(pipeline / self.name, exclude=["vocab"])
+            del members[count:]
             if architecture(self.model) == wanted:
                 return
         raise DiscourseError(f"{pipeline}: its {self.name} has other model settings than ours")

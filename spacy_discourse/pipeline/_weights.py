@@ -45,6 +45,12 @@ def write_weights(folder: Path, factory: str, model: Model, cfg: dict[str, Any])
         {name: _round(value) for name, value in params.items()} for params in state["params"]
     ]
     folder.mkdir(parents=True, exist_ok=True)
+    if factory == "discourse_parser" and (folder / "edu_segmenter.msgpack").exists():
+        # A layer that the segmenter has too is stored as its number there.
+        others = list(map(srsly.msgpack_dumps, _stored(folder, "edu_segmenter")["params"]))
+        for i, params in enumerate(state["params"]):
+            if params and (data := srsly.msgpack_dumps(params)) in others:
+                state["params"][i] = others.index(data)
     srsly.write_msgpack(folder / f"{factory}.msgpack", state)
     meta: dict[str, Any] = {"architecture": architecture(model), "cfg": cfg}
     if (folder / f"{factory}.json").exists():
@@ -61,12 +67,19 @@ def read_meta(folder: Path, factory: str) -> Any:
 
 def read_weights(folder: Path, factory: str, model: Model) -> dict[str, Any]:
     """Load the weights into `model`, and return the component's `cfg`."""
-    state: Any = srsly.read_msgpack(folder / f"{factory}.msgpack")
+    state = _stored(folder, factory)
+    for i, params in enumerate(state["params"]):
+        if isinstance(params, int):
+            state["params"][i] = _stored(folder, "edu_segmenter")["params"][params]
     state["params"] = [
         {name: _restore(value) for name, value in params.items()} for params in state["params"]
     ]
     model.from_dict(state)
     return read_meta(folder, factory)["cfg"]
+
+
+def _stored(folder: Path, factory: str) -> Any:
+    return srsly.read_msgpack(folder / f"{factory}.msgpack")
 
 
 def _round(array: np.ndarray) -> Any:

@@ -52,6 +52,7 @@ class EduSegmenter(Component):
         super().__init__(vocab, model, name, scorer)
         self.threshold = threshold
         self.overwrite = overwrite
+        self._weight = 1.0
 
     def predict(self, docs: Iterable[Doc]) -> list[np.ndarray | None]:
         """Return each token's uncalibrated probability of starting an EDU, or None for a
@@ -100,8 +101,13 @@ class EduSegmenter(Component):
         *,
         nlp: Language | None = None,
         start_from: str | None = None,
+        weight: float = 1.0,
     ) -> None:
-        """Prepare for training, from random weights or those of the pipeline at `start_from`."""
+        """Prepare for training, from random weights or those of the pipeline at `start_from`.
+
+        weight: multiplies the loss, against those of components that share its `tok2vec`.
+        """
+        self._weight = weight
         examples = self._examples(get_examples)
         for example in examples:
             gold_bounds(example)
@@ -115,7 +121,7 @@ class EduSegmenter(Component):
         syntax = np.concatenate([_syntax_targets(example) for example in examples])
         numbers = [self._treebank_number(example.reference) for example in examples]
         targets = np.concatenate(starts), syntax, np.repeat(numbers, list(map(len, starts)))
-        return float(np.mean([boundary_loss(member, *targets) for member in members]))
+        return float(np.mean([boundary_loss(each, *targets, self._weight) for each in members]))
 
 
 def _start_targets(example: Example) -> np.ndarray:

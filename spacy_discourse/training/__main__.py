@@ -17,10 +17,13 @@ from ..loading import load, load_syntax
 from ..pipeline._component import Component
 from ..pipeline._weights import FOLDER, write_weights
 from ..text.tokenizers import blank_multilingual
-from ._gum import convert_gum
-from ._joining import join_pipelines
-from ._labelling import label_folder
+from ._fetching import fetch_text
+from ._gum import convert_gum, save
+from ._joining import add_voters, join_pipelines
+from ._labelling import label_folder, labelled_files
+from ._noise import noisy_copies
 from ._report import compare, measure, tables
+from ._texts import read_parts, without_overlap, write_texts
 from ._treebanks import TREEBANKS, convert_treebank, convert_treebanks, converted_treebanks
 from .calibration import calibrate
 
@@ -70,15 +73,50 @@ def _save(nlp: Language, output: Path) -> None:
     nlp.to_disk(output)
 
 
+@_app.command("fetch-text")
+def _fetch_text(output: Path, copies: str = "none") -> None:
+    """Fetch open English text into the folder OUTPUT, unless that exists."""
+    fetch_text(output, None if copies == "none" else Path(copies))
+
+
+@_app.command("prepare-text")
+def _prepare_text(text: Path, output: Path, treebank: list[Path]) -> None:
+    """Write a folder of text as parts of prose, without those that overlap with TREEBANK."""
+    found = read_parts(load_syntax("none"), text)
+    kept = without_overlap(found, (each for path in treebank for each in load_documents(path)))
+    write_texts(kept, output)
+    words, lost = sum(len(each.text.split()) for each in kept), len(found) - len(kept)
+    print(f"Kept {len(kept):,} parts with {words:,} words. Left out {lost:,} for their overlap.")
+
+
 @_app.command("label")
-def _label(teacher: str, text: Path, output: Path, syntax: str = "auto", limit: int = 0) -> None:
-    """Have a teacher label a folder of text. Run it again to resume."""
+def _label(
+    teacher: str,
+    text: Path,
+    output: Path,
+    syntax: str = "auto",
+    limit: int = 0,
+    also: list[str] | None = None,
+) -> None:
+    """Have a teacher label a file or folder of text. Run it again to resume.
+
+    --also names a further model, whose scores are averaged with the teacher's.
+    """
     nlp = load(teacher, syntax)
+    add_voters(nlp, [load(each, "none") for each in also or ()])
     digest = hashlib.sha256(repr(nlp.pipe_names).encode())
     for _, pipe in nlp.pipeline:
         if hasattr(pipe, "to_bytes"):
             digest.update(pipe.to_bytes(exclude=["vocab"]))
     label_folder(nlp, digest.hexdigest(), text, output, limit)
+
+
+@_app.command("add-noise")
+def _add_noise(folder: Path, share: float = 0.1, syntax: str = "auto") -> None:
+    """Add to a folder of labelled documents noisy copies of a share of them."""
+    nlp = load_syntax(syntax)
+    docs = [doc for file in labelled_files(folder) for doc in read(file, nlp=nlp)]
+    save(noisy_copies(docs, share, nlp), folder / "noisy.spacy")
 
 
 @_app.command("bundle")

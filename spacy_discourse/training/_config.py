@@ -10,6 +10,8 @@ from ..errors import DiscourseError
 from ..pipeline.bundled import CONFIGS
 
 _SYNTAX = "en_core_web_sm"
+# These serve whichever component is trained.
+_HELPERS = ("tok2vec", "imitator")
 
 
 def complete_config(name: str, only: str | None = None) -> str:
@@ -21,9 +23,8 @@ def complete_config(name: str, only: str | None = None) -> str:
     config = spacy.util.load_config_from_str(text)
     sourced = spacy.util.get_sourced_components(config)
     if only is not None:
-        _keep_only(
-            config, only, [each for each in config["nlp"]["pipeline"] if each not in sourced]
-        )
+        trained = [each for each in config["nlp"]["pipeline"] if each not in (*sourced, *_HELPERS)]
+        _keep_only(config, only, trained)
     if config["paths"].get("syntax") == _SYNTAX:
         config["paths"]["syntax"] = _installed_syntax()
 

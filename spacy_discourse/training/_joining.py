@@ -8,6 +8,7 @@ from ..errors import DiscourseError
 from ..loading import load
 from ..pipeline._component import Component
 from ..pipeline._weights import architecture
+from ._imitator import Imitator
 
 
 def join_pipelines(paths: list[Path]) -> Language:
@@ -15,7 +16,7 @@ def join_pipelines(paths: list[Path]) -> Language:
 
     Those of the same name become one ensemble.
     """
-    nlp, *others = (load(path, syntax="none") for path in paths)
+    nlp, *others = (_unshared(load(path, syntax="none")) for path in paths)
     nlp.meta.pop("performance", None)  # that of the first pipeline alone
     for other in others:
         for name, pipe in other.pipeline:
@@ -34,6 +35,32 @@ def join_pipelines(paths: list[Path]) -> Language:
             nlp.get_pipe_config(name)["model"]["members"] = len(ours.model.layers)
             if "model" in ours.cfg:
                 ours.cfg["model"] = ours.cfg["model"] | {"members": len(ours.model.layers)}
+    return nlp
+
+
+def add_voters(nlp: Language, others: list[Language]) -> None:
+    """Add the members of other pipelines, of any model settings. The result cannot be saved."""
+    for other in others:
+        for name, pipe in other.pipeline:
+            ours = nlp.get_pipe(name) if name in nlp.pipe_names else None
+            if isinstance(ours, Component) and isinstance(pipe, Component):
+                ours.ensure_weights()
+                pipe.ensure_weights()
+                if ours.cfg.get("labels") != pipe.cfg.get("labels"):
+                    raise DiscourseError(f"the teachers have different labels in {name}")
+                ours.model.layers.extend(pipe.model.layers)
+
+
+def _unshared(nlp: Language) -> Language:
+    """Give a student's components each a copy of the encoder that they shared in training."""
+    imitators = [name for name, pipe in nlp.pipeline if isinstance(pipe, Imitator)]
+    if imitators:
+        for name in imitators:
+            nlp.remove_pipe(name)
+        for name, pipe in nlp.pipeline:
+            if isinstance(pipe, Component):
+                nlp.replace_listeners("tok2vec", name, ["model.tok2vec"])
+        nlp.remove_pipe("tok2vec")
     return nlp
 
 

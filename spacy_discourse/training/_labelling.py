@@ -2,7 +2,6 @@
 
 import hashlib
 import random
-from dataclasses import replace
 from pathlib import Path
 
 from spacy.language import Language
@@ -10,21 +9,16 @@ from spacy.tokens import Doc
 from spacy.util import minibatch
 from tqdm import tqdm
 
-from ..annotation import set_token_probabilities, set_tree, to_doc
-from ..annotation._teacher import set_tree_probabilities
-from ..errors import DiscourseError
-from ..features._reading import Reading
-from ..io import load_documents
+from ..annotation import set_token_probabilities, set_tree
+from ..annotation._teacher import set_token_states, set_tree_probabilities
 from ..models.encoders._vector_cache import caching_vectors
-from ..pipeline._component import has_words
 from ..pipeline.parser import DiscourseParser
 from ..pipeline.segmenter import EduSegmenter
 from ..tree import Document
 from ._gum import save
+from ._texts import prose, read_parts
 
 _SHARD = 50  # documents
-# Long texts are cut to the size of the documents that the teacher was trained on.
-_MOST_WORDS = 1500
 
 
 def label_folder(teacher: Language, fingerprint: str, text: Path, output: Path, limit: int) -> None:
@@ -33,49 +27,28 @@ def label_folder(teacher: Language, fingerprint: str, text: Path, output: Path, 
     A shard's name is a hash of its texts and of `fingerprint`, which stands for the teacher.
     `limit` keeps that many documents, drawn at random with a fixed seed; 0 keeps all.
     """
+    documents = read_parts(teacher, text)
+    random.Random(0).shuffle(documents)
     shards = {}
-    for batch in minibatch(_sample(teacher, text, limit), _SHARD):
-        digest = hashlib.sha256("\0".join([fingerprint, *batch]).encode()).hexdigest()
+    for batch in minibatch(documents[: limit or None], _SHARD):
+        texts = "\0".join([fingerprint, *(each.text for each in batch)])
+        digest = hashlib.sha256(texts.encode()).hexdigest()
         shards[output / f"model-labelled-{digest[:16]}.spacy"] = batch
     for path, batch in tqdm(shards.items(), unit="shard"):
         if not path.exists():
             save((_label(teacher, each) for each in batch), path)
-    for stale in set(output.glob("model-labelled-*.spacy")) - shards.keys():
+    for stale in set(labelled_files(output)) - shards.keys():
         stale.unlink()
 
 
-def _sample(nlp: Language, folder: Path, limit: int) -> list[str]:
-    texts = [part for each in load_documents(folder) for part in _parts(_prose(nlp, each).text)]
-    if not texts:
-        raise DiscourseError(f"{folder}: no text to label")
-    random.Random(0).shuffle(texts)
-    return texts[: limit or None]
+def labelled_files(folder: Path) -> list[Path]:
+    return sorted(folder.glob("model-labelled-*.spacy"))
 
 
-def _prose(nlp: Language, document: Document) -> Doc:
-    """The document as the models read it: without markup, and with a blank line between blocks."""
-    doc = to_doc(replace(document, edus=None, tree=None), nlp)
-    return Reading(doc).doc if has_words(doc) else doc
-
-
-def _parts(prose: str) -> list[str]:
-    """Cut a text between paragraphs."""
-    parts: list[list[str]] = []
-    size = _MOST_WORDS
-    for paragraph in filter(str.strip, prose.split("\n\n")):
-        words = len(paragraph.split())
-        if not parts or size + words > _MOST_WORDS:
-            parts.append([])
-            size = 0
-        parts[-1].append(paragraph)
-        size += words
-    return ["\n\n".join(paragraphs) for paragraphs in parts]
-
-
-def _label(teacher: Language, text: str) -> Doc:
-    doc = _prose(teacher, Document(text))
+def _label(teacher: Language, document: Document) -> Doc:
+    doc = prose(teacher, document)
     with caching_vectors():
-        for _, pipe in teacher.pipeline:
+        for name, pipe in teacher.pipeline:
             if isinstance(pipe, EduSegmenter):
                 [probabilities] = pipe.predict([doc])
                 pipe.set_annotations([doc], [probabilities])
@@ -84,6 +57,8 @@ def _label(teacher: Language, text: str) -> Doc:
                 tree, teacher_probabilities = pipe._teach(doc)
                 set_tree(doc, tree)
                 set_tree_probabilities(doc, teacher_probabilities)
-            else:
+                set_token_states(doc, pipe.model.layers[0].layers[0].predict([doc])[0])
+            elif name != "lemmatizer":  # it is slow, and no student reads lemmas
                 doc = pipe(doc)
+    doc._.discourse_name = document.name
     return doc

@@ -7,7 +7,12 @@ from toy_treebank import toy_examples
 
 from spacy_discourse.annotation._gold import gold_tree
 from spacy_discourse.features._tokens import syntax_classes, word_positions
-from spacy_discourse.models.architectures import build_parser, build_segmenter, build_token_encoder
+from spacy_discourse.models.architectures import (
+    build_parser,
+    build_segmenter,
+    build_token_encoder,
+    build_token_encoder_v2,
+)
 from spacy_discourse.models.parser._decoding import TreeDecoder
 from spacy_discourse.models.parser._labels import LabelSet
 from spacy_discourse.models.parser._loss import teacher_loss, tree_loss, tree_targets
@@ -50,19 +55,20 @@ def check(model, loss, frozen=None):
     assert sum(abs(grad).max() > 1e-6 for grad in grads) >= len(grads) - 2
 
 
-@pytest.mark.parametrize("pretrained", [False, True])
-def test_segmenter(batch, pretrained):
+@pytest.mark.parametrize(("pretrained", "version"), [(False, 1), (True, 1), (False, 2)])
+def test_segmenter(batch, pretrained, version):
     fix_random_seed(0)
     docs, _ = batch
     frozen = build_token_encoder(6, [], 20, 20) if pretrained else None
-    model = build_segmenter(build_token_encoder(8, [1, 3], 30, 50, frozen), 6)
+    first = build_token_encoder(8, [1, 3], 30, 50, frozen)
+    model = build_segmenter(first if version == 1 else build_token_encoder_v2(8, [2], 30, 4, 50), 6)
     model.initialize(X=docs, Y=["one treebank", "another"])
     starts = np.random.random(sum(len(word_positions(doc)) for doc in docs))
     classes = np.concatenate([syntax_classes(doc, SYNTAX_CLASSES) for doc in docs])
 
     def loss():
         [scores], backprop = model.begin_update(docs)
-        value = boundary_loss(scores, starts, classes, np.arange(len(starts)) % 2)
+        value = boundary_loss(scores, starts, classes, np.arange(len(starts)) % 2, weight=3)
         backprop(None)
         return value
 

@@ -2,13 +2,14 @@
 
 import io
 
+import numpy as np
 import pytest
 import spacy
 import srsly
 from spacy.cli.package import package
 from spacy.training.initialize import init_nlp
 from spacy.training.loop import train
-from toy_treebank import PARSER, SEGMENTER, toy_document
+from toy_treebank import PARSER, SEGMENTER, toy_document, toy_examples, toy_pipeline
 from typer.testing import CliRunner
 
 import spacy_discourse
@@ -67,6 +68,31 @@ def test_pipelines_with_the_same_components_join_as_an_ensemble(work):
     assert get_tree(nlp(GOLD[0].text)) == GOLD[0].tree
 
 
+def test_training_can_start_from_the_first_members_of_an_ensemble(work):
+    step("join", work / "pair", work / "model-best", work / "model-best")
+    nlp = toy_pipeline()
+    examples = toy_examples(nlp)
+    for _, pipe in nlp.pipeline:
+        pipe.initialize(lambda: examples, start_from=str(work / "pair"))
+        assert len(pipe.model.layers) == 1
+    assert get_tree(nlp(GOLD[0].text)) == GOLD[0].tree
+
+
+def test_teachers_with_other_settings_vote_together(work):
+    other = toy_pipeline(SEGMENTER, {"model": PARSER["model"] | {"hidden_width": 8}})
+    other.initialize(lambda: toy_examples(other))
+    other.to_disk(work / "other")
+    command = ["label", work / "model-best", work / "gold", "--syntax", "none"]
+    step(*command, work / "alone")
+    step(*command, work / "together", "--also", work / "other")
+    alone, together = (spacy_discourse.read(work / name)[0] for name in ("alone", "together"))
+    assert np.ptp(get_token_probabilities(together)[1:]) < np.ptp(
+        get_token_probabilities(alone)[1:]
+    )
+    with pytest.raises(DiscourseError, match="different labels"):
+        step(*command, work / "together", "--also", "small")
+
+
 def test_it_packages_and_names_us_as_a_requirement(work):
     (work / "packages").mkdir()
     package(work / "model-best", work / "packages", name="toy", create_sdist=False)
@@ -103,9 +129,31 @@ def test_labelling_resumes_and_drops_stale_shards(work, monkeypatch):
     assert len(spacy_discourse.read(work / "silver")) == 5
 
 
-def test_a_book_is_labelled_in_parts():
-    parts = _labelling._parts("\n\n".join(["one two\nthree " * 200] * 5))
-    assert [len(part.split()) for part in parts] == [1200, 1200, 600]
+def test_a_student_learns_from_a_teacher_and_leaves_its_helpers_behind(work, syntax_name):
+    silver = work / "taught"
+    step("label", work / "model-best", work / "gold", silver, "--syntax", syntax_name)
+    step("add-noise", silver, "--share", 0.5, "--syntax", syntax_name)
+    overrides = {f"paths.{name}": str(work / "gold") for name in ("train", "dev")}
+    overrides |= {"paths.silver": str(silver), "paths.words_from": None}
+    overrides |= {"training.max_steps": 150, "training.eval_frequency": 150}
+    overrides |= {"training.optimizer.learn_rate.initial_rate": 0.03, "training.batcher.size": 100}
+    config = spacy.util.load_config(CONFIGS / "student.cfg", overrides)
+    parts = config["components"]
+    parts["tok2vec"]["model"].update(width=16, dilations=[1, 2], word_rows=100, word_width=8)
+    parts["discourse_parser"]["model"].update(width=16, depth=1, hidden_width=16)
+    parts["imitator"]["width"] = 16
+    (work / "student").mkdir()
+    train(init_nlp(config), work / "student", stdout=io.StringIO())
+    step("assemble", work / "gold", work / "distilled", work / "student" / "model-last")
+
+    nlp = spacy.load(work / "distilled")
+    assert nlp.pipe_names == ["edu_segmenter", "discourse_parser"]
+    for name, pipe in nlp.pipeline:
+        write_weights(work / "shared", name, pipe.model, pipe.cfg)
+        read_weights(work / "shared", name, pipe.model)
+    segmenter, parser = ((work / "shared" / f"{name}.msgpack").stat() for name in nlp.pipe_names)
+    assert parser.st_size < segmenter.st_size / 2  # the encoder is stored once
+    assert [get_tree(nlp(each.text)) for each in GOLD] == [each.tree for each in GOLD]
 
 
 @pytest.mark.parametrize("format", ["rs3", "rs4", "dis", "rsd", "scidtb", "jsonl", "spacy"])

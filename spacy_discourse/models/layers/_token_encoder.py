@@ -7,7 +7,13 @@ import numpy as np
 from spacy.tokens import Doc
 from thinc.api import Model
 
-from ...features._tokens import WORD_COLUMNS, token_features, word_positions
+from ...features._tokens import (
+    WORD_COLUMNS,
+    lexical_rows,
+    token_features,
+    two_table_features,
+    word_positions,
+)
 from ._layers import (
     affine_names,
     init_affine,
@@ -19,30 +25,59 @@ from ._layers import (
     spread,
 )
 from ._tape import Tape, Var, sparse_rows
+from ._twins import encode_once
 
 # Outside training, short documents go through in groups, and the others alone.
 _GROUP_TOKENS = 300
 
 
 def token_encoder(
-    width: int, dilations: list[int], word_rows: int, other_rows: int, pretrained: Model | None
+    width: int,
+    dilations: list[int],
+    word_rows: int,
+    other_rows: int,
+    pretrained: Model | None,
+    word_width: int | None = None,
 ) -> Model:
+    """`word_width` makes it version 2, whose narrow table of words has room for many more."""
     blocks = [f"conv{i}" for i in range(len(dilations))]
     params = ["embeddings", *affine_names(*blocks, *(["project"] if pretrained else []))]
     settings = {"width": width, "dilations": list(dilations), "rows": [word_rows, other_rows]}
     children = [pretrained] if pretrained else []
-    return layer("token_encoder", _forward, _init, params, settings, children, width)
+    if word_width is None:
+        return layer("token_encoder", _forward, _init, params, settings, children, width)
+    params += ["words", *affine_names("widen")]
+    settings["word_width"] = word_width
+    return layer("token_encoder", _forward_once, _init, params, settings, children, width)
+
+
+def is_version_2(model: Model) -> bool:
+    return model.name == "token_encoder" and "word_width" in model.attrs["settings"]
 
 
 def _init(model: Model, X: Any = None, Y: Any = None) -> None:
     settings = model.attrs["settings"]
     width = settings["width"]
     model.attrs["knows_syntax"] = False
-    init_table(model, "embeddings", (1 + sum(settings["rows"]), width), 0.05)
+    word_rows, other_rows = settings["rows"]
+    if is_version_2(model):
+        init_table(model, "embeddings", (1 + other_rows, width), 0.05)
+        init_table(model, "words", (lexical_rows(word_rows), settings["word_width"]), 0.03)
+        init_affine(model, "widen", settings["word_width"], width)
+    else:
+        init_table(model, "embeddings", (1 + word_rows + other_rows, width), 0.05)
     for i in range(len(settings["dilations"])):
         init_affine(model, f"conv{i}", 3 * width, width, gain=0.5)
     if model.layers:
         init_affine(model, "project", init_tok2vec(model, X), width)
+
+
+def _forward_once(model: Model, docs: list[Doc], is_train: bool) -> tuple[list, Callable]:
+    if is_train:
+        return _encode(model, docs, True)
+    # Every step of training changes this matrix, so it stands for all the weights.
+    weights = hash(np.asarray(model.get_param("widen.W")).tobytes()), model.attrs["knows_syntax"]
+    return encode_once(docs, weights, lambda some: _forward(model, some, False)[0]), lambda _: []
 
 
 def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[np.ndarray], Callable]:
@@ -90,19 +125,23 @@ def _encode(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[np.ndar
 
 def _embed(tape: Tape, docs: list[Doc]) -> Var:
     model = tape.model
+    read: Callable = two_table_features if is_version_2(model) else token_features
     rows = model.attrs["settings"]["rows"]
-    features = np.concatenate(
-        [
-            shared(token_features, doc, reads_syntax(model, doc, tape.is_train), *rows)
-            for doc in docs
-        ]
-    )
+    found = [shared(read, doc, reads_syntax(model, doc, tape.is_train), *rows) for doc in docs]
+    if not is_version_2(model):
+        return _look_up(tape, "embeddings", np.concatenate(found), WORD_COLUMNS)
+    lexical, other = map(np.concatenate, zip(*found, strict=True))
+    words = tape.affine(_look_up(tape, "words", lexical, WORD_COLUMNS), "widen")
+    return tape.add(words, _look_up(tape, "embeddings", other, 0))
+
+
+def _look_up(tape: Tape, name: str, features: np.ndarray, word_columns: int) -> Var:
     weights = (features > 0).astype(np.float32)
-    if tape.is_train and model.attrs["dropout_rate"]:
+    dropout = tape.model.attrs["dropout_rate"]
+    if tape.is_train and dropout and word_columns:
         # Hiding whole words prepares the model for the unseen words of other genres.
-        hidden = np.random.random(len(features)) < model.attrs["dropout_rate"] / 4
-        weights[hidden, :WORD_COLUMNS] = 0
-    table = tape.param("embeddings")
+        weights[np.random.random(len(features)) < dropout / 4, :word_columns] = 0
+    table = tape.param(name)
     return tape.mix(sparse_rows(features, len(table.value), weights), table)
 
 

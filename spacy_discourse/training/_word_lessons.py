@@ -1,0 +1,68 @@
+"""Teach a token encoder's word table which words a language model takes to be alike."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import spacy
+from spacy.tokens import Doc
+from thinc.api import Model
+
+from ..features._tokens import word_features
+from ..models.encoders._encoder_files import checked_file
+from ..models.encoders._gguf import GgufModel
+from ..models.encoders._subwords import gguf_tokenizer
+from ..models.layers._tape import sparse_rows
+
+_WORDS_A_STEP = 2000
+# The size of the taught vectors, which is near that of the sum of a token's other features.
+_DEVIATION = 0.15
+_FEWEST_USES = 3
+_WHOLE_WORD = re.compile("[Ġ▁]([A-Za-z]+)")
+
+
+class WordLessons:
+    """A further loss, on words drawn evenly from the model's vocabulary and from `docs`.
+
+    A common word's vector is shaped by the task. This loss places rare and unseen ones near it.
+    """
+
+    def __init__(self, encoder: Model, teacher: str, docs: Iterable[Doc]) -> None:
+        model, settings = GgufModel(checked_file(teacher)), encoder.attrs["settings"]
+        found = map(_WHOLE_WORD.fullmatch, model.tokenizer_field("tokens"))
+        # Of two spellings, the one in lower case stands for both.
+        spellings = {m[1].lower(): m[1] for m in sorted(filter(None, found), key=lambda m: m[1])}
+        words = list((_common_words(docs) | spellings).values())
+        tokenize = gguf_tokenizer(model)
+        table = model.embed(list(range(len(model.tokenizer_field("tokens")))))
+        vectors = np.stack([table[tokenize(f" {word}")[0]].mean(axis=0) for word in words])
+        self._targets = _reduced(vectors, settings["word_width"])
+        self._features = word_features(Doc(spacy.blank("en").vocab, words), settings["rows"][0])
+        self._encoder = encoder
+
+    def teach(self) -> None:
+        chosen = np.random.randint(len(self._targets), size=_WORDS_A_STEP)
+        table = np.asarray(self._encoder.get_param("words"))
+        matrix = sparse_rows(self._features[chosen], len(table))
+        gradient: Any = matrix.T @ (matrix @ table - self._targets[chosen])
+        self._encoder.inc_grad("words", gradient)
+
+
+def _common_words(docs: Iterable[Doc]) -> dict[str, str]:
+    counts: Counter[int] = Counter()
+    strings: Any = {}
+    for doc in docs:
+        counts.update(doc.to_array("LOWER").tolist())
+        strings = doc.vocab.strings
+    common = (strings[key] for key, count in counts.items() if count >= _FEWEST_USES)
+    return {word: word for word in common if word.isalpha()}
+
+
+def _reduced(vectors: np.ndarray, width: int) -> np.ndarray:
+    """The main components, each of the same variance, in rows of the same length."""
+    vectors = vectors - vectors.mean(axis=0)
+    variances, axes = np.linalg.eigh(vectors.T @ vectors)
+    reduced = vectors @ (axes[:, -width:] / np.sqrt(variances[-width:]))
+    return _DEVIATION * reduced / np.sqrt(np.square(reduced).mean(axis=1, keepdims=True))
