@@ -1,90 +1,88 @@
-"""Test the claims of Li et al., Feng and Hirst, and Morey et al. on GUM dev, with gold EDUs.
+"""Test the claims of the five methods' papers on GUM dev, with coarse labels.
 
-    python benchmarks/claims.py corpus [--only mira gcrf maxent] [--reuse training]
+    python benchmarks/claims.py corpus [--only spade hilda kernels mira gcrf maxent]
 
 `corpus` is the folder with train.spacy and dev.spacy. Prints Markdown tables. `p` is Wilcoxon's
 signed-rank test over the documents, on the last score, against the row named beside it.
 """
 
 import argparse
-from dataclasses import replace
+from copy import copy
 from pathlib import Path
 
-from spacy_discourse.annotation import edu_bounds, get_tree, to_document
+import _ablations
+from _claims import DEPENDENCY, IN_SENTENCES, PARSEVAL, Experiment, Table
+
 from spacy_discourse.errors import DiscourseError
 from spacy_discourse.features.similarity import load_wordnet
-from spacy_discourse.io import read
-from spacy_discourse.methods._base import GoldTree, Parser
+from spacy_discourse.methods._bundled import bundled_file
 from spacy_discourse.methods.gcrf._parser import GcrfParser
+from spacy_discourse.methods.hilda._parser import HildaParser
+from spacy_discourse.methods.hilda._segmenter import HildaSegmenter
+from spacy_discourse.methods.hilda._svm import Svm
 from spacy_discourse.methods.maxent._parser import MaxentParser
 from spacy_discourse.methods.mira._parser import LI_GROUPS, MiraParser
-from spacy_discourse.metrics import score
-from spacy_discourse.metrics._similarity import wilcoxon
-from spacy_discourse.tree import Document, coarsen
+from spacy_discourse.methods.spade._parser import SpadeParser
+from spacy_discourse.methods.spade._segmenter import SpadeSegmenter
 
-PARSEVAL = ("parseval.S", "parseval.N", "parseval.R", "parseval.F")
-DEPENDENCY = ("dependency.UAS", "dependency.LAS-R")
+STRUCT_C, LABEL_C = 0.002, 0.01  # the defaults of `hilda_parser`
 
 
-class Experiment:
-    def __init__(self, corpus: Path, reuse: Path | None) -> None:
-        self.reuse = reuse
-        self.train = [
-            GoldTree(doc, edu_bounds(doc), coarsen(tree))
-            for doc in read(corpus / "train.spacy")
-            if (tree := get_tree(doc)) is not None
-        ]
-        self.dev = read(corpus / "dev.spacy")
-        self.gold = [to_document(doc) for doc in self.dev]
-
-    def default(self, parser: Parser) -> Parser:
-        """Train a parser in its default config, or load it from the `methods` workflow."""
-        if self.reuse is None:
-            parser.train(self.train)
-        else:
-            pipeline = self.reuse / parser.name.removesuffix("_parser") / "model-best"
-            parser.from_bytes((pipeline / parser.name / "model.npz").read_bytes())
-        return parser
-
-    def parse(self, parser: Parser) -> list[Document]:
-        trees = [parser.parse(doc, edu_bounds(doc)) for doc in self.dev]
-        return [replace(gold, tree=tree) for gold, tree in zip(self.gold, trees, strict=True)]
+def spade(experiment: Experiment) -> None:
+    """The segmenter against the paper's baselines; the worth of dominance sets."""
+    table = Table("Segmenter", experiment.gold, IN_SENTENCES)
+    table.add("SPADE", experiment.try_segmenter(SpadeSegmenter()))
+    table.add("with the paper's N_w", experiment.try_segmenter(SpadeSegmenter(n_w="head")), "SPADE")
+    table.add("after each comma", experiment.segment(_ablations.after_commas), "SPADE")
+    table.add("after each clause", experiment.segment(_ablations.after_clauses), "SPADE")
+    table = Table("Dominance sets", experiment.gold, PARSEVAL, level="sentence")
+    table.add("without", experiment.try_parser(_ablations.SpadeWithoutDominance()))
+    table.add("with", experiment.try_parser(SpadeParser()), "without")
 
 
-class Table:
-    """Prints each row as soon as it is known."""
-
-    def __init__(
-        self, title: str, gold: list[Document], metrics: tuple[str, ...], scheme: str = "chain"
-    ) -> None:
-        self.gold, self.metrics, self.scheme = gold, metrics, scheme
-        self.by_document: dict[str, list[float]] = {}
-        header = [title, *(metric.partition(".")[2] for metric in metrics), "Against", "p"]
-        print()
-        _print_row(header)
-        _print_row(["---"] * len(header))
-
-    def add(self, name: str, parsed: list[Document], against: str = "") -> None:
-        pairs = zip(self.gold, parsed, strict=True)
-        self.by_document[name] = [self._scores([gold], [mine])[-1] for gold, mine in pairs]
-        p = wilcoxon(self.by_document[name], self.by_document[against])["p"] if against else None
-        shown = "" if p is None else "< 0.001" if p < 0.001 else f"{p:.3f}"
-        _print_row([name, *(f"{x:.1f}" for x in self._scores(self.gold, parsed)), against, shown])
-
-    def _scores(self, gold: list[Document], parsed: list[Document]) -> list[float]:
-        result = score(gold, parsed, scheme=self.scheme)
-        return [result[family][name] for family, name in (m.split(".") for m in self.metrics)]
+def hilda(experiment: Experiment) -> None:
+    """The segmenter against SPADE's and with fewer features (Table 4); dominance sets."""
+    table = Table("Segmenter", experiment.gold, IN_SENTENCES)
+    table.add("HILDA", experiment.try_segmenter(HildaSegmenter()))
+    for name, segmenter in {
+        "SPADE": SpadeSegmenter(),
+        "without the nodes": _ablations.SegmenterWithout("N_", "rule="),
+        "without word i-2": _ablations.SegmenterWithout("i-2 "),
+        "without words i-2 and i-1": _ablations.SegmenterWithout("i-2 ", "i-1 "),
+    }.items():
+        table.add(name, experiment.try_segmenter(segmenter), "HILDA")
+    table = Table("Dominance sets", experiment.gold, PARSEVAL)
+    for name, kind in (("without", _ablations.HildaWithoutDominance), ("with", HildaParser)):
+        parser = kind(Svm("linear", STRUCT_C), Svm("linear", LABEL_C))
+        table.add(name, experiment.try_parser(parser), "without" * (name == "with"))
 
 
-def _print_row(cells: list[str]) -> None:
-    print("|", " | ".join(cells), "|", flush=True)
+def kernels(experiment: Experiment) -> None:
+    """HILDA's RBF kernels against linear ones, on a quarter of the training documents."""
+    table, segmenter = Table("Seg", experiment.gold, IN_SENTENCES), HildaSegmenter()
+    table.add("linear", experiment.try_segmenter(segmenter, every=4))
+    segmenter.seg = _ablations.GridSvm(sample=6000)
+    found = experiment.try_segmenter(segmenter, every=4)
+    table.add(str(segmenter.seg), found, "linear")
+    table = Table("Label", experiment.gold, PARSEVAL)
+    parser = HildaParser(Svm("linear", STRUCT_C), Svm("linear", LABEL_C))
+    table.add("linear", experiment.try_parser(parser, every=4))
+    parser.label = _ablations.GridSvm(sample=2500)
+    found = experiment.try_parser(parser, every=4)
+    table.add(str(parser.label), found, "linear")
 
 
 def mira(experiment: Experiment) -> None:
-    """The feature groups added one by one; MST against Eisner; the perceptron against MIRA."""
-    table = Table("Groups, decoder, learner", experiment.gold, DEPENDENCY)
-    others = {2: [("mst", "mira")], 5: [("mst", "mira"), ("eisner", "perceptron")]}
-    previous = ""
+    """The feature groups added one by one; MST against Eisner; other learners against ours."""
+    table = Table("Groups, and what differs", experiment.gold, DEPENDENCY)
+    others = {
+        2: {"MST": {"decoder": "mst"}},
+        5: {
+            "MST": {"decoder": "mst"},
+            "the paper's MIRA": {"cost_augmented": False},
+            "perceptron": {"learner": "perceptron"},
+        },
+    }
     for count in range(2, len(LI_GROUPS) + 1):
         if "similarity" in LI_GROUPS[:count]:
             try:
@@ -94,18 +92,19 @@ def mira(experiment: Experiment) -> None:
                 return
         parser = MiraParser(features=LI_GROUPS[:count])
         instances = parser.extract(experiment.train)
-        against = previous
-        for parser.decoder, parser.learner in [("eisner", "mira"), *others.get(count, [])]:
-            parser.learn(instances)
-            name = f"1-{count}, {parser.decoder}, {parser.learner}"
-            table.add(name, experiment.parse(parser), against)
-            against = previous = f"1-{count}, eisner, mira"
+        parser.learn(instances)
+        table.add(f"1-{count}", experiment.parse(parser), f"1-{count - 1}" * (count > 2))
+        for name, settings in others.get(count, {}).items():
+            other = copy(parser)
+            vars(other).update(settings)
+            other.learn(instances)
+            table.add(f"1-{count}, {name}", experiment.parse(other), f"1-{count}")
 
 
 def gcrf(experiment: Experiment) -> None:
-    """Post-editing on and off, over the same bottom-up models."""
+    """Post-editing on and off, over the bundled models."""
     parser = GcrfParser()
-    experiment.default(parser)
+    parser.from_bytes(bundled_file(parser.name).read_bytes())
     table = Table("Post-editing", experiment.gold, PARSEVAL)
     for parser.post_editing, name, against in ((False, "off", ""), (True, "on", "off")):
         table.add(name, experiment.parse(parser), against)
@@ -113,27 +112,22 @@ def gcrf(experiment: Experiment) -> None:
 
 def maxent(experiment: Experiment) -> None:
     """Training on the chain scheme against the tree scheme, scored in each."""
-    on_trees = MaxentParser(scheme="tree")
-    on_trees.train(experiment.train)
-    tree, chain = experiment.parse(on_trees), experiment.parse(experiment.default(MaxentParser()))
+    tree, chain = (experiment.try_parser(MaxentParser(scheme=x)) for x in ("tree", "chain"))
     for scheme, metrics in (("chain", (*PARSEVAL, *DEPENDENCY)), ("tree", DEPENDENCY)):
-        table = Table(f"Trained on (scored as {scheme})", experiment.gold, metrics, scheme)
+        table = Table(f"Trained on (scored as {scheme})", experiment.gold, metrics, scheme=scheme)
         table.add("tree", tree)
         table.add("chain", chain, against="tree")
 
 
 def main() -> None:
-    claims = {"mira": mira, "gcrf": gcrf, "maxent": maxent}
+    claims = {claim.__name__: claim for claim in (spade, hilda, kernels, mira, gcrf, maxent)}
     options = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     options.add_argument("corpus", type=Path)
     options.add_argument("--only", nargs="+", choices=claims, default=list(claims))
-    options.add_argument(
-        "--reuse", type=Path, help="take the default gcrf and maxent from this workflow output"
-    )
     arguments = options.parse_args()
-    experiment = Experiment(arguments.corpus, arguments.reuse)
+    experiment = Experiment(arguments.corpus)
     for name in arguments.only:
         claims[name](experiment)
 

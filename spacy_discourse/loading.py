@@ -21,6 +21,7 @@ __all__ = ["load", "load_syntax"]
 
 _MULTILINGUAL = "multilingual"
 _ENGLISH = "en_core_web_"
+_INSTALL = "python -m spacy download en_core_web_sm"
 # The bundled weights were trained with `sm`, which is also the fastest.
 _SIZES = ("sm", "md", "lg", "trf")
 
@@ -33,19 +34,24 @@ def load(
 ) -> Language:
     """Return a pipeline that segments and parses text.
 
-    model: "small", "large", "multilingual", or the folder or package name of a saved pipeline.
+    model: "small", "large" or "multilingual"; a published method: "spade", "hilda", "mira", "gcrf"
+        or "maxent"; or the folder or package name of a saved pipeline. Such a folder hides a
+        method of the same name.
     syntax: as in `load_syntax`. A saved pipeline that has a dependency parser keeps its own.
         A model for any language takes no syntax for "auto", and any language's if you name it.
     decoder: replaces the discourse parser's default, such as by "eisner", "mst" or "greedy".
     treebank: whose guidelines and labels the multilingual model follows; GUM's by default.
     """
-    from .pipeline.bundled import MODELS, add_components
+    from .pipeline.bundled import METHODS, MODELS, add_components
 
     if model in MODELS:
         nlp = load_syntax(syntax, "xx" if model == _MULTILINGUAL else None)
         add_components(nlp, str(model), decoder, treebank)
+    elif model in METHODS and not _is_saved(model):
+        nlp = load_syntax(_required_english(str(model)) if syntax == "auto" else syntax)
+        add_components(nlp, str(model), decoder, treebank)
     else:
-        nlp = _load_saved(model, {"decoder": decoder, "treebank": treebank}, MODELS)
+        nlp = _load_saved(model, {"decoder": decoder, "treebank": treebank}, (*MODELS, *METHODS))
         if assigning(nlp, SYNTAX):
             if syntax not in ("auto", "none", None):
                 _warn(f"{model} has its own syntax components, so '{syntax}' is not used.")
@@ -68,8 +74,13 @@ def load_syntax(syntax: str | Path | None = "auto", lang: str | None = "en") -> 
     lang: the language that the pipeline must have. None allows any, and defaults to English.
         "xx" allows any, and defaults to a tokenizer for all languages.
     """
-    if syntax == "auto":
-        syntax = _installed_english() if lang in ("en", None) else None
+    if syntax == "auto" and lang not in ("en", None):
+        syntax = None
+    elif syntax == "auto" and (syntax := _installed_english()) is None:
+        _warn(
+            "No en_core_web_* pipeline is installed, so parsing without syntax, which is a little "
+            f"less accurate. To add it: {_INSTALL}"
+        )
     if syntax is None or syntax == "none":
         nlp = blank_multilingual() if lang == "xx" else spacy.blank(lang or "en")
     else:
@@ -110,11 +121,20 @@ def _installed_english() -> str | None:
         for name in installed:
             if name.startswith(prefix):
                 return name
-    _warn(
-        "No en_core_web_* pipeline is installed, so parsing without syntax, which is a little "
-        "less accurate. To add it: python -m spacy download en_core_web_sm"
-    )
     return None
+
+
+def _required_english(method: str) -> str:
+    if (name := _installed_english()) is None:
+        raise DiscourseError(
+            f"{method}: it needs a dependency parse, and no en_core_web_* pipeline is installed. "
+            f"To add one: {_INSTALL}. For documents that are parsed already, use the syntax 'none'."
+        )
+    return name
+
+
+def _is_saved(name: str | Path) -> bool:
+    return Path(name, "config.cfg").is_file()
 
 
 def _load(name: str | Path, advice: str, **settings: Any) -> Language:
@@ -123,7 +143,7 @@ def _load(name: str | Path, advice: str, **settings: Any) -> Language:
             f"Expected the name or folder of a pipeline, not a {type(name).__name__}. To extend a "
             "loaded pipeline, use add_pipe('edu_segmenter') and add_pipe('discourse_parser')."
         )
-    if not (Path(name, "config.cfg").is_file() or (name and spacy.util.is_package(str(name)))):
+    if not (_is_saved(name) or (name and spacy.util.is_package(str(name)))):
         raise DiscourseError(f"{name}: no installed or saved spaCy pipeline is called so. {advice}")
     try:
         return spacy.load(name, **settings)

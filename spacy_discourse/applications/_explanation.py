@@ -9,11 +9,11 @@ from ..render._escape import for_terminal
 
 
 def explanation(model: str, top: int, label: str = "") -> str:
-    """A table for each linear model in a saved pipeline, of the classes that contain `label`."""
+    """A table for each linear model in a pipeline, of the classes that contain `label`."""
     models = {} if model in MODELS else _linear_models(model)
     if not models:
         raise DiscourseError(
-            f"{model}: it has no linear model, so no weights by feature. Explain a trained hilda "
+            f"{model}: it has no linear model, so no weights by feature. Explain hilda "
             "(with a linear kernel), mira, gcrf or maxent."
         )
     heaviest = {name: linear.heaviest(top, label) for name, linear in models.items()}
@@ -26,7 +26,7 @@ def _linear_models(model: str) -> dict[str, LinearModel]:
     found = {}
     for name, component in load(model, syntax="none").pipeline:
         if isinstance(component, MethodComponent):
-            component.method.require_fitted()
+            component.ensure_weights()
             for part, linear in component.method.linear_models().items():
                 found[f"{name}: {part}"] = linear
     return found

@@ -24,14 +24,15 @@ def download(
     ] = None,
 ) -> None:
     """Put the encoder of the large or the multilingual model in your cache."""
+    from ..methods._bundled import FACTORIES
     from ..models.encoders._download import download_built_in, download_from_hub
     from ..models.encoders._encoder_files import BUILT_IN, install_advice
     from ..models.encoders._loading import missing_libraries, prepare_encoder
 
     encoder = encoder or "large"
     name = next((name for name, each in BUILT_IN.items() if encoder in (name, each.model)), None)
-    if encoder == "small":
-        say("The small model comes with the package: there is nothing to download.")
+    if encoder in ("small", *FACTORIES):
+        say(f"The {encoder} model comes with the package: there is nothing to download.")
     elif name is None:
         if source is not None:
             raise typer.BadParameter("--from is for large, multilingual and mpnet only")

@@ -7,7 +7,7 @@ import typer
 
 def explain(
     model: Annotated[
-        str, typer.Argument(metavar="MODEL", help="A trained pipeline: its folder or package name.")
+        str, typer.Argument(metavar="MODEL", help="hilda, mira, gcrf, maxent, or a saved pipeline.")
     ],
     top: Annotated[
         int, typer.Option("--top", metavar="N", min=1, help="How many weights of each model.")

@@ -41,7 +41,8 @@ Model = Annotated[
     str,
     typer.Option(
         metavar="NAME|PATH",
-        help="small, large, multilingual, or the folder or package of a saved pipeline.",
+        help="small, large, multilingual; spade, hilda, mira, gcrf, maxent; or the folder or "
+        "package of a saved pipeline.",
     ),
 ]
 Syntax = Annotated[

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 from spacy.tokens import Doc, Token
 
+from ..text._sentences import ends_sentence
 from ._phrases import Node, attachment_node, maximal_node
 from ._tokens import word_positions
 from .connectives import edu_cues
@@ -22,16 +23,23 @@ class EduFacts:
     head_token, attachment_token, dominator: see `edu_heads`. All are -1 if `syntax` is false.
     The slower columns are computed when they are first read.
 
-    With `mend_sentences`, a sentence that lacks a capital is joined to the one before it.
+    With `mend_sentences`, a sentence that lacks a capital is joined to the one before it. With
+    `spare_numbers` too, it is not if it follows a full stop and starts as "20 people" or "$5" do.
     """
 
     def __init__(
-        self, doc: Doc, bounds: np.ndarray, *, syntax: bool = True, mend_sentences: bool = False
+        self,
+        doc: Doc,
+        bounds: np.ndarray,
+        *,
+        syntax: bool = True,
+        mend_sentences: bool = False,
+        spare_numbers: bool = False,
     ) -> None:
         self.doc, self.bounds = doc, bounds
         _, self.paragraph, self.strength = edu_layout(doc, bounds)
         if mend_sentences:
-            self.strength = self._without_false_starts(self.strength.copy())
+            self.strength = self._without_false_starts(self.strength.copy(), spare_numbers)
         self.sentence = np.cumsum(self.strength > 0) - 1
         none = np.full(len(bounds), -1)
         heads = edu_heads(doc, bounds) if syntax else (none, none, none)
@@ -102,7 +110,7 @@ class EduFacts:
         )
         return [list(dict.fromkeys(names)) for names in named]
 
-    def _without_false_starts(self, strength: np.ndarray) -> np.ndarray:
+    def _without_false_starts(self, strength: np.ndarray, spare_numbers: bool) -> np.ndarray:
         """Remove the sentence starts that lack a capital, if most sentences have one.
 
         They are mostly citations and errors of the syntax model, and a parser that finishes
@@ -112,8 +120,17 @@ class EduFacts:
         first_words = (next((t.text for t in self.tokens[i] if not t.is_punct), "") for i in starts)
         is_capital = np.array([word[:1].isupper() for word in first_words])
         if is_capital.mean() > 0.5:
-            strength[starts[~is_capital & (strength[starts] == 1)]] = 0
+            for edu in starts[~is_capital & (strength[starts] == 1)].tolist():
+                strength[edu] = spare_numbers and self._opens_with_number(edu)
         return strength
+
+    def _opens_with_number(self, edu: int) -> bool:
+        """Whether a number follows a full stop here, and is no citation such as "[12]"."""
+        tokens = [token for token in self.tokens[edu] if not token.is_quote]
+        if len(tokens) < 2 or (first := tokens[0]).is_bracket:
+            return False
+        is_number = first.is_currency or any(c.isdigit() for c in first.text[:2])
+        return is_number and ends_sentence("".join(self.words[edu - 1]))
 
 
 def edge_ngrams(items: list[str], side: str, longest: int) -> list[str]:

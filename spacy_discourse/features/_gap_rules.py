@@ -33,8 +33,13 @@ class Rule(NamedTuple):
     marks: str
 
 
-def gap_rules(doc: Doc) -> Iterator[Rule]:
-    """One rule per non-space token, in order."""
+def gap_rules(doc: Doc, headed: bool = False) -> Iterator[Rule]:
+    """One rule per non-space token, in order.
+
+    The paper's N_w is the highest node that the word before the gap heads, and that has a right
+    sibling. A word that ends another word's phrase has no such node. Then N_w is the highest phrase
+    that ends at the gap; or, if `headed`, the highest that the word heads, with no N_r.
+    """
     parents, depths, passed_over = skeleton(doc)
     parent, depth, n = parents.tolist(), depths.tolist(), len(doc)
 
@@ -47,6 +52,11 @@ def gap_rules(doc: Doc) -> Iterator[Rule]:
     def word(i: int) -> Node:
         return Node(doc[i].tag_ or doc[i].pos_, doc[i].lower_)
 
+    def heads(i: int) -> int:
+        """The highest word whose phrase has `i` as its lexical head, as an auxiliary can be."""
+        is_head = parent[i] < n and phrase(parent[i]).head == doc[i].lower_
+        return parent[i] if is_head else i
+
     for before, after in pairwise([-1, *np.flatnonzero(~passed_over).tolist(), n]):
         if before < 0 or after == n:
             nodes = TOP, _NOTHING, _NOTHING
@@ -57,6 +67,8 @@ def gap_rules(doc: Doc) -> Iterator[Rule]:
                 word(left) if left == top else phrase(left),
                 word(right) if right == top else phrase(right),
             )
+            if headed and top != n and left != before and (own := heads(before)) != left:
+                nodes = phrase(parent[own]), phrase(own), _NOTHING
         between = [i for i in range(before + 1, after) if not doc[i].is_space]
         marks = [doc[i].lower_ for i in between]
         for k, token in enumerate([*between, after] if after < n else between):

@@ -22,6 +22,13 @@ _REACHES = (
     "in the next paragraph",
     "farther",
 )
+_SIDES = (
+    ["any arc", "head before"],
+    ["any arc", "head just before"],
+    ["from the root"],
+    ["any arc", "head just after"],
+    ["any arc", "head after"],
+)
 
 
 class Group(NamedTuple):
@@ -37,11 +44,10 @@ class Arcs:
     def __init__(self, facts: EduFacts, heads: np.ndarray, dependents: np.ndarray) -> None:
         self.facts = facts
         self.heads, self.dependents = heads, dependents
-        root = (heads == dependents).astype(np.int64)
-        self.is_root = Column(root, [["any arc"], ["from the root"]])
         self.direction = Column(
             np.sign(heads - dependents) + 1, [["head before"], ["from the root"], ["head after"]]
         )
+        self.side = Column(np.clip(heads - dependents, -2, 2) + 2, _SIDES)
 
     @cached_property
     def reach(self) -> Column:
@@ -80,7 +86,7 @@ class ArcFeatures:
     def __call__(self, heads: np.ndarray, dependents: np.ndarray) -> list[Column]:
         arcs = Arcs(self.facts, heads, dependents)
         # As in McDonald's parser, a feature also counts together with where the head is.
-        where = arcs.reach if position in self._groups else arcs.is_root
+        where = arcs.reach if position in self._groups else arcs.side
         also_where = Column(where.codes, [["", *names] for names in where.names])
         groups = [group(arcs) for group in self._groups]
         columns = [where] + [column for group in groups for column in group.of_arcs]
@@ -98,7 +104,7 @@ class ArcFeatures:
 def word(arcs: Arcs) -> Group:
     edus = arcs.facts.words
     of_edus = [
-        ngram_features("words", words, "first", 2) + ngram_features("words", words, "last", 1)
+        ngram_features("words", words, "first", 2) + ngram_features("words", words, "last", 2)
         for words in edus
     ]
     first, last = [words[0] for words in edus], [words[-1] for words in edus]

@@ -13,8 +13,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..tree import Tree, debinarize
+from ..tree import Attachment, Tree, debinarize
 from ._linear import FeatureIndex
+
+_NUCLEUS = " (NN)"
 
 
 @dataclass(frozen=True)
@@ -122,15 +124,29 @@ def multinuclear_relations(trees: Iterable[Tree]) -> list[str]:
     return sorted({arc.relation for arc in arcs} - mononuclear)
 
 
+def class_of(arc: Attachment, multinuclear: Sequence[str]) -> str:
+    """What to learn of an arc: its relation, marked if it joins nuclei and does not always."""
+    is_marked = arc.nuclearity == "NN" and arc.relation not in multinuclear
+    return arc.relation + _NUCLEUS * is_marked
+
+
+def relation_of(name: str) -> str:
+    return name.removesuffix(_NUCLEUS)
+
+
 def head_ordered_tree(
     heads: np.ndarray,
-    relations: Sequence[str],
+    classes: Sequence[str],
     multinuclear: Sequence[str],
     scheme: str,
     sentences: np.ndarray,
 ) -> Tree:
     """Add nuclearity and the order of attachment to labelled arcs. The root's head is -1."""
     # The first nucleus heads the others, so an EDU before its head is a satellite.
-    nuclei = [0 <= heads[edu] < edu and name in multinuclear for edu, name in enumerate(relations)]
+    nuclei = [
+        0 <= heads[edu] < edu and (name in multinuclear or name.endswith(_NUCLEUS))
+        for edu, name in enumerate(classes)
+    ]
+    relations = list(map(relation_of, classes))
     tree = Tree.from_arcs(heads.tolist(), relations, nuclei, scheme, sentences=sentences.tolist())
     return debinarize(tree) if scheme == "chain" else tree

@@ -1,8 +1,8 @@
 """The base classes of the methods, which handle fitting, edge cases, long documents and storage."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Sequence
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from spacy.tokens import Doc
@@ -10,14 +10,19 @@ from spacy.tokens import Doc
 from ..annotation import word_mask
 from ..decoders import in_windows
 from ..errors import DiscourseError
+from ..features._edu_facts import EduFacts
 from ..features._reading import Reading
 from ..features.layout import edu_layout
-from ..tree import Tree, coarsen, find_inventory
+from ..tree import Split, Tree, coarsen, find_inventory, from_splits
 from . import _storage
 from ._excerpts import Excerpts
 from ._linear import LinearModel
 
 State = dict[str, Any]
+
+# Raise it when a state or the meaning of a feature changes. A stored model keeps its own version,
+# and with it the features that it was trained on.
+VERSION = 2
 
 
 class GoldEdus(NamedTuple):
@@ -31,6 +36,26 @@ class GoldTree(NamedTuple):
     tree: Tree
 
 
+class Parse(NamedTuple):
+    """A tree, and for each EDU's arc the method's scores of its attachment and of its relation.
+
+    Higher is surer. An arc that a rule made has NaN.
+    """
+
+    tree: Tree
+    scores: np.ndarray
+
+    @classmethod
+    def of_splits(cls, n_edus: int, splits: Mapping[Split, Sequence[float]]) -> Self:
+        """From binary nodes with their two scores. Each node makes one arc."""
+        scores, heads = np.zeros((n_edus, 2)), list(range(n_edus))
+        for split in sorted(splits, key=lambda split: split.end - split.start):
+            pair = heads[split.start], heads[split.middle]
+            heads[split.start], dependent = pair[::-1] if split.nuclearity == "SN" else pair
+            scores[dependent] = splits[split]
+        return cls(from_splits(n_edus, splits), scores)
+
+
 def check_choice(setting: str, value: object, choices: Collection[str]) -> None:
     """Refuse a setting that is not one of its choices."""
     if value not in choices:
@@ -41,7 +66,8 @@ class Method(ABC):
     """A model that is fitted in one go, and stored as plain data and arrays."""
 
     name: ClassVar[str]  # that of its factory
-    version: ClassVar[int] = 1  # raise it when the state or the meaning of a feature changes
+    version: int = VERSION
+    calibration: list[float] | None = None  # without it, there is no confidence
     needs_syntax: bool = True
     is_fitted: bool = False
     reads_structure: bool = False  # of Markdown and HTML; models saved by 0.1.0 do not
@@ -54,17 +80,23 @@ class Method(ABC):
     def set_state(self, state: State) -> None:
         """Take back the result of `get_state`, in which tuples have become lists."""
 
+    @abstractmethod
+    def prune(self) -> None:
+        """Make the fitted model several times smaller, at little cost in accuracy."""
+
     def linear_models(self) -> dict[str, LinearModel]:
         """The linear models that `explain` can list, by name."""
         return {}
 
     def to_bytes(self) -> bytes:
         state = self.get_state() if self.is_fitted else None
-        return _storage.dumps(self.name, self.version, state, structure=self.reads_structure)
+        more = {"structure": self.reads_structure, "calibration": self.calibration}
+        return _storage.dumps(self.name, self.version, state, **more)
 
     def from_bytes(self, data: bytes, source: str = "The stored model") -> None:
-        header = _storage.loads(data, self.name, self.version, source)
+        header = _storage.loads(data, self.name, VERSION, source)
         state, self.reads_structure = header.get("state"), header.get("structure", False)
+        self.version, self.calibration = header["version"], header.get("calibration")
         if state is not None:
             try:
                 self.set_state(state)
@@ -72,19 +104,20 @@ class Method(ABC):
                 raise _storage.damaged(source) from error
         self.is_fitted = state is not None
 
-    def require_fitted(self) -> None:
+    def require_fitted(self, remark: str = "") -> None:
         if not self.is_fitted:
             raise DiscourseError(
-                f"'{self.name}' is untrained and has no bundled weights: run `spacy train` on the "
-                f"config that `spacy-discourse config {self.name.partition('_')[0]}` prints, or "
-                "load a trained pipeline."
+                f"'{self.name}' is untrained{remark}: run `spacy train` on the config that "
+                f"`spacy-discourse config {self.name.partition('_')[0]}` prints, or load a trained "
+                "pipeline."
             )
 
     def _require_syntax(self, doc: Doc) -> None:
         if self.needs_syntax and not doc.has_annotation("DEP"):
             raise DiscourseError(
                 f"'{self.name}' needs a dependency parse and the document has none: put it after "
-                "the tagger and parser of a pipeline such as en_core_web_sm."
+                "the tagger and parser of a pipeline such as en_core_web_sm. To install that: "
+                "python -m spacy download en_core_web_sm"
             )
 
     def _require_gold(self, usable: Sequence[GoldEdus | GoldTree], what: str) -> None:
@@ -100,28 +133,34 @@ class Method(ABC):
 class Segmenter(Method):
     """Subclasses write `fit` and `segment`; callers use `train` and `predict`."""
 
+    threshold: float = 0.5
+
     @abstractmethod
     def fit(self, gold: Sequence[GoldEdus]) -> None:
         """Learn from documents that each have an EDU or more."""
 
     @abstractmethod
     def segment(self, doc: Doc) -> np.ndarray:
-        """For each token of a document with words, whether an EDU starts there."""
+        """For each token of a document with words, the probability that an EDU starts there."""
 
     def train(self, gold: Sequence[GoldEdus]) -> None:
         usable = [item for item in gold if len(item.bounds)]
         self._require_gold(usable, "EDUs")
+        self.version, self.calibration = VERSION, None
         self.fit(usable)
         self.is_fitted = self.reads_structure = True
 
-    def predict(self, doc: Doc) -> np.ndarray:
-        """The tokens that start an EDU. Every block of text starts one."""
+    def predict(self, doc: Doc) -> tuple[np.ndarray, np.ndarray]:
+        """The tokens that start an EDU, and their probabilities. Every block of text starts one."""
         self.require_fitted()
         if not word_mask(doc).any():
-            return np.zeros(0, dtype=np.int64)
+            return np.zeros(0, dtype=np.int64), np.zeros(0)
         self._require_syntax(doc)
         reading = Reading(doc, structure=self.reads_structure)
-        return np.flatnonzero(reading.edu_starts(self.segment(reading.doc)) & word_mask(doc))
+        scores = self.segment(reading.doc)
+        starts = np.flatnonzero(reading.edu_starts(scores > self.threshold) & word_mask(doc))
+        # Only a block's start is certain.
+        return starts, reading.edu_starts(np.minimum(scores, 0.999))[starts]
 
 
 class Parser(Method):
@@ -130,6 +169,8 @@ class Parser(Method):
     `labels` is "fine" to learn the relations as they are, or "coarse" to learn their classes.
     `window` is the most EDUs that `parse` gets at once.
     """
+
+    mends_in_version_1: ClassVar[bool] = True
 
     def __init__(self, labels: str = "fine", window: int = 400) -> None:
         check_choice("labels", labels, ("fine", "coarse"))
@@ -152,12 +193,19 @@ class Parser(Method):
         """Learn from documents that each have an arc. Forests and crossing arcs occur."""
 
     @abstractmethod
-    def parse(self, doc: Doc, bounds: np.ndarray) -> Tree:
+    def parse(self, doc: Doc, bounds: np.ndarray) -> Parse:
         """A tree with one root over two EDUs or more, which cover the document."""
+
+    def facts(self, doc: Doc, bounds: np.ndarray) -> EduFacts:
+        """The facts of the EDUs, with the sentences that all methods agree on."""
+        if self.version == 1:
+            return EduFacts(doc, bounds, mend_sentences=self.mends_in_version_1)
+        return EduFacts(doc, bounds, mend_sentences=True, spare_numbers=True)
 
     def train(self, gold: Sequence[GoldTree]) -> None:
         usable = [item for item in gold if len(item.tree.roots) < len(item.tree)]
         self._require_gold(usable, "trees")
+        self.version, self.calibration = VERSION, None
         if self.labels == "coarse":
             inventory = find_inventory({arc.relation for *_, tree in usable for arc in tree if arc})
             usable = [item._replace(tree=coarsen(item.tree, inventory)) for item in usable]
@@ -166,9 +214,13 @@ class Parser(Method):
 
     def predict(self, doc: Doc, bounds: np.ndarray) -> Tree:
         """The tree over any number of EDUs."""
+        return self.predict_with_scores(doc, bounds).tree
+
+    def predict_with_scores(self, doc: Doc, bounds: np.ndarray) -> Parse:
         self.require_fitted()
+        scores = np.full((len(bounds), 2), np.nan)
         if len(bounds) < 2:
-            return Tree([None] * len(bounds))
+            return Parse(Tree([None] * len(bounds)), scores)
         self._require_syntax(doc)
         reading = Reading(doc, bounds, structure=self.reads_structure)
         doc, bounds, groups = reading.doc, reading.bounds, reading.groups(self.relations)
@@ -178,7 +230,13 @@ class Parser(Method):
         layout = edu_layout(doc, bounds)
         excerpts = Excerpts(doc, bounds, layout.paragraph)
 
-        def parse_pieces(pieces: list[tuple[int, np.ndarray]]) -> list[Tree]:
-            return [self.parse(*excerpts.of(edus)) for _, edus in pieces]
+        def parse_piece(edus: np.ndarray) -> Tree:
+            tree, found = self.parse(*excerpts.of(edus))
+            attached = [head is not None for head in tree.heads]
+            scores[edus[attached]] = found[attached]
+            return tree
 
-        return in_windows([layout.strength], parse_pieces, self.window, [groups])[0]
+        def parse_pieces(pieces: list[tuple[int, np.ndarray]]) -> list[Tree]:
+            return [parse_piece(edus) for _, edus in pieces]
+
+        return Parse(in_windows([layout.strength], parse_pieces, self.window, [groups])[0], scores)

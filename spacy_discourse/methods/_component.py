@@ -1,12 +1,14 @@
 """The spaCy components that run a published method.
 
-They are fitted in `initialize`, from all the examples at once, and ignore `nlp.update`.
+They start with the bundled weights. `initialize` fits them anew, from all the examples at once, and
+they ignore `nlp.update`.
 """
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
 from spacy.language import Language
 from spacy.pipeline import Pipe
 from spacy.tokens import Doc
@@ -16,6 +18,9 @@ from spacy.util import load_model
 from ..annotation import edu_bounds, has_edus, set_edu_starts, set_tree
 from ..annotation._checks import check_size, require_edus
 from ..errors import DiscourseError
+from ..models._calibration import calibrated
+from ..tree import Tree
+from ._bundled import bundled_file
 
 if TYPE_CHECKING:
     from ._base import Method, Parser, Segmenter
@@ -26,23 +31,40 @@ _FILE = "model.npz"
 
 
 class MethodComponent(Pipe):
-    """Wraps a method for spaCy: saves, loads and scores it."""
+    """Wraps a method for spaCy: saves, loads and scores it.
 
-    def __init__(self, name: str, method: "Method", scorer: Scorer | None) -> None:
+    `mismatch` says why the bundled weights do not suit it, if they do not.
+    """
+
+    def __init__(
+        self, name: str, method: "Method", scorer: Scorer | None, mismatch: str | None = None
+    ) -> None:
         self.name = name
         self.method = method
         self.scorer = scorer
+        self._mismatch = mismatch
 
     @property
     def reads_structure(self) -> bool:
         """Whether it recognises Markdown and layout. Models saved by release 0.1.0 do not."""
-        return self.method.reads_structure
+        return self.method.reads_structure if self.method.is_fitted else not self._mismatch
+
+    def ensure_weights(self) -> None:
+        """Load the bundled weights, unless something was initialised or loaded."""
+        self._load_bundled()
+        self.method.require_fitted(f", and the bundled weights {self._mismatch}")
+
+    def _load_bundled(self) -> None:
+        if not self.method.is_fitted and not self._mismatch:
+            file = bundled_file(self.method.name)
+            self.method.from_bytes(file.read_bytes(), str(file))
 
     def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
         # `Pipe.score` would add the component's `labels`, and the scorer has a setting so named.
         return self.scorer(examples, **kwargs) if self.scorer else {}
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        self._load_bundled()  # a later release may bundle others
         return self.method.to_bytes()
 
     def from_bytes(self, data: bytes, *, exclude: Iterable[str] = ()) -> Self:
@@ -79,16 +101,37 @@ class MethodSegmenter(MethodComponent):
     method: "Segmenter"
 
     def __init__(
-        self, name: str, method: "Segmenter", scorer: Scorer | None, overwrite: bool = False
+        self,
+        name: str,
+        method: "Segmenter",
+        scorer: Scorer | None,
+        overwrite: bool = False,
+        mismatch: str | None = None,
     ) -> None:
-        super().__init__(name, method, scorer)
+        super().__init__(name, method, scorer, mismatch)
         self.overwrite = overwrite
 
     def __call__(self, doc: Doc) -> Doc:
         if self.overwrite or not has_edus(doc):
             check_size(doc)
-            set_edu_starts(doc, self.method.predict(doc))
+            self._annotate(doc, *self._predict(doc))
         return doc
+
+    def _annotate(
+        self, doc: Doc, starts: np.ndarray, raw: np.ndarray, evidence: np.ndarray
+    ) -> None:
+        confidence = None
+        if weights := self.method.calibration:
+            confidence = np.where(raw < 1, calibrated(evidence, weights), 1).round(4).tolist()
+        set_edu_starts(doc, starts.tolist(), confidence)
+
+    def _predict(self, doc: Doc) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The tokens that start an EDU, their raw probabilities, and what the calibration reads."""
+        from ._confidence import boundary_evidence
+
+        self.ensure_weights()
+        starts, raw = self.method.predict(doc)
+        return starts, raw, boundary_evidence(doc, starts, raw)
 
     def initialize(
         self,
@@ -125,13 +168,30 @@ class MethodParser(MethodComponent):
     @property
     def labels(self) -> tuple[str, ...]:
         """The relations that the parser can give."""
+        self._load_bundled()
         return tuple(self.method.relations)
 
     def __call__(self, doc: Doc) -> Doc:
         require_edus(doc, self.name)
         check_size(doc)
-        set_tree(doc, self.method.predict(doc, edu_bounds(doc)))
+        tree, evidence = self._predict(doc)
+        confidence = None
+        if (weights := self.method.calibration) and len(tree) > 1:
+            values = zip(calibrated(evidence, weights).round(4).tolist(), tree, strict=True)
+            confidence = [value if arc else None for value, arc in values]
+        set_tree(doc, tree, confidence)
         return doc
+
+    def _predict(self, doc: Doc) -> tuple[Tree, np.ndarray]:
+        """The tree, and what the calibration reads."""
+        from ._confidence import arc_evidence
+
+        self.ensure_weights()
+        bounds = edu_bounds(doc)
+        tree, scores = self.method.predict_with_scores(doc, bounds)
+        if len(tree) < 2:
+            return tree, scores
+        return tree, arc_evidence(doc, bounds, tree, scores, self.method.relations)
 
     def initialize(
         self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None

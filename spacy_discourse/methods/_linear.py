@@ -1,7 +1,7 @@
 """Named sparse features, and linear models over them that need only numpy to run."""
 
 from array import array
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -59,12 +59,16 @@ class FeatureIndex:
 
 @dataclass
 class LinearModel:
-    """`weights` has shape (features, classes). A yes-or-no model has one class, the "yes"."""
+    """`weights` has shape (features, classes). A yes-or-no model has one class, the "yes".
+
+    In a pruned model, each weight is a multiple of `step`, and is stored in 8 bits.
+    """
 
     index: FeatureIndex
     classes: list[str]
     weights: np.ndarray
     bias: np.ndarray
+    step: float | None = None
 
     @classmethod
     def zeros(cls, index: FeatureIndex, classes: list[str]) -> Self:
@@ -104,10 +108,35 @@ class LinearModel:
         ]
 
     def get_state(self) -> dict[str, Any]:
-        state = {"classes": self.classes, "weights": self.weights, "bias": self.bias}
-        return {"features": self.index.names, **state}
+        state = {"features": self.index.names, "classes": self.classes, "bias": self.bias}
+        if self.step is None:
+            return state | {"weights": self.weights}
+        return state | {"step": self.step, "steps": np.rint(self.weights / self.step).astype("i1")}
 
     @classmethod
     def from_state(cls, state: Mapping[str, Any]) -> Self:
-        index = FeatureIndex(state["features"])
-        return cls(index, state["classes"], state["weights"], state["bias"])
+        step = state.get("step")
+        weights = state["weights"] if step is None else state["steps"] * np.float32(step)
+        return cls(FeatureIndex(state["features"]), state["classes"], weights, state["bias"], step)
+
+
+def prune(models: Sequence[LinearModel], least: float) -> None:
+    """Round the weights of models with one index, and drop the features that are left with none.
+
+    A weight goes if it is below `least` times the root mean square of its model's weights.
+    """
+    if any(model.step for model in models):
+        return
+    for model in models:
+        sizes = np.abs(model.weights)
+        if sizes.any():
+            model.step = float(sizes.max() / 127)
+            is_large = sizes >= least * np.sqrt(np.mean(sizes[sizes > 0] ** 2))
+            steps = (np.rint(model.weights / model.step) * is_large).astype(np.int8)
+            model.weights = steps * np.float32(model.step)
+    names = models[0].index.names
+    used = np.flatnonzero(np.any([model.weights.any(axis=1) for model in models], axis=0))
+    kept = sorted(used.tolist(), key=names.__getitem__)  # sorted names compress best
+    index = FeatureIndex(names[row] for row in kept)
+    for model in models:
+        model.index, model.weights = index, model.weights[kept]

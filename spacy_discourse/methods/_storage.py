@@ -35,7 +35,10 @@ def dumps(method: str, version: int, state: dict[str, Any] | None, **more: Any) 
 
 
 def loads(data: bytes, method: str, version: int, source: str) -> dict[str, Any]:
-    """Return the header, with its "state". Errors name the file as `source`."""
+    """Return the header, with its "state". `version` is the newest known one.
+
+    Errors name the file as `source`.
+    """
     try:
         with np.lib.npyio.NpzFile(io.BytesIO(data), allow_pickle=False) as archive:
             header = json.loads(
@@ -53,8 +56,6 @@ def loads(data: bytes, method: str, version: int, source: str) -> dict[str, Any]
         raise DiscourseError(
             f"{source} belongs to '{header['method']}', not '{method}': load it with that factory."
         )
-    if header["version"] < version:
-        raise DiscourseError(f"{source} is from an older '{method}': train it again.")
     return header
 
 

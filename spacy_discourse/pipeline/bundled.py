@@ -13,31 +13,47 @@ from thinc.api import Model
 
 from ..annotation._scoring import EDU_SCORER, PARSER_META, SEGMENTER_META, TREE_SCORER
 from ..errors import DiscourseError
+from ..methods._bundled import FACTORIES
 from ..models import architectures  # noqa: F401  (registers them)
 from ._weights import CONFIGS, bundled_settings
 
-__all__ = ["CONFIGS", "MODELS", "add_components"]
+__all__ = ["CONFIGS", "METHODS", "MODELS", "add_components"]
 
 #: The bundled models. `CONFIGS` is the folder of the installed training configs.
 MODELS = ("small", "large", "multilingual")
+#: The published methods, which have bundled weights too.
+METHODS = tuple(FACTORIES)
 
 
 def add_components(
     nlp: Language, model: str = "small", decoder: str | None = None, treebank: str | None = None
 ) -> None:
-    """Add `edu_segmenter` and `discourse_parser` with the weights of a bundled model.
+    """Add the segmenter and the parser of a bundled model or method, with its weights.
 
     decoder: replaces the parser's default decoder.
     treebank: whose guidelines and labels the multilingual model follows; by default GUM's.
     """
-    _check_name(model)
-    for factory in ("edu_segmenter", "discourse_parser"):
-        config = {"model": bundled_settings(model, factory), "treebank": treebank}
-        if decoder is not None and factory == "discourse_parser":
-            config["decoder"] = decoder
-        cast(Any, nlp.add_pipe(factory, config=config))._check_usable()
+    if model in METHODS:
+        _add_method(nlp, model, decoder, treebank)
+    else:
+        _check_name(model)
+        for factory in ("edu_segmenter", "discourse_parser"):
+            config = {"model": bundled_settings(model, factory), "treebank": treebank}
+            if decoder is not None and factory == "discourse_parser":
+                config["decoder"] = decoder
+            cast(Any, nlp.add_pipe(factory, config=config))._check_usable()
     # `spacy package` reads this. The weights learned from non-commercial text.
     nlp.meta["license"] = json.loads((CONFIGS / "gum-meta.json").read_text("utf-8"))["license"]
+
+
+def _add_method(nlp: Language, method: str, decoder: str | None, treebank: str | None) -> None:
+    segmenter, parser = FACTORIES[method]
+    if treebank not in (None, "gum"):
+        raise DiscourseError(f"{method}: it has no choice of treebanks. Leave the treebank out.")
+    if decoder and "decoder" not in (nlp.get_factory_meta(parser).default_config or {}):
+        raise DiscourseError(f"{method}: it has no choice of decoders. Leave the decoder out.")
+    nlp.add_pipe(segmenter)
+    nlp.add_pipe(parser, config={"decoder": decoder} if decoder else {})
 
 
 def _check_name(model: str | None) -> None:

@@ -21,12 +21,12 @@ from ..annotation._gold import gold_bounds, gold_tree, same_tokens
 from ..annotation._teacher import TreeProbabilities, get_tree_probabilities
 from ..decoders import in_windows
 from ..errors import DiscourseError, DiscourseWarning
+from ..models._calibration import calibrated, with_treebank
 from ..models.parser._decoding import ArcEvidence, TreeDecoder
 from ..models.parser._labels import Label, LabelSet
 from ..models.parser._loss import teacher_loss, tree_loss, tree_targets
 from ..models.parser._network import EduVectors, Piece, in_context, with_more_labels
 from ..tree import Tree
-from ._calibration import calibrated, with_treebank
 from ._component import Component, has_words
 
 __all__ = ["DECODERS", "DiscourseParser"]

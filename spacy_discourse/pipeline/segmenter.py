@@ -13,10 +13,10 @@ from ..annotation import get_token_probabilities, has_edus, set_edu_starts
 from ..annotation._gold import gold_bounds, same_tokens
 from ..errors import DiscourseError
 from ..features._tokens import syntax_classes, word_positions
+from ..models._calibration import calibrated, with_treebank
 from ..models.layers._maths import expit
 from ..models.segmenter._loss import boundary_loss
 from ..models.segmenter._network import SYNTAX_CLASSES, BoundaryScores
-from ._calibration import calibrated, with_treebank
 from ._component import Component, has_words
 
 __all__ = ["EduSegmenter"]

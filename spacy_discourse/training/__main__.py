@@ -14,6 +14,8 @@ from ..annotation._corpus import mark_as_corpus
 from ..errors import DiscourseError
 from ..io import load_documents, read
 from ..loading import load, load_syntax
+from ..methods._bundled import bundled_file
+from ..methods._component import MethodComponent
 from ..pipeline._component import Component
 from ..pipeline._weights import FOLDER, write_weights
 from ..text.tokenizers import blank_multilingual
@@ -50,15 +52,22 @@ def _convert_treebanks(source: Path, output: Path, own: str = "none") -> None:
 
 
 @_app.command("join")
-def _join(output: Path, models: list[Path]) -> None:
+def _join(output: Path, models: list[str]) -> None:
     """Join trained pipelines into one. Components of the same name become an ensemble."""
     _save(join_pipelines(models), output)
 
 
 @_app.command("assemble")
-def _assemble(dev: Path, output: Path, models: list[Path]) -> None:
-    """Join trained pipelines into one, and calibrate its confidence on dev documents."""
+def _assemble(dev: Path, output: Path, models: list[Path], prune: bool = False) -> None:
+    """Join trained pipelines into one, and calibrate its confidence on dev documents.
+
+    --prune first makes the published methods among its components smaller.
+    """
     nlp = join_pipelines(models)
+    for _, pipe in nlp.pipeline:
+        if prune and isinstance(pipe, MethodComponent):
+            pipe.ensure_weights()
+            pipe.method.prune()
     if any(len(pipe.treebanks) > 1 for _, pipe in nlp.pipeline if isinstance(pipe, Component)):
         found = converted_treebanks(dev, "dev")
         docs = [mark_as_corpus(doc, name) for file, name in found for doc in read(file, nlp=nlp)]
@@ -121,12 +130,14 @@ def _add_noise(folder: Path, share: float = 0.1, syntax: str = "auto") -> None:
 
 @_app.command("bundle")
 def _bundle(model: Path, name: str) -> None:
-    """Make a trained pipeline the package's own weights for the model NAME."""
+    """Make a trained pipeline the package's own weights for the model or method NAME."""
     for _, pipe in spacy.load(model).pipeline:
         if isinstance(pipe, Component):
             # All bundled models follow GUM's guidelines by default.
             cfg = pipe.cfg | {"treebanks": list(pipe.treebanks or ["gum"])}
             write_weights(FOLDER / name, pipe.factory, pipe.model, cfg)
+        elif isinstance(pipe, MethodComponent) and pipe.method.name.startswith(name):
+            bundled_file(pipe.method.name).write_bytes(pipe.to_bytes())
 
 
 @_app.command("evaluate")

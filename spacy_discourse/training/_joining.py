@@ -1,5 +1,6 @@
 """Make one pipeline of several that were trained apart."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from spacy.language import Language
@@ -11,7 +12,7 @@ from ..pipeline._weights import architecture
 from ._imitator import Imitator
 
 
-def join_pipelines(paths: list[Path]) -> Language:
+def join_pipelines(paths: Sequence[str | Path]) -> Language:
     """Load pipelines, and add the others' components to the first.
 
     Those of the same name become one ensemble.

@@ -83,14 +83,17 @@ def _compared(model: str, path: Path) -> Scores:
         nlp(_unannotated(docs[0], syntax=True, gold_edus=False))  # weights load on first use
         raw, seconds = _run(nlp, [_unannotated(doc, syntax=True, gold_edus=False) for doc in docs])
     of_raw, of_given = _headline(gold, raw), _headline(gold, given)
+    errors = _only(_confidence(gold, raw), ("boundary ECE", "arc ECE")).values()
     folder = Path(model)
     return {
         "Model": folder.name == "model-best" and folder.parent.name or model,
         "Seg": of_raw["Seg"],
+        "Seg in sentences": score(gold, raw)["segmentation_inside_sentences"]["f"],
         "Raw text: S / N / R / F": _parseval(of_raw),
         "Gold EDUs: S / N / R / F": _parseval(of_given),
         **_only(of_given, ("UAS", "LAS")),
         "Sentences: S / N / R / F": _parseval(_headline(gold, given, level="sentence")),
+        "ECE: boundaries / arcs": " / ".join(f"{x:.3f}" for x in errors if x is not None),
         "Tokens a second": f"{round(sum(map(len, docs)) / max(seconds, 1e-3), -2):,.0f}",
     }
 

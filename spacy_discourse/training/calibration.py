@@ -6,10 +6,11 @@ import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..annotation import to_document
+from ..annotation import set_edu_starts, set_tree, to_document
 from ..errors import DiscourseError
+from ..methods._component import MethodComponent, MethodParser, MethodSegmenter
 from ..metrics.calibration import arc_outcomes, boundary_outcomes
-from ..pipeline._calibration import fit_calibration
+from ..models._calibration import fit_calibration
 from ..pipeline.parser import DECODERS, DiscourseParser
 from ..pipeline.segmenter import EduSegmenter
 from ..tree import Document
@@ -21,29 +22,40 @@ _SAMPLE_DOCS = 70
 
 
 def calibrate(nlp: Language, gold: Sequence[Doc]) -> None:
-    """Calibrate the `edu_segmenter` and `discourse_parser` of `nlp`, on dev documents.
+    """Calibrate the segmenter and the parser of `nlp`, on dev documents.
 
     One fit serves every way of use, so the documents are run with their syntax and without,
     and with predicted and gold EDUs. Each decoder gets a fit of its own.
     """
-    segmenters = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, EduSegmenter)]
-    parsers = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, DiscourseParser)]
+    pipes = [pipe for _, pipe in nlp.pipeline]
+    segmenters = [pipe for pipe in pipes if isinstance(pipe, EduSegmenter | MethodSegmenter)]
+    parsers = [pipe for pipe in pipes if isinstance(pipe, DiscourseParser | MethodParser)]
     if not (segmenters or parsers) or not gold:
-        raise DiscourseError(
-            "calibration needs an edu_segmenter or discourse_parser, and documents"
-        )
-    ways = [(doc, True) for doc in gold] + [(doc, False) for doc in gold if _has_syntax(doc)]
+        raise DiscourseError("calibration needs a discourse segmenter or parser, and documents")
+    methods = [pipe for pipe in pipes if isinstance(pipe, MethodComponent)]
+    for method in methods:
+        gold = [doc if _has_syntax(doc) else method._with_syntax(doc.copy(), nlp) for doc in gold]
+    ways = [(doc, True) for doc in gold]
+    if not any(pipe.method.needs_syntax for pipe in methods):
+        ways += [(doc, False) for doc in gold if _has_syntax(doc)]
     docs = [_unannotated(doc, True, gold_edus=True) for doc in gold]
     wanted = [to_document(doc) for doc in gold]
     for segmenter in segmenters:
         raw = [_unannotated(doc, syntax, gold_edus=False) for doc, syntax in ways]
         answers = [to_document(doc) for doc, _ in ways]
-        _calibrate_segmenter(segmenter, raw, answers)
+        if isinstance(segmenter, MethodSegmenter):
+            _calibrate_method_segmenter(segmenter, raw, answers)
+        else:
+            _calibrate_segmenter(segmenter, raw, answers)
         docs += raw
         wanted += answers
     with_trees = [i for i, document in enumerate(wanted) if document.tree is not None]
+    docs, wanted = [docs[i] for i in with_trees], [wanted[i] for i in with_trees]
     for parser in parsers:
-        _calibrate_parser(parser, [docs[i] for i in with_trees], [wanted[i] for i in with_trees])
+        if isinstance(parser, MethodParser):
+            _calibrate_method_parser(parser, docs, wanted)
+        else:
+            _calibrate_parser(parser, docs, wanted)
 
 
 def _has_syntax(doc: Doc) -> bool:
@@ -85,3 +97,27 @@ def _fit_decoder(
             evidence.append(parse.evidence[[head is not None for head in parse.tree.heads]])
     _, correct = arc_outcomes(gold, [to_document(doc) for doc in docs])
     return fit_calibration(np.concatenate(evidence), correct)
+
+
+def _calibrate_method_segmenter(
+    segmenter: MethodSegmenter, docs: list[Doc], gold: list[Document]
+) -> None:
+    found = [segmenter._predict(doc) for doc in docs]
+    for doc, (starts, probabilities, _) in zip(docs, found, strict=True):
+        set_edu_starts(doc, starts.tolist(), probabilities.tolist())
+    raw, correct = boundary_outcomes(gold, [to_document(doc) for doc in docs])
+    evidence = np.vstack([rows[1:] for *_, rows in found])
+    segmenter.method.calibration = fit_calibration(evidence[raw < 1], correct[raw < 1])
+    for doc, each in zip(docs, found, strict=True):
+        segmenter._annotate(doc, *each)
+
+
+def _calibrate_method_parser(parser: MethodParser, docs: list[Doc], gold: list[Document]) -> None:
+    evidence = []
+    for doc in docs:
+        tree, rows = parser._predict(doc)
+        # Only arcs with a confidence have an outcome.
+        set_tree(doc, tree, [0.5 if arc else None for arc in tree])
+        evidence += [row for row, arc in zip(rows, tree, strict=True) if arc]
+    _, correct = arc_outcomes(gold, [to_document(doc) for doc in docs])
+    parser.method.calibration = fit_calibration(np.array(evidence), correct)

@@ -12,7 +12,7 @@ import spacy_discourse
 from spacy_discourse.annotation import _checks, to_document
 from spacy_discourse.formats import extension
 from spacy_discourse.io import load_documents
-from spacy_discourse.pipeline.bundled import MODELS
+from spacy_discourse.pipeline.bundled import METHODS, MODELS
 from spacy_discourse.pipeline.parser import DECODERS
 
 READABLE = ["rs3", "rs4", "dis", "rsd", "scidtb", "tok", "conllu", "edus", "json", "jsonl", "spacy"]
@@ -259,9 +259,9 @@ def test_the_blocks_of_a_page_reach_the_model_and_the_result(inputs):
     assert record["text_blocks"][0][0] == "heading"
 
 
-def test_help_names_only_models_that_load_has():
+def test_help_names_the_models_that_load_has():
     words = set(re.findall(r"\w+", parse("--help").stdout))
-    assert set(MODELS) <= words and not words & {"spade", "hilda", "mira", "gcrf", "maxent"}
+    assert {*MODELS, *METHODS} <= words
 
 
 def test_tokens_alone_are_segmented_within_two_points_of_conllu(corpora, tmp_path, syntax_name):

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import spacy
+from spacy.tokens import Doc
 
 from spacy_discourse.features._edu_facts import EduFacts
 
@@ -25,3 +26,21 @@ def test_the_columns_of_a_parsed_text(syntax):
     assert facts.dominator.tolist() == [-1, 0, -1]
     assert str(facts.head_node[1]) == "SBAR(because)"
     assert EduFacts(doc, bounds, syntax=False).dominator.tolist() == [-1, -1, -1]
+
+
+@pytest.mark.parametrize(
+    "second, is_sentence",
+    [
+        ("20 fell", True),
+        ("$ 5 fell", True),
+        ('" 20 fell', True),
+        ("[ 12 ]", False),
+        ("so it", False),
+    ],
+)
+def test_a_number_starts_a_sentence_and_a_citation_does_not(second, is_sentence):
+    words = ["A", ".", *second.split(), ".", "C", ".", "D", "."]
+    edges = [0, 2, len(words) - 4, len(words) - 2, len(words)]
+    doc = Doc(NLP.vocab, words, sent_starts=[i in edges for i in range(len(words))])
+    facts = EduFacts(doc, np.c_[edges[:-1], edges[1:]], mend_sentences=True, spare_numbers=True)
+    assert facts.sentence[1] == is_sentence

@@ -95,6 +95,24 @@ def test_a_long_document_is_parsed_in_windows(syntax, trained, factory):
     assert (len(tree), len(tree.roots)) == (32, 1)
 
 
+@pytest.mark.parametrize("factory", SEGMENTERS + PARSERS)
+def test_pruning_makes_a_model_smaller_and_is_saved_exactly(trained, examples, factory):
+    whole = trained(factory).get_pipe(factory).to_bytes()
+    nlp = spacy.blank("en", vocab=examples[0].predicted.vocab)
+    pipe = nlp.add_pipe(factory).from_bytes(whole)
+    pipe.method.prune()
+    copy = spacy.blank("en").add_pipe(factory).from_bytes(pipe.to_bytes())
+    assert len(copy.to_bytes()) < len(whole)
+    for example in examples[:5]:
+        doc = with_gold_edus(example) if factory in PARSERS else example.predicted
+        assert analysis(copy(doc.copy())) == analysis(pipe(doc.copy()))
+
+
+def test_there_is_no_confidence_before_calibration(syntax, trained):
+    doc = trained("mira_parser")(trained("hilda_segmenter")(syntax(TEXT)))
+    assert {*doc._.edu_confidence, *(arc.confidence for arc in doc._.discourse_arcs)} == {None}
+
+
 def test_a_segmenter_keeps_given_edus_unless_told_to_overwrite(syntax, trained):
     doc = syntax(TEXT)
     set_edus(doc, [doc[:]])
@@ -105,7 +123,8 @@ def test_a_segmenter_keeps_given_edus_unless_told_to_overwrite(syntax, trained):
 @pytest.mark.parametrize("factory", PARSERS)
 def test_a_parser_lists_its_relations_as_labels(trained, factory):
     nlp = spacy.blank("en")
-    assert nlp.add_pipe(factory).labels == ()
+    assert spacy.blank("de").add_pipe(factory).labels == ()
+    assert "causal-result" in nlp.add_pipe(factory).labels
     nlp.get_pipe(factory).from_bytes(trained(factory).get_pipe(factory).to_bytes())
     classes = [label.partition("-")[0] for label in nlp.pipe_labels[factory]]
     assert classes == ["causal", "contingency", "elaboration", "joint"]
@@ -136,7 +155,7 @@ def test_errors_say_what_to_do(syntax, trained, examples, factory):
     with pytest.raises(DiscourseError, match="needs a dependency parse.*en_core_web_sm"):
         trained(factory)(doc)
 
-    pipe = spacy.blank("en").add_pipe(factory)
+    pipe = spacy.blank("de").add_pipe(factory)
     with pytest.raises(DiscourseError, match="untrained.*spacy train"):
         pipe.from_bytes(pipe.to_bytes())(doc)
     with pytest.raises(DiscourseError, match="no gold"):

@@ -213,7 +213,9 @@ def test_mira_steps_just_far_enough_for_the_margin():
 def test_weights_are_the_average_over_all_steps(monkeypatch):
     parser, seen = MiraParser(epochs=3), []
     best_tree = parser._best_tree
-    monkeypatch.setattr(parser, "_best_tree", lambda f, w: seen.append(w.copy()) or best_tree(f, w))
+    monkeypatch.setattr(
+        parser, "_best_tree", lambda f, w, g: seen.append(w.copy()) or best_tree(f, w, g)
+    )
     instances = parser.extract(TRAIN[3:4])
     parser.learn(instances)
     averaged, parser.epochs = parser.model.weights, 4
@@ -242,3 +244,27 @@ def test_a_relation_is_multinuclear_only_if_it_always_is():
     relations = [None, "joint", "contrast", "contrast"]
     tree = Tree.from_arcs([None, 0, 1, 2], relations, [False, True, True, False])
     assert multinuclear_relations([tree]) == ["joint"]
+
+
+@pytest.mark.parametrize("kind", [MiraParser, MaxentParser])
+def test_a_class_of_both_kinds_is_multinuclear_where_it_should_be(kind):
+    def mixed(gold):
+        names = {"joint-list": "adversative-contrast", "causal-cause": "adversative-concession"}
+        arcs = [a and a._replace(relation=names.get(a.relation, a.relation)) for a in gold.tree]
+        return gold._replace(tree=Tree(arcs))
+
+    parser = kind() if kind is MiraParser else kind(attachment_C=1.0, label_C=1.0)
+    tree = trained(parser, [mixed(gold) for gold in TRAIN]).predict(UNSEEN.doc, UNSEEN.bounds)
+    assert {arc.nuclearity for arc in tree if arc and arc.relation == "adversative"} == {"NN", "NS"}
+    assert parser.relations == ["adversative", "contingency", "explanation"]
+
+
+def test_words_alone_know_an_arcs_direction_and_the_last_bigram():
+    names = trained(MiraParser(features=["word"], epochs=1)).model.index.names
+    assert "dependent first words=if & head just after" in names
+    assert "dependent last words=run !" in names
+
+
+def test_gcrf_sees_the_subtrees_of_a_sentence():
+    names = trained(GcrfParser(), TRAIN[:4]).linear_models()["M_multi_rel"].index.names
+    assert "right left subtree of the sentence=LEAF" in names

@@ -43,6 +43,14 @@ def test_the_rule_after_says_is_that_of_figure_2(bank):
     assert marks == "^"
 
 
+def test_the_papers_n_w_differs_only_where_a_word_ends_anothers_phrase(syntax):
+    doc = syntax("We sat in the park because it will rain.")
+    ours, papers = list(gap_rules(doc)), list(gap_rules(doc, headed=True))
+    assert [i for i, rule in enumerate(ours) if rule != papers[i]] == [5]
+    assert [node.head for node in ours[5][1:4]] == ["sat", "in", "because"]
+    assert [node.head for node in papers[5][1:4]] == ["in", "park", ""]
+
+
 def test_punctuation_stands_between_the_siblings(syntax):
     rules = list(gap_rules(syntax("If it rains, we stay.")))
     assert [rule.marks for rule in rules[3:5]] == ["^ ,", ", ^"]

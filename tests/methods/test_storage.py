@@ -1,12 +1,17 @@
 import io
+import json
 from pathlib import Path
 
 import numpy as np
 import pytest
 import spacy
+from spacy.tokens import Doc
 
+from spacy_discourse.annotation import to_document
 from spacy_discourse.errors import DiscourseError
+from spacy_discourse.formats.json import from_record
 from spacy_discourse.methods import _storage
+from spacy_discourse.methods._bundled import FACTORIES
 
 FIXTURES = Path(__file__).parent.parent / "fixtures" / "methods"
 
@@ -35,12 +40,11 @@ def test_pickles_are_not_read():
     ("data", "message"),
     [
         (_storage.dumps("m", 3, {}), "newer"),
-        (_storage.dumps("m", 1, {}), "older"),
         (_storage.dumps("other", 2, {}), "belongs to 'other'"),
         (_storage.dumps("m", 2, {})[:-30], "damaged"),
         (b"", "damaged"),
     ],
-    ids=["newer", "older", "other", "cut", "empty"],
+    ids=["newer", "other", "cut", "empty"],
 )
 def test_refusals_name_the_file(data, message):
     with pytest.raises(DiscourseError, match=f"^file .*{message}"):
@@ -55,3 +59,28 @@ def test_version_1_still_loads(syntax, method):
         nlp.add_pipe(factory).from_bytes((FIXTURES / f"{factory}-1.npz").read_bytes())
     (arc,) = nlp(syntax("If it rained, we stayed in."))._.discourse_arcs
     assert (arc.dependent.text, arc.relation) == ("If it rained,", "contingency-condition")
+
+
+def test_a_model_of_version_1_keeps_its_sentences_when_it_is_saved_again(syntax):
+    doc = syntax("We left. so did Ann. It rained. Dogs bark.")
+    for token in doc:
+        token.head, token.dep_ = doc[token.i - (token.i not in (0, 3, 7, 10))], "dep"
+    old, again, new = (spacy.blank("en").add_pipe("spade_parser") for _ in range(3))
+    again.from_bytes(old.from_bytes((FIXTURES / "spade_parser-1.npz").read_bytes()).to_bytes())
+    bounds = np.array([(0, 3), (3, 7), (7, 10), (10, 13)])
+    assert again.method.facts(doc, bounds).sentence.tolist() == [0, 1, 2, 3]
+    assert new.method.facts(doc, bounds).sentence.tolist() == [0, 0, 1, 2]
+
+
+@pytest.mark.parametrize("method", FACTORIES)
+def test_version_2_gives_its_results(method):
+    """The fixtures were trained on the toy treebank, pruned and calibrated."""
+    stored = json.loads((FIXTURES / "version-2.json").read_text("utf-8"))
+    nlp = spacy.blank("en")
+    for factory in FACTORIES[method]:
+        nlp.add_pipe(factory).from_bytes((FIXTURES / f"{factory}-2.npz").read_bytes())
+    found = to_document(nlp(Doc(nlp.vocab).from_json(stored["parsed"])))
+    wanted = from_record(stored[method])
+    assert (found.edus, found.tree) == (wanted.edus, wanted.tree)
+    for name in ("boundary_confidence", "arc_confidence"):
+        assert found.meta[name] == pytest.approx(wanted.meta[name], abs=2e-3)

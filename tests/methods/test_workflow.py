@@ -104,11 +104,12 @@ def test_explain_one_class(models):
 
 
 def test_explain_refuses_what_is_not_linear(folder, syntax):
-    nlp = spacy.blank("en")
+    nlp = spacy.blank("de")
     nlp.add_pipe("spade_segmenter")
     nlp.to_disk(folder / "untrained")
     for model, message in [
         ("small", "no linear model"),
+        ("spade", "no linear model"),
         (folder / "untrained", "untrained"),
         (folder / "missing", "no installed or saved"),
     ]:

@@ -39,6 +39,15 @@ def test_the_same_spans_can_share_no_arc_as_in_example_2():
     assert result["dependency"]["OUAS"] == 0
 
 
+def test_proposition_2_fails_on_three_edus():
+    edus = "a|b|c"
+    through_b = sketch(edus, [None, (0, "r"), (1, "r")])
+    through_c = sketch(edus, [None, (2, "r"), (0, "r")])
+    result = score([through_b], [through_c])
+    assert result["parseval"]["S+H"] == 50
+    assert result["dependency"]["UAS"] == result["dependency"]["OUAS"] == 0
+
+
 def test_marcus_encoding_rewards_a_tree_that_gets_no_decision_right():
     left = sketch(EDUS, [None, (0, "x", 1), (0, "x", 2), (0, "x", 3)])
     right = sketch(EDUS, [None, (0, "y"), (1, "y"), (2, "y")])

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from spacy.language import Language
 
 from ...annotation._scoring import PARSER_META, TREE_SCORER
+from .._bundled import mismatch
 from .._component import MethodParser
 
 
@@ -36,4 +37,12 @@ def make_gcrf_parser(
     from ._parser import GcrfParser
 
     method = GcrfParser(labels, post_editing, structure_l2, relation_l2, iterations, window)
-    return MethodParser(name, method, scorer)
+    unsuited = mismatch(
+        nlp,
+        "gcrf_parser",
+        labels=labels,
+        structure_l2=structure_l2,
+        relation_l2=relation_l2,
+        iterations=iterations,
+    )
+    return MethodParser(name, method, scorer, unsuited)

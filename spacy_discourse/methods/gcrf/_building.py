@@ -13,6 +13,7 @@ class Unit:
 
     `label` is a nuclearity and a relation, as "NS elaboration". The bottom-level constituents
     have no children: EDUs in a sentence, and sentences, which keep their root's label, in a text.
+    A sentence also keeps the labels of its two subtrees, as `below`.
     """
 
     start: int
@@ -20,6 +21,11 @@ class Unit:
     head: int
     label: str = LEAF
     children: "tuple[Unit, Unit] | None" = None
+    below: tuple[str, ...] = ()
+
+    @property
+    def subtree_labels(self) -> tuple[str, ...]:
+        return (self.children[0].label, self.children[1].label) if self.children else self.below
 
 
 Chain = tuple[Unit, ...]

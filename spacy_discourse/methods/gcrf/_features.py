@@ -7,8 +7,7 @@ are the same vectors seen from the neighbouring nodes of a chain, so they are pa
 from collections.abc import Callable
 from itertools import accumulate
 
-import numpy as np
-from spacy.tokens import Doc, Token
+from spacy.tokens import Token
 
 from ...features._buckets import bucket_name
 from ...features._edu_facts import EduFacts, ngram_features
@@ -21,8 +20,8 @@ _DEEPEST = 32  # levels of syntax that are climbed in search of a common ancesto
 class EduFeatures:
     """The features of each single EDU, computed once for all the pairs that it is part of."""
 
-    def __init__(self, doc: Doc, bounds: np.ndarray) -> None:
-        self.facts = facts = EduFacts(doc, bounds, mend_sentences=True)
+    def __init__(self, facts: EduFacts) -> None:
+        self.facts = facts
         self.sentence, self.paragraph = facts.sentence.tolist(), facts.paragraph.tolist()
         self.dominator = facts.dominator.tolist()
         self.words_before = [0, *accumulate(map(len, facts.words))]
@@ -145,9 +144,9 @@ class GcrfFeatures:
         names = [f"roots={left.label}|{right.label}"]
         for side, unit in (("left", left), ("right", right)):
             names.append(f"{side} root={unit.label} & bottom-level={not unit.children}")
-            if unit.children:
-                names.append(f"{side} left subtree={unit.children[0].label}")
-                names.append(f"{side} right subtree={unit.children[1].label}")
+            if labels := unit.subtree_labels:
+                kind = "subtree" if unit.children else "subtree of the sentence"
+                names += [f"{side} left {kind}={labels[0]}", f"{side} right {kind}={labels[1]}"]
         return names
 
     def syntactic(self, left: Unit, right: Unit) -> list[str]:

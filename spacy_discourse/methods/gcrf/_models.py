@@ -79,6 +79,11 @@ class Predictor(Windows):
         best, path = most_probable(scores, self._relation.transitions)
         return chains[best], [self._labels[label] for label in path]
 
+    def scores(self, children: Pair) -> tuple[float, float]:
+        """Without its neighbours: a pair's score for merging, and the lead of its best relation."""
+        *_, second, best = np.sort(self._node(children)[0])
+        return self._pair(children)[1][0], min(best - second, 10.0)
+
     def _pair(self, pair: Pair) -> tuple[list[str], list[float]]:
         if pair not in self._pairs:
             names = self._features(*pair)

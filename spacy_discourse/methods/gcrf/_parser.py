@@ -8,15 +8,16 @@ from spacy.tokens import Doc
 
 from ...errors import DiscourseError
 from ...features.entity_grid import entity_grid
-from ...tree import Split, Tree, debinarize, from_splits, join_forest, to_splits
-from .._base import GoldTree, Parser, State
-from .._linear import LinearModel
+from ...tree import Split, debinarize, join_forest, to_splits
+from .._base import GoldTree, Parse, Parser, State
+from .._linear import LinearModel, prune
 from ._building import LEAF, Level, Unit, join, post_edit, walk
 from ._features import EduFeatures, GcrfFeatures, depth_features
 from ._models import LONGEST_SENTENCE, Crf, Features, Predictor
 from ._training import Chains, GoldSplit, Oracle, fit_relation, fit_structure
 
 _SEED = 0
+_LEAST_WEIGHT = 0.3
 
 
 class GcrfParser(Parser):
@@ -43,36 +44,38 @@ class GcrfParser(Parser):
         self.iterations = iterations
         self.crfs: dict[str, Crf] = {}
 
-    def parse(self, doc: Doc, bounds: np.ndarray) -> Tree:
+    def parse(self, doc: Doc, bounds: np.ndarray) -> Parse:
         if self.post_editing and _name("P", True, "struct") not in self.crfs:
             raise DiscourseError(
                 f"'{self.name}' was trained without post-editing: set post_editing = false, "
                 "or train it again."
             )
-        text = EduFeatures(doc, bounds)
-        trees = [self._tree(sentence) for sentence in _sentences(text)]
-        trees.append(self._tree(_whole_text(text, trees)))
-        splits = [
-            Split(unit.start, unit.children[0].end, unit.end, unit.label[:2], unit.label[3:])
-            for tree in trees
-            for unit, _ in walk(tree)
-            if unit.children
-        ]
-        return debinarize(from_splits(len(bounds), splits))
+        text = EduFeatures(self.facts(doc, bounds))
+        splits: dict[Split, Sequence[float]] = {}
+        trees = [self._tree(sentence, splits) for sentence in _sentences(text)]
+        self._tree(_whole_text(text, trees), splits)
+        tree, scores = Parse.of_splits(len(bounds), splits)
+        return Parse(debinarize(tree), scores)
 
-    def _tree(self, features: GcrfFeatures) -> Unit:
+    def _tree(self, features: GcrfFeatures, splits: dict[Split, Sequence[float]]) -> Unit:
+        """Build a tree, and add its nodes with their scores to `splits`."""
         if len(features.bottom) == 1:
             return features.bottom[0]
-        intra = features.intra
+        models = self._predictor("M", features, features.intra)
         if self.post_editing and len(features.bottom) == 2:
             # There is one possible shape, and the editor will label it anew.
             tree = join(features.bottom[0], features.bottom[1], label="")
         else:
-            tree = Level(features.bottom, self._predictor("M", features, intra)).build_tree()
+            tree = Level(features.bottom, models).build_tree()
         if self.post_editing:
             depths = depth_features(tree)
-            editor = self._predictor("P", lambda *pair: features(*pair) + depths(*pair), intra)
-            tree = post_edit(tree, features.bottom, editor)
+            models = self._predictor("P", lambda *x: features(*x) + depths(*x), features.intra)
+            tree = post_edit(tree, features.bottom, models)
+        for unit, _ in walk(tree):
+            if unit.children:
+                nuclearity, relation = unit.label[:2], unit.label[3:]
+                split = Split(unit.start, unit.children[0].end, unit.end, nuclearity, relation)
+                splits[split] = models.scores(unit.children)
         return tree
 
     def _predictor(self, stage: str, features: Features, intra: bool) -> Predictor:
@@ -89,7 +92,7 @@ class GcrfParser(Parser):
             }
             labels |= {split.label for split in splits.values()}
             priority = random.uniform(0.5, 1, len(bounds)).tolist()
-            text = EduFeatures(doc, bounds)
+            text = EduFeatures(self.facts(doc, bounds))
             oracles = [Oracle(sentence, splits, priority) for sentence in _sentences(text)]
             sentences += oracles
             texts.append(Oracle(_whole_text(text, [x.tree for x in oracles]), splits, priority))
@@ -118,6 +121,10 @@ class GcrfParser(Parser):
                 oracle.add_depths()
             self.crfs[_name("P", intra, "struct")] = structure_crf(oracles)
             self.crfs[_name("P", intra, "rel")] = relation_crf()
+
+    def prune(self) -> None:
+        for crf in self.crfs.values():
+            prune([crf.linear], _LEAST_WEIGHT)
 
     def _relations(self) -> list[str]:
         crfs = [crf for name, crf in self.crfs.items() if name.endswith("rel")]
@@ -155,7 +162,7 @@ def _sentences(text: EduFeatures) -> list[GcrfFeatures]:
 
 def _whole_text(text: EduFeatures, trees: list[Unit]) -> GcrfFeatures:
     """The features across sentences, whose trees become the bottom-level constituents."""
-    bottom = [Unit(tree.start, tree.end, tree.head, tree.label) for tree in trees]
+    bottom = [Unit(x.start, x.end, x.head, x.label, below=x.subtree_labels) for x in trees]
     edus = text.facts.bounds
     bounds = np.array([(edus[unit.start, 0], edus[unit.end - 1, 1]) for unit in bottom])
     return GcrfFeatures(text, bottom, entity_grid(text.facts.doc, bounds), intra=False)

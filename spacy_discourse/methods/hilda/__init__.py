@@ -5,21 +5,35 @@ from collections.abc import Callable
 from spacy.language import Language
 
 from ...annotation._scoring import EDU_SCORER, PARSER_META, SEGMENTER_META, TREE_SCORER
+from .._bundled import mismatch
 from .._component import MethodParser, MethodSegmenter
 
 
 @Language.factory(
     "hilda_segmenter",
-    default_config={"kernel": "linear", "C": 0.03, "overwrite": False, "scorer": EDU_SCORER},
+    default_config={
+        "kernel": "linear",
+        "C": 0.03,
+        "gamma": 1.0,
+        "overwrite": False,
+        "scorer": EDU_SCORER,
+    },
     **SEGMENTER_META,
 )
 def make_hilda_segmenter(
-    nlp: Language, name: str, kernel: str, C: float, overwrite: bool, scorer: Callable | None
+    nlp: Language,
+    name: str,
+    kernel: str,
+    C: float,
+    overwrite: bool,
+    scorer: Callable | None,
+    gamma: float = 1.0,
 ) -> MethodSegmenter:
     """Hernault et al.'s segmenter: an SVM with a "linear" or "rbf" kernel."""
     from ._segmenter import HildaSegmenter
 
-    return MethodSegmenter(name, HildaSegmenter(kernel, C), scorer, overwrite)
+    unsuited = mismatch(nlp, "hilda_segmenter", kernel=kernel, C=C)
+    return MethodSegmenter(name, HildaSegmenter(kernel, C, gamma), scorer, overwrite, unsuited)
 
 
 @Language.factory(
@@ -29,6 +43,7 @@ def make_hilda_segmenter(
         "struct_C": 0.002,
         "label_kernel": "linear",
         "label_C": 0.01,
+        "gamma": 1.0,
         "cues": 12_000,
         "labels": "fine",
         "window": 400,
@@ -47,10 +62,21 @@ def make_hilda_parser(
     labels: str,
     window: int,
     scorer: Callable | None,
+    gamma: float = 1.0,
 ) -> MethodParser:
     """Hernault et al.'s greedy parser. Each of its two SVMs has a "linear" or "rbf" kernel."""
     from ._parser import HildaParser
     from ._svm import Svm
 
-    struct, label = Svm(struct_kernel, struct_C), Svm(label_kernel, label_C)
-    return MethodParser(name, HildaParser(struct, label, cues, labels, window), scorer)
+    struct, label = Svm(struct_kernel, struct_C, gamma), Svm(label_kernel, label_C, gamma)
+    unsuited = mismatch(
+        nlp,
+        "hilda_parser",
+        struct_kernel=struct_kernel,
+        struct_C=struct_C,
+        label_kernel=label_kernel,
+        label_C=label_C,
+        cues=cues,
+        labels=labels,
+    )
+    return MethodParser(name, HildaParser(struct, label, cues, labels, window), scorer, unsuited)

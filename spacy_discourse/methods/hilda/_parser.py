@@ -1,7 +1,7 @@
 """HILDA's greedy bottom-up parser (Hernault et al. 2010, section 3.3)."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from itertools import product
 
 import numpy as np
@@ -9,14 +9,15 @@ from spacy.tokens import Doc
 
 from ...decoders import greedy
 from ...features._edu_facts import EduFacts
-from ...tree import Split, Tree, from_splits, to_splits
-from .._base import GoldTree, Parser, State
+from ...tree import Split, Tree, to_splits
+from .._base import GoldTree, Parse, Parser, State
 from .._linear import FeatureIndex, LinearModel
 from ._features import HildaFeatures, Row, Subtree, cue_dictionary
 from ._svm import Svm
 
 _RELATED, _UNRELATED = "related", "unrelated"
 _NEIGHBOURS = 8  # subtrees on each side of a boundary that are paired as negative instances
+_LEAST_WEIGHT = 0.5
 
 
 class HildaParser(Parser):
@@ -26,12 +27,18 @@ class HildaParser(Parser):
     """
 
     name = "hilda_parser"
+    mends_in_version_1 = False
 
     def __init__(
         self, struct: Svm, label: Svm, cues: int = 12_000, labels: str = "fine", window: int = 400
     ) -> None:
         super().__init__(labels, window)
         self.struct, self.label, self.cues = struct, label, cues
+
+    def features(
+        self, doc: Doc, bounds: np.ndarray, cues: Container[str] | None = None
+    ) -> Callable[[Subtree, Subtree], Row]:
+        return HildaFeatures(self.facts(doc, bounds), cues)
 
     def fit(self, gold: Sequence[GoldTree]) -> None:
         edus = (words for doc, bounds, _ in gold for words in EduFacts(doc, bounds).words)
@@ -40,7 +47,7 @@ class HildaParser(Parser):
 
         def rows() -> Iterator[Row]:
             for doc, bounds, tree in gold:
-                features = HildaFeatures(EduFacts(doc, bounds), dictionary)
+                features = self.features(doc, bounds, dictionary)
                 for left, right, label in instances(tree):
                     labels.append(label)
                     yield features(left, right)
@@ -53,24 +60,33 @@ class HildaParser(Parser):
         index = FeatureIndex(index.names[column] for column in used)
         self.label.fit(index, related[:, used], [label for label in labels if label])
 
-    def parse(self, doc: Doc, bounds: np.ndarray) -> Tree:
+    def parse(self, doc: Doc, bounds: np.ndarray) -> Parse:
         """Figure 6."""
-        features = HildaFeatures(EduFacts(doc, bounds))
+        features = self.features(doc, bounds)
         subtrees = {(edu, edu + 1): Subtree.leaf(edu) for edu in range(len(bounds))}
-        splits = []
+        margins: dict[tuple[int, int, int], float] = {}
+        splits = {}
 
         def struct(pairs: list[tuple[int, int, int]]) -> list[float]:
             rows = (features(subtrees[i, m], subtrees[m, j]) for i, m, j in pairs)
-            return self.struct.margins(rows, _RELATED).tolist()
+            found = self.struct.margins(rows, _RELATED).tolist()
+            margins.update(zip(pairs, found, strict=True))
+            return found
 
         def label(start: int, middle: int, end: int) -> None:
             left, right = subtrees[start, middle], subtrees[middle, end]
-            nuclearity, relation = self.label.classify([features(left, right)])[0].split(" ", 1)
+            [(name, lead)] = self.label.classify([features(left, right)])
+            nuclearity, relation = name.split(" ", 1)
             subtrees[start, end] = Subtree.joining(left, right, nuclearity, relation)
-            splits.append(Split(start, middle, end, nuclearity, relation))
+            split = Split(start, middle, end, nuclearity, relation)
+            splits[split] = margins[start, middle, end], lead
 
         greedy(len(bounds), struct, label)
-        return from_splits(len(bounds), splits)
+        return Parse.of_splits(len(bounds), splits)
+
+    def prune(self) -> None:
+        self.struct.prune(_LEAST_WEIGHT)
+        self.label.prune(_LEAST_WEIGHT)
 
     def _relations(self) -> list[str]:
         return [label.split(" ", 1)[1] for label in self.label.model.classes]

@@ -8,11 +8,13 @@ from spacy.tokens import Doc
 from ...features._gap_rules import Rule, gap_rules
 from ...features._tokens import word_positions
 from ...features.layout import paragraph_mask, sentence_mask
+from ...models.layers._maths import expit
 from .._base import GoldEdus, Segmenter, State
 from .._linear import FeatureIndex, LinearModel
 from ._svm import Svm
 
 _BOUNDARY = "boundary"
+_LEAST_WEIGHT = 0.5
 
 
 class HildaSegmenter(Segmenter):
@@ -20,11 +22,14 @@ class HildaSegmenter(Segmenter):
 
     name = "hilda_segmenter"
 
-    def __init__(self, kernel: str = "linear", C: float = 0.03) -> None:
-        self.seg = Svm(kernel, C)
+    def __init__(self, kernel: str = "linear", C: float = 0.03, gamma: float = 1.0) -> None:
+        self.seg = Svm(kernel, C, gamma)
+
+    def features(self, doc: Doc) -> Iterator[list[str]]:
+        return word_features(doc)
 
     def fit(self, gold: Sequence[GoldEdus]) -> None:
-        rows = (row for doc, _ in gold for row in word_features(doc))
+        rows = (row for doc, _ in gold for row in self.features(doc))
         index, matrix = FeatureIndex.fit(rows, min_count=2)
         starts = np.concatenate(
             [np.isin(word_positions(doc), bounds[:, 0]) for doc, bounds in gold]
@@ -32,9 +37,12 @@ class HildaSegmenter(Segmenter):
         self.seg.fit(index, matrix, [_BOUNDARY if start else "inside" for start in starts])
 
     def segment(self, doc: Doc) -> np.ndarray:
-        starts = np.zeros(len(doc), dtype=bool)
-        starts[word_positions(doc)] = self.seg.margins(word_features(doc), _BOUNDARY) > 0
-        return starts
+        probabilities = np.zeros(len(doc))
+        probabilities[word_positions(doc)] = expit(self.seg.margins(self.features(doc), _BOUNDARY))
+        return probabilities
+
+    def prune(self) -> None:
+        self.seg.prune(_LEAST_WEIGHT)
 
     def linear_models(self) -> dict[str, LinearModel]:
         return self.seg.linear_models("Seg", _BOUNDARY)

@@ -10,7 +10,8 @@ from scipy.sparse import csr_matrix
 
 from ...errors import DiscourseError
 from .._base import check_choice
-from .._linear import FeatureIndex, Features, LinearModel
+from .._confidence import leads
+from .._linear import FeatureIndex, Features, LinearModel, prune
 
 _BATCH = 256  # rows of the kernel matrix held at once
 
@@ -82,15 +83,19 @@ class RbfModel:
 
 
 class Svm:
-    """The settings of an SVM and, once fitted, its model. `C` is the cost of a margin error."""
+    """The settings of an SVM and, once fitted, its model.
+
+    `C` is the cost of a margin error. `gamma` is that of the RBF kernel, in units of 1 over the
+    training vectors' mean squared norm.
+    """
 
     model: LinearModel | RbfModel
 
-    def __init__(self, kernel: str, C: float) -> None:
+    def __init__(self, kernel: str, C: float, gamma: float = 1.0) -> None:
         check_choice("kernel", kernel, ("linear", "rbf"))
-        if C <= 0:
-            raise DiscourseError(f"An SVM's C must be above 0, not {C}.")
-        self.kernel, self.C = kernel, C
+        if min(C, gamma) <= 0:
+            raise DiscourseError(f"An SVM's C and gamma must be above 0, not {C} and {gamma}.")
+        self.kernel, self.C, self.gamma = kernel, C, gamma
 
     def fit(self, index: FeatureIndex, matrix: csr_matrix, classes: Sequence[str]) -> None:
         from sklearn.svm import SVC, LinearSVC
@@ -101,12 +106,22 @@ class Svm:
             linear = LinearSVC(C=self.C, dual=True, tol=0.1, max_iter=10_000, random_state=0)
             self.model = LinearModel.from_estimator(index, linear.fit(matrix, classes))
         else:
-            gamma = 1 / float(_squared_norms(matrix).mean())
+            gamma = self.gamma / float(_squared_norms(matrix).mean())
             rbf = SVC(C=self.C, gamma=gamma, cache_size=1000).fit(matrix.sorted_indices(), classes)
             self.model = RbfModel.from_estimator(index, rbf)
 
-    def classify(self, rows: Iterable[Features]) -> list[str]:
-        return [self.model.classes[best] for best in self.model.scores(rows).argmax(axis=1)]
+    def classify(self, rows: Iterable[Features]) -> list[tuple[str, float]]:
+        """Each row's class, and its lead over the next best."""
+        scores = self.model.scores(rows)
+        best = scores.argmax(axis=1)
+        return [
+            (self.model.classes[number], lead)
+            for number, lead in zip(best, leads(scores, best).tolist(), strict=True)
+        ]
+
+    def prune(self, least: float) -> None:
+        if isinstance(self.model, LinearModel):
+            prune([self.model], least)
 
     def margins(self, rows: Iterable[Features], positive: str) -> np.ndarray:
         """For two classes: a number per row that is above 0 where the class is `positive`."""

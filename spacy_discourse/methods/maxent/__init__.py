@@ -5,6 +5,7 @@ from collections.abc import Callable
 from spacy.language import Language
 
 from ...annotation._scoring import PARSER_META, TREE_SCORER
+from .._bundled import mismatch
 from .._component import MethodParser
 
 
@@ -33,4 +34,13 @@ def make_maxent_parser(
     """Morey et al.'s logistic regressions with Eisner's decoder, in sentences and across them."""
     from ._parser import MaxentParser
 
-    return MethodParser(name, MaxentParser(labels, scheme, attachment_C, label_C, window), scorer)
+    method = MaxentParser(labels, scheme, attachment_C, label_C, window)
+    unsuited = mismatch(
+        nlp,
+        "maxent_parser",
+        labels=labels,
+        scheme=scheme,
+        attachment_C=attachment_C,
+        label_C=label_C,
+    )
+    return MethodParser(name, method, scorer, unsuited)

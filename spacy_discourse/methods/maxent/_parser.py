@@ -14,22 +14,27 @@ from ...decoders import eisner
 from ...errors import DiscourseError
 from ...features._buckets import bucket_name
 from ...features._edu_facts import EduFacts
-from ...tree import Tree, to_scheme
+from ...tree import Attachment, Tree, to_scheme
 from .._arc_features import GROUPS, ArcFeatures, Arcs, Group
 from .._arcs import (
     ArcMatrix,
     all_arcs,
+    class_of,
     gold_heads,
     head_ordered_tree,
     index_features,
     multinuclear_relations,
+    relation_of,
 )
-from .._base import GoldTree, Parser, State, check_choice
-from .._linear import FeatureIndex, LinearModel
+from .._base import GoldTree, Parse, Parser, State, check_choice
+from .._confidence import leads
+from .._linear import FeatureIndex, LinearModel, prune
 
 _NEAR = 6  # sentences; wrong arcs that are longer are sampled for training
 _SAMPLED = 5  # one in so many
 _SEED = 0
+_LEAST_WEIGHT = 0.5
+_STAGES = ("intra", "inter")
 
 
 class _Candidates(NamedTuple):
@@ -39,8 +44,16 @@ class _Candidates(NamedTuple):
     heads: np.ndarray
     dependents: np.ndarray
     is_gold: np.ndarray
-    relations: list[str]  # of the gold arcs; "" from the root
+    arcs: list[Attachment | None]  # the gold ones; None from the root
     weights: np.ndarray
+
+
+class _Found(NamedTuple):
+    """For each EDU: its head so far, or -1, the class of that arc, and the scores of a `Parse`."""
+
+    heads: np.ndarray
+    classes: np.ndarray
+    scores: np.ndarray
 
 
 class MaxentParser(Parser):
@@ -63,21 +76,27 @@ class MaxentParser(Parser):
         self.scheme, self.attachment_C, self.label_C = scheme, attachment_C, label_C
         self.models: dict[str, LinearModel] = {}
 
-    def parse(self, doc: Doc, bounds: np.ndarray) -> Tree:
-        features = _features(doc, bounds)
-        heads, relations = np.full(len(bounds), -1), np.full(len(bounds), "", dtype=object)
-        self._attach("intra", features, _sentences(features.facts), heads, relations)
-        self._attach("inter", features, [np.flatnonzero(heads < 0)], heads, relations)
-        sentences = features.facts.sentence
-        return head_ordered_tree(heads, list(relations), self.multinuclear, self.scheme, sentences)
+    def parse(self, doc: Doc, bounds: np.ndarray) -> Parse:
+        features, n = self._features(doc, bounds), len(bounds)
+        found = _Found(np.full(n, -1), np.full(n, "", dtype=object), np.zeros((n, 2)))
+        self._attach("intra", features, _sentences(features.facts), found)
+        self._attach("inter", features, [np.flatnonzero(found.heads < 0)], found)
+        tree = head_ordered_tree(
+            found.heads,
+            list(found.classes),
+            self.multinuclear,
+            self.scheme,
+            features.facts.sentence,
+        )
+        return Parse(tree, found.scores)
+
+    def _features(self, doc: Doc, bounds: np.ndarray) -> ArcFeatures:
+        facts = self.facts(doc, bounds)
+        groups = [*GROUPS.values(), lambda _: Group(facts.cues, []), _lexical_heads]
+        return ArcFeatures(facts, groups)
 
     def _attach(
-        self,
-        stage: str,
-        features: ArcFeatures,
-        groups: list[np.ndarray],
-        heads: np.ndarray,
-        relations: np.ndarray,
+        self, stage: str, features: ArcFeatures, groups: list[np.ndarray], found: _Found
     ) -> None:
         """Give each group of EDUs its most probable projective tree, and label the arcs."""
         groups = [edus for edus in groups if len(edus) > 1]
@@ -91,14 +110,17 @@ class MaxentParser(Parser):
         for edus in groups:
             n = len(edus)
             arcs = scores[start : start + n * n].reshape(n, n)
-            found = eisner(arcs, arcs.diagonal())
-            chosen.append((start + found * n + np.arange(n))[found >= 0])
+            heads = eisner(arcs, arcs.diagonal())
+            chosen.append((start + heads * n + np.arange(n))[heads >= 0])
+            found.scores[edus, 0] = leads(arcs.T, heads)
             start += n * n
         rows = np.concatenate(chosen)
         new_heads, dependents = candidates[:, rows]
-        heads[dependents] = new_heads
-        best = labelling.scores(matrix.rows(rows)).argmax(axis=1)
-        relations[dependents] = [labelling.classes[number] for number in best]
+        labels = labelling.scores(matrix.rows(rows))
+        best = labels.argmax(axis=1)
+        found.heads[dependents] = new_heads
+        found.classes[dependents] = [labelling.classes[number] for number in best]
+        found.scores[dependents, 1] = leads(labels, best)
 
     def fit(self, gold: Sequence[GoldTree]) -> None:
         trees = [to_scheme(item.tree, self.scheme) for item in gold]
@@ -106,13 +128,13 @@ class MaxentParser(Parser):
         random = np.random.default_rng(_SEED)
         intra, inter = [], []
         for item, tree in zip(gold, trees, strict=True):
-            features = _features(item.doc, item.bounds)
+            features = self._features(item.doc, item.bounds)
             intra.append(_within_sentences(features, tree))
             inter.append(_across_sentences(features, tree, random))
         # A treebank of single sentences, or of sentences as EDUs, teaches one stage only.
         for stage, own, other in (("intra", intra, inter), ("inter", inter, intra)):
-            usable = [document for document in own if any(document.relations)]
-            self._fit_stage(stage, usable or [x for x in other if any(x.relations)])
+            usable = [document for document in own if any(document.arcs)]
+            self._fit_stage(stage, usable or [x for x in other if any(x.arcs)])
 
     def _fit_stage(self, stage: str, documents: list[_Candidates]) -> None:
         index = index_features(
@@ -128,30 +150,34 @@ class MaxentParser(Parser):
         self.models[f"{stage}_attachment"] = LinearModel(
             index, ["attach"], np.diff(both.weights), np.diff(both.bias)
         )
-        relations = np.array([relation for x in documents for relation in x.relations])
+        arcs = [arc for x in documents for arc in x.arcs]
+        relations = np.array([class_of(arc, self.multinuclear) if arc else "" for arc in arcs])
         labelled = matrix[np.flatnonzero(is_gold)[relations != ""]]
         self.models[f"{stage}_label"] = _logistic_regression(
             index, labelled, relations[relations != ""], self.label_C
         )
 
     def _relations(self) -> list[str]:
-        return self.models["intra_label"].classes + self.models["inter_label"].classes
+        return [relation_of(x) for stage in _STAGES for x in self.models[f"{stage}_label"].classes]
+
+    def prune(self) -> None:
+        for stage in _STAGES:
+            prune([self.models[f"{stage}_{job}"] for job in ("attachment", "label")], _LEAST_WEIGHT)
 
     def linear_models(self) -> dict[str, LinearModel]:
         return self.models
 
     def get_state(self) -> State:
         models = {name: model.get_state() for name, model in self.models.items()}
+        for stage in _STAGES if self.version > 1 else ():
+            models[f"{stage}_label"]["features"] = []  # those of the attachment model
         return {"models": models, "scheme": self.scheme, "multinuclear": self.multinuclear}
 
     def set_state(self, state: State) -> None:
         self.models = {name: LinearModel.from_state(one) for name, one in state["models"].items()}
+        for stage in _STAGES:
+            self.models[f"{stage}_label"].index = self.models[f"{stage}_attachment"].index
         self.scheme, self.multinuclear = state["scheme"], state["multinuclear"]
-
-
-def _features(doc: Doc, bounds: np.ndarray) -> ArcFeatures:
-    facts = EduFacts(doc, bounds, mend_sentences=True)
-    return ArcFeatures(facts, [*GROUPS.values(), lambda _: Group(facts.cues, []), _lexical_heads])
 
 
 def _lexical_heads(arcs: Arcs) -> Group:
@@ -213,8 +239,7 @@ def _candidates(
 ) -> _Candidates:
     is_gold = gold[dependents] == heads
     arcs = [tree[edu] if gold[edu] != edu else None for edu in dependents[is_gold].tolist()]
-    relations = [arc.relation if arc else "" for arc in arcs]
-    return _Candidates(features, heads, dependents, is_gold, relations, weights)
+    return _Candidates(features, heads, dependents, is_gold, arcs, weights)
 
 
 def _logistic_regression(

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from spacy.language import Language
 
 from ...annotation._scoring import PARSER_META, TREE_SCORER
+from .._bundled import mismatch
 from .._component import MethodParser
 
 
@@ -17,6 +18,7 @@ from .._component import MethodParser
         "decoder": "eisner",
         "scheme": "chain",
         "epochs": 10,
+        "cost_augmented": True,
         "window": 400,
         "scorer": TREE_SCORER,
     },
@@ -33,9 +35,20 @@ def make_mira_parser(
     epochs: int,
     window: int,
     scorer: Callable | None,
+    cost_augmented: bool = True,
 ) -> MethodParser:
     """Li et al.'s arc-factored parser. Add "similarity" to `features` for WordNet."""
     from ._parser import MiraParser
 
-    method = MiraParser(labels, features, learner, decoder, scheme, epochs, window)
-    return MethodParser(name, method, scorer)
+    method = MiraParser(labels, features, learner, decoder, scheme, epochs, window, cost_augmented)
+    unsuited = mismatch(
+        nlp,
+        "mira_parser",
+        labels=labels,
+        features=features,
+        learner=learner,
+        scheme=scheme,
+        epochs=epochs,
+        cost_augmented=cost_augmented,
+    )
+    return MethodParser(name, method, scorer, unsuited)

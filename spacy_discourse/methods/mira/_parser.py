@@ -11,19 +11,22 @@ from spacy.tokens import Doc
 from ...decoders import eisner, mst
 from ...errors import DiscourseError
 from ...features._edu_facts import EduFacts
-from ...tree import Tree, to_scheme
+from ...tree import to_scheme
 from .._arc_features import GROUPS, ArcFeatures, Arcs, Group
 from .._arcs import (
     ArcMatrix,
     Column,
     all_arcs,
+    class_of,
     gold_heads,
     head_ordered_tree,
     index_features,
     multinuclear_relations,
+    relation_of,
 )
-from .._base import GoldTree, Parser, State, check_choice
-from .._linear import LinearModel
+from .._base import GoldTree, Parse, Parser, State, check_choice
+from .._confidence import leads
+from .._linear import LinearModel, prune
 
 LI_GROUPS = (*GROUPS, "similarity")
 DECODERS = {"eisner": eisner, "mst": mst}
@@ -32,6 +35,7 @@ DECODERS = {"eisner": eisner, "mst": mst}
 # features are in McDonald's parser.
 _SHARED, _ROOT = 0, 1
 _SEED = 0
+_LEAST_WEIGHT = 0.15
 _SIMILARITY_STEPS = {"path": 0.1, "wup": 0.1, "res": 1.0, "jcn": 0.1, "lin": 0.1}
 
 
@@ -63,6 +67,7 @@ class MiraParser(Parser):
         scheme: str = "chain",
         epochs: int = 10,
         window: int = 400,
+        cost_augmented: bool = True,
     ) -> None:
         super().__init__(labels, window)
         for group in features:
@@ -74,18 +79,20 @@ class MiraParser(Parser):
             raise DiscourseError(f"'{self.name}' needs a feature group and an epoch at least.")
         self.groups = [group for group in LI_GROUPS if group in features]
         self.learner, self.decoder, self.scheme, self.epochs = learner, decoder, scheme, epochs
+        self.cost_augmented = cost_augmented
 
     @property
     def needs_syntax(self) -> bool:  # type: ignore[override]
         return not {"pos", "syntax", "similarity"}.isdisjoint(self.groups)
 
-    def parse(self, doc: Doc, bounds: np.ndarray) -> Tree:
+    def parse(self, doc: Doc, bounds: np.ndarray) -> Parse:
         features = self._features(doc, bounds)
-        heads, classes = self._best_tree(self._matrix(features), self.model.weights)
+        (heads, classes), scores = self._best_tree(self._matrix(features), self.model.weights)
         heads[classes == _ROOT] = -1
         relations = [self.model.classes[number] for number in classes]
         sentences = features.facts.sentence
-        return head_ordered_tree(heads, relations, self.multinuclear, self.scheme, sentences)
+        tree = head_ordered_tree(heads, relations, self.multinuclear, self.scheme, sentences)
+        return Parse(tree, scores)
 
     def fit(self, gold: Sequence[GoldTree]) -> None:
         self.learn(self.extract(gold))
@@ -94,19 +101,18 @@ class MiraParser(Parser):
         """Choose the features, those of two gold arcs or more, and find them on all arcs."""
         trees = [to_scheme(item.tree, self.scheme) for item in gold]
         documents = [self._features(item.doc, item.bounds) for item in gold]
-        relations = sorted({arc.relation for tree in trees for arc in tree if arc})
+        self.multinuclear = multinuclear_relations(trees)
+        classes = [[arc and class_of(arc, self.multinuclear) for arc in tree] for tree in trees]
+        relations = sorted({name for names in classes for name in names if name})
         numbers = {relation: number for number, relation in enumerate(relations, _ROOT + 1)}
         answers = [
-            LabelledTree(
-                gold_heads(tree), np.array([numbers[a.relation] if a else _ROOT for a in tree])
-            )
-            for tree in trees
+            LabelledTree(gold_heads(tree), np.array([numbers[x] if x else _ROOT for x in names]))
+            for tree, names in zip(trees, classes, strict=True)
         ]
         pairs = list(zip(documents, answers, strict=True))
         index = index_features(
             (features(heads, np.arange(len(heads))) for features, (heads, _) in pairs), min_count=2
         )
-        self.multinuclear = multinuclear_relations(trees)
         self.model = LinearModel.zeros(index, ["any relation", "ROOT", *relations])
         return [Instance(self._matrix(features), answer) for features, answer in pairs]
 
@@ -118,7 +124,8 @@ class MiraParser(Parser):
         order = np.concatenate([random.permutation(len(instances)) for _ in range(self.epochs)])
         for step, number in enumerate(order):
             features, gold = instances[number]
-            predicted = self._best_tree(features, weights)
+            is_handicapped = self.cost_augmented and self.learner == "mira"
+            predicted, _ = self._best_tree(features, weights, gold if is_handicapped else None)
             difference = _feature_difference(features, gold, predicted, weights.shape[1])
             if difference.nnz:
                 cells = difference.row, difference.col
@@ -130,27 +137,42 @@ class MiraParser(Parser):
         self.model.weights = (weights - overcounted / len(order)).astype(np.float32)
 
     def _features(self, doc: Doc, bounds: np.ndarray) -> ArcFeatures:
-        facts = EduFacts(doc, bounds, mend_sentences=True)
+        facts = self.facts(doc, bounds)
         return ArcFeatures(facts, [GROUPS.get(name) or _similarity(facts) for name in self.groups])
 
     def _matrix(self, features: ArcFeatures) -> ArcMatrix:
         return ArcMatrix.of(features(*all_arcs(np.arange(len(features.facts)))), self.model.index)
 
-    def _best_tree(self, features: ArcMatrix, weights: np.ndarray) -> LabelledTree:
-        """DT(T, w) of section 3.1: keep each arc's best relation, and decode without labels."""
+    def _best_tree(
+        self, features: ArcMatrix, weights: np.ndarray, gold: LabelledTree | None = None
+    ) -> tuple[LabelledTree, np.ndarray]:
+        """DT(T, w) of section 3.1: keep each arc's best relation, and decode without labels.
+
+        Also gives, for each EDU, the leads of its head and of its relation over the next best.
+        The arcs of `gold` lose up to 1 each, so that a tree which is wrong and nearly as good wins.
+        """
         scores = features.scores(weights)
         n = round(len(scores) ** 0.5)
         edus, scores = np.arange(n), scores.reshape(n, n, -1)
+        if gold is not None:
+            scores[gold.heads, edus, _SHARED] -= 0.5
+            scores[gold.heads, edus, gold.classes] -= 0.5
         # numpy is slow to reduce a short last axis, so go relation by relation.
         arcs = reduce(np.maximum, np.moveaxis(scores, 2, 0)[_ROOT + 1 :]) + scores[:, :, _SHARED]
         roots = scores[edus, edus, _ROOT] + scores[edus, edus, _SHARED]
         found = DECODERS[self.decoder](arcs, roots)
         heads = np.where(found < 0, edus, found)
-        relations = scores[heads, edus, _ROOT + 1 :].argmax(axis=1) + _ROOT + 1
-        return LabelledTree(heads, np.where(found < 0, _ROOT, relations))
+        labels = scores[heads, edus, _ROOT + 1 :]
+        best = labels.argmax(axis=1)
+        arcs[edus, edus] = roots
+        margins = np.column_stack([leads(arcs.T, heads), leads(labels, best)])
+        return LabelledTree(heads, np.where(found < 0, _ROOT, best + _ROOT + 1)), margins
+
+    def prune(self) -> None:
+        prune([self.model], _LEAST_WEIGHT)
 
     def _relations(self) -> list[str]:
-        return self.model.classes[_ROOT + 1 :]
+        return list(map(relation_of, self.model.classes[_ROOT + 1 :]))
 
     def linear_models(self) -> dict[str, LinearModel]:
         return {"arcs": self.model}

@@ -5,21 +5,28 @@ from collections.abc import Callable
 from spacy.language import Language
 
 from ...annotation._scoring import EDU_SCORER, PARSER_META, SEGMENTER_META, TREE_SCORER
+from .._bundled import mismatch
 from .._component import MethodParser, MethodSegmenter
 
 
 @Language.factory(
     "spade_segmenter",
-    default_config={"threshold": 0.5, "overwrite": False, "scorer": EDU_SCORER},
+    default_config={"threshold": 0.5, "n_w": "gap", "overwrite": False, "scorer": EDU_SCORER},
     **SEGMENTER_META,
 )
 def make_spade_segmenter(
-    nlp: Language, name: str, threshold: float, overwrite: bool, scorer: Callable | None
+    nlp: Language,
+    name: str,
+    threshold: float,
+    overwrite: bool,
+    scorer: Callable | None,
+    n_w: str = "gap",
 ) -> MethodSegmenter:
     """Soricut and Marcu's segmenter: a boundary where its probability is above `threshold`."""
     from ._segmenter import SpadeSegmenter
 
-    return MethodSegmenter(name, SpadeSegmenter(threshold), scorer, overwrite)
+    unsuited = mismatch(nlp, "spade_segmenter", n_w=n_w)
+    return MethodSegmenter(name, SpadeSegmenter(threshold, n_w), scorer, overwrite, unsuited)
 
 
 @Language.factory(
@@ -33,4 +40,5 @@ def make_spade_parser(
     """Soricut and Marcu's sentence-level parser, with a rule that joins the sentences."""
     from ._parser import SpadeParser
 
-    return MethodParser(name, SpadeParser(labels, window), scorer)
+    unsuited = mismatch(nlp, "spade_parser", labels=labels)
+    return MethodParser(name, SpadeParser(labels, window), scorer, unsuited)

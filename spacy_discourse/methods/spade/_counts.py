@@ -46,6 +46,13 @@ class InterpolatedCounts:
             estimate = (counts + self.smoothing * estimate) / (total + self.smoothing)
         return estimate
 
+    def prune(self) -> None:
+        """Drop the contexts that were seen once."""
+        names = self.contexts.names
+        kept = sorted(np.flatnonzero(self.counts.sum(axis=1) > 1).tolist(), key=names.__getitem__)
+        self.contexts = FeatureIndex(names[row] for row in kept)
+        self.counts = self.counts[[*kept, -1]]
+
     def get_state(self) -> dict[str, Any]:
         return {**vars(self), "contexts": self.contexts.names}
 

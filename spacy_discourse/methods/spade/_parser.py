@@ -6,12 +6,12 @@ from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logit
 from spacy.tokens import Doc
 
 from ...features.dominance import Dominance, edu_dominance
-from ...features.layout import edu_layout
-from ...tree import Split, Tree, from_splits, to_splits
-from .._base import GoldTree, Parser, State
+from ...tree import Split, to_splits
+from .._base import GoldTree, Parse, Parser, State
 from ._counts import InterpolatedCounts
 
 _SMOOTHING = 5.0
@@ -37,20 +37,21 @@ class SpadeParser(Parser):
     """Finds each sentence's most probable tree, given its dominance set, and joins the trees."""
 
     name = "spade_parser"
+    mends_in_version_1 = False
 
     def fit(self, gold: Sequence[GoldTree]) -> None:
         structures, in_tree, relations, observed = [], [], [], []
         joins: dict[int, Counter[tuple[str, str]]] = {_SENTENCE: Counter(), _PARAGRAPH: Counter()}
         everywhere: Counter[tuple[str, str]] = Counter()
         for doc, bounds, tree in gold:
-            strength = edu_layout(doc, bounds).strength
+            strength = self.facts(doc, bounds).strength
             nodes = {split[:3]: (split.nuclearity, split.relation) for split in to_splits(tree)}
             spans = {(start, end) for start, _, end in nodes}
             everywhere.update(nodes.values())
             for (_, middle, _), label in nodes.items():
                 if strength[middle]:
                     joins[min(strength[middle], _PARAGRAPH)][label] += 1
-            for sentence in _sentences(doc, bounds, strength):
+            for sentence in self._sentences(doc, bounds, strength):
                 if (sentence.start, sentence.end) not in spans:
                     continue  # as in the paper, a sentence without a subtree of its own is no use
                 for node in sentence.structures():
@@ -66,18 +67,28 @@ class SpadeParser(Parser):
         self.p_r = InterpolatedCounts.fit(relations, numbers, len(self.outcomes), _SMOOTHING)
         self.joins = [(counts or everywhere).most_common(1)[0][0] for counts in joins.values()]
 
-    def parse(self, doc: Doc, bounds: np.ndarray) -> Tree:
-        strength = edu_layout(doc, bounds).strength
-        sentences = list(_sentences(doc, bounds, strength))
-        splits = [split for sentence in sentences for split in self._best_tree(sentence)]
-        splits += self._join([sentence.start for sentence in sentences], strength)
-        return from_splits(len(bounds), splits)
+    def parse(self, doc: Doc, bounds: np.ndarray) -> Parse:
+        strength = self.facts(doc, bounds).strength
+        sentences = list(self._sentences(doc, bounds, strength))
+        joins = self._join([sentence.start for sentence in sentences], strength)
+        splits: dict[Split, Sequence[float]] = dict.fromkeys(joins, (np.nan, np.nan))
+        for sentence in sentences:
+            splits |= self._best_tree(sentence)
+        return Parse.of_splits(len(bounds), splits)
 
-    def _best_tree(self, sentence: _Sentence) -> list[Split]:
+    def _sentences(self, doc: Doc, bounds: np.ndarray, strength: np.ndarray) -> Iterator[_Sentence]:
+        elements = edu_dominance(doc, bounds)
+        for first, last in pairwise([*np.flatnonzero(strength).tolist(), len(bounds)]):
+            for start in range(first, last, _LONGEST_SENTENCE):
+                end = min(start + _LONGEST_SENTENCE, last)
+                inside = [d for d in elements[start:end] if d and start <= d.dominator < end]
+                yield _Sentence(start, end, inside)
+
+    def _best_tree(self, sentence: _Sentence) -> dict[Split, Sequence[float]]:
         """Maximise equation 4 bottom-up, keeping the best constituent of each span."""
         nodes = sentence.structures()
         if not nodes:
-            return []
+            return {}
         p_s = self.p_s.probabilities(filter_s(node, sentence.dominance_set) for node in nodes)
         p_r = self.p_r.probabilities(filter_r(node, sentence.dominance_set) for node in nodes)
         scores = np.log(p_s[:, 1]) + np.log(p_r.max(axis=1))
@@ -93,7 +104,9 @@ class SpadeParser(Parser):
         splits = [top[sentence.start, sentence.end]]
         for start, middle, end, *_ in splits:  # grows as we go
             splits += [top[span] for span in ((start, middle), (middle, end)) if span in top]
-        return splits
+        logits = logit(np.column_stack([p_s[:, 1], p_r.max(axis=1)]).clip(max=0.999))
+        rows = {node: row for row, node in enumerate(nodes)}
+        return {split: logits[rows[split[:3]]] for split in splits}
 
     def _join(self, starts: list[int], strength: np.ndarray) -> list[Split]:
         """Branch to the right over a paragraph's sentences, and then over the paragraphs.
@@ -112,6 +125,10 @@ class SpadeParser(Parser):
 
     def _relations(self) -> list[str]:
         return [relation for _, relation in self.outcomes]
+
+    def prune(self) -> None:
+        self.p_s.prune()
+        self.p_r.prune()
 
     def get_state(self) -> State:
         return {
@@ -176,12 +193,3 @@ def filter_r(node: Structure, dominance_set: list[Dominance]) -> list[str]:
         " ".join(f"{side} {head.label}<{parent}" for side, head, parent in across),
         " ".join(f"{side} {head}<{parent}" for side, head, parent in across),
     ]
-
-
-def _sentences(doc: Doc, bounds: np.ndarray, strength: np.ndarray) -> Iterator[_Sentence]:
-    elements = edu_dominance(doc, bounds)
-    for first, last in pairwise([*np.flatnonzero(strength).tolist(), len(bounds)]):
-        for start in range(first, last, _LONGEST_SENTENCE):
-            end = min(start + _LONGEST_SENTENCE, last)
-            inside = [d for d in elements[start:end] if d and start <= d.dominator < end]
-            yield _Sentence(start, end, inside)

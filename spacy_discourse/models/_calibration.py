@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..models.layers._maths import expit
+from .layers._maths import expit
 
 _EDGE = 1e-4
 
