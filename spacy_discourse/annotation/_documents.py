@@ -26,7 +26,7 @@ from ._metadata import (
     set_meta,
     set_name,
 )
-from ._span_group import token_bounds, token_offsets
+from ._span_group import text_of, token_bounds, token_offsets
 from ._trees import get_tree, set_tree
 
 _LONG_WORD = re.compile(r"(?<!\S)\S{300}")
@@ -43,7 +43,7 @@ def to_document(doc: Doc) -> Document:
     for key in (BOUNDARY_CONFIDENCE, ARC_CONFIDENCE):
         if (values := get_confidence(doc, key)) is not None:
             meta[key] = values
-    return Document(doc.text, tuple(edus), get_tree(doc), get_name(doc), meta)
+    return Document(text_of(doc), tuple(edus), get_tree(doc), get_name(doc), meta)
 
 
 def to_doc(document: Document, nlp: Language | None = None) -> Doc:

@@ -73,6 +73,13 @@ def token_offsets(doc: Doc) -> tuple[np.ndarray, np.ndarray]:
     return columns[:, 0], columns[:, 0] + columns[:, 1]
 
 
+def text_of(doc: Doc) -> str:
+    """`doc.text`, without the time that spaCy takes to make a `Token` of each word."""
+    orths, spaces = doc.to_array(["ORTH", "SPACY"]).reshape(-1, 2).T.tolist()
+    words = {orth: doc.vocab.strings[orth] for orth in set(orths)}
+    return "".join([words[orth] + " " * space for orth, space in zip(orths, spaces, strict=True)])
+
+
 def token_bounds(doc: Doc, offsets: np.ndarray) -> np.ndarray:
     """The tokens inside each pair of character offsets, none of which may fall within a token."""
     starts, ends = token_offsets(doc)

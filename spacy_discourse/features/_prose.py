@@ -6,6 +6,7 @@ import numpy as np
 from spacy.tokens import Doc
 
 from ..annotation import word_mask
+from ..annotation._span_group import text_of
 from ..text._cleaning import GAP, OPENING, Marks, clean_word, find_marks
 from ..text.blocks import Block
 from .layout import get_blocks
@@ -37,7 +38,7 @@ class Prose(NamedTuple):
 
 def find_prose(doc: Doc, edu_starts: np.ndarray | None = None) -> Prose:
     """Return the prose of a `Doc` with words. Each of `edu_starts` gets a word of its own."""
-    text = doc.text
+    text = text_of(doc)
     blocks = get_blocks(doc, text)
     marks = find_marks(text, blocks)
     is_word = word_mask(doc)

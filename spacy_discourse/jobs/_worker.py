@@ -9,7 +9,7 @@ import threading
 import time
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _WITHOUT_TREES = ("edus", "tok", "conllu", "text")
 _WITH_LEMMAS = ("spacy", "conllu")
 _CACHED_LEMMAS = 30_000
+_KEPT_WORDS = 8_000
 # Neither spaCy's memory zones nor the recording of warnings can be shared between threads.
 _ONE_AT_A_TIME = threading.Lock()
 _IDLE_SECONDS = 600
@@ -238,10 +239,13 @@ def _recorded_warnings() -> Iterator[list[str]]:
 
 @contextmanager
 def _forgetting_words(nlp: "Language") -> Iterator[None]:
-    """Keep memory flat: spaCy would remember every word that it has seen."""
+    """Keep memory flat: spaCy would remember every word that it has seen.
+
+    The first words are kept, as the frequent ones are among them, and a memory zone caches none.
+    """
     from spacy.pipeline import Lemmatizer
 
-    with nlp.memory_zone():
+    with nlp.memory_zone() if len(nlp.vocab) >= _KEPT_WORDS else nullcontext():
         yield
     for _, component in nlp.pipeline:
         if isinstance(component, Lemmatizer) and len(component.cache) > _CACHED_LEMMAS:

@@ -91,9 +91,10 @@ def test_reading_stays_close_to_writing():
     assert list(lead) == list(range(60)) and max(lead.values()) <= 2 * pools._BACKLOG
 
 
-def test_a_worker_remembers_no_words(syntax_name):
+def test_a_worker_remembers_only_its_first_words(syntax_name, monkeypatch):
     settings = SETTINGS._replace(syntax=syntax_name)
     nlp, _ = worker.pipeline(settings, "words")
+    monkeypatch.setattr(worker, "_KEPT_WORDS", len(nlp.vocab) + 50)
     sizes, results = [], []
     for round in (0, 1, 2, 0):
         text = " ".join(f"The wug{round}x{i}s blick{round}x{i}ed." for i in range(50))
