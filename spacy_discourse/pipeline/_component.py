@@ -28,6 +28,7 @@ from ._weights import (
     find_bundled,
     read_meta,
     read_weights,
+    saved_settings,
 )
 
 _VERSION = 2
@@ -228,6 +229,11 @@ class Component(TrainablePipe):
     def _take_weights(self, pipeline: Path) -> None:
         if not (pipeline / self.name / "model").is_file():
             raise DiscourseError(f"{pipeline}: start_from needs a saved pipeline with {self.name}")
+        if (bundled := find_bundled(self.factory, self.model)) is not None:
+            # The networks that one bundled model has had in its releases stand for each other.
+            settings = saved_settings(pipeline, self.name)
+            if settings and find_bundled(self.factory, build_model(settings)) == bundled:
+                self._rebuild(settings)
         wanted, members = architecture(self.model), self.model.layers
         count, saved = len(members), srsly.read_msgpack(pipeline / self.name / "model")
         # Of a larger ensemble, the first members are taken.
@@ -237,6 +243,7 @@ class Component(TrainablePipe):
             self.from_disk(pipeline / self.name, exclude=["vocab"])
             del members[count:]
             if architecture(self.model) == wanted:
+                self._set_cfg(self.cfg)
                 return
         raise DiscourseError(f"{pipeline}: its {self.name} has other model settings than ours")
 

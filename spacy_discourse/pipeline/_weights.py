@@ -15,9 +15,26 @@ CONFIGS = Path(__file__).parent.parent / "configs"
 
 
 @cache
+def config_settings(name: str, component: str) -> dict[str, Any]:
+    """The `model` settings of a component in one of the installed training configs."""
+    return Config().from_disk(CONFIGS / f"{name}.cfg")["components"][component]["model"]
+
+
 def bundled_settings(name: str, factory: str) -> dict[str, Any]:
-    """The `model` settings of a bundled component, which are those of its training config."""
-    return Config().from_disk(CONFIGS / f"{name}.cfg")["components"][factory]["model"]
+    """The `model` settings of a bundled component, from the config that trains it."""
+    if name == "small":
+        return config_settings("student", factory) | {
+            "tok2vec": config_settings("student", "tok2vec")
+        }
+    return config_settings(name, factory)
+
+
+def saved_settings(pipeline: Path, name: str) -> dict[str, Any] | None:
+    """The `model` settings of a component in a saved pipeline, if they were saved."""
+    cfg: Any = srsly.read_json(pipeline / name / "cfg")
+    if "model" in cfg or not (pipeline / "config.cfg").is_file():
+        return cfg.get("model")
+    return Config().from_disk(pipeline / "config.cfg")["components"].get(name, {}).get("model")
 
 
 def build_model(settings: dict[str, Any]) -> Model:

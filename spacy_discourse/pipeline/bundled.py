@@ -15,7 +15,7 @@ from ..annotation._scoring import EDU_SCORER, PARSER_META, SEGMENTER_META, TREE_
 from ..errors import DiscourseError
 from ..methods._bundled import FACTORIES
 from ..models import architectures  # noqa: F401  (registers them)
-from ._weights import CONFIGS, bundled_settings
+from ._weights import CONFIGS, bundled_settings, config_settings
 
 __all__ = ["CONFIGS", "METHODS", "MODELS", "add_components"]
 
@@ -61,10 +61,12 @@ def _check_name(model: str | None) -> None:
         raise DiscourseError(f"unknown model {model!r}: choose from {', '.join(MODELS)}")
 
 
+# Users' configs are merged into these defaults, so the model settings of small.cfg never change.
+# Unless it is trained, a component that has them takes the bundled network and its weights.
 @Language.factory(
     "edu_segmenter",
     default_config={
-        "model": bundled_settings("small", "edu_segmenter"),
+        "model": config_settings("small", "edu_segmenter"),
         "weights": None,
         "treebank": None,
         "threshold": 0.5,
@@ -96,7 +98,7 @@ def make_segmenter(
 @Language.factory(
     "discourse_parser",
     default_config={
-        "model": bundled_settings("small", "discourse_parser"),
+        "model": config_settings("small", "discourse_parser"),
         "weights": None,
         "treebank": None,
         "decoder": "chart",

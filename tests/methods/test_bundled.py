@@ -48,7 +48,8 @@ def test_a_method_parses_at_once_with_fine_labels_and_confidence(nlp):
     doc = nlp(TEXT)
     assert doc._.edus[1].text == "because it was unsafe."
     arcs = doc._.discourse_arcs
-    assert arcs[0].relation in ("causal-cause", "explanation-justify")
+    [reason] = [arc for arc in arcs if arc.dependent.text == "because it was unsafe."]
+    assert reason.relation in ("causal-cause", "explanation-justify")
     assert all(0 < arc.confidence < 1 for arc in arcs)
     assert doc._.edu_confidence[0] == 1 and 0.8 < doc._.edu_confidence[1] < 1
     assert nlp.meta["license"] == "CC BY-NC-SA 4.0"

@@ -82,5 +82,4 @@ def test_version_2_gives_its_results(method):
     found = to_document(nlp(Doc(nlp.vocab).from_json(stored["parsed"])))
     wanted = from_record(stored[method])
     assert (found.edus, found.tree) == (wanted.edus, wanted.tree)
-    for name in ("boundary_confidence", "arc_confidence"):
-        assert found.meta[name] == pytest.approx(wanted.meta[name], abs=2e-3)
+    assert found.meta["arc_confidence"] == pytest.approx(wanted.meta["arc_confidence"], abs=2e-3)

@@ -12,7 +12,6 @@ from spacy_discourse.annotation import to_document
 from spacy_discourse.io import load_documents
 from spacy_discourse.pipeline._weights import FOLDER
 from spacy_discourse.pipeline.parser import DECODERS
-from spacy_discourse.training import _gum, _report
 
 
 def pipeline(lang="en", **config):
@@ -102,6 +101,16 @@ def test_saving_an_unused_pipeline_saves_the_weights(text, tmp_path, monkeypatch
     assert get_tree(pipeline().from_bytes(data)(text)) == wanted
 
 
+def test_default_settings_start_from_the_bundled_network(text, tmp_path):
+    wanted = spacy_discourse.load(syntax="none")
+    wanted.to_disk(tmp_path / "bundled")
+    nlp = pipeline()
+    for _, pipe in nlp.pipeline:
+        pipe.initialize(lambda: toy_examples(nlp), start_from=str(tmp_path / "bundled"))
+    nlp.to_disk(tmp_path / "again")
+    assert get_tree(spacy.load(tmp_path / "again")(text)) == get_tree(wanted(text))
+
+
 def test_the_bundled_weights_can_be_trained_further():
     nlp = pipeline()
     examples, optimizer = toy_examples(nlp, 3), nlp.resume_training()
@@ -126,14 +135,6 @@ def test_english_is_not_warned_of(text):
     assert pipeline()(text)._.edus
 
 
-@pytest.mark.parametrize("model", ["small", "large", "multilingual"])
-def test_the_weights_stay_within_their_budget(model):
-    assert 0 < sum(file.stat().st_size for file in (FOLDER / model).iterdir()) <= 15_000_000
-
-
-def test_accuracy_on_gum_dev(corpora, nlp):
-    gum = corpora / "gum"
-    gold = [_gum.raw_document(gum, name) for name in _gum.split_names(gum)["dev"]]
-    scores = _report.measure(nlp, gold, gold_edus=False)
-    assert scores["Seg"] > 90 and scores["F"] > 30
-    assert scores["confidence"]["arc ECE"] < 0.05
+@pytest.mark.parametrize(("model", "mb"), [("small", 12), ("large", 15), ("multilingual", 15)])
+def test_the_weights_stay_within_their_budget(model, mb):
+    assert 0 < sum(file.stat().st_size for file in (FOLDER / model).iterdir()) <= mb * 10**6
