@@ -14,8 +14,12 @@ vars:
   treebanks: assets
   own: none
   # Any folder of raw text to distil on, and how many of its documents to take (0: all).
+  # If the folder does not exist, open text is fetched into it, or taken from the folder `copies`.
   text: assets/text
+  copies: none
   documents: 0
+  # The model that `distil` learns from.
+  teacher: large
   # The spaCy pipeline that gives English syntax.
   syntax: en_core_web_sm
   # The large model's encoder: a hub name, a model folder or a GGUF file.
@@ -24,6 +28,8 @@ vars:
   silver: "null"
   # A regular expression for the names of the documents that `genres` leaves out.
   genres: _conversation_|_court_|_fiction_|_voyage_|_whow_
+  # How long `all` trains, at one document a step, and the version of its package.
+  steps: 2000
   version: 0.1.0
   # Options that several commands share. An ensemble's members are trained one by one.
   on_gum: >-
@@ -42,21 +48,15 @@ assets:
 
 workflows:
   all: [convert, train, evaluate, package]
-  teacher: [convert, train-teacher-segmenter, train-teacher-parser, label-for-large]
+  teacher: [convert, prepare-text, train-teacher-segmenter, train-teacher-parser, label-for-large]
   large: [convert, train-large-segmenter, train-large-parser, assemble-large]
-  genres: [convert, leave-genres-out]
+  genres: [convert, leave-genres-out-of-small, leave-genres-out]
   multilingual:
     - convert-treebanks
     - train-multilingual-segmenter
     - train-multilingual-parser
     - assemble-multilingual
-  distil:
-    - convert
-    - label
-    - distil-segmenter
-    - distil-parser-1
-    - distil-parser-2
-    - assemble-small
+  distil: [convert, prepare-text, label, train-student, assemble-small]
   methods:
     [convert, train-spade, train-hilda, train-mira, train-gcrf, train-maxent, compare-methods]
   scidtb: [convert-scidtb, train-scidtb, evaluate-scidtb]
@@ -77,7 +77,7 @@ commands:
     script:
       - >-
         python -m spacy train spacy_discourse/configs/small.cfg -o training/gum/run
-        ${vars.on_gum} --components.discourse_parser.model.members 1
+        ${vars.on_gum} --training.max_steps ${vars.steps}
       - >-
         python -m spacy_discourse.training assemble corpus/dev.spacy training/gum/model-best
         training/gum/run/model-best
@@ -106,6 +106,14 @@ commands:
         --build wheel --force
     deps: [training/gum/model-best, spacy_discourse/configs/gum-meta.json]
     outputs: ["packages/en_discourse_gum-${vars.version}"]
+
+  - name: prepare-text
+    help: Fetch raw text if there is none, and cut it into parts that do not overlap with GUM.
+    script:
+      - python -m spacy_discourse.training fetch-text ${vars.text} --copies ${vars.copies}
+      - >-
+        python -m spacy_discourse.training prepare-text ${vars.text} corpus/text.jsonl
+        corpus/train.spacy corpus/dev.spacy corpus/test.spacy
 
   - name: train-teacher-segmenter
     help: Train the teacher's segmenters, on two language models side by side.
@@ -162,7 +170,7 @@ commands:
         training/teacher/parser/0/model-last training/teacher/parser/1/model-last
         training/teacher/parser/2/model-last
       - >-
-        python -m spacy_discourse.training label training/teacher/model-best ${vars.text}
+        python -m spacy_discourse.training label training/teacher/model-best corpus/text.jsonl
         corpus/taught --syntax ${vars.syntax} --limit ${vars.documents}
 
   - name: train-large-segmenter
@@ -223,6 +231,32 @@ commands:
     deps: [training/large/segmenter, training/large/parser]
     outputs: [training/large/model-best]
 
+  - name: leave-genres-out-of-small
+    help: Train the small architecture without some genres and with them, and score it on those.
+    script:
+      - >-
+        python -m spacy train spacy_discourse/configs/student.cfg -o training/genres/small-without
+        ${vars.on_gum} --training.max_steps 600 --training.eval_frequency 600
+        --training.dropout 0.3 --paths.leave_out ${vars.genres}
+      - >-
+        python -m spacy train spacy_discourse/configs/student.cfg -o training/genres/small-with
+        ${vars.on_gum} --training.max_steps 600 --training.eval_frequency 600
+        --training.dropout 0.3
+      - >-
+        python -m spacy_discourse.training evaluate training/genres/small-without/model-last
+        corpus/dev.spacy --only ${vars.genres} --output metrics/small-without-genres.json
+        --syntax ${vars.syntax}
+      - >-
+        python -m spacy_discourse.training evaluate training/genres/small-with/model-last
+        corpus/dev.spacy --only ${vars.genres} --output metrics/small-with-genres.json
+        --syntax ${vars.syntax}
+    deps:
+      - corpus/train.spacy
+      - corpus/train.ud.spacy
+      - corpus/dev.spacy
+      - spacy_discourse/configs/student.cfg
+    outputs: [metrics/small-without-genres.json, metrics/small-with-genres.json]
+
   - name: leave-genres-out
     help: Train the large architecture without some genres and with them, and score it on those.
     script:
@@ -249,80 +283,36 @@ commands:
     outputs: [metrics/without-genres.json, metrics/with-genres.json]
 
   - name: label
-    help: Have the bundled large model label the raw text. A stopped run resumes.
+    help: Have the teacher label the raw text, and add noisy copies. A stopped run resumes.
     script:
       - >-
-        python -m spacy_discourse.training label large ${vars.text} corpus/silver
+        python -m spacy_discourse.training label ${vars.teacher} corpus/text.jsonl corpus/silver
         --syntax ${vars.syntax} --limit ${vars.documents}
+      - >-
+        python -m spacy_discourse.training add-noise corpus/silver --share 0.08
+        --syntax ${vars.syntax}
 
-  - name: distil-segmenter
-    help: Train the small segmenter on the model-labelled text and GUM.
+  - name: train-student
+    help: Train the small model on the model-labelled text and GUM.
     script:
       - >-
-        python -m spacy_discourse config small --only edu_segmenter
-        -o training/small/segmenter.cfg
-      - >-
-        python -m spacy train training/small/segmenter.cfg -o training/small/segmenter
-        ${vars.on_gum} --paths.silver corpus/silver
-        --training.max_steps 15000 --training.eval_frequency 2500
-        --training.dropout 0.15
+        python -m spacy train spacy_discourse/configs/student.cfg -o training/small/run
+        ${vars.on_gum} --paths.silver corpus/silver --paths.words_from smollm2-135m
     deps:
       - corpus/train.spacy
       - corpus/train.ud.spacy
       - corpus/dev.spacy
       - corpus/silver
-      - spacy_discourse/configs/small.cfg
-    outputs: [training/small/segmenter/model-best]
-
-  - name: distil-parser-1
-    help: Train member 1 of the small parser on the model-labelled text and GUM.
-    script:
-      - >-
-        python -m spacy_discourse config small --only discourse_parser
-        -o training/small/parser-1.cfg
-      - >-
-        python -m spacy train training/small/parser-1.cfg -o training/small/parser-1
-        ${vars.on_gum} --paths.silver corpus/silver
-        --corpora.dev.without_syntax 0 --components.discourse_parser.model.members 1 --system.seed 0
-        --training.max_steps 10000 --training.eval_frequency 2000 --training.dropout 0.15
-    deps:
-      - corpus/train.spacy
-      - corpus/train.ud.spacy
-      - corpus/dev.spacy
-      - corpus/silver
-      - spacy_discourse/configs/small.cfg
-    outputs: [training/small/parser-1/model-best]
-
-  - name: distil-parser-2
-    help: Train member 2 of the small parser on the model-labelled text and GUM.
-    script:
-      - >-
-        python -m spacy_discourse config small --only discourse_parser
-        -o training/small/parser-2.cfg
-      - >-
-        python -m spacy train training/small/parser-2.cfg -o training/small/parser-2
-        ${vars.on_gum} --paths.silver corpus/silver
-        --corpora.dev.without_syntax 0 --components.discourse_parser.model.members 1 --system.seed 2
-        --training.max_steps 6400 --training.eval_frequency 3200 --training.dropout 0.25
-    deps:
-      - corpus/train.spacy
-      - corpus/train.ud.spacy
-      - corpus/dev.spacy
-      - corpus/silver
-      - spacy_discourse/configs/small.cfg
-    outputs: [training/small/parser-2/model-best]
+      - spacy_discourse/configs/student.cfg
+    outputs: [training/small/run/model-last]
 
   - name: assemble-small
-    help: Join and calibrate the distilled model.
+    help: Give the student's components their own encoders, and calibrate them.
     script:
       - >-
         python -m spacy_discourse.training assemble corpus/dev.spacy training/small/model-best
-        training/small/segmenter/model-best training/small/parser-1/model-best
-        training/small/parser-2/model-best
-    deps:
-      - training/small/segmenter/model-best
-      - training/small/parser-1/model-best
-      - training/small/parser-2/model-best
+        training/small/run/model-last
+    deps: [training/small/run/model-last]
     outputs: [training/small/model-best]
 
   - name: bundle-large
@@ -515,8 +505,12 @@ commands:
     help: Train the spade segmenter and parser
     script:
       - >-
-        python -m spacy train spacy_discourse/configs/spade.cfg --output training/spade
+        python -m spacy train spacy_discourse/configs/spade.cfg --output training/spade/run
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy --paths.syntax ${vars.syntax}
+        --components.spade_parser.labels fine
+      - >-
+        python -m spacy_discourse.training assemble corpus/dev.spacy training/spade/model-best
+        training/spade/run/model-best --prune
     deps:
       - spacy_discourse/configs/spade.cfg
       - corpus/train.spacy
@@ -528,8 +522,12 @@ commands:
     help: Train the hilda segmenter and parser
     script:
       - >-
-        python -m spacy train spacy_discourse/configs/hilda.cfg --output training/hilda
+        python -m spacy train spacy_discourse/configs/hilda.cfg --output training/hilda/run
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy --paths.syntax ${vars.syntax}
+        --components.hilda_parser.labels fine
+      - >-
+        python -m spacy_discourse.training assemble corpus/dev.spacy training/hilda/model-best
+        training/hilda/run/model-best --prune
     deps:
       - spacy_discourse/configs/hilda.cfg
       - corpus/train.spacy
@@ -541,9 +539,13 @@ commands:
     help: Train the mira parser, behind the hilda segmenter
     script:
       - >-
-        python -m spacy train spacy_discourse/configs/mira.cfg --output training/mira
+        python -m spacy train spacy_discourse/configs/mira.cfg --output training/mira/run
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy --paths.syntax ${vars.syntax}
         --paths.segmenter training/hilda/model-best
+        --components.mira_parser.labels fine
+      - >-
+        python -m spacy_discourse.training assemble corpus/dev.spacy training/mira/model-best
+        training/mira/run/model-best --prune
     deps:
       - spacy_discourse/configs/mira.cfg
       - corpus/train.spacy
@@ -556,9 +558,13 @@ commands:
     help: Train the gcrf parser, behind the hilda segmenter
     script:
       - >-
-        python -m spacy train spacy_discourse/configs/gcrf.cfg --output training/gcrf
+        python -m spacy train spacy_discourse/configs/gcrf.cfg --output training/gcrf/run
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy --paths.syntax ${vars.syntax}
         --paths.segmenter training/hilda/model-best
+        --components.gcrf_parser.labels fine
+      - >-
+        python -m spacy_discourse.training assemble corpus/dev.spacy training/gcrf/model-best
+        training/gcrf/run/model-best --prune
     deps:
       - spacy_discourse/configs/gcrf.cfg
       - corpus/train.spacy
@@ -571,9 +577,13 @@ commands:
     help: Train the maxent parser, behind the hilda segmenter
     script:
       - >-
-        python -m spacy train spacy_discourse/configs/maxent.cfg --output training/maxent
+        python -m spacy train spacy_discourse/configs/maxent.cfg --output training/maxent/run
         --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy --paths.syntax ${vars.syntax}
         --paths.segmenter training/hilda/model-best
+        --components.maxent_parser.labels fine
+      - >-
+        python -m spacy_discourse.training assemble corpus/dev.spacy training/maxent/model-best
+        training/maxent/run/model-best --prune
     deps:
       - spacy_discourse/configs/maxent.cfg
       - corpus/train.spacy
@@ -599,3 +609,12 @@ commands:
       - training/maxent/model-best
     outputs:
       - metrics/methods.md
+
+  - name: bundle-methods
+    help: Make those the package's own weights for the five methods
+    script:
+      - python -m spacy_discourse.training bundle training/spade/model-best spade
+      - python -m spacy_discourse.training bundle training/hilda/model-best hilda
+      - python -m spacy_discourse.training bundle training/mira/model-best mira
+      - python -m spacy_discourse.training bundle training/gcrf/model-best gcrf
+      - python -m spacy_discourse.training bundle training/maxent/model-best maxent
