@@ -127,6 +127,30 @@ def processes(texts: list[str], options: argparse.Namespace) -> Rows:
     )
 
 
+def command(texts: list[str], options: argparse.Namespace) -> Rows:
+    if not options.release:
+        raise DiscourseError("name a Python that has release 0.1.0 with --release")
+    texts = texts * 4
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "in.jsonl")
+        source.write_text("".join(json.dumps({"text": text}) + "\n" for text in texts))
+        rest = ["-P", *PARSE[1:], source, "-o", Path(folder, "out.jsonl")]
+        ours, theirs = (child_seconds([each, *rest]) for each in (sys.executable, options.release))
+    n = words(texts)
+    yield (
+        "`parse` with syntax against release 0.1.0, start-up included",
+        f"{theirs / ours:.2f} times as fast",
+        f"{n / ours:,.0f} against {n / theirs:,.0f} words/s, on {n:,} words",
+    )
+
+
+def child_seconds(command: list[Any]) -> float:
+    before = os.times()
+    output_of(command)
+    after = os.times()
+    return sum(after[2:4]) - sum(before[2:4])
+
+
 def loading(texts: list[str], options: argparse.Namespace) -> Rows:
     seconds = min(float(output_of([sys.executable, "-c", LOADING])) for _ in range(options.repeats))
     yield "loading `small`", f"{seconds:.2f} s", "imports, weights and a first parse"
@@ -140,6 +164,7 @@ ROWS: dict[str, Callable[[list[str], argparse.Namespace], Rows]] = {
     "feng-hirst": feng_hirst,
     "mst": spanning_trees,
     "processes": processes,
+    "command": command,
     "loading": loading,
 }
 
@@ -191,8 +216,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("rows", nargs="*", metavar="ROW", help=f"of {', '.join(ROWS)}; default all")
     parser.add_argument("--feng-hirst", metavar="PYTHON", help="a Python that has that package")
-    parser.add_argument("--feng-hirst-documents", type=int, default=3, help="the shortest N")
-    parser.add_argument("--gcrf", default="training/gcrf/model-best", metavar="PATH")
+    parser.add_argument("--feng-hirst-documents", type=int, default=8, help="the shortest N")
+    parser.add_argument("--release", metavar="PYTHON", help="a Python that has release 0.1.0")
+    parser.add_argument("--gcrf", default="gcrf", metavar="NAME|PATH")
     parser.add_argument("--documents", type=int, help="use only the first N")
     parser.add_argument("--repeats", type=int, default=3, help="take the best of N")
     parser.add_argument("--copies", type=int, default=12, help="of the documents, for processes")

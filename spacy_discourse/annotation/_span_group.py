@@ -75,7 +75,8 @@ def token_offsets(doc: Doc) -> tuple[np.ndarray, np.ndarray]:
 
 def text_of(doc: Doc) -> str:
     """`doc.text`, without the time that spaCy takes to make a `Token` of each word."""
-    orths, spaces = doc.to_array(["ORTH", "SPACY"]).reshape(-1, 2).T.tolist()
+    columns: np.ndarray = doc.to_array(["ORTH", "SPACY"])
+    orths, spaces = columns.reshape(-1, 2).T.tolist()
     words = {orth: doc.vocab.strings[orth] for orth in set(orths)}
     return "".join([words[orth] + " " * space for orth, space in zip(orths, spaces, strict=True)])
 

@@ -9,7 +9,6 @@ from typer.testing import CliRunner
 
 from spacy_discourse import DiscourseError, get_tree, load
 from spacy_discourse.cli import app
-from spacy_discourse.training import _gum, _report
 
 # "The council closed the bridge, because it was unsafe." Polish and Japanese were in no treebank.
 CAUSES = {
@@ -62,13 +61,6 @@ def test_add_pipe_takes_the_weights_by_name_and_saves_them(nlp, name, tmp_path):
     wanted = get_tree(load(name, syntax="none")(TEXT))
     assert len(wanted) == 4
     assert get_tree(own(TEXT)) == get_tree(spacy.load(tmp_path)(TEXT)) == wanted
-
-
-def test_accuracy_on_a_few_gum_dev_documents(nlp, name, corpora):
-    gum = corpora / "gum"
-    gold = [_gum.raw_document(gum, each) for each in _gum.split_names(gum)["dev"][::6]]
-    scores = _report.measure(nlp, gold, gold_edus=False)
-    assert scores["Seg"] > 92 and scores["F"] > 36
 
 
 @pytest.mark.filterwarnings("error::spacy_discourse.DiscourseWarning")

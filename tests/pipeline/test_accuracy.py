@@ -1,0 +1,54 @@
+"""The bundled models keep their scores on GUM dev. New weights bring new figures here."""
+
+import pytest
+
+from spacy_discourse import DiscourseError, load
+from spacy_discourse.annotation import to_doc, to_document
+from spacy_discourse.metrics import score
+from spacy_discourse.models.encoders._loading import open_encoder
+from spacy_discourse.training import _gum, _report
+from spacy_discourse.training.calibration import calibrate
+
+MOST_LOST = 0.5
+
+
+@pytest.fixture(scope="module")
+def dev(corpora, syntax_name):
+    gum = corpora / "gum"
+    return [_gum.raw_document(gum, name) for name in _gum.split_names(gum)["dev"]]
+
+
+def assert_keeps(nlp, gold, segmentation, f):
+    scores = score(gold, [to_document(doc) for doc in nlp.pipe(each.text for each in gold)])
+    assert scores["segmentation"]["f"] >= segmentation - MOST_LOST
+    assert scores["parseval"]["F"] >= f - MOST_LOST
+
+
+@pytest.mark.parametrize(("syntax", "wanted"), [("auto", (93.8, 37.7)), ("none", (93.3, 36.7))])
+def test_small_keeps_its_scores(dev, syntax, wanted):
+    assert_keeps(load(syntax=syntax), dev, *wanted)
+
+
+@pytest.mark.parametrize(
+    ("model", "wanted"), [("large", (96.1, 45.5)), ("multilingual", (95.7, 44.9))]
+)
+def test_the_models_on_encoders_keep_their_scores(dev, model, wanted, monkeypatch, request):
+    # Integer kernels round differently on each processor, which a few documents would show.
+    monkeypatch.setenv("SPACY_DISCOURSE_KERNELS", "floats")
+    open_encoder.cache_clear()
+    request.addfinalizer(open_encoder.cache_clear)
+    try:
+        nlp = load(model)
+    except DiscourseError as error:
+        pytest.skip(str(error))
+    assert_keeps(nlp, dev[::6], *wanted)
+
+
+def test_calibration_holds_on_documents_that_it_was_not_fitted_to(dev):
+    nlp = load()
+    fitted, held_out = dev[::3], dev[1::3] + dev[2::3]
+    with nlp.select_pipes(disable=["edu_segmenter", "discourse_parser"]):
+        docs = list(nlp.pipe(to_doc(each, nlp) for each in fitted))
+    calibrate(nlp, docs)
+    errors = _report.measure(nlp, held_out, gold_edus=False)["confidence"]
+    assert errors["boundary ECE"] < 0.02 and errors["arc ECE"] < 0.04
