@@ -12,6 +12,9 @@ from ...errors import DiscourseError
 from ...features._tokens import word_positions
 from ._tape import Tape, Var
 
+#: Outside training, a long text is taken this many words at a time, which keeps the arrays small.
+BLOCK_WORDS = 2048
+
 _T = TypeVar("_T")
 _memo: ContextVar[dict[Hashable, Any] | None] = ContextVar("memo", default=None)
 
@@ -78,7 +81,7 @@ def word_vectors(tape: Tape, docs: list[Doc]) -> Var:
         backprop([tok2vec.ops.asarray(rows) for rows in spread(grad, docs, words)])
 
     rows = [tok2vec.ops.to_numpy(array)[kept] for array, kept in zip(arrays, words, strict=True)]
-    vectors = np.concatenate(rows)
+    vectors = rows[0] if len(rows) == 1 else np.concatenate(rows)
     if "step" in tok2vec.attrs:  # it counts in 8 bits
         vectors = vectors * np.float32(tok2vec.attrs["step"])
     return tape.record(vectors, step)

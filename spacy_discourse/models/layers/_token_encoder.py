@@ -15,6 +15,7 @@ from ...features._tokens import (
     word_positions,
 )
 from ._layers import (
+    BLOCK_WORDS,
     affine_names,
     init_affine,
     init_table,
@@ -95,14 +96,42 @@ def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[np.nda
 
 def _encode(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[np.ndarray], Callable]:
     tape = Tape(model, is_train)
-    dilations = model.attrs["settings"]["dilations"]
     words = [shared(word_positions, doc) for doc in docs]
-    x = _embed(tape, docs)
+    found = _features(tape, docs)
+    if not is_train and is_version_2(model) and sum(map(len, words)) > BLOCK_WORDS:
+        arrays = [_in_blocks(tape, *each) for each in zip(docs, words, found, strict=True)]
+        return arrays, lambda _: []
+    x = _embed(tape, found)
     if model.layers:
         x = tape.add(x, _project(tape, docs, words))
+    output = _convolve(tape, x, [len(kept) for kept in words])
+
+    def backprop(grads: list[np.ndarray]) -> list:
+        output.grad = np.concatenate([g[kept] for g, kept in zip(grads, words, strict=True)])
+        tape.backward()
+        return []
+
+    return spread(output.value, docs, words), backprop
+
+
+def _in_blocks(tape: Tape, doc: Doc, words: np.ndarray, tables: Any) -> np.ndarray:
+    """Encode a document piece by piece, each with all the context that the convolutions reach."""
+    settings = tape.model.attrs["settings"]
+    reach = sum(settings["dilations"])
+    array = np.zeros((len(doc), settings["width"]), np.float32)
+    for start in range(0, len(words), BLOCK_WORDS):
+        first, end = max(0, start - reach), start + BLOCK_WORDS
+        x = _embed(tape, [[table[first : end + reach] for table in tables]])
+        vectors = _convolve(tape, x, [len(x.value)]).value
+        array[words[start:end]] = vectors[start - first : end - first]
+    return array
+
+
+def _convolve(tape: Tape, x: Var, lengths: list[int]) -> Var:
+    dilations = tape.model.attrs["settings"]["dilations"]
     x = tape.dropout(tape.normalize(x), 0.5)
     # Rows of zeros keep the documents of a batch out of each other's sight.
-    owner = np.repeat(np.arange(len(docs)), [len(kept) for kept in words])
+    owner = np.repeat(np.arange(len(lengths)), lengths)
     places = np.arange(len(owner)) + owner * max(dilations, default=0)
     source = np.full(places.max(initial=0) + 1, -1)
     source[places] = np.arange(len(places))
@@ -113,22 +142,19 @@ def _encode(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[np.ndar
         x = tape.add(x, tape.dropout(tape.relu(tape.convolve(x, f"conv{i}", dilation)), 0.5))
         if padded:
             x = tape.scale(x, (source >= 0).astype(np.float32)[:, None])
-    output = tape.normalize(tape.rows(x, places) if padded else x)
-
-    def backprop(grads: list[np.ndarray]) -> list:
-        output.grad = np.concatenate([g[kept] for g, kept in zip(grads, words, strict=True)])
-        tape.backward()
-        return []
-
-    return spread(output.value, docs, words), backprop
+    return tape.normalize(tape.rows(x, places) if padded else x)
 
 
-def _embed(tape: Tape, docs: list[Doc]) -> Var:
+def _features(tape: Tape, docs: list[Doc]) -> list[Any]:
+    """For each document, the indices into version 1's table, or into each of version 2's."""
     model = tape.model
     read: Callable = two_table_features if is_version_2(model) else token_features
     rows = model.attrs["settings"]["rows"]
-    found = [shared(read, doc, reads_syntax(model, doc, tape.is_train), *rows) for doc in docs]
-    if not is_version_2(model):
+    return [shared(read, doc, reads_syntax(model, doc, tape.is_train), *rows) for doc in docs]
+
+
+def _embed(tape: Tape, found: list[Any]) -> Var:
+    if not is_version_2(tape.model):
         return _look_up(tape, "embeddings", np.concatenate(found), WORD_COLUMNS)
     lexical, other = map(np.concatenate, zip(*found, strict=True))
     words = tape.affine(_look_up(tape, "words", lexical, WORD_COLUMNS), "widen")

@@ -8,7 +8,14 @@ from spacy.tokens import Doc
 from thinc.api import Model
 
 from ...features._tokens import word_positions
-from ..layers._layers import affine_names, init_affine, init_tok2vec, layer, word_vectors
+from ..layers._layers import (
+    BLOCK_WORDS,
+    affine_names,
+    init_affine,
+    init_tok2vec,
+    layer,
+    word_vectors,
+)
 from ..layers._tape import Tape, Var
 
 SYNTAX_CLASSES = 96
@@ -42,9 +49,18 @@ def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[BoundarySco
     before = np.arange(len(words.value)) - 1
     firsts = np.cumsum([0, *(len(word_positions(doc)) for doc in docs)])
     before[firsts[firsts < len(before)]] = -1
-    hidden = tape.relu(tape.affine(tape.concat([tape.rows(words, before), words], 1), "hidden"))
+    if is_train or len(before) <= BLOCK_WORDS:
+        logits = _logits(tape, tape.rows(words, before), words)
+    else:
+        blocks = np.array_split(np.arange(len(before)), len(before) // BLOCK_WORDS + 1)
+        parts = [_logits(tape, tape.rows(words, before[i]), tape.rows(words, i)) for i in blocks]
+        logits = tape.concat(parts, 0)
     scores = BoundaryScores(
-        tape.affine(tape.dropout(hidden, 0.5), "output"),
-        lambda: tape.reshape(tape.affine(words, "syntax"), SYNTAX_CLASSES),
+        logits, lambda: tape.reshape(tape.affine(words, "syntax"), SYNTAX_CLASSES)
     )
     return scores, lambda _: tape.backward()
+
+
+def _logits(tape: Tape, previous: Var, words: Var) -> Var:
+    hidden = tape.relu(tape.affine(tape.concat([previous, words], 1), "hidden"))
+    return tape.affine(tape.dropout(hidden, 0.5), "output")
