@@ -10,11 +10,17 @@ from typing import Any
 import numpy as np
 import torch
 import transformers
+from huggingface_hub import try_to_load_from_cache
 
 from ...errors import DiscourseError
 from ._conversion import converted
 from ._encoder_files import sha256
 from ._windows import layers_at
+
+_FETCH_FIRST = (
+    "give a model folder or a GGUF file, "
+    "or fetch a hub model first with `spacy-discourse download {}`"
+)
 
 
 class _DeepEnough(Exception):
@@ -115,7 +121,7 @@ def _load(name: str, dtype: Any) -> tuple[Any, Any]:
         if not source.is_file():
             raise DiscourseError(f"{source}: no such file")
         source = converted(f"unpacked/{sha256(source)}", functools.partial(_unpack, source))
-    where = str(source) if source.exists() else name
+    where = str(source if source.exists() else _hub_folder(name))
     options: dict[str, Any] = {"local_files_only": True, "trust_remote_code": False}
     try:
         tokenizer = transformers.AutoTokenizer.from_pretrained(where, **options)
@@ -123,10 +129,7 @@ def _load(name: str, dtype: Any) -> tuple[Any, Any]:
     except Exception as error:  # each file format's library raises errors of its own
         cause = " ".join(str(error).split())
         if not source.exists() and isinstance(error, OSError):
-            cause = (
-                "give a model folder or a GGUF file, or fetch a hub model first with "
-                f"`spacy-discourse download {name}`"
-            )
+            cause = _FETCH_FIRST.format(name)
         raise DiscourseError(f"cannot load the encoder {name!r}: {cause}") from error
     if not tokenizer.is_fast:
         raise DiscourseError(
@@ -136,6 +139,14 @@ def _load(name: str, dtype: Any) -> tuple[Any, Any]:
     if set(tokenizer.get_vocab()) <= {*tokenizer.all_special_tokens, "▁"}:
         raise DiscourseError(f"cannot use the encoder {name!r}: its tokenizer's files are missing")
     return tokenizer, model
+
+
+def _hub_folder(name: str) -> Path:
+    """Find a model in the hub's cache. Given a name, its client may go online even for that."""
+    with contextlib.suppress(ValueError):  # it is no valid name
+        if isinstance(config := try_to_load_from_cache(name, "config.json"), str):
+            return Path(config).parent
+    raise DiscourseError(f"cannot load the encoder {name!r}: {_FETCH_FIRST.format(name)}")
 
 
 def _unpack(gguf: Path, folder: Path) -> None:

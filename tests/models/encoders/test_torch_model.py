@@ -1,6 +1,7 @@
 """Other encoders than the built-in ones, as tiny random models of each kind."""
 
 import io
+import shutil
 
 import numpy as np
 import pytest
@@ -133,6 +134,18 @@ def test_a_hub_model_is_not_downloaded_unasked(cache, monkeypatch):
     monkeypatch.setattr("socket.socket.connect", lambda *_: pytest.fail("it went to the network"))
     with pytest.raises(DiscourseError, match="spacy-discourse download nobody/nothing"):
         open_encoder(Encoder("nobody/nothing", (0.5,), 64, 8))
+
+
+@pytest.mark.parametrize("folder", [next(iter(KINDS))], indirect=True)
+def test_a_model_in_the_hubs_cache_loads_without_the_network(folder, tmp_path, monkeypatch):
+    stored, revision = tmp_path / "models--nobody--tiny", "0" * 40
+    shutil.copytree(folder, stored / "snapshots" / revision)
+    (stored / "refs").mkdir()
+    (stored / "refs" / "main").write_text(revision)
+    monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(tmp_path))
+    monkeypatch.setattr("socket.socket.connect", lambda *_: pytest.fail("it went to the network"))
+    named, local = (TorchModel(each, [0.5], False) for each in ("nobody/tiny", str(folder)))
+    assert np.array_equal(named.forward([5, 6, 7]), local.forward([5, 6, 7]))
 
 
 def test_emulated_bfloat16_is_not_used(monkeypatch):
