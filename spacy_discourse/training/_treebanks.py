@@ -15,6 +15,7 @@ from ..io import load_documents, read
 from ..text._spacing import respace
 from ..tree import Document, projectivize
 from ._borrowed_syntax import borrow_syntax
+from ._brackets import parse_with_brackets, with_brackets
 from ._gum import SPLITS, on_text, parsed, raw_document, save, split_names
 
 Splits = dict[str, list[Document]]
@@ -81,7 +82,8 @@ def _own(source: Path) -> Splits:
 
 
 def _untokenised(path: Path) -> list[Document]:
-    return [_projective(on_text(each, respace(each.text))) for each in load_documents(path)]
+    documents = map(with_brackets, load_documents(path))
+    return [_projective(on_text(each, respace(each.text))) for each in documents]
 
 
 def _projective(document: Document) -> Document:
@@ -135,7 +137,7 @@ def convert_treebank(
     for split, documents in splits.items():
         docs = parsed(documents, nlp)
         if split == "train" and parses and (files := sorted(source.glob(parses))):
-            docs = borrow_syntax(docs, read(files))
+            docs = borrow_syntax(docs, map(parse_with_brackets, read(files)))
         save(docs, output / f"{split}.spacy")
 
 
