@@ -11,6 +11,7 @@ from ..errors import DiscourseError
 __all__ = [
     "build_parser",
     "build_segmenter",
+    "build_segmenter_v2",
     "build_side_by_side",
     "build_token_encoder",
     "build_token_encoder_v2",
@@ -112,6 +113,18 @@ def build_segmenter(tok2vec: Model, hidden_width: int, members: int = 1) -> Mode
     from .segmenter._network import boundary_network
 
     return ensemble(lambda tokens: boundary_network(tokens, hidden_width), tok2vec, members)
+
+
+@registry.architectures("spacy_discourse.Segmenter.v2")
+def build_segmenter_v2(tok2vec: Model, depth: int, hidden_width: int, members: int = 1) -> Model:
+    """As version 1, with a BiLSTM of `depth` layers over the words. It makes up for a language
+    model that reads only from left to right."""
+    from .layers._layers import ensemble
+    from .segmenter._network import boundary_network
+
+    if depth < 1:
+        raise DiscourseError(f"the segmenter's depth is {depth}: give 1 or more")
+    return ensemble(lambda tokens: boundary_network(tokens, hidden_width, depth), tok2vec, members)
 
 
 @registry.architectures("spacy_discourse.Parser.v1")

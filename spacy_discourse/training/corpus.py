@@ -46,13 +46,18 @@ def create_corpus(
 
 @registry.readers("spacy_discourse.Treebanks.v1")
 def create_treebanks(
-    path: str | None, split: str, gold_edus: bool = False, repeats: dict[str, int] | None = None
+    path: str | None,
+    split: str,
+    gold_edus: bool = False,
+    repeats: dict[str, int] | None = None,
+    silver: str | None = None,
 ) -> _Reader:
     """Read one split of several treebanks, from `path/NAME/SPLIT.spacy`.
 
     The model learns each treebank's own units and labels, and can later follow any of them.
     It is shown no syntax. Where the files have some, a segmenter learns to predict it.
     repeats: for some NAMEs, how often an epoch gives each document; by default once.
+    silver: a folder of model-labelled documents to add, which follow GUM's guidelines.
     """
     corpora: list[_Corpus] = []
 
@@ -60,13 +65,14 @@ def create_treebanks(
         if path is None:
             raise DiscourseError("the treebanks have no path: give --paths.train and --paths.dev")
         if not corpora:
-            for file, follows in converted_treebanks(Path(path), split):
-                copies = (repeats or {}).get(file.parent.name, 1)
-                corpora.append(
-                    _Corpus(
-                        str(file), gold_edus, with_syntax=0, without_syntax=copies, treebank=follows
-                    )
-                )
+            found = [
+                (str(file), follows, (repeats or {}).get(file.parent.name, 1))
+                for file, follows in converted_treebanks(Path(path), split)
+            ]
+            corpora.extend(
+                _Corpus(source, gold_edus, with_syntax=0, without_syntax=copies, treebank=follows)
+                for source, follows, copies in found + ([(silver, "gum", 1)] if silver else [])
+            )
         for corpus in corpora:
             yield from corpus(nlp)
 

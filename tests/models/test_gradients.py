@@ -10,6 +10,7 @@ from spacy_discourse.features._tokens import syntax_classes, word_positions
 from spacy_discourse.models.architectures import (
     build_parser,
     build_segmenter,
+    build_segmenter_v2,
     build_token_encoder,
     build_token_encoder_v2,
 )
@@ -17,6 +18,7 @@ from spacy_discourse.models.parser._decoding import TreeDecoder
 from spacy_discourse.models.parser._labels import LabelSet
 from spacy_discourse.models.parser._loss import teacher_loss, tree_loss, tree_targets
 from spacy_discourse.models.parser._network import in_context
+from spacy_discourse.models.segmenter import _context
 from spacy_discourse.models.segmenter._loss import boundary_loss
 from spacy_discourse.models.segmenter._network import SYNTAX_CLASSES
 
@@ -55,13 +57,18 @@ def check(model, loss, frozen=None):
     assert sum(abs(grad).max() > 1e-6 for grad in grads) >= len(grads) - 2
 
 
-@pytest.mark.parametrize(("pretrained", "version"), [(False, 1), (True, 1), (False, 2)])
-def test_segmenter(batch, pretrained, version):
+@pytest.mark.parametrize(
+    ("pretrained", "version", "depth"), [(False, 1, 0), (True, 1, 0), (False, 2, 0), (False, 1, 2)]
+)
+def test_segmenter(batch, pretrained, version, depth, monkeypatch):
+    monkeypatch.setattr(_context, "_WINDOW", 7)
+    monkeypatch.setattr(_context, "_MARGIN", 3)
     fix_random_seed(0)
     docs, _ = batch
     frozen = build_token_encoder(6, [], 20, 20) if pretrained else None
     first = build_token_encoder(8, [1, 3], 30, 50, frozen)
-    model = build_segmenter(first if version == 1 else build_token_encoder_v2(8, [2], 30, 4, 50), 6)
+    tokens = first if version == 1 else build_token_encoder_v2(8, [2], 30, 4, 50)
+    model = build_segmenter_v2(tokens, depth, 6) if depth else build_segmenter(tokens, 6)
     model.initialize(X=docs, Y=["one treebank", "another"])
     starts = np.random.random(sum(len(word_positions(doc)) for doc in docs))
     classes = np.concatenate([syntax_classes(doc, SYNTAX_CLASSES) for doc in docs])

@@ -8,6 +8,7 @@ from toy_treebank import toy_document, toy_examples, toy_pipeline, train
 
 from spacy_discourse import DiscourseError, DiscourseWarning, get_tree, read, write
 from spacy_discourse.annotation import to_doc, to_document
+from spacy_discourse.annotation._corpus import treebank_of
 from spacy_discourse.annotation._teacher import get_tree_probabilities
 from spacy_discourse.training._labelling import label_folder
 from spacy_discourse.training._treebanks import convert_treebanks
@@ -53,6 +54,16 @@ def test_each_treebank_keeps_its_units_and_labels(tmp_path):
     assert "weiter" not in {arc.relation for arc in bare.tree if arc}
     with pytest.raises(DiscourseError, match="choose from gum, bare, coarse"):
         parse("other")
+
+
+def test_model_labelled_documents_join_the_treebanks_under_gums_guidelines(tmp_path):
+    save([sentences(toy_document(0))], tmp_path / "treebanks" / "coarse" / "train.spacy")
+    save([toy_document(1), toy_document(2)], tmp_path / "silver" / "shard.spacy")
+    reader = create_treebanks(
+        str(tmp_path / "treebanks"), "train", repeats={"coarse": 2}, silver=str(tmp_path / "silver")
+    )
+    found = [treebank_of(example.reference) for example in reader(toy_pipeline())]
+    assert found == ["coarse", "coarse", "gum", "gum"]
 
 
 def test_a_users_treebank_is_converted_as_typed_text(tmp_path):

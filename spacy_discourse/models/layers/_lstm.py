@@ -1,7 +1,9 @@
 """A bidirectional LSTM on the tape. Thinc's own CPU LSTM computes wrong gradients."""
 
 import numpy as np
+from thinc.api import Model
 
+from ._layers import affine_names, init_affine, init_table
 from ._tape import Tape, Var
 
 
@@ -32,6 +34,17 @@ class Packing:
 
     def unpack(self, x: np.ndarray) -> np.ndarray:
         return np.concatenate([x[0, self.inverse[0]], x[1, self.inverse[1]]], axis=1)
+
+
+def lstm_names(depth: int) -> list[str]:
+    """The parameters of the layers `lstm0`, `lstm1` and so on."""
+    return [name for i in range(depth) for name in (*affine_names(f"lstm{i}"), f"lstm{i}.U")]
+
+
+def init_lstms(model: Model, width: int, depth: int) -> None:
+    for i in range(depth):
+        init_affine(model, f"lstm{i}", width, 4 * width, gain=0.5)
+        init_table(model, f"lstm{i}.U", (2, width // 2, 2 * width), 0.5 * width**-0.5)
 
 
 def bilstm(tape: Tape, x: Var, name: str, packing: Packing) -> Var:

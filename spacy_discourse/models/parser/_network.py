@@ -21,7 +21,7 @@ from ..layers._layers import (
     shared,
     word_vectors,
 )
-from ..layers._lstm import Packing, bilstm
+from ..layers._lstm import Packing, bilstm, init_lstms, lstm_names
 from ..layers._tape import Tape, Var, sparse_rows
 from ._features import EDU_ROWS, PAIR_KINDS, SPLIT_ROWS, EduSequences
 
@@ -33,10 +33,9 @@ _SLOTS = {"split": 4, "label": 6}
 
 
 def tree_network(tok2vec: Model, width: int, depth: int, hidden_width: int) -> Model:
-    lstms = [f"lstm{i}" for i in range(depth)]
     spans = [f"{name}.{part}" for name in _SLOTS for part in ("edges", "means", "output")]
     arcs = ["arc.head", "arc.dependent", "arc.query", "arc.bias", "pair.ends", "pair.output"]
-    params = affine_names("edu", *lstms, *spans, *arcs) + [f"{name}.U" for name in lstms]
+    params = affine_names("edu", *spans, *arcs) + lstm_names(depth)
     params += [f"{name}.features" for name in ("edu", "pair", *_SLOTS)]
     settings = {"width": width, "depth": depth, "hidden": hidden_width}
     return layer("trees", _forward, _init, params, settings, [tok2vec])
@@ -50,9 +49,7 @@ def _init(model: Model, X: Any = None, Y: Any = None) -> None:
     model.attrs["knows_syntax"] = False
     init_affine(model, "edu", 5 * init_tok2vec(model, X), width)
     init_table(model, "edu.features", (EDU_ROWS, width), 0.1)
-    for i in range(settings["depth"]):
-        init_affine(model, f"lstm{i}", width, 4 * width, gain=0.5)
-        init_table(model, f"lstm{i}.U", (2, width // 2, 2 * width), 0.5 * width**-0.5)
+    init_lstms(model, width, settings["depth"])
     for name, outputs in (("split", 1), ("label", len(Y))):
         init_affine(model, f"{name}.edges", width, _SLOTS[name] * hidden, gain=0.3)
         init_affine(model, f"{name}.means", width, 2 * hidden, gain=0.3)

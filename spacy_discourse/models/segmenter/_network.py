@@ -7,6 +7,7 @@ import numpy as np
 from spacy.tokens import Doc
 from thinc.api import Model
 
+from ...errors import DiscourseError
 from ...features._tokens import word_positions
 from ..layers._layers import (
     BLOCK_WORDS,
@@ -16,7 +17,9 @@ from ..layers._layers import (
     layer,
     word_vectors,
 )
+from ..layers._lstm import init_lstms, lstm_names
 from ..layers._tape import Tape, Var
+from ._context import in_context
 
 SYNTAX_CLASSES = 96
 
@@ -30,9 +33,11 @@ class BoundaryScores(NamedTuple):
     syntax: Callable[[], Var]
 
 
-def boundary_network(tok2vec: Model, hidden_width: int) -> Model:
-    params = affine_names("hidden", "output", "syntax")
-    return layer("boundaries", _forward, _init, params, {"hidden": hidden_width}, [tok2vec], 1)
+def boundary_network(tok2vec: Model, hidden_width: int, depth: int = 0) -> Model:
+    """`depth` layers of a BiLSTM make it version 2."""
+    params = affine_names("hidden", "output", "syntax") + lstm_names(depth)
+    settings = {"hidden": hidden_width} | ({"depth": depth} if depth else {})
+    return layer("boundaries", _forward, _init, params, settings, [tok2vec], 1)
 
 
 def _init(model: Model, X: Any = None, Y: Any = None) -> None:
@@ -41,13 +46,20 @@ def _init(model: Model, X: Any = None, Y: Any = None) -> None:
     init_affine(model, "hidden", 2 * width, hidden)
     init_affine(model, "output", hidden, len(Y) if Y else 1, gain=0.1)
     init_affine(model, "syntax", width, 3 * SYNTAX_CLASSES, gain=0.1)
+    if depth := model.attrs["settings"].get("depth"):
+        if width % 2:
+            raise DiscourseError(f"the segmenter's tok2vec has a width of {width}: make it even")
+        init_lstms(model, width, depth)
 
 
 def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[BoundaryScores, Callable]:
     tape = Tape(model, is_train)
     words = tape.dropout(word_vectors(tape, docs), 0.5)
+    lengths = [len(word_positions(doc)) for doc in docs]
+    if depth := model.attrs["settings"].get("depth"):
+        words = in_context(tape, words, lengths, depth)
     before = np.arange(len(words.value)) - 1
-    firsts = np.cumsum([0, *(len(word_positions(doc)) for doc in docs)])
+    firsts = np.cumsum([0, *lengths])
     before[firsts[firsts < len(before)]] = -1
     if is_train or len(before) <= BLOCK_WORDS:
         logits = _logits(tape, tape.rows(words, before), words)
