@@ -36,8 +36,14 @@ vars:
     --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy --paths.ud corpus/train.ud.spacy
   one_segmenter: --components.edu_segmenter.model.members 1
   one_parser: --components.discourse_parser.model.members 1
+  with_bart: >-
+    --paths.second_encoder facebook/bart-large-cnn --second.depths [0.33,0.58,0.83]
+    --second.window 640 --second.context 48
+  on_treebanks: --paths.train corpus/treebanks --paths.dev corpus/treebanks
+  # The multilingual segmenters see the small treebanks more often, and give syntax more weight.
   repeats: >-
-    --corpora.train.repeats.ert 4 --corpora.train.repeats.gcdt 2 --corpora.train.repeats.persian 2
+    --corpora.train.repeats.ert 4 --corpora.train.repeats.gcdt 3 --corpora.train.repeats.persian 2
+  more_syntax: --initialize.components.edu_segmenter.weight 0.33
 
 directories: [assets, corpus, training, metrics, packages]
 
@@ -50,12 +56,14 @@ workflows:
   all: [convert, train, evaluate, package]
   teacher: [convert, prepare-text, train-teacher-segmenter, train-teacher-parser, label-for-large]
   large: [convert, train-large-segmenter, train-large-parser, assemble-large]
+  refine-large: [convert, prepare-text, train-voters, label-with-voters, refine-large-networks]
   genres: [convert, leave-genres-out-of-small, leave-genres-out]
   multilingual:
     - convert-treebanks
     - train-multilingual-segmenter
     - train-multilingual-parser
     - assemble-multilingual
+  refine-multilingual: [convert, prepare-text, label-for-multilingual, refine-multilingual-parser]
   distil: [convert, prepare-text, label, train-student, assemble-small]
   methods:
     [convert, train-spade, train-hilda, train-mira, train-gcrf, train-maxent, compare-methods]
@@ -231,6 +239,60 @@ commands:
     deps: [training/large/segmenter, training/large/parser]
     outputs: [training/large/model-best]
 
+  - name: train-voters
+    help: Train segmenters and parsers on SmolLM2 and BART side by side.
+    script:
+      - >-
+        python -m spacy_discourse config teacher --only edu_segmenter
+        -o training/voters/segmenter.cfg
+      - >-
+        python -m spacy train training/voters/segmenter.cfg -o training/voters/segmenter
+        ${vars.on_gum} ${vars.with_bart} --components.edu_segmenter.model.members 2
+        --training.max_steps 1500 --training.eval_frequency 1500
+      - >-
+        python -m spacy_discourse config teacher --only discourse_parser
+        -o training/voters/parser.cfg
+      - >-
+        python -m spacy train training/voters/parser.cfg -o training/voters/parser ${vars.on_gum}
+        ${vars.with_bart} --training.max_steps 2000 --training.eval_frequency 2000
+      - >-
+        python -m spacy_discourse.training join training/voters/model-best
+        training/voters/segmenter/model-last training/voters/parser/model-last
+    deps:
+      - corpus/train.spacy
+      - corpus/train.ud.spacy
+      - corpus/dev.spacy
+      - spacy_discourse/configs/teacher.cfg
+    outputs: [training/voters/model-best]
+
+  - name: label-with-voters
+    help: Have those and the bundled large model label raw text together. A stopped run resumes.
+    script:
+      - >-
+        python -m spacy_discourse.training label training/voters/model-best corpus/text.jsonl
+        corpus/voted --syntax ${vars.syntax} --limit 500 --also large
+
+  - name: refine-large-networks
+    help: On those labels and GUM, train new segmenters, and the bundled parsers further.
+    script:
+      - python -m spacy_discourse config large --only edu_segmenter -o training/large/segmenter.cfg
+      - >-
+        python -m spacy train training/large/segmenter.cfg -o training/large/segmenters
+        ${vars.on_gum} --paths.silver corpus/voted --training.max_steps 3400
+        --training.eval_frequency 3400
+      - python -m spacy_discourse.training join training/large/start large
+      - python -m spacy_discourse config large --only discourse_parser -o training/large/parser.cfg
+      - >-
+        python -m spacy train training/large/parser.cfg -o training/large/refined ${vars.on_gum}
+        --paths.silver corpus/voted --paths.start_from training/large/start
+        --training.max_steps 2600 --training.eval_frequency 2600 --training.dropout 0.25
+        --training.optimizer.learn_rate.initial_rate 0.001
+      - >-
+        python -m spacy_discourse.training assemble corpus/dev.spacy training/large/model-best
+        training/large/segmenters/model-last training/large/refined/model-last
+    deps: [corpus/train.spacy, corpus/train.ud.spacy, corpus/dev.spacy, corpus/voted]
+    outputs: [training/large/segmenters, training/large/refined]
+
   - name: leave-genres-out-of-small
     help: Train the small architecture without some genres and with them, and score it on those.
     script:
@@ -348,19 +410,19 @@ commands:
         -o training/multilingual/segmenter.cfg
       - >-
         python -m spacy train training/multilingual/segmenter.cfg
-        -o training/multilingual/segmenter/0 --system.seed 0 --paths.train corpus/treebanks
-        --paths.dev corpus/treebanks ${vars.one_segmenter} --training.max_steps 3000
-        --training.eval_frequency 3000
+        -o training/multilingual/segmenter/0 --system.seed 0 ${vars.on_treebanks}
+        ${vars.one_segmenter} --training.max_steps 4000 --training.eval_frequency 4000
+        ${vars.repeats} ${vars.more_syntax}
       - >-
         python -m spacy train training/multilingual/segmenter.cfg
-        -o training/multilingual/segmenter/1 --system.seed 1 --paths.train corpus/treebanks
-        --paths.dev corpus/treebanks ${vars.one_segmenter} --training.max_steps 4000
-        --training.eval_frequency 4000 ${vars.repeats}
+        -o training/multilingual/segmenter/1 --system.seed 1 ${vars.on_treebanks}
+        ${vars.one_segmenter} --training.max_steps 4000 --training.eval_frequency 4000
+        ${vars.repeats} ${vars.more_syntax} --training.dropout 0.4
       - >-
         python -m spacy train training/multilingual/segmenter.cfg
-        -o training/multilingual/segmenter/2 --system.seed 2 --paths.train corpus/treebanks
-        --paths.dev corpus/treebanks ${vars.one_segmenter} --training.max_steps 4000
-        --training.eval_frequency 4000 ${vars.repeats}
+        -o training/multilingual/segmenter/2 --system.seed 2 ${vars.on_treebanks}
+        ${vars.one_segmenter} --training.max_steps 4000 --training.eval_frequency 4000
+        ${vars.repeats} ${vars.more_syntax}
     deps: [corpus/treebanks, spacy_discourse/configs/multilingual.cfg]
     outputs: [training/multilingual/segmenter]
 
@@ -372,16 +434,16 @@ commands:
         -o training/multilingual/parser.cfg
       - >-
         python -m spacy train training/multilingual/parser.cfg -o training/multilingual/parser/0
-        --system.seed 0 --paths.train corpus/treebanks --paths.dev corpus/treebanks
-        ${vars.one_parser} --training.max_steps 3000 --training.eval_frequency 3000
+        --system.seed 0 ${vars.on_treebanks} ${vars.one_parser}
+        --training.max_steps 3000 --training.eval_frequency 3000
       - >-
         python -m spacy train training/multilingual/parser.cfg -o training/multilingual/parser/1
-        --system.seed 1 --paths.train corpus/treebanks --paths.dev corpus/treebanks
-        ${vars.one_parser} --training.max_steps 3000 --training.eval_frequency 3000
+        --system.seed 1 ${vars.on_treebanks} ${vars.one_parser}
+        --training.max_steps 3000 --training.eval_frequency 3000
       - >-
         python -m spacy train training/multilingual/parser.cfg -o training/multilingual/parser/2
-        --system.seed 2 --paths.train corpus/treebanks --paths.dev corpus/treebanks
-        ${vars.one_parser} --training.max_steps 3000 --training.eval_frequency 3000
+        --system.seed 2 ${vars.on_treebanks} ${vars.one_parser}
+        --training.max_steps 3000 --training.eval_frequency 3000
     deps: [corpus/treebanks, spacy_discourse/configs/multilingual.cfg]
     outputs: [training/multilingual/parser]
 
@@ -396,6 +458,34 @@ commands:
         training/multilingual/parser/2/model-last
     deps: [training/multilingual/segmenter, training/multilingual/parser]
     outputs: [training/multilingual/model-best]
+
+  - name: label-for-multilingual
+    help: Have the bundled large model label English text. A stopped run resumes.
+    script:
+      - >-
+        python -m spacy_discourse.training label large corpus/text.jsonl corpus/english
+        --syntax ${vars.syntax} --limit 400
+
+  - name: refine-multilingual-parser
+    help: Train the bundled multilingual parsers further, and join them with the segmenters.
+    script:
+      - python -m spacy_discourse.training join training/multilingual/start multilingual
+      - >-
+        python -m spacy_discourse config multilingual --only discourse_parser
+        -o training/multilingual/parser.cfg
+      - >-
+        python -m spacy train training/multilingual/parser.cfg -o training/multilingual/refined
+        ${vars.on_treebanks} --training.max_steps 3000 --training.eval_frequency 3000
+        --paths.start_from training/multilingual/start --paths.silver corpus/english
+        --corpora.train.repeats.rrg 2 --corpora.train.repeats.gcdt 2
+        --training.optimizer.learn_rate.initial_rate 0.0015
+      - >-
+        python -m spacy_discourse.training assemble corpus/treebanks
+        training/multilingual/model-best training/multilingual/segmenter/0/model-last
+        training/multilingual/segmenter/1/model-last training/multilingual/segmenter/2/model-last
+        training/multilingual/refined/model-last
+    deps: [corpus/treebanks, corpus/english, training/multilingual/segmenter]
+    outputs: [training/multilingual/refined]
 
   - name: bundle-multilingual
     help: Make that the package's own multilingual weights, and score them on each test split.

@@ -26,9 +26,9 @@ from ._weights import (
     build_model,
     bundled_settings,
     find_bundled,
+    other_version,
     read_meta,
     read_weights,
-    saved_settings,
 )
 
 _VERSION = 2
@@ -229,11 +229,8 @@ class Component(TrainablePipe):
     def _take_weights(self, pipeline: Path) -> None:
         if not (pipeline / self.name / "model").is_file():
             raise DiscourseError(f"{pipeline}: start_from needs a saved pipeline with {self.name}")
-        if (bundled := find_bundled(self.factory, self.model)) is not None:
-            # The networks that one bundled model has had in its releases stand for each other.
-            settings = saved_settings(pipeline, self.name)
-            if settings and find_bundled(self.factory, build_model(settings)) == bundled:
-                self._rebuild(settings)
+        if settings := other_version(self.factory, self.model, pipeline, self.name):
+            self._rebuild(settings)
         wanted, members = architecture(self.model), self.model.layers
         count, saved = len(members), srsly.read_msgpack(pipeline / self.name / "model")
         # Of a larger ensemble, the first members are taken.

@@ -56,6 +56,25 @@ def find_bundled(factory: str, model: Model) -> Path | None:
     return None
 
 
+def other_version(factory: str, model: Model, pipeline: Path, name: str) -> dict[str, Any] | None:
+    """The settings of a saved component, if its network and `model`'s are two that one bundled
+    model has had. They ask for no more members than either has."""
+    ours = _kinds(architecture(model))
+    for path in FOLDER.glob(f"*/{factory}.json"):
+        meta = read_meta(path.parent, factory)
+        versions = set(map(_kinds, (meta["architecture"], *meta.get("former_architectures", []))))
+        if ours in versions and (settings := saved_settings(pipeline, name)):
+            saved = build_model(settings)
+            if _kinds(architecture(saved)) in versions - {ours}:
+                return settings | {"members": min(len(model.layers), len(saved.layers))}
+    return None
+
+
+def _kinds(layers: list[Any]) -> frozenset[str]:
+    """An `architecture` without the size of its ensemble."""
+    return frozenset(json.dumps(each, sort_keys=True, default=str) for each in layers)
+
+
 def write_weights(folder: Path, factory: str, model: Model, cfg: dict[str, Any]) -> None:
     state: Any = model.to_dict()
     state["params"] = [

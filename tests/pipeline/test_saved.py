@@ -15,7 +15,7 @@ from spacy_discourse.formats.json import from_record
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "pipelines"
 
 
-@pytest.mark.parametrize("version", ["v1", "v2", "token-encoder-v2"])
+@pytest.mark.parametrize("version", ["v1", "v2", "token-encoder-v2", "segmenter-v2"])
 def test_a_saved_pipeline_gives_its_results(version, tmp_path, monkeypatch):
     fake_encoder.install(monkeypatch, tmp_path / "cache")
     zipfile.ZipFile(FIXTURES / f"{version}.zip").extractall(tmp_path)
