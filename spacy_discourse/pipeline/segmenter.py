@@ -12,6 +12,7 @@ from thinc.api import Model
 from ..annotation import get_token_probabilities, has_edus, set_edu_starts
 from ..annotation._gold import gold_bounds, same_tokens
 from ..errors import DiscourseError
+from ..features._endings import ending_mask
 from ..features._tokens import syntax_classes, word_positions
 from ..models._calibration import calibrated, with_treebank
 from ..models.layers._maths import expit
@@ -71,6 +72,8 @@ class EduSegmenter(Component):
         for (doc, probabilities), reading in zip(todo, readings, strict=True):
             words, own = word_positions(reading.doc), np.zeros(len(reading.doc))
             own[words] = scores[: len(words), self._treebank_number(doc)]
+            if self.cfg.get("keep_endings"):
+                own[ending_mask(reading.doc)] = 0
             probabilities[:] = reading.edu_starts(own)
             scores = scores[len(words) :]
         return found
@@ -102,16 +105,21 @@ class EduSegmenter(Component):
         nlp: Language | None = None,
         start_from: str | None = None,
         weight: float = 1.0,
+        keep_endings: bool = False,
     ) -> None:
         """Prepare for training, from random weights or those of the pipeline at `start_from`.
 
         weight: multiplies the loss, against those of components that share its `tok2vec`.
+        keep_endings: never cut before a Japanese particle or ending. Without Japanese to learn
+            from, a model does so, as it does between Chinese characters.
         """
         self._weight = weight
         examples = self._examples(get_examples)
         for example in examples:
             gold_bounds(example)
         self._start(examples, start_from)
+        if keep_endings:
+            self.cfg["keep_endings"] = True
 
     def _inputs(self, examples: list[Example]) -> list[Doc]:
         return [example.predicted for example in examples]
