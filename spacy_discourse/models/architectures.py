@@ -104,7 +104,7 @@ def build_tuned_transformer(
 ) -> Model:
     """A ModernBERT or RoBERTa with low-rank adapters, for a token encoder's `pretrained`.
 
-    `name` is "modernbert-large", "xlmr-large" or a folder. `depths`, `window` and `context` are
+    `name` is a built-in one, as "xlmr-large", or a folder. `depths`, `window` and `context` are
     as for `Transformer.v2`. The share `frozen` of the layers, from the bottom, has no adapters.
     The adapters learn at `rate` times the optimiser's learning rate; at 0 they stay as they are.
     All layers of a pipeline that have the same settings share one set of adapters.

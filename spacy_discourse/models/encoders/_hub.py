@@ -184,6 +184,24 @@ _ENCODERS = [
         },
     ),
     HubEncoder(
+        name="roberta-base",
+        repository="FacebookAI/roberta-base",
+        revision="e2da8e2f811d1448a5b465c236feacd80ffbac7b",
+        licence="MIT",
+        model="roberta-base",
+        files={
+            "config.json": HubFile(
+                481, "ef0185e2aae6e06c5f105a285006952c340e20c7dbf43c86ec82601b13fc45e9"
+            ),
+            "tokenizer.json": HubFile(
+                1_355_863, "847bbeab6174d66a88898f729d52fa8d355fafe1bea101cf960dd404581df70e"
+            ),
+            "model.safetensors": HubFile(
+                498_818_054, "5bde1d28afb363d0103324efeb5afc8b2b397fe5e04beabb9b1ef355255ade81"
+            ),
+        },
+    ),
+    HubEncoder(
         name="mpnet-base-v2",
         repository="sentence-transformers/all-mpnet-base-v2",
         revision="e8c3b32edf5434bc2275fc9bab85f82640a19130",
