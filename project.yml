@@ -221,7 +221,7 @@ commands:
       - python -m ${vars.step} train-signals small ${vars.gum} corpus spacy_discourse/weights/small
       - python -m ${vars.step} train-signals large ${vars.gum} corpus spacy_discourse/weights/large
       - python -m ${vars.step} train-signals xlarge ${vars.gum} corpus
-        spacy_discourse/weights/xlarge
+        spacy_discourse/weights/xlarge --reach 2 --width 128 --word-rows 2000 --epochs 15
       - python -m ${vars.step} train-signals multilingual ${vars.gum} corpus
         spacy_discourse/weights/multilingual
 

@@ -51,12 +51,25 @@ def add_signals_pipe(nlp: Language, model: str | None = None) -> None:
 @registry.architectures("spacy_discourse.Signals.v1")
 def build_signals(tok2vec: Model, dilations: list[int]) -> Model:
     """Scorers for connectives and signals, over a residual convolution for each of `dilations`."""
+    return _signals(tok2vec, dilations, None)
+
+
+@registry.architectures("spacy_discourse.Signals.v2")
+def build_signals_v2(tok2vec: Model, dilations: list[int], reach: int) -> Model:
+    """It also has a lexicon for each relation, and compares the two sides of an arc by a frozen
+    encoder's states. `reach` EDUs around each side's head may signal the arc too."""
+    if reach < 0:
+        raise DiscourseError(f"the signal network's reach is {reach}: give 0 or more")
+    return _signals(tok2vec, dilations, reach)
+
+
+def _signals(tok2vec: Model, dilations: list[int], reach: int | None) -> Model:
     from ..models.layers import ensemble
     from ..models.signals import signal_network
 
     if min(dilations, default=1) < 1:
         raise DiscourseError("the signal network's dilations must be 1 or more")
-    return ensemble(lambda tokens: signal_network(tokens, dilations), tok2vec, 1)
+    return ensemble(lambda tokens: signal_network(tokens, dilations, reach), tok2vec, 1)
 
 
 @registry.architectures("spacy_discourse.Frozen.v1")

@@ -42,7 +42,7 @@ from ..models.signals import (
     tagged_connectives,
 )
 from ..text import STRUCTURE_VERSION
-from ..tree import Enhancements, SignalRecord
+from ..tree import Enhancements, SignalRecord, Tree
 from ._component import Component, has_words
 from ._signal_alignment import Words, gold_in_batch, read_words
 from ._signal_merging import merged
@@ -156,9 +156,7 @@ class DiscourseSignals(Component):
         readings = [self._reading(doc, r.bounds) for doc, r in zip(docs, results, strict=True)]
         trees = [tree_over(doc, r.bounds) for doc, r in zip(docs, results, strict=True)]
         labels = self._labels
-        s = Structure(
-            [r.doc for r in readings], [r.bounds for r in readings], trees, labels.relations
-        )
+        s = self._structure([r.doc for r in readings], [r.bounds for r in readings], trees)
         [scorer] = self.model.predict(s)
         offsets = zip(docs, readings, s.word_offsets.tolist(), s.edu_offsets.tolist(), strict=False)
         words = [Words(*read_words(doc, reading), *at) for doc, reading, *at in offsets]
@@ -249,7 +247,13 @@ class DiscourseSignals(Component):
     def _inputs(self, examples: list[Example]) -> Structure:
         examples = [example for example in examples if has_words(example.predicted)]
         bounds, trees = zip(*map(gold_tree, examples), strict=True)
-        return Structure([eg.predicted for eg in examples], bounds, trees, self._labels.relations)
+        return self._structure([eg.predicted for eg in examples], bounds, trees)
+
+    def _structure(
+        self, docs: list[Doc], bounds: Sequence[np.ndarray], trees: Sequence[Tree | None]
+    ) -> Structure:
+        reach = self.model.layers[0].attrs["settings"].get("reach", 0)
+        return Structure(docs, bounds, trees, self._labels.relations, reach)
 
     def _loss(self, examples: list[Example], members: list[SignalScorer]) -> float:
         [scorer], examples = members, [eg for eg in examples if has_words(eg.predicted)]

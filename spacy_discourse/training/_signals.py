@@ -21,27 +21,36 @@ from ..models import fit_calibration
 from ..pipeline import write_signal_weights
 from ..pipeline.signal_factory import FACTORY
 from ..pipeline.signals import DiscourseSignals
+from ._commercial import allows_commercial_use
 from ._gum_signals import add_gum_signals
 from .corpus import _unannotated
 
 _RATE, _WARM_UP_STEPS, _DROPOUT, _DECAY = 0.004, 60, 0.25, 0.05
 # Connectives are calibrated and measured on the parser's own trees, and the rest on gold trees.
 _FROM_RAW_TEXT = ("connective", "sense")
-_SOURCE = {
-    "name": "Georgetown University Multilayer corpus (GUM) 11.1 without Reddit, with its eRST "
-    "signals and its PDTB layer (GDTB)",
-    "licence": "CC BY-NC-SA 4.0",
-}
+_SOURCE = (
+    "Georgetown University Multilayer corpus (GUM) 11.1 without Reddit, with its eRST signals and "
+    "its PDTB layer (GDTB)"
+)
 
 
 def train_signals(
-    base: str, gum: Path, corpus: Path, output: Path, epochs: int, log: Callable[[str], None]
+    base: str,
+    gum: Path,
+    corpus: Path,
+    output: Path,
+    model: dict[str, Any],
+    epochs: int,
+    log: Callable[[str], None],
 ) -> None:
-    """Train on `corpus/train.spacy`, calibrate on dev, and write the weights into `output`."""
+    """Train on `corpus/train.spacy`, calibrate on dev, and write the weights into `output`.
+
+    model: the network's settings, without the encoder.
+    """
     fix_random_seed(0)
     nlp = load(base, "none")
     train, dev = (gold_docs(gum, corpus / f"{split}.spacy", nlp) for split in ("train", "dev"))
-    pipe = cast(DiscourseSignals, nlp.add_pipe(FACTORY))
+    pipe = cast(DiscourseSignals, nlp.add_pipe(FACTORY, config={"model": model}))
     # A model for any language never sees syntax, and an English one must do with it and without.
     kinds = (False,) if nlp.lang == "xx" else (True, False)
     examples = [[Example(_unannotated(doc, kind, False), doc) for kind in kinds] for doc in train]
@@ -54,7 +63,10 @@ def train_signals(
     }
     scores = runs.scores(pipe)
     log(summary(scores))
-    write_signal_weights(output, pipe, {"training": _SOURCE | {"epochs": epochs}, "dev": scores})
+    is_open = all(allows_commercial_use(doc._.discourse_name) for doc in train + dev)
+    licence = "CC BY-SA 4.0" if is_open else "CC BY-NC-SA 4.0"
+    training = {"name": _SOURCE, "documents": len(train), "licence": licence, "epochs": epochs}
+    write_signal_weights(output, pipe, {"training": training, "dev": scores})
 
 
 def measure_signals(base: str, gum: Path, docs: Path, syntax: bool) -> dict[str, Any]:

@@ -86,6 +86,8 @@ class Source(NamedTuple):
     read: Callable[[Path], Document]
     #: How many words are drawn from it.
     words: int
+    #: Whether the licence that it states for all of its text allows commercial use.
+    commercial: bool = False
 
 
 SOURCES = {
@@ -95,6 +97,7 @@ SOURCES = {
         r"Texts-SeparatedByReadingLevel/Adv-Txt/.*\.txt",
         _lines,
         160_000,
+        commercial=True,
     ),
     "web": Source(
         "UniversalDependencies/UD_English-EWT",
@@ -103,30 +106,53 @@ SOURCES = {
         _conllu,
         140_000,
     ),
-    "fiction": Source("dbamman/litbank", "3e50db0", r"original/.*\.txt", _wrapped, 320_000),
+    "fiction": Source(
+        "dbamman/litbank", "3e50db0", r"original/.*\.txt", _wrapped, 320_000, commercial=True
+    ),
     "speech": Source(
-        "stdlib-js/datasets-sotu", "3fe128b", r"data/(19[7-9]|20).*\.txt", _sentences, 240_000
+        "stdlib-js/datasets-sotu",
+        "3fe128b",
+        r"data/(19[7-9]|20).*\.txt",
+        _sentences,
+        240_000,
+        commercial=True,
     ),
     "academic": Source("UCDenver-ccp/CRAFT", "2abe82b8", r"articles/txt/.*\.txt", _lines, 250_000),
     "podcast": Source(
-        "thechangelog/transcripts", "44a0e16c", r"\w+/.*-\d+\.md", _transcript, 350_000
+        "thechangelog/transcripts",
+        "44a0e16c",
+        r"\w+/.*-\d+\.md",
+        _transcript,
+        350_000,
+        commercial=True,
     ),
     "textbook": Source(
         "openstax/osbooks-psychology", "de7e40c", r"modules/.*\.cnxml", _cnxml, 190_000
     ),
-    "policies": Source("github/site-policy", "1299259", r"Policies/.*\.md", _markdown, 100_000),
-    "handbook": Source("18F/handbook", "1e495563", r"pages/.*\.md", _markdown, 210_000),
-    "programming": Source("rust-lang/book", "917544888", r"src/.*\.md", _markdown, 180_000),
-    "guides": Source(
-        "github/opensource.guide", "ebc9678e", r"_articles/[^/]*\.md", _markdown, 40_000
+    "policies": Source(
+        "github/site-policy", "1299259", r"Policies/.*\.md", _markdown, 100_000, commercial=True
     ),
-    "wordnet": Source("dict-wn", None, r".*/wn\.dict\.dz", _wordnet, 15_000),
+    "handbook": Source(
+        "18F/handbook", "1e495563", r"pages/.*\.md", _markdown, 210_000, commercial=True
+    ),
+    "programming": Source(
+        "rust-lang/book", "917544888", r"src/.*\.md", _markdown, 180_000, commercial=True
+    ),
+    "guides": Source(
+        "github/opensource.guide",
+        "ebc9678e",
+        r"_articles/[^/]*\.md",
+        _markdown,
+        40_000,
+        commercial=True,
+    ),
+    "wordnet": Source("dict-wn", None, r".*/wn\.dict\.dz", _wordnet, 15_000, commercial=True),
     "webster": Source("dict-gcide", None, r".*/gcide\.dict\.dz", _webster, 20_000),
     "verse": Source("fortunes", None, r".*/songs-poems", _fortunes, 25_000),
     "anecdotes": Source("fortunes", None, r".*/(law|medicine|science|sports)", _fortunes, 25_000),
     "licences": Source(
         "base-files", None, r".*/(Apache-2.0|Artistic|CC0-1.0|GPL-3|MPL-2.0)", _wrapped, 15_000
     ),
-    "constitution": Source("miscfiles", None, r".*/state/us-.*", _wrapped, 10_000),
+    "constitution": Source("miscfiles", None, r".*/state/us-.*", _wrapped, 10_000, commercial=True),
     "manual": Source("debian-policy", None, r".*/policy\.txt\.gz", _wrapped, 15_000),
 }

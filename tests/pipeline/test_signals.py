@@ -17,6 +17,8 @@ import spacy_discourse
 from spacy_discourse import DiscourseError
 from spacy_discourse.annotation import get_tree, has_signals, set_tree, to_doc
 from spacy_discourse.models.layers import _token_encoder
+from spacy_discourse.models.signals import Structure
+from spacy_discourse.models.signals._cohesion import similarities
 from spacy_discourse.models.signals._decoding import _in_order
 from spacy_discourse.pipeline import _signal_weights
 from spacy_discourse.training._signals import measure_signals
@@ -44,17 +46,21 @@ def toy_signals(seed):
     return with_signals(document, Enhancements(tuple(signals)))
 
 
-def toy_component(documents):
+VERSIONS = [{}, {"@architectures": "spacy_discourse.Signals.v2", "dilations": [1, 2], "reach": 2}]
+
+
+def toy_component(documents, version):
     fix_random_seed(0)
     nlp = spacy.blank("en")
-    pipe = nlp.add_pipe("discourse_signals", config={"model": {"tok2vec": TOK2VEC}})
+    pipe = nlp.add_pipe("discourse_signals", config={"model": {"tok2vec": TOK2VEC, **version}})
     examples = [Example(to_doc(replace(d, meta={}), nlp), to_doc(d, nlp)) for d in documents]
     nlp.initialize(lambda: examples)
     return nlp, pipe, examples
 
 
-def test_it_learns_a_toy_treebank(tmp_path):
-    nlp, pipe, examples = toy_component([*map(toy_signals, range(10)), picnic()])
+@pytest.mark.parametrize("version", VERSIONS)
+def test_it_learns_a_toy_treebank(version, tmp_path):
+    nlp, pipe, examples = toy_component([*map(toy_signals, range(10)), picnic()], version)
     optimizer = Adam(0.01)
     for _ in range(70):
         nlp.update(examples, sgd=optimizer)
@@ -69,8 +75,9 @@ def test_it_learns_a_toy_treebank(tmp_path):
     ]
 
 
-def test_gradients_match_finite_differences():
-    _, pipe, examples = toy_component([toy_signals(1), picnic()])
+@pytest.mark.parametrize("version", VERSIONS)
+def test_gradients_match_finite_differences(version):
+    _, pipe, examples = toy_component([toy_signals(1), picnic()], version)
     network = pipe.model.layers[0]
     for layer in pipe.model.walk():
         for name in layer.param_names:
@@ -92,6 +99,33 @@ def test_gradients_match_finite_differences():
             losses += [loss()] if sign else []
         expected = 2 * (network.get_grad(name) * step).sum()
         assert losses[0] - losses[1] == pytest.approx(expected, rel=1e-3, abs=1e-11), name
+
+
+def test_version_2_compares_each_word_with_the_other_side_of_its_arc():
+    _, pipe, examples = toy_component([toy_signals(1), picnic()], VERSIONS[1])
+    s, dice = pipe._inputs(examples), np.random.default_rng(0)
+    states = [dice.integers(-80, 80, (len(doc), 6)).astype(np.int8) for doc in s.docs]
+    centred = [(each - each.mean(0))[at] for each, at in zip(states, s.positions, strict=True)]
+    vectors = np.concatenate(centred)
+    vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
+    arc, word, role = s.pairs
+    for k, found in enumerate(similarities(s, states)):
+        others = word[(arc == arc[k]) & (role % 2 != role[k] % 2) & s.is_content[word]]
+        assert (
+            found <= 16 * (vectors[others] @ vectors[word[k]]).max(initial=0) + 1e-3 < found + 1.01
+        )
+
+
+def test_the_neighbours_of_a_head_may_signal_within_its_side_and_sentence():
+    doc = spacy.blank("en")("a a b b . c c d d e e f f g g h h")
+    bounds = np.array([(0, 2), (2, 5), *((i, i + 2) for i in range(5, 17, 2))])
+    tree = Tree.from_arcs([None, 2, 0, 2, 2, 2, 2, 2], ["elaboration"] * 8, [False] * 8)
+
+    def edus(reach):
+        s = Structure([doc], [bounds], [tree], [], reach)
+        return set(s.edu_of[s.pairs.word[s.pairs.arc == s.arc_of[2]]].tolist())
+
+    assert (edus(0), edus(2)) == ({0, 1, 2, 7}, {0, 1, 2, 3, 4, 7})
 
 
 def test_arguments_are_the_best_that_do_not_overlap():

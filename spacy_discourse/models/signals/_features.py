@@ -12,6 +12,8 @@ from ._structure import Structure
 
 #: The rows of each table. Row 0 stands for a feature that is absent.
 TABLES = {"word": 3000, "arc": 2000, "pair": 600, "phrase": 600, "link": 800, "window": 800}
+#: Version 2 has these too.
+MORE_TABLES = {"cohesion": 400, "lexicon": 5000}
 #: A connective's arguments, and the ends of a secondary edge, are at most this many EDUs from it.
 REACH = 7
 #: A connective chooses among at most this many arcs.
@@ -45,11 +47,11 @@ def connectives_of(structure: Structure, words: list[list[int]]) -> Connectives:
     return Connectives(*table.reshape(-1, 3).T)
 
 
-def _rows(
+def table_rows(
     table: str, features: list[_Feature], optional: list[_Feature] | None = None
 ) -> np.ndarray:
     """An `optional` feature is absent where its first part is 0."""
-    size = TABLES[table] - 1
+    size = (TABLES | MORE_TABLES)[table] - 1
     columns = [1 + hashed_rows(i, parts, size) for i, parts in enumerate(features)]
     for i, parts in enumerate(optional or (), len(features)):
         columns.append((1 + hashed_rows(i, parts, size)) * (parts[0] != 0))
@@ -62,7 +64,7 @@ def word_features(s: Structure) -> np.ndarray:
     before, after = index - s.starts[s.edu_of], s.ends[s.edu_of] - 1 - index
     previous, following = np.roll(s.lower, 1) * (before > 0), np.roll(s.lower, -1) * (after > 0)
     plain = ~s.is_content
-    return _rows(
+    return table_rows(
         "word",
         [(bucket(before), s.opens_sentence[s.edu_of]), (bucket(after),)],
         [
@@ -107,7 +109,7 @@ def arc_features(s: Structure, relations: Relations, repeats: np.ndarray) -> np.
     between = s.lower[joint] * ~s.is_content[joint]
     in_heads = (repeats > 0) & s.is_content[s.pairs.word] & (s.pairs.role < 2)
     shared = bucket(np.bincount(s.pairs.arc[in_heads], minlength=len(side)))
-    return _rows(
+    return table_rows(
         "arc",
         [
             (side, distance),
@@ -135,7 +137,7 @@ def arc_features(s: Structure, relations: Relations, repeats: np.ndarray) -> np.
 def pair_features(s: Structure, relations: Relations, repeats: np.ndarray) -> np.ndarray:
     arc, word, role = s.pairs
     side = (s.arcs.dependent > s.arcs.partner)[arc]
-    return _rows(
+    return table_rows(
         "pair",
         [(role, side), (repeats, s.is_content[word], role < 2)],
         [(relations.own[arc], role)],
@@ -160,7 +162,7 @@ def options_of(s: Structure, connectives: Connectives) -> np.ndarray:
 def phrase_features(s: Structure, c: Connectives) -> np.ndarray:
     edu = s.edu_of[c.first]
     place = (c.first == s.starts[edu]) * (1 + s.opens_sentence[edu])
-    return _rows("phrase", [(c.phrase,), (c.phrase, place)])
+    return table_rows("phrase", [(c.phrase,), (c.phrase, place)])
 
 
 def link_features(
@@ -169,7 +171,7 @@ def link_features(
     """Features of a connective in `edu` as a signal of `arc`, which is -1 for none."""
     own, group = relations.own[arc], relations.group[arc]
     place = _place(s, edu, arc)
-    return _rows(
+    return table_rows(
         "link", [], [(place, phrase), (own,), (own, phrase), (group, phrase), (group, place)]
     )
 
@@ -207,7 +209,7 @@ def window_features(
     def bits(flags: list[np.ndarray]) -> np.ndarray:
         return np.stack(flags, axis=1) @ (1 << np.arange(len(flags)))
 
-    return _rows(
+    return table_rows(
         "window",
         [
             (offset, arc < 0),

@@ -1,7 +1,7 @@
 """The signal network: which words are connectives, what they join, and what else marks an arc."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import pairwise
 from typing import Any
 
@@ -22,7 +22,8 @@ from ..layers import (
 )
 from ..parser import edu_means
 from . import _features as features
-from ._features import TABLES, Connectives, Relations
+from ._cohesion import arc_cohesion, pair_cohesion, similarities
+from ._features import MORE_TABLES, TABLES, Connectives, Relations
 from ._labels import Labels
 from ._structure import Structure
 
@@ -50,10 +51,18 @@ _OUTPUTS = ("tags", "subtypes", "words", "senses", "relations", "options", "orph
 _HIDDEN_RELATIONS, _HIDDEN_CLASSES = 0.08, 0.08
 
 
-def signal_network(tok2vec: Model, dilations: list[int]) -> Model:
-    convolutions = [f"conv{i}" for i in range(len(dilations))]
-    params = affine_names(*convolutions, *_HIDDEN, *_OUTPUTS) + [f"{t}.features" for t in TABLES]
-    return layer("signals", _forward, _init, params, {"dilations": list(dilations)}, [tok2vec])
+def signal_network(tok2vec: Model, dilations: list[int], reach: int | None = None) -> Model:
+    """`reach` makes it version 2, which also has the features of `_cohesion`."""
+    settings: dict[str, Any] = {"dilations": list(dilations)}
+    if reach is not None:
+        settings["reach"] = reach
+    params = affine_names(*(f"conv{i}" for i in range(len(dilations))), *_HIDDEN, *_OUTPUTS)
+    params += [f"{name}.features" for name in _tables(settings)]
+    return layer("signals", _forward, _init, params, settings, [tok2vec])
+
+
+def _tables(settings: dict[str, Any]) -> dict[str, int]:
+    return TABLES | MORE_TABLES if "reach" in settings else TABLES
 
 
 def _init(model: Model, X: Any = None, Y: Any = None) -> None:
@@ -63,7 +72,7 @@ def _init(model: Model, X: Any = None, Y: Any = None) -> None:
         init_affine(model, f"conv{i}", 3 * width, width, gain=0.5)
     for name, inputs in _HIDDEN.items():
         init_affine(model, name, inputs * width, width, gain=0.7)
-    for name, rows in TABLES.items():
+    for name, rows in _tables(model.attrs["settings"]).items():
         init_table(model, f"{name}.features", (rows, width), 0.05)
     subtypes = len(labels.subtypes)
     sizes = (3, subtypes, subtypes, len(labels.senses), len(labels.relations), 1, 1, len(POINTERS))
@@ -83,8 +92,9 @@ class _Layers:
         self.tape = tape
 
     def _look_up(self, table: str, rows: np.ndarray) -> Var:
-        matrix = sparse_rows(rows, TABLES[table], (rows > 0).astype(np.float32))
-        return self.tape.mix(matrix, self.tape.param(f"{table}.features"))
+        vectors = self.tape.param(f"{table}.features")
+        matrix = sparse_rows(rows, len(vectors.value), (rows > 0).astype(np.float32))
+        return self.tape.mix(matrix, vectors)
 
     def _dense(self, name: str, *parts: Var) -> Var:
         return self.tape.affine(self.tape.concat(parts, 1) if parts[1:] else parts[0], name)
@@ -135,9 +145,11 @@ class SignalScorer(_Layers):
         tape, s = self.tape, self.structure
         repeats = features.repeated(s)
         ends = (tape.rows(self.edus, index) for index in (s.arcs.dependent, s.arcs.partner))
+        of_arcs, of_pairs = self._cohesion(repeats)
         arcs = self._hidden(
             self._dense("arc.ends", *ends),
             self._look_up("arc", features.arc_features(s, self.relations, repeats)),
+            *of_arcs,
         )
         # One sparse product sums a pair's word, its arc and its features.
         parts = [self._dense("pair.word", self.words), self._dense("pair.arc", arcs)]
@@ -146,9 +158,19 @@ class SignalScorer(_Layers):
         own = features.pair_features(s, self.relations, repeats)
         rows = np.column_stack([own, words, s.pairs.arc + TABLES["pair"] + len(s.lower)])
         matrix = sparse_rows(rows, len(table.value), (rows > 0).astype(np.float32))
-        pairs = tape.relu(tape.mix(matrix, table))
+        pairs = tape.relu(reduce(tape.add, of_pairs, tape.mix(matrix, table)))
         pooled = tape.dropout(_max_pool(tape, pairs, s.pairs.arc), 0.5)
         return self._hidden(self._dense("arc.pooled", arcs, pooled), arcs), pairs
+
+    def _cohesion(self, repeats: np.ndarray) -> tuple[list[Var], list[Var]]:
+        """What version 2 adds to the vectors of arcs and of pairs."""
+        model, s = self.tape.model, self.structure
+        if "reach" not in model.attrs["settings"]:
+            return [], []
+        encoder = next((node for node in model.walk() if node.name == "frozen"), None)
+        known = s, self.relations, repeats, similarities(s, encoder and encoder.predict(s.docs))
+        arcs, pairs = arc_cohesion(*known), pair_cohesion(*known)
+        return [self._look_up("cohesion", arcs)], [self._look_up("lexicon", pairs)]
 
 
 class ConnectiveScorer(_Layers):

@@ -39,7 +39,9 @@ class Pairs(NamedTuple):
 
     arc: np.ndarray
     word: np.ndarray
-    role: np.ndarray  # which of `Arcs`' first six fields names the word's EDU
+    # Which of `Arcs`' first six fields names the word's EDU, or from 6 up which neighbour of a
+    # head EDU it is. Even roles are on the dependent's side.
+    role: np.ndarray
 
 
 ROLES = 6
@@ -49,6 +51,7 @@ class Structure:
     """bounds: for each document, the start and end token of each EDU.
     trees: for each document its tree, or None.
     relations: those of the training documents.
+    reach: so many EDUs around each side's head may signal the arc too, within its sentence.
     """
 
     def __init__(
@@ -57,6 +60,7 @@ class Structure:
         bounds: Sequence[np.ndarray],
         trees: Sequence[Tree | None],
         relations: Collection[str],
+        reach: int = 0,
     ) -> None:
         self.docs = list(docs)
         self.positions = [word_positions(doc) for doc in docs]
@@ -86,7 +90,7 @@ class Structure:
         #: For each EDU the number of its arc, or -1.
         self.arc_of = np.full(len(self.starts), -1)
         self.arc_of[self.arcs.dependent] = np.arange(len(table))
-        self.pairs = self._pairs()
+        self.pairs = self._pairs(reach)
         names = [[link.relation.lower() for link in tree or () if link] for tree in trees]
         self.relation_names = [name for each in names for name in each]
         #: For each document, whether it has arcs and training showed all their relations.
@@ -94,8 +98,14 @@ class Structure:
         #: For each document, whether some of its labels are classes, not relations.
         self.is_coarse = np.array([not set(each) <= set(relations) for each in names])
 
-    def _pairs(self) -> Pairs:
+    def _pairs(self, reach: int) -> Pairs:
         edus = np.stack(self.arcs[:ROLES], axis=1)
+        heads, first, last = np.split(edus, 3, axis=1)
+        for offset in filter(None, range(-reach, reach + 1)):
+            near = (heads + offset).clip(first, last)
+            edus = np.hstack(
+                [edus, np.where(self.sentence[near] == self.sentence[heads], near, heads)]
+            )
         repeats = np.tril(edus[:, :, None] == edus[:, None, :], -1).any(axis=2)
         arc, role = np.nonzero(~repeats)
         starts, ends = self.starts[edus[arc, role]], self.ends[edus[arc, role]]

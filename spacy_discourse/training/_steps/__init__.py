@@ -12,6 +12,7 @@ for _step in (
     _data.convert_treebanks,
     _data.fetch_text,
     _data.prepare_text,
+    _data.select_open,
     _labels.label,
     _labels.add_noise,
     _models.train,

@@ -3,13 +3,16 @@
 from pathlib import Path
 
 from ...errors import DiscourseError
-from ...io import load_documents
+from ...io import load_documents, read
 from ...loading import load_syntax
 from ...text.tokenizers import blank_multilingual
 from .. import _fetching, _treebank_sources, _treebanks
-from .._gum import convert_gum
+from .._commercial import allows_commercial_use
+from .._gum import SPLITS, convert_gum, save
 from .._texts import read_parts, without_overlap, write_texts
 from .._treebanks import TREEBANKS, convert_treebank
+
+_TEXT = "text.jsonl"
 
 
 def fetch_treebanks(output: Path) -> None:
@@ -47,3 +50,17 @@ def prepare_text(text: Path, output: Path, treebank: list[Path]) -> None:
     write_texts(kept, output)
     words, lost = sum(len(each.text.split()) for each in kept), len(found) - len(kept)
     print(f"Kept {len(kept):,} parts with {words:,} words. Left out {lost:,} for their overlap.")
+
+
+def select_open(corpus: Path, output: Path) -> None:
+    """Copy from CORPUS the documents of GUM and the raw text that allow commercial use."""
+    nlp = load_syntax("none")
+    for name in (f"{split}{syntax}.spacy" for split in SPLITS for syntax in ("", ".ud")):
+        docs = read(corpus / name, nlp=nlp)
+        save((doc for doc in docs if allows_commercial_use(doc._.discourse_name)), output / name)
+    texts = [each for each in load_documents(corpus / _TEXT) if allows_commercial_use(each.name)]
+    if not texts:
+        raise DiscourseError(f"{corpus / _TEXT}: none of its text is known to allow commercial use")
+    write_texts(texts, output / _TEXT)
+    words = sum(len(each.text.split()) for each in texts)
+    print(f"Kept {len(texts):,} parts with {words:,} words.")
