@@ -46,8 +46,9 @@ def test_a_saved_pipeline_with_adapters_gives_its_results(tmp_path, monkeypatch)
     check(spacy.load("pipeline")(stored["text"]), stored)
 
 
-def test_a_saved_signal_component_gives_its_results(tmp_path):
-    stored = unpack("signals-v1", tmp_path)
+@pytest.mark.parametrize("version", ["signals-v1", "signals-v2"])
+def test_a_saved_signal_component_gives_its_results(version, tmp_path):
+    stored = unpack(version, tmp_path)
     wanted = stored.pop("discourse_signals")["signals"]
     nlp = spacy.load(tmp_path)
     found = to_dict(nlp(to_doc(from_record(stored), nlp)))["discourse_signals"]["signals"]
