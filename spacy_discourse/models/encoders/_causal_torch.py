@@ -46,8 +46,11 @@ class TorchStep:
         keys, values = torch.cat([keys, key.flatten(1)]), torch.cat([values, value.flatten(1)])
         key, value = (rows.unflatten(1, (-1, model.head_size)) for rows in (keys, values))
         heads = [self._rotate(query, earlier, layer), self._rotate(key, 0, layer), value]
+        query, key, value = (each.transpose(0, 1)[None] for each in heads)
         mixed = functional.scaled_dot_product_attention(
-            *(each.transpose(0, 1)[None] for each in heads),
+            query,
+            key,
+            value,
             attn_mask=x.new_ones(len(x), len(keys), dtype=torch.bool).tril(earlier),
             enable_gqa=True,
         )

@@ -168,7 +168,8 @@ class SignalScorer(_Layers):
         if "reach" not in model.attrs["settings"]:
             return [], []
         encoder = next((node for node in model.walk() if node.name == "frozen"), None)
-        known = s, self.relations, repeats, similarities(s, encoder and encoder.predict(s.docs))
+        states = None if encoder is None else encoder.predict(s.docs)
+        known = s, self.relations, repeats, similarities(s, states)
         arcs, pairs = arc_cohesion(*known), pair_cohesion(*known)
         return [self._look_up("cohesion", arcs)], [self._look_up("lexicon", pairs)]
 

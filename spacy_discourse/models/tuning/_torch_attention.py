@@ -48,10 +48,10 @@ def attention(query: Any, key: Any, value: Any, reach: int) -> Any:
 def _attend(query: Any, key: Any, value: Any, bias: Any = None) -> Any:
     """From (blocks, subwords, heads, size), with a bias of (blocks, queries, keys)."""
     if query.dtype == torch.float32 or query.is_cuda:
-        parts = (x.transpose(1, 2) for x in (query, key, value))
+        query, key, value = (x.transpose(1, 2) for x in (query, key, value))
         mask = None if bias is None else bias[:, None]
-        mixed = functional.scaled_dot_product_attention(*parts, attn_mask=mask).transpose(1, 2)
-        return mixed.flatten(2).flatten(0, 1)
+        mixed = functional.scaled_dot_product_attention(query, key, value, attn_mask=mask)
+        return mixed.transpose(1, 2).flatten(2).flatten(0, 1)
     # On a CPU, torch's own attention is no faster in bfloat16 than in float32, and this is.
     query = query * query.shape[3] ** -0.5
     heads = (x.permute(2, 0, 1, 3).contiguous().unbind() for x in (query, key, value))
