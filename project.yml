@@ -27,6 +27,8 @@ vars:
   encoder: smollm2-135m-instruct
   # The encoder from whose embeddings the small model's word table learns, or null.
   words: smollm2-135m-instruct
+  # The encoder of the open model's teacher.
+  open_encoder: roberta-base
   # Model-labelled documents for the workflow `large`, such as corpus/taught.
   silver: "null"
   # A regular expression for the names of the documents that `genres` leaves out.
@@ -39,6 +41,10 @@ vars:
   step: spacy_discourse.training
   on_gum: >-
     --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy --paths.ud corpus/train.ud.spacy
+  on_open: >-
+    --paths.train corpus/open/train.spacy --paths.dev corpus/open/dev.spacy
+    --paths.ud corpus/open/train.ud.spacy
+  base_layers: --vars.depths [0.5,0.67,0.83] --vars.frozen 0.25 --vars.context 40
   on_treebanks: --paths.train corpus/treebanks --paths.dev corpus/treebanks
   on_syntax: --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy --paths.syntax
   one_segmenter: --components.edu_segmenter.model.members 1
@@ -65,6 +71,7 @@ workflows:
      train-xlarge, bundle-xlarge, label-with-xlarge,
      train-large, bundle-large,
      train-student, assemble-small, bundle-small,
+     train-open-teacher, train-open, bundle-open,
      train-multilingual-segmenter, train-multilingual-parser, assemble-multilingual,
      bundle-multilingual, train-signals,
      train-spade, train-hilda, train-mira, train-gcrf, train-maxent, bundle-methods]
@@ -72,6 +79,7 @@ workflows:
   xlarge: [convert, train-xlarge]
   large: [convert, train-large-segmenter, train-large-parser, assemble-large]
   distil: [convert, prepare-text, label, train-student, assemble-small]
+  open: [convert, prepare-text, train-open-teacher, train-open]
   multilingual:
     [convert-treebanks, train-multilingual-segmenter, train-multilingual-parser,
      assemble-multilingual]
@@ -175,6 +183,28 @@ commands:
     script:
       - python -m ${vars.step} assemble corpus/dev.spacy training/small/model-best
         training/small/run/model-last
+  - name: train-open-teacher
+    help: Select the documents that allow commercial use, and tune a teacher on those of GUM.
+    script:
+      - python -m ${vars.step} select-open corpus corpus/open
+      - python -m ${vars.step} train xlarge training/open/frozen ${vars.on_open}
+        --paths.encoder ${vars.open_encoder} ${vars.base_layers} --vars.rate 0
+        --training.optimizer.learn_rate.initial_rate 0.002 --training.max_steps 166
+      - python -m ${vars.step} train xlarge training/open/tuned ${vars.on_open}
+        --paths.encoder ${vars.open_encoder} ${vars.base_layers}
+        --paths.start_from training/open/frozen/model-last --training.max_steps 498
+        --training.eval_frequency 166
+  - name: train-open
+    help: Have that teacher label the selected raw text, and train the open model on both.
+    script:
+      - python -m ${vars.step} label training/open/tuned/model-last corpus/open/text.jsonl
+        corpus/open/silver --syntax ${vars.syntax} --limit ${vars.documents}
+      - python -m ${vars.step} add-noise corpus/open/silver --share 0.08 --syntax ${vars.syntax}
+      - python -m ${vars.step} train small training/open/run ${vars.on_open}
+        --paths.silver corpus/open/silver --paths.words_from ${vars.words}
+        --training.max_steps 3700
+      - python -m ${vars.step} assemble corpus/open/dev.spacy training/open/model-best
+        training/open/run/model-last
   - name: train-multilingual-segmenter
     help: Train the multilingual model's segmenters.
     script:
@@ -209,6 +239,14 @@ commands:
       - python -m ${vars.step} bundle training/small/model-best small
       - python -m ${vars.step} evaluate small corpus/test.spacy --output metrics/small.json
         --syntax ${vars.syntax}
+  - name: bundle-open
+    help: Make the trained open model the package's own, train its signals, and score it.
+    script:
+      - python -m ${vars.step} bundle training/open/model-best open
+      - python -m ${vars.step} train-signals open ${vars.gum} corpus/open
+        spacy_discourse/weights/open --word-rows 2000 --epochs 14
+      - python -m ${vars.step} evaluate open corpus/test.spacy --output metrics/open.json
+        --syntax ${vars.syntax}
   - name: bundle-multilingual
     help: Make the trained multilingual model the package's own, and score it on each test split.
     script:
@@ -216,7 +254,7 @@ commands:
       - python -m ${vars.step} evaluate-treebanks multilingual corpus/treebanks
         --output metrics/multilingual.json
   - name: train-signals
-    help: Train the signal networks on each bundled model's encoder.
+    help: Train the other bundled models' signal networks, each on its encoder.
     script:
       - python -m ${vars.step} train-signals small ${vars.gum} corpus spacy_discourse/weights/small
       - python -m ${vars.step} train-signals large ${vars.gum} corpus spacy_discourse/weights/large

@@ -56,7 +56,7 @@ def test_a_workflow_reads_only_the_models_that_it_has_made(workflow, monkeypatch
             for path in set(trained) - set(written):
                 assert {path, str(PurePosixPath(path).parent)} & made, (name, path)
             if workflow == "models" and step in ("label", "train-signals"):
-                assert arguments[0] in made, name
+                assert arguments[0].removesuffix("/model-last") in made, name
             assert "--also" not in words or option(words, "--also") in made
             made |= {*written, *arguments[1:2] * (step == "bundle")}
     assert workflow != "models" or {*MODELS, *METHODS} <= made

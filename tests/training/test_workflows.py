@@ -11,11 +11,17 @@ import pytest
 from tiny_encoder import save_encoder
 
 from spacy_discourse import load
+from spacy_discourse.io import load_documents
 from spacy_discourse.pipeline.bundled import METHODS, MODELS
+from spacy_discourse.training._commercial import allows_commercial_use
 from spacy_discourse.training._gum import split_names
+from spacy_discourse.training._texts import write_texts
+from spacy_discourse.tree import Document
 
 ROOT = Path(__file__).parents[2]
 TEXT = "We left early because it rained. Ann stayed."
+# Of raw text: one that allows commercial use, and one that does not.
+KINDS = ("fiction", "textbook")
 
 
 @pytest.fixture
@@ -27,6 +33,7 @@ def run(corpora, syntax_name, tmp_path):
     lines = []
     for split, names in split_names(gum).items():
         names.sort(key=lambda name: (gum / "dep" / f"{name}.conllu").stat().st_size)
+        names.insert(0, names.pop(list(map(allows_commercial_use, names)).index(True)))
         lines += [f"## {split}", *names[: 4 if split == "train" else 1]]
     (few / "splits.md").write_text("\n".join(lines))
     shutil.copy(ROOT / "project.yml", tmp_path)
@@ -71,9 +78,8 @@ def take_a_few_of_each_treebank(corpora, assets):
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(file, copy)
     (assets / "disrpt").mkdir()
-    (assets / "text").mkdir()
-    for name in ("CONTRIBUTING", "CODE"):
-        (assets / "text" / f"{name}.txt").write_text(f"{name} was read. {TEXT} " * 20)
+    texts = [Document(f"{kind} was read. {TEXT} " * 20, name=f"{kind}/a") for kind in KINDS]
+    write_texts(texts, assets / "text/all.jsonl")
 
 
 def test_models_builds_every_bundled_model_from_none(run, corpora, tmp_path, monkeypatch):
@@ -91,9 +97,10 @@ def test_models_builds_every_bundled_model_from_none(run, corpora, tmp_path, mon
         path.unlink()
 
     monkeypatch.setenv("SPACY_CONFIG_OVERRIDES", "--training.max_steps 2")
-    run("models", "--vars.encoder", encoder, "--vars.words", "null")
+    run("models", "--vars.encoder", encoder, "--vars.open_encoder", encoder, "--vars.words", "null")
 
     assert all(path.is_file() for path in weights)
+    assert [each.name for each in load_documents(tmp_path / "corpus/open/silver")] == ["fiction/a"]
     for name in MODELS:
         scores = json.loads((tmp_path / f"metrics/{name}.json").read_text())
         assert all(each["S"] is not None for each in scores.values())
