@@ -47,7 +47,7 @@ Model = Annotated[
     str,
     typer.Option(
         metavar="NAME|PATH",
-        help="small, large, xlarge or multilingual; spade, hilda, mira, gcrf or maxent; "
+        help="small, open, large, xlarge or multilingual; spade, hilda, mira, gcrf or maxent; "
         "or the folder or package of a saved pipeline.",
     ),
 ]

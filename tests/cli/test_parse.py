@@ -163,7 +163,7 @@ def test_a_document_past_the_limit_is_refused_before_any_model_loads():
     ("arguments", "advice"),
     [
         (["--decoder", "best"], "eisner"),
-        (["--model", "medium"], "small, large, xlarge, multilingual"),
+        (["--model", "medium"], "small, open, large, xlarge, multilingual"),
         (["--syntax", "no_such_pipeline"], "'auto' or 'none'"),
         (["--to", "docx"], "rs3"),
         (["--n-process", "0"], "1 or more"),

@@ -30,6 +30,10 @@ def test_small_keeps_its_scores(dev, syntax, wanted):
     assert_keeps(load(syntax=syntax), dev, *wanted)
 
 
+def test_open_keeps_its_scores(dev):
+    assert_keeps(load("open", "none"), dev, 91.7, 30.5)
+
+
 @pytest.mark.parametrize(
     ("model", "wanted"),
     [("large", (95.8, 42.9)), ("xlarge", (96.1, 49.1)), ("multilingual", (95.7, 45.2))],

@@ -155,7 +155,8 @@ def test_english_is_not_warned_of(text):
 
 
 @pytest.mark.parametrize(
-    ("model", "mb"), [("small", 12), ("large", 15), ("xlarge", 20), ("multilingual", 16)]
+    ("model", "mb"),
+    [("small", 12), ("open", 10), ("large", 15), ("xlarge", 20), ("multilingual", 16)],
 )
 def test_the_weights_stay_within_their_budget(model, mb):
     assert 0 < sum(file.stat().st_size for file in (FOLDER / model).iterdir()) <= mb * 10**6
