@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from hashlib import sha256
 from importlib.resources import files
 
-from ..text.speech import edu_speech
+from ..text.speech import edu_speech, stored_utterances
 from ._drawn_tree import Documents, DrawnTree, Legend
 from ._escape import for_markup
 from ._speech import describe_speech
@@ -101,22 +101,24 @@ def _text(drawn: DrawnTree) -> str:
         paragraphs[-1].append((i, " " * (start > read)))
         read = end
     speech = list(map(describe_speech, edu_speech(drawn.document))) or [""] * len(drawn.texts)
+    labelled = stored_utterances(text, drawn.document.meta) is None
     parts = []
     for paragraph in paragraphs:
         words = "".join(drawn.texts[i] for i, _ in paragraph)
         direction = "rtl" if is_right_to_left(words, drawn.right_to_left) else "ltr"
-        edus = "".join(space + _edu(drawn, i, speech) for i, space in paragraph)
+        edus = "".join(space + _edu(drawn, i, speech, labelled) for i, space in paragraph)
         parts.append(f'<p dir="{direction}">{edus}</p>\n')
     return "".join(parts)
 
 
-def _edu(drawn: DrawnTree, i: int, speech: Sequence[str]) -> str:
-    """`speech` says for each EDU who says it and when. It is shown where it changes."""
+def _edu(drawn: DrawnTree, i: int, speech: Sequence[str], labelled: bool) -> str:
+    """`speech` says for each EDU who says it and when. It is shown where it changes,
+    unless the text is `labelled` with it already."""
     confidence = drawn.confidence("boundary", i)
     notes = speech[i], "" if confidence is None else f"Boundary confidence {confidence:.0%}"
     title = f" title={_quoted('. '.join(filter(None, notes)))}" * any(notes)
     differs = " differs" * drawn.span_differs(i, i + 1)
-    is_new = bool(speech[i]) and (i == 0 or speech[i] != speech[i - 1])
+    is_new = not labelled and bool(speech[i]) and (i == 0 or speech[i] != speech[i - 1])
     label = f'<bdi class="speech">{for_markup(speech[i])}</bdi> ' * is_new
     text = drawn.signals.marked_text(i)
     return f'{label}<span class="words{differs}" data-number="{i + 1}"{title}>{text}</span>'

@@ -26,6 +26,14 @@ def test_marks_leave_the_text_as_it_is():
     assert re.findall('connective" data-arcs="(.*?)"', paragraph) == ["a0", "a0", "a3", "a4", "s0"]
 
 
+def test_a_speaker_whom_the_text_names_is_not_shown_twice():
+    turns = ["Ana: Shall we go?", "Ben: Yes.", "Ana: Now?", "Ben: Now."]
+    document = sketch(turns, [None, (0, "x"), (0, "x"), (2, "x")])
+    text = document.text.replace("? ", "?\n").replace(". ", ".\n")
+    page = render(replace(document, text=text))
+    assert page.count('title="Ana"') == 2 and 'class="speech"' not in page
+
+
 def test_markup_in_signals_and_speakers_stays_text():
     odd = '"><b>'
     document = sketch([f"{odd} a", "b"], [None, (0, "x")], text_utterances=[[0, 9, odd, 61, 3700]])
