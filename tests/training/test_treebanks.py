@@ -4,13 +4,17 @@ from dataclasses import replace
 
 import pytest
 import spacy
+from tiny_encoder import save_encoder
 from toy_treebank import toy_document, toy_examples, toy_pipeline, train
 
-from spacy_discourse import DiscourseError, DiscourseWarning, get_tree, read, write
+from spacy_discourse import DiscourseError, DiscourseWarning, get_tree, load, read, write
 from spacy_discourse.annotation import to_doc, to_document
 from spacy_discourse.annotation._corpus import treebank_of
 from spacy_discourse.annotation._teacher import get_tree_probabilities
+from spacy_discourse.training._config import complete_config
 from spacy_discourse.training._labelling import label_folder
+from spacy_discourse.training._runs import train_run
+from spacy_discourse.training._steps._models import assemble
 from spacy_discourse.training._treebanks import convert_treebanks
 from spacy_discourse.training.calibration import calibrate
 from spacy_discourse.training.corpus import create_corpus, create_treebanks
@@ -92,3 +96,33 @@ def test_a_student_learns_from_the_teachers_probabilities(tmp_path):
     student.config["initialize"]["components"] = {"discourse_parser": {"joint": True}}
     train(student, examples)
     assert [get_tree(student(each.text)) for each in documents] == [d.tree for d in documents]
+
+
+def test_an_encoder_is_tuned_on_several_treebanks(tmp_path, monkeypatch):
+    pytest.importorskip("torch")
+    pytest.importorskip("onnxruntime")
+    monkeypatch.setenv("SPACY_DISCOURSE_CACHE", str(tmp_path / "cache"))
+    documents, treebanks = [toy_document(seed) for seed in range(4)], tmp_path / "treebanks"
+    for split in ("train", "dev"):
+        save(documents, treebanks / "gum" / f"{split}.spacy")
+        save(map(sentences, documents), treebanks / "coarse" / f"{split}.spacy")
+    encoder = save_encoder(tmp_path / "encoder", "xlm-roberta")
+    settings = {"paths.train": str(treebanks), "paths.dev": str(treebanks)}
+    settings |= {"paths.encoder": str(encoder), "training.max_steps": 3}
+    settings |= {f"components.{name}.model.members": 1 for name in toy_pipeline().pipe_names}
+    stages = {"frozen": {"vars.rate": 0}}
+    stages["tuned"] = {"paths.start_from": str(tmp_path / "frozen/model-last")}
+    text = complete_config("multilingual-tuned")
+    for stage, more in stages.items():
+        train_run(spacy.util.load_config_from_str(text, settings | more), tmp_path / stage, print)
+    assemble(treebanks, tmp_path / "model", [tmp_path / "tuned/model-last"])
+
+    def adapters(model):
+        networks = [pipe.model for _, pipe in load(model, syntax="none").pipeline]
+        layers = [node for each in networks for node in each.walk() if node.name == "tuned"]
+        return {node.get_param("adapters").tobytes() for node in layers}
+
+    [before], [after] = adapters(tmp_path / "frozen/model-last"), adapters(tmp_path / "model")
+    assert before != after
+    tree = get_tree(load(tmp_path / "model", treebank="coarse")(documents[0].text))
+    assert {arc.relation for arc in tree if arc} == {"weiter"}
