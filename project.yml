@@ -202,7 +202,6 @@ commands:
       - python -m ${vars.step} add-noise corpus/open/silver --share 0.08 --syntax ${vars.syntax}
       - python -m ${vars.step} train small training/open/run ${vars.on_open}
         --paths.silver corpus/open/silver --paths.words_from ${vars.words}
-        --training.max_steps 3700
       - python -m ${vars.step} assemble corpus/open/dev.spacy training/open/model-best
         training/open/run/model-last
   - name: train-multilingual-segmenter
