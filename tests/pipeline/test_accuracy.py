@@ -31,7 +31,7 @@ def test_small_keeps_its_scores(dev, syntax, wanted):
 
 
 def test_open_keeps_its_scores(dev):
-    assert_keeps(load("open", "none"), dev, 91.7, 30.5)
+    assert_keeps(load("open", "none"), dev, 91.9, 33.1)
 
 
 @pytest.mark.parametrize(
