@@ -14,6 +14,6 @@ if TYPE_CHECKING:
     from ._signal_weights import write_signal_weights
     from ._unread import unread_components
     from ._unwrap import add_unwrapping, enclosed_names, reads_structure, structure_version
-    from ._weights import FOLDER, architecture, write_weights
+    from ._weights import FOLDER, architecture, matching_config, write_weights
 else:
     __getattr__ = on_use(__name__)

@@ -62,6 +62,14 @@ def name_of_settings(factory: str, model: Model) -> str | None:
     return name_by_settings(architecture(model), _histories(factory))
 
 
+def matching_config(name: str, factory: str, model: Model) -> str | None:
+    """Which of the installed configs NAME and NAME-* builds this model."""
+    for path in [*CONFIGS.glob(f"{name}.cfg"), *CONFIGS.glob(f"{name}-*.cfg")]:
+        if architecture(build_model(config_settings(path.stem, factory))) == architecture(model):
+            return path.stem
+    return None
+
+
 def other_version(factory: str, model: Model, pipeline: Path, name: str) -> dict[str, Any] | None:
     """The settings of a saved component, if its network and `model`'s are two that one bundled
     model has had. They ask for no more members than either has."""

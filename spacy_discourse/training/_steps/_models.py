@@ -10,9 +10,10 @@ from spacy.language import Language
 
 from ...annotation import mark_as_corpus
 from ...io import read
-from ...methods import MethodComponent, bundled_file
+from ...methods import MethodComponent
 from ...models.tuning import finish_tuning
-from ...pipeline import FOLDER, Component, write_weights
+from ...pipeline import Component
+from .._bundling import bundle_pipeline
 from .._config import complete_config
 from .._joining import join_pipelines
 from .._runs import train_run
@@ -64,10 +65,4 @@ def _save(nlp: Language, output: Path) -> None:
 
 def bundle(model: Path, name: str) -> None:
     """Make a trained pipeline the package's own weights for the model or method NAME."""
-    for _, pipe in spacy.load(model).pipeline:
-        if isinstance(pipe, Component):
-            # All bundled models follow GUM's guidelines by default.
-            cfg = pipe.cfg | {"treebanks": list(pipe.treebanks or ["gum"])}
-            write_weights(FOLDER / name, pipe.factory, pipe.model, cfg)
-        elif isinstance(pipe, MethodComponent) and pipe.method.name.startswith(name):
-            bundled_file(pipe.method.name).write_bytes(pipe.to_bytes())
+    bundle_pipeline(spacy.load(model), name)

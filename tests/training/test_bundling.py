@@ -1,0 +1,29 @@
+"""The step `bundle`, where a model has several configs."""
+
+import json
+
+import fake_encoder
+import spacy
+from toy_treebank import toy_examples
+
+from spacy_discourse.pipeline._weights import config_settings
+from spacy_discourse.training import _bundling
+
+
+def test_the_manifest_follows_the_config_that_was_trained(tmp_path, monkeypatch):
+    fake_encoder.install(monkeypatch, tmp_path / "cache")
+    monkeypatch.setattr(_bundling, "FOLDER", tmp_path)
+    path = tmp_path / "multilingual" / "manifest.json"
+    path.parent.mkdir()
+    path.write_text(json.dumps({"config": "multilingual-tuned", "encoder": None, "lang": "xx"}))
+    nlp = spacy.blank("en")
+    settings = config_settings("multilingual", "edu_segmenter")
+    pipe = nlp.add_pipe("edu_segmenter", config={"model": settings})
+    pipe.initialize(lambda: toy_examples(nlp, 3))
+
+    _bundling.bundle_pipeline(nlp, "multilingual")
+
+    manifest = json.loads(path.read_text())
+    assert (manifest["config"], manifest["lang"]) == ("multilingual", "xx")
+    assert manifest["encoder"]["name"] == "gemma3-270m"
+    assert (path.parent / "edu_segmenter.msgpack").is_file()
