@@ -1,6 +1,7 @@
 """An encoder with adapters as a thinc layer, which gives each token's standardised states."""
 
 import functools
+import itertools
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -14,10 +15,9 @@ from ..encoders import Needs, may_cache, missing, require
 from ..layers import layer, shared
 from ._learner import Learner
 from ._pretrained import Pretrained, Settings, Window, open_pretrained
-from ._words import STEP, Words, standardised
+from ._words import STEP, Words, ends_of_words, standardised
 
 _ONNX, _TORCH = ("onnxruntime", "onnx", "tokenizers"), ("torch", "tokenizers")
-_BLOCK_ROWS = 4096
 # One pass of the encoder serves every member of every component.
 _counts: DocCache[np.ndarray] = DocCache(most_bytes=2**29)
 
@@ -66,10 +66,8 @@ def _init(model: Model, X: Any = None, Y: Any = None) -> None:
     model.attrs.update(steps=0, finished=False)
     adapters: Any = _pretrained(model).new_adapters()
     model.set_param("adapters", adapters)
-    parts = []
-    for _, subwords, states in _states(model, X, [Words.of(doc) for doc in X]):
-        parts.append(states[subwords].mean(0, dtype=np.float32))
-    rows: Any = np.concatenate(parts)
+    found = _states(model, X, [Words.of(doc) for doc in X])
+    rows: Any = np.concatenate([ends.mean(0) for *_, blocks in found for _, ends in blocks])
     model.set_dim("nO", rows.shape[1] + 2, force=True)
     model.set_param("mean", rows.mean(0))
     model.set_param("deviation", rows.std(0) + 1e-5)
@@ -86,11 +84,9 @@ def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list, Calla
     arrays = [_counts.get(doc, (weights, each.key)) for doc, each in zip(docs, batch, strict=True)]
     new = [i for i, array in enumerate(arrays) if array is None]
     found = _states(model, [docs[i] for i in new], [batch[i] for i in new])
-    for i, (words, subwords, states) in zip(new, found, strict=True):
+    for i, (words, subwords, blocks) in zip(new, found, strict=True):
         counts = words.blank(subwords, len(mean), np.int8)
-        for start in range(0, len(words.tokens), _BLOCK_ROWS):
-            block = slice(start, start + _BLOCK_ROWS)
-            first, last = states[subwords[:, block]].astype(np.float32)
+        for block, (first, last) in blocks:
             counts[words.tokens[block], :-2] = np.rint(standardised(first, last, mean, deviation))
         arrays[i] = _counts.put(docs[i], (weights, words.key), counts, counts.nbytes)
     return arrays, lambda _: []
@@ -98,8 +94,9 @@ def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list, Calla
 
 def _states(
     model: Model, docs: list[Doc], batch: list[Words]
-) -> Iterator[tuple[Words, np.ndarray, np.ndarray]]:
-    """Yield each document's words, their first and last subwords, and the subwords' states."""
+) -> Iterator[tuple[Words, np.ndarray, Iterator[tuple[slice, np.ndarray]]]]:
+    """Yield each document's words, their first and last subwords, and `ends_of_words`, which must
+    be read to its end before the next document's."""
     if not docs:
         return
     pretrained = _pretrained(model)
@@ -107,11 +104,8 @@ def _states(
     windows = [window for _, some in cut for window in some]
     parts = _run(model, windows, keep=all(map(may_cache, docs)))
     for words, (starts, some) in zip(batch, cut, strict=True):
-        states, done = np.empty((len(starts), pretrained.width), np.float16), 0
-        for part in (next(parts) for _ in some):
-            states[done : done + len(part)] = part
-            done += len(part)
-        yield words, words.subwords(starts), states
+        subwords = words.subwords(starts)
+        yield words, subwords, ends_of_words(subwords, itertools.islice(parts, len(some)))
 
 
 def _run(model: Model, windows: list[Window], keep: bool) -> Iterator[np.ndarray]:

@@ -1,5 +1,6 @@
 """Turn the states of subwords into standardised states of words, as a token encoder reads them."""
 
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,6 +45,22 @@ class Words(NamedTuple):
         joined = subwords[1, :-1] == subwords[0, 1:]
         rows[self.tokens[1:], -2] = rows[self.tokens[:-1], -1] = joined * MOST
         return rows
+
+
+def ends_of_words(
+    subwords: np.ndarray, windows: Iterable[np.ndarray]
+) -> Iterator[tuple[slice, np.ndarray]]:
+    """After each window's states, yield the words that it completes, and the states (2, words,
+    width) of their first and last subwords. A long text's states are so never all in memory."""
+    held: list[np.ndarray] = []
+    offset = done = 0
+    for window in windows:
+        states = np.concatenate([*held, window])
+        seen = offset + len(states)
+        words = slice(done, done := int(np.searchsorted(subwords[1], seen)))
+        yield words, states[subwords[:, words] - offset].astype(np.float32)
+        needed = int(subwords[0, done : done + 1].min(initial=seen))
+        held, offset = [states[needed - offset :]], needed
 
 
 def standardised(first: Any, last: Any, mean: Any, deviation: Any) -> Any:
