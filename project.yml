@@ -52,7 +52,9 @@ vars:
   with_bart: >-
     --paths.second_encoder facebook/bart-large-cnn --second.depths [0.33,0.58,0.83]
     --second.window 640 --second.context 48
-  # The multilingual segmenters see the small treebanks more often, and give syntax more weight.
+  # The treebanks that the multilingual model sees twice an epoch.
+  twice: --corpora.train.repeats.ert 2 --corpora.train.repeats.gcdt 2
+  # The segmenters on Gemma 3 see the small treebanks more often, and give syntax more weight.
   repeats: >-
     --corpora.train.repeats.ert 4 --corpora.train.repeats.gcdt 3 --corpora.train.repeats.persian 2
   more_syntax: --initialize.components.edu_segmenter.weight 0.33
@@ -72,17 +74,14 @@ workflows:
      train-large, bundle-large,
      train-student, assemble-small, bundle-small,
      train-open-teacher, train-open, bundle-open,
-     train-multilingual-segmenter, train-multilingual-parser, assemble-multilingual,
-     bundle-multilingual, train-signals,
+     train-multilingual, bundle-multilingual, train-signals,
      train-spade, train-hilda, train-mira, train-gcrf, train-maxent, bundle-methods]
   # One model each, in the folder training/.
   xlarge: [convert, train-xlarge]
   large: [convert, train-large-segmenter, train-large-parser, assemble-large]
   distil: [convert, prepare-text, label, train-student, assemble-small]
   open: [convert, prepare-text, train-open-teacher, train-open]
-  multilingual:
-    [convert-treebanks, train-multilingual-segmenter, train-multilingual-parser,
-     assemble-multilingual]
+  multilingual-tuned: [convert-treebanks, train-multilingual]
   methods:
     [convert, train-spade, train-hilda, train-mira, train-gcrf, train-maxent, compare-methods]
   scidtb: [convert-scidtb, train-scidtb, evaluate-scidtb]
@@ -94,6 +93,9 @@ workflows:
   refine-large:
     [convert, prepare-text, train-large-segmenter, train-large-parser, train-voters,
      label-with-voters, refine-large-networks]
+  multilingual:
+    [convert-treebanks, train-multilingual-segmenter, train-multilingual-parser,
+     assemble-multilingual]
   refine-multilingual:
     [convert, convert-treebanks, prepare-text, train-multilingual-segmenter,
      train-multilingual-parser, label-for-multilingual, refine-multilingual-parser]
@@ -204,22 +206,17 @@ commands:
         --paths.silver corpus/open/silver --paths.words_from ${vars.words}
       - python -m ${vars.step} assemble corpus/open/dev.spacy training/open/model-best
         training/open/run/model-last
-  - name: train-multilingual-segmenter
-    help: Train the multilingual model's segmenters.
+  - name: train-multilingual
+    help: Do as train-xlarge does, on all the treebanks.
     script:
-      - python -m ${vars.step} train multilingual training/multilingual/segmenter
-        --only edu_segmenter ${vars.on_treebanks} ${vars.repeats} ${vars.more_syntax}
-        --training.max_steps 4000
-  - name: train-multilingual-parser
-    help: Train its parsers.
-    script:
-      - python -m ${vars.step} train multilingual training/multilingual/parser
-        --only discourse_parser ${vars.on_treebanks} --training.max_steps 3000
-  - name: assemble-multilingual
-    help: Join and calibrate them.
-    script:
+      - python -m ${vars.step} train multilingual-tuned training/multilingual/frozen
+        ${vars.on_treebanks} ${vars.twice} --vars.rate 0
+        --training.optimizer.learn_rate.initial_rate 0.002 --training.max_steps 4000
+        --training.eval_frequency 4000
+      - python -m ${vars.step} train multilingual-tuned training/multilingual/tuned
+        ${vars.on_treebanks} ${vars.twice} --paths.start_from training/multilingual/frozen/model-last
       - python -m ${vars.step} assemble corpus/treebanks training/multilingual/model-best
-        training/multilingual/segmenter/model-last training/multilingual/parser/model-last
+        training/multilingual/tuned/model-last
   - name: bundle-xlarge
     help: Make the trained xlarge model the package's own, and score it on GUM test.
     script:
@@ -469,6 +466,22 @@ commands:
         --training.optimizer.learn_rate.initial_rate 0.001 --training.max_steps 2600
       - python -m ${vars.step} assemble corpus/dev.spacy training/large/model-best
         training/large/refined/model-last
+  - name: train-multilingual-segmenter
+    help: Train segmenters for any language, on a frozen Gemma 3.
+    script:
+      - python -m ${vars.step} train multilingual training/multilingual/segmenter
+        --only edu_segmenter ${vars.on_treebanks} ${vars.repeats} ${vars.more_syntax}
+        --training.max_steps 4000
+  - name: train-multilingual-parser
+    help: Train its parsers.
+    script:
+      - python -m ${vars.step} train multilingual training/multilingual/parser
+        --only discourse_parser ${vars.on_treebanks} --training.max_steps 3000
+  - name: assemble-multilingual
+    help: Join and calibrate them.
+    script:
+      - python -m ${vars.step} assemble corpus/treebanks training/multilingual/model-best
+        training/multilingual/segmenter/model-last training/multilingual/parser/model-last
   - name: label-for-multilingual
     help: Have the teacher label English text.
     script:
