@@ -26,10 +26,7 @@ from spacy_discourse.models.encoders._windows import layers_at
 from spacy_discourse.models.tuning import _layer
 from spacy_discourse.training._gum import raw_document, split_names
 
-FROZEN = {
-    "large": ("smollm2-135m-instruct", (0.27, 0.47, 0.67)),
-    "multilingual": ("gemma3-270m", (0.28, 0.5, 0.72)),
-}
+FROZEN = {"large": ("smollm2-135m-instruct", (0.27, 0.47, 0.67))}
 # Each run has a process of its own.
 RUN = """
 import json, resource, sys, time, spacy

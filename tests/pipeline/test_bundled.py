@@ -11,7 +11,7 @@ import spacy_discourse
 from spacy_discourse import DiscourseError, DiscourseWarning, get_tree
 from spacy_discourse.annotation import to_document
 from spacy_discourse.io import load_documents
-from spacy_discourse.pipeline._weights import FOLDER, bundled_settings
+from spacy_discourse.pipeline._weights import FOLDER, config_settings
 from spacy_discourse.pipeline.parser import DECODERS
 
 
@@ -116,7 +116,7 @@ def test_default_settings_start_from_the_bundled_network(text, tmp_path):
 @pytest.mark.parametrize("members", [1, 3])
 def test_a_config_starts_from_its_models_former_segmenter(members, tmp_path, monkeypatch):
     fake_encoder.install(monkeypatch, tmp_path / "cache")
-    settings = bundled_settings("multilingual", "edu_segmenter") | {"members": members}
+    settings = config_settings("multilingual", "edu_segmenter") | {"members": members}
     former = {key: value for key, value in settings.items() if key != "depth"}
     former["@architectures"] = "spacy_discourse.Segmenter.v1"
     old, new = spacy.blank("en"), spacy.blank("en")
@@ -156,7 +156,7 @@ def test_english_is_not_warned_of(text):
 
 @pytest.mark.parametrize(
     ("model", "mb"),
-    [("small", 12), ("open", 10), ("large", 15), ("xlarge", 20), ("multilingual", 16)],
+    [("small", 12), ("open", 10), ("large", 15), ("xlarge", 20), ("multilingual", 19)],
 )
 def test_the_weights_stay_within_their_budget(model, mb):
     assert 0 < sum(file.stat().st_size for file in (FOLDER / model).iterdir()) <= mb * 10**6

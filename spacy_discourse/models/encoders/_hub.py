@@ -167,7 +167,7 @@ _ENCODERS = [
         repository="FacebookAI/xlm-roberta-large",
         revision="c23d21b0620b635a76227c604d44e43a9f0ee389",
         licence="MIT",
-        model="xlmr-large",
+        model="multilingual",
         files={
             "config.json": HubFile(
                 616, "ec7c3a99c58a38ebb702a2297f1c4586944e841b5eb29d201ff87e0f9c9abe0e"

@@ -73,7 +73,7 @@ def index(tmp_path, monkeypatch):
 
 
 def download(*options):
-    return CliRunner().invoke(app, ["download", "multilingual", *map(str, options)])
+    return CliRunner().invoke(app, ["download", "gemma3-270m", *map(str, options)])
 
 
 def leftovers(tiny):
@@ -136,7 +136,7 @@ def test_local_files_are_checked(tiny, tmp_path):
         assert download("--from", tmp_path / source).exit_code == 0
         assert GEMMA.checked().read_bytes() == WHOLE
         tiny.write_bytes(b"damaged")
-        with pytest.raises(DiscourseError, match="damaged: run `spacy-discourse download multi"):
+        with pytest.raises(DiscourseError, match="damaged: run `spacy-discourse download gemma"):
             GEMMA.checked()
 
 
