@@ -51,7 +51,7 @@ def ends_of_words(
     subwords: np.ndarray, windows: Iterable[np.ndarray]
 ) -> Iterator[tuple[slice, np.ndarray]]:
     """After each window's states, yield the words that it completes, and the states (2, words,
-    width) of their first and last subwords. A long text's states are so never all in memory."""
+    width) of their first and last subwords. Only about one window is held in memory."""
     held: list[np.ndarray] = []
     offset = done = 0
     for window in windows:
