@@ -28,8 +28,9 @@ def _joined(paragraphs: list[str]) -> Document:
 
 
 def _wrapped(path: Path) -> Document:
-    """Paragraphs between blank lines, without the rules under headings."""
-    return _joined(re.split(r"\n\s*\n", re.sub(r"(?m)^[-=*~^ \t]{3,}$", "", _content(path))))
+    """Paragraphs between blank lines, without front matter and the rules under headings."""
+    text = re.sub(r"(?s)\A---\n.*?\n---\n", "", _content(path))
+    return _joined(re.split(r"\n\s*\n", re.sub(r"(?m)^[-=*~^ \t]{3,}$", "", text)))
 
 
 def _lines(path: Path) -> Document:
@@ -152,6 +153,15 @@ SOURCES = {
     "anecdotes": Source("fortunes", None, r".*/(law|medicine|science|sports)", _fortunes, 25_000),
     "licences": Source(
         "base-files", None, r".*/(Apache-2.0|Artistic|CC0-1.0|GPL-3|MPL-2.0)", _wrapped, 15_000
+    ),
+    # One of each family, as their members repeat each other.
+    "agreements": Source(
+        "ruby-licensee",
+        None,
+        r".*/_licenses/(bsd-4-clause|cc-by-sa-4.0|cecill-2.1|epl-2.0|eupl-1.2|lgpl-2.1|lppl-1.3c"
+        r"|ms-rl|odbl-1.0|ofl-1.1|osl-3.0|upl-1.0|vim)\.txt",
+        _wrapped,
+        30_000,
     ),
     "constitution": Source("miscfiles", None, r".*/state/us-.*", _wrapped, 10_000, commercial=True),
     "manual": Source("debian-policy", None, r".*/policy\.txt\.gz", _wrapped, 15_000),

@@ -62,6 +62,11 @@ def test_each_layout_is_cloned_and_read(kind, sources, tmp_path):
     assert (document.name, document.text) == (f"{kind}/{name}", wanted.replace("|", "\n\n"))
 
 
+def test_an_agreement_loses_its_front_matter(tmp_path):
+    (tmp_path / "a.txt").write_text("---\ntitle: A\n\nhow: So\n---\n\nTerms\n-----\n\nYou\nmay.")
+    assert SOURCES["agreements"].read(tmp_path / "a.txt").text == "Terms\n\nYou may."
+
+
 def test_a_dictionary_has_a_paragraph_for_each_sense(tmp_path):
     entry = "cat\n    n 1: a small\n         animal [syn: {puss}]\n    2: a whip\n"
     (tmp_path / "wn.dict.dz").write_bytes(gzip.compress(entry.encode()))
