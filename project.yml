@@ -70,11 +70,10 @@ workflows:
   all: [convert, train, evaluate, package]
   models:
     [fetch-treebanks, convert, convert-treebanks, prepare-text,
-     train-xlarge, bundle-xlarge, label-with-xlarge,
-     train-large, bundle-large,
-     train-student, assemble-small, bundle-small,
+     train-xlarge, bundle-xlarge, train-multilingual, bundle-multilingual,
+     label-with-xlarge, label-with-multilingual, train-large, bundle-large,
      train-open-teacher, train-open, bundle-open,
-     train-multilingual, bundle-multilingual, train-signals,
+     train-small, assemble-small, bundle-small, train-signals,
      train-spade, train-hilda, train-mira, train-gcrf, train-maxent, bundle-methods]
   # One model each, in the folder training/.
   xlarge: [convert, train-xlarge]
@@ -161,16 +160,24 @@ commands:
         --syntax ${vars.syntax} --limit ${vars.documents}
       - python -m ${vars.step} add-noise corpus/silver --share 0.08 --syntax ${vars.syntax}
   - name: label-with-xlarge
-    help: Do the same with the xlarge model that this project trained.
+    help: Do the same to half of the text, with the xlarge model that this project trained.
     script:
-      - python -m ${vars.step} label training/xlarge/model-best corpus/text.jsonl corpus/silver
-        --syntax ${vars.syntax} --limit ${vars.documents}
-      - python -m ${vars.step} add-noise corpus/silver --share 0.08 --syntax ${vars.syntax}
+      - python -m ${vars.step} label training/xlarge/model-best corpus/text.jsonl
+        corpus/labelled/xlarge --syntax ${vars.syntax} --limit ${vars.documents} --turn 1 --turns 2
+      - python -m ${vars.step} add-noise corpus/labelled/xlarge --share 0.08 --syntax ${vars.syntax}
+  - name: label-with-multilingual
+    help: Do the same to the other half, with its multilingual model.
+    script:
+      - python -m ${vars.step} label training/multilingual/model-best corpus/text.jsonl
+        corpus/labelled/multilingual --syntax ${vars.syntax} --limit ${vars.documents}
+        --turn 2 --turns 2
+      - python -m ${vars.step} add-noise corpus/labelled/multilingual --share 0.08
+        --syntax ${vars.syntax}
   - name: train-large
     help: Train the large model on the model-labelled text and GUM, and calibrate it.
     script:
       - python -m ${vars.step} train large training/large/run ${vars.on_gum}
-        --paths.encoder ${vars.encoder} --paths.silver corpus/silver
+        --paths.encoder ${vars.encoder} --paths.silver corpus/labelled
         --corpora.train.main.with_syntax 12 --corpora.train.main.without_syntax 4
         --training.dropout 0.25 --training.max_steps 8000
       - python -m ${vars.step} assemble corpus/dev.spacy training/large/model-best
@@ -180,6 +187,12 @@ commands:
     script:
       - python -m ${vars.step} train small training/small/run ${vars.on_gum}
         --paths.silver corpus/silver --paths.words_from ${vars.words}
+  - name: train-small
+    help: Do the same with the two teachers' text, going on from the open model's weights.
+    script:
+      - python -m ${vars.step} train small training/small/run ${vars.on_gum}
+        --paths.silver corpus/labelled --paths.words_from ${vars.words}
+        --paths.start_from training/open/run/model-last
   - name: assemble-small
     help: Give its components their own encoders, and calibrate them.
     script:
@@ -253,6 +266,7 @@ commands:
     help: Train the other bundled models' signal networks, each on its encoder.
     script:
       - python -m ${vars.step} train-signals small ${vars.gum} corpus spacy_discourse/weights/small
+        --word-rows 2000
       - python -m ${vars.step} train-signals large ${vars.gum} corpus spacy_discourse/weights/large
       - python -m ${vars.step} train-signals xlarge ${vars.gum} corpus
         spacy_discourse/weights/xlarge --reach 2 --width 128 --word-rows 2000 --epochs 15

@@ -90,6 +90,7 @@ if TYPE_CHECKING:
         get_tree_probabilities,
         set_token_states,
         set_tree_probabilities,
+        teacher_of_states,
     )
     from ._token_table import table_of
     from ._trees import tree_over

@@ -43,9 +43,15 @@ def get_tree_probabilities(doc: Doc) -> TreeProbabilities | None:
     return TreeProbabilities(*srsly.msgpack_loads(doc.spans[_GROUP].attrs["data"]))
 
 
-def set_token_states(doc: Doc, states: np.ndarray) -> None:
+def set_token_states(doc: Doc, states: np.ndarray, teacher: str = "") -> None:
+    """`teacher` tells teachers apart, as each has a vector space of its own."""
     counts = np.rint(states / _STEP).clip(-127, 127).astype(np.int8)
-    doc.spans[_STATES] = SpanGroup(doc, name=_STATES, attrs={"data": counts.tobytes()})
+    attrs = {"data": counts.tobytes(), "teacher": teacher}
+    doc.spans[_STATES] = SpanGroup(doc, name=_STATES, attrs=attrs)
+
+
+def teacher_of_states(doc: Doc) -> str | None:
+    return doc.spans[_STATES].attrs.get("teacher", "") if _STATES in doc.spans else None
 
 
 def get_token_states(doc: Doc) -> np.ndarray | None:

@@ -4,11 +4,17 @@
 own code do not, so these callbacks do the same for them.
 """
 
+import contextlib
 from collections.abc import Callable
+from pathlib import Path
+from typing import Any, cast
 
 from spacy.language import Language
 from spacy.training.callbacks import create_copy_from_base_model
 from spacy.util import registry
+
+from ..errors import DiscourseError
+from ..pipeline import architecture
 
 _SWITCHED_OFF = "_spacy_discourse_switched_off"
 
@@ -23,7 +29,7 @@ def create_before_init(
         create_copy_from_base_model(tokenizer, vocab)(nlp)
         config = nlp.config.interpolate()
         training = config["training"]
-        if config["paths"].get("start_from"):  # in a finished model, no encoder is shared
+        if config["paths"].get("start_from") and not _shared_encoder(nlp):
             from ._joining import unshared
 
             unshared(nlp)
@@ -41,11 +47,30 @@ def create_before_init(
 
 @registry.callbacks("spacy_discourse.after_init.v1")
 def create_after_init() -> Callable[[Language], Language]:
-    """Switch the frozen components on again."""
+    """Switch the frozen components on again, and take the shared encoder of `start_from`."""
 
     def after_init(nlp: Language) -> Language:
         for name in nlp.meta.pop(_SWITCHED_OFF, []):
             nlp.enable_pipe(name)
+        if saved := _shared_encoder(nlp):
+            _take_encoder(nlp, saved)
         return nlp
 
     return after_init
+
+
+def _shared_encoder(nlp: Language) -> Path | None:
+    """A student's run has one. In a finished model, each component has its own."""
+    start = nlp.config.interpolate()["paths"].get("start_from")
+    is_student = start and "discourse_imitator" in nlp.pipe_factories.values()
+    return Path(start, "tok2vec") if is_student and Path(start, "imitator").is_dir() else None
+
+
+def _take_encoder(nlp: Language, saved: Path) -> None:
+    encoder = cast(Any, nlp.get_pipe("tok2vec"))
+    wanted = architecture(encoder.model)
+    with contextlib.suppress(ValueError):
+        encoder.from_disk(saved, exclude=["vocab"])
+        if architecture(encoder.model) == wanted:
+            return
+    raise DiscourseError(f"{saved.parent}: its tok2vec has other model settings than ours")

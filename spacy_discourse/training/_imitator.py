@@ -11,21 +11,25 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 from thinc.api import Linear, Model, NumpyOps, Optimizer, chain, with_array
 
-from ..annotation import get_token_states, same_tokens
+from ..annotation import get_token_states, same_tokens, teacher_of_states
 from ..errors import DiscourseError
 from ..models.layers import is_version_2
 from ._word_lessons import WordLessons
 
 
 class Imitator(TrainablePipe):
-    """Has its `tok2vec`, a listener, predict the states that a teacher stored for each token."""
+    """Has its `tok2vec`, a listener, predict the states that a teacher stored for each token.
+
+    Each teacher has an output of its own.
+    """
 
     def __init__(self, vocab: Vocab, name: str, tok2vec: Model, width: int, weight: float) -> None:
         self.vocab, self.name = vocab, name
         self.cfg: dict[str, Any] = {}
-        self.model: Model = chain(tok2vec, with_array(Linear(width, tok2vec.get_dim("nO"))))
+        self.model: Model = chain(tok2vec, with_array(Linear(None, tok2vec.get_dim("nO"))))
         self.model.layers[1].layers[0].ops = NumpyOps(use_blis=False)  # numpy's BLAS is faster
-        self._weight = weight
+        self._width, self._weight = width, weight
+        self._teachers: dict[str | None, int] = {}
         self._lessons: WordLessons | None = None
 
     def __call__(self, doc: Doc) -> Doc:
@@ -42,6 +46,10 @@ class Imitator(TrainablePipe):
         words_from: str | None = None,
     ) -> None:
         """words_from: a built-in language model, from whose embeddings the word table learns."""
+        teachers = {teacher_of_states(example.reference) for example in get_examples()} - {None}
+        self._teachers = {name: i for i, name in enumerate(sorted(teachers, key=str))}
+        output = self.model.layers[1].layers[0]
+        output.set_dim("nO", self._width * max(1, len(teachers)), force=True)
         self.model.initialize()
         if words_from is None or nlp is None:
             return
@@ -64,14 +72,18 @@ class Imitator(TrainablePipe):
     ) -> dict[str, float]:
         examples, losses = list(examples), {} if losses is None else losses
         guesses, backprop = self.model.begin_update([example.predicted for example in examples])
-        errors = []
-        for example, guess in zip(examples, guesses, strict=True):
+        errors = [np.zeros_like(guess) for guess in guesses]
+        for example, guess, error in zip(examples, guesses, errors, strict=True):
             states = get_token_states(example.reference) if same_tokens(example) else None
-            if states is not None and states.shape != guess.shape:
+            if states is None:
+                continue
+            if len(states.T) != self._width:
                 raise DiscourseError(
                     f"{self.name}: set its width to the teacher's, {len(states.T)}"
                 )
-            errors.append(np.zeros_like(guess) if states is None else guess - states)
+            start = self._width * self._teachers.get(teacher_of_states(example.reference), 0)
+            columns = slice(start, start + self._width)
+            error[:, columns] = guess[:, columns] - states
         backprop([self._weight * error for error in errors])
         if self._lessons is not None:
             self._lessons.teach()

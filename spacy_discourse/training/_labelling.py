@@ -18,24 +18,33 @@ from ._gum import save
 from ._texts import prose, read_parts
 
 _SHARD = 50  # documents
+_ALL = slice(None)
 
 
-def label_folder(teacher: Language, fingerprint: str, text: Path, output: Path, limit: int) -> None:
+def label_folder(
+    teacher: Language,
+    fingerprint: str,
+    text: Path,
+    output: Path,
+    limit: int,
+    share: slice = _ALL,
+) -> None:
     """Write shards of labelled documents, passing over those that an earlier run finished.
 
     A shard's name is a hash of its texts and of `fingerprint`, which stands for the teacher.
     `limit` keeps that many documents, drawn at random with a fixed seed; 0 keeps all.
+    `share` is this teacher's, of those.
     """
     documents = read_parts(teacher, text)
     random.Random(0).shuffle(documents)
     shards = {}
-    for batch in minibatch(documents[: limit or None], _SHARD):
+    for batch in minibatch(documents[: limit or None][share], _SHARD):
         texts = "\0".join([fingerprint, *(each.text for each in batch)])
         digest = hashlib.sha256(texts.encode()).hexdigest()
         shards[output / f"model-labelled-{digest[:16]}.spacy"] = batch
     for path, batch in tqdm(shards.items(), unit="shard"):
         if not path.exists():
-            save((_label(teacher, each) for each in batch), path)
+            save((_label(teacher, fingerprint, each) for each in batch), path)
     for stale in set(labelled_files(output)) - shards.keys():
         stale.unlink()
 
@@ -44,7 +53,7 @@ def labelled_files(folder: Path) -> list[Path]:
     return sorted(folder.glob("model-labelled-*.spacy"))
 
 
-def _label(teacher: Language, document: Document) -> Doc:
+def _label(teacher: Language, fingerprint: str, document: Document) -> Doc:
     doc = prose(teacher, document)
     with caching_vectors():
         for name, pipe in teacher.pipeline:
@@ -56,7 +65,8 @@ def _label(teacher: Language, document: Document) -> Doc:
                 tree, teacher_probabilities = pipe._teach(doc)
                 set_tree(doc, tree)
                 set_tree_probabilities(doc, teacher_probabilities)
-                set_token_states(doc, pipe.model.layers[0].layers[0].predict([doc])[0])
+                [states] = pipe.model.layers[0].layers[0].predict([doc])
+                set_token_states(doc, states, fingerprint)
             elif name != "lemmatizer":  # it is slow, and no student reads lemmas
                 doc = pipe(doc)
     doc._.discourse_name = document.name

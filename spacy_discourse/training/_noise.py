@@ -18,6 +18,7 @@ from ..annotation import (
     set_token_states,
     set_tree,
     set_tree_probabilities,
+    teacher_of_states,
 )
 
 # Each kind of noise: whether it has capitals, the marks that it lacks, and whether it has breaks.
@@ -60,5 +61,5 @@ def _noisy(doc: Doc, syntax: Language, capitals: bool, lacks: str, breaks: bool)
     if (teacher := get_tree_probabilities(doc)) is not None:
         set_tree_probabilities(copy, teacher)
     if (states := get_token_states(doc)) is not None:
-        set_token_states(copy, states[kept])
+        set_token_states(copy, states[kept], teacher_of_states(doc) or "")
     return copy

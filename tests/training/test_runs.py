@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 import spacy
+from spacy.training.initialize import init_nlp
 from toy_treebank import PARSER, SEGMENTER, toy_document
 
 import spacy_discourse
+from spacy_discourse import DiscourseError
 from spacy_discourse.training import _runs
 from spacy_discourse.training._config import complete_config
 from spacy_discourse.training._joining import join_pipelines
@@ -70,3 +72,19 @@ def test_the_config_small_takes_an_ensemble_or_a_model_to_start_from(config, sta
     assert nlp.pipe_names == ["edu_segmenter", "discourse_parser"]
     assert len(nlp.get_pipe("discourse_parser").model.layers) == (1 if start else 2)
     assert (len(nlp("We left because it rained.")._.edus) == 2) or not start
+
+
+def test_a_student_goes_on_from_another_students_run_with_one_encoder(config, tmp_path):
+    def small(width, more):
+        settings = {f"paths.{split}": config["paths"][split] for split in ("train", "dev")}
+        settings |= {"components.tok2vec.model.width": width, "training.max_steps": 2} | more
+        return spacy.util.load_config_from_str(complete_config("small"), settings)
+
+    _runs.train_run(small(16, {}), tmp_path / "first", print)
+    start = {"paths.start_from": str(tmp_path / "first/model-last"), "system.seed": 1}
+    first, second = spacy.load(tmp_path / "first/model-last"), init_nlp(small(16, start))
+    assert second.pipe_names == first.pipe_names
+    ours, theirs = (nlp.get_pipe("tok2vec").model.get_param("words") for nlp in (first, second))
+    assert np.array_equal(ours, theirs)
+    with pytest.raises(DiscourseError, match="other model settings"):
+        init_nlp(small(32, start))

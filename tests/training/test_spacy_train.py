@@ -129,6 +129,17 @@ def test_labelling_resumes_and_drops_stale_shards(work, monkeypatch):
     assert len(spacy_discourse.read(work / "silver")) == 5
 
 
+def test_teachers_that_take_turns_share_the_text(work):
+    command = ["label", work / "model-best", work / "gold", "--syntax", "none", "--turns", 2]
+    for turn in "12":
+        step(*command, work / "turns" / turn, "--turn", turn)
+    assert len(spacy_discourse.read(work / "turns/1")) == 6
+    texts = [doc.text.split() for doc in spacy_discourse.read(work / "turns")]
+    assert sorted(texts) == sorted(each.text.split() for each in GOLD)
+    with pytest.raises(DiscourseError, match="--turn is 3"):
+        step(*command, work / "turns/3", "--turn", 3)
+
+
 def test_a_student_learns_from_a_teacher_and_leaves_its_helpers_behind(work, syntax_name):
     silver = work / "taught"
     step("label", work / "model-best", work / "gold", silver, "--syntax", syntax_name)
