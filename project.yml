@@ -72,8 +72,8 @@ workflows:
     [fetch-treebanks, convert, convert-treebanks, prepare-text,
      train-xlarge, bundle-xlarge, train-multilingual, bundle-multilingual,
      label-with-xlarge, label-with-multilingual, train-large, bundle-large,
-     train-open-teacher, train-open, bundle-open,
-     train-small, assemble-small, bundle-small, train-signals,
+     label, train-student, refine-small, bundle-small,
+     train-open-teacher, train-open, bundle-open, train-signals,
      train-spade, train-hilda, train-mira, train-gcrf, train-maxent, bundle-methods]
   # One model each, in the folder training/.
   xlarge: [convert, train-xlarge]
@@ -187,17 +187,21 @@ commands:
     script:
       - python -m ${vars.step} train small training/small/run ${vars.on_gum}
         --paths.silver corpus/silver --paths.words_from ${vars.words}
-  - name: train-small
-    help: Do the same with the two teachers' text, going on from the open model's weights.
-    script:
-      - python -m ${vars.step} train small training/small/run ${vars.on_gum}
-        --paths.silver corpus/labelled --paths.words_from ${vars.words}
-        --paths.start_from training/open/run/model-last
   - name: assemble-small
     help: Give its components their own encoders, and calibrate them.
     script:
       - python -m ${vars.step} assemble corpus/dev.spacy training/small/model-best
         training/small/run/model-last
+  - name: refine-small
+    help: Instead, train it further on what xlarge and multilingual labelled, and then do so.
+    script:
+      - python -m ${vars.step} train small training/small/refined ${vars.on_gum}
+        --paths.silver corpus/labelled --paths.words_from ${vars.words}
+        --paths.start_from training/small/run/model-last --corpora.train.main.with_syntax 1
+        --corpora.train.main.without_syntax 1 --corpora.train.ud.without_syntax 0
+        --training.optimizer.learn_rate.initial_rate 0.0015 --training.max_steps 4200
+      - python -m ${vars.step} assemble corpus/dev.spacy training/small/model-best
+        training/small/refined/model-last
   - name: train-open-teacher
     help: Select the documents that allow commercial use, and tune a teacher on those of GUM.
     script:

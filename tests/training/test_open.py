@@ -94,9 +94,9 @@ def foreign_inputs(line):
 def test_the_workflow_feeds_it_nothing_else():
     commands = [*PROJECT["workflows"]["open"], "bundle-open"]
     assert commands[:2] == ["convert", "prepare-text"]
-    # Other models may start from it.
-    lines = {name: re.sub(r"start_from \S+", "", " ".join(SCRIPTS[name])) for name in SCRIPTS}
-    assert [name for name in lines if re.search(r"\S+/open\b", lines[name])] == commands[2:]
+    assert [
+        name for name in SCRIPTS if re.search(r"\S+/open\b", " ".join(SCRIPTS[name]))
+    ] == commands[2:]
     assert [
         each for name in commands[2:] for line in SCRIPTS[name] for each in foreign_inputs(line)
     ] == []
