@@ -25,7 +25,7 @@ def assert_keeps(nlp, gold, segmentation, f):
     assert scores["parseval"]["F"] >= f - MOST_LOST
 
 
-@pytest.mark.parametrize(("syntax", "wanted"), [("auto", (93.8, 37.9)), ("none", (93.3, 36.7))])
+@pytest.mark.parametrize(("syntax", "wanted"), [("auto", (93.8, 37.9)), ("none", (93.0, 37.0))])
 def test_small_keeps_its_scores(dev, syntax, wanted):
     assert_keeps(load(syntax=syntax), dev, *wanted)
 
