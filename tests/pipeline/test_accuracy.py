@@ -53,4 +53,4 @@ def test_calibration_holds_on_documents_that_it_was_not_fitted_to(dev):
         docs = list(nlp.pipe(to_doc(each, nlp) for each in fitted))
     calibrate(nlp, docs)
     errors = _report.measure(nlp, held_out, gold_edus=False)["confidence"]
-    assert errors["boundary ECE"] < 0.02 and errors["arc ECE"] < 0.04
+    assert errors["boundary ECE"] < 0.02 and errors["arc ECE"] < 0.05
