@@ -6,7 +6,7 @@ import numpy as np
 from spacy.tokens import Doc
 
 from ..annotation import text_of, word_mask
-from ..text import GAP, OPENING, Marks, clean_word, find_marks
+from ..text import CLOSING, GAP, OPENING, Marks, clean_word, find_marks
 from ..text.blocks import Block
 from .layout import get_blocks
 
@@ -87,6 +87,12 @@ def find_prose(doc: Doc, version: int, edu_starts: np.ndarray | None = None) -> 
     sentences = np.where(opens_word, set_off[unit[firsts]], -1 * ~(may_start | is_mark[firsts]))
     is_certain = marks.certain[starts[leads]] & may_start & ~opens_word
     sentences[is_certain] = 1
+    if version > 1:
+        # spaCy's tokenizer leaves "running.¹⁵" whole. A model then reads the unknown word
+        # "running.", and may take it for a clause of its own.
+        for i in word_of[visible & ~is_mark & (marks.hidden[ends - 1] == CLOSING)].tolist():
+            if spelled[i].endswith(".") and not (opens_word[i] or is_certain[i]):
+                may_start[i] = False
     return Prose(
         tokens=np.insert(real[firsts], at, breaks),
         leads=np.insert(real[leads], at, breaks),

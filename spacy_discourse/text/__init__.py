@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ._inline import ESCAPE
     from ._labels import ON_ITS_OWN_LINE, find_candidates
     from ._limits import MAX_CHARACTERS, check_length
-    from ._marks import GAP, OPENING, Marks
+    from ._marks import CLOSING, GAP, OPENING, Marks
     from ._paragraphs import paragraph_starts
     from ._plain import MARKER
     from ._sentences import MODEL_STOPS, STOPS, ends_sentence

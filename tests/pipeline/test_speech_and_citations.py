@@ -83,6 +83,13 @@ def test_a_speaker_or_a_time_can_be_set(nlp):
         doc._.edus[0]._.end_time = "soon"
 
 
+def test_no_edu_starts_at_a_last_word_that_is_one_token_with_its_note():
+    nlp = spacy.blank("en")
+    nlp.add_pipe("edu_segmenter", config={"threshold": 1e-30})  # it cuts wherever it may
+    found = edus(nlp("Trials are running.¹⁵ Good.¹⁶ Results follow"))
+    assert found == ["Trials", "are running.¹⁵", "Good.¹⁶", "Results", "follow"]
+
+
 def test_a_sentence_ends_after_the_number_of_a_note(parse):
     assert [edu.split()[-1] for edu in edus(parse("note-numbers.txt"))] == [
         "patients.12",
