@@ -39,19 +39,6 @@ def join_pipelines(paths: Sequence[str | Path]) -> Language:
     return nlp
 
 
-def add_voters(nlp: Language, others: list[Language]) -> None:
-    """Add the members of other pipelines, of any model settings. The result cannot be saved."""
-    for other in others:
-        for name, pipe in other.pipeline:
-            ours = nlp.get_pipe(name) if name in nlp.pipe_names else None
-            if isinstance(ours, Component) and isinstance(pipe, Component):
-                ours.ensure_weights()
-                pipe.ensure_weights()
-                if ours.cfg.get("labels") != pipe.cfg.get("labels"):
-                    raise DiscourseError(f"the teachers have different labels in {name}")
-                ours.model.layers.extend(pipe.model.layers)
-
-
 def unshared(nlp: Language) -> Language:
     """Give a student's networks each a copy of the encoder that they shared in training."""
     imitators = [name for name, pipe in nlp.pipeline if isinstance(pipe, Imitator)]

@@ -90,7 +90,7 @@ def test_teachers_with_other_settings_vote_together(work):
         get_token_probabilities(alone)[1:]
     )
     with pytest.raises(DiscourseError, match="different labels"):
-        step(*command, work / "together", "--also", "small")
+        step("label", "small", *command[2:], work / "together", "--also", work / "other")
 
 
 def test_it_packages_and_names_us_as_a_requirement(work):

@@ -54,6 +54,13 @@ def _init(model: Model, X: Any = None, Y: Any = None) -> None:
         init_lstms(model, width, depth)
 
 
+def keep_treebank(model: Model, number: int, outputs: int) -> None:
+    """Replace the network's outputs with copies of that of one treebank."""
+    for name in affine_names("output"):
+        value: Any = np.asarray(model.get_param(name)).take([number] * outputs, axis=-1)
+        model.set_param(name, value)
+
+
 def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[BoundaryScores, Callable]:
     tape = Tape(model, is_train)
     words = tape.dropout(word_vectors(tape, docs), 0.5)

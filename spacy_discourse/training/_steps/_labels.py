@@ -7,9 +7,9 @@ from ...errors import DiscourseError
 from ...io import read
 from ...loading import load, load_syntax
 from .._gum import save
-from .._joining import add_voters
 from .._labelling import label_folder, labelled_files
 from .._noise import noisy_copies
+from .._voters import add_voters
 
 
 def label(
