@@ -44,6 +44,9 @@ vars:
   on_open: >-
     --paths.train corpus/open/train.spacy --paths.dev corpus/open/dev.spacy
     --paths.ud corpus/open/train.ud.spacy
+  on_both: >-
+    --paths.silver corpus/both --paths.start_from training/xlarge/tuned/model-last --vars.rate 0
+    --training.dropout 0.2 --training.eval_frequency 1000
   base_layers: --vars.depths [0.5,0.67,0.83] --vars.frozen 0.25 --vars.context 40
   on_treebanks: --paths.train corpus/treebanks --paths.dev corpus/treebanks
   on_syntax: --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy --paths.syntax
@@ -54,6 +57,10 @@ vars:
     --second.window 640 --second.context 48
   # The treebanks that the multilingual model sees twice an epoch.
   twice: --corpora.train.repeats.ert 2 --corpora.train.repeats.gcdt 2
+  # In its second round, it sees more of those on which it is weakest.
+  weakest: >-
+    --corpora.train.repeats.ert 2 --corpora.train.repeats.gcdt 3 --corpora.train.repeats.persian 2
+    --corpora.train.repeats.pcc 2
   # The segmenters on Gemma 3 see the small treebanks more often, and give syntax more weight.
   repeats: >-
     --corpora.train.repeats.ert 4 --corpora.train.repeats.gcdt 3 --corpora.train.repeats.persian 2
@@ -70,8 +77,9 @@ workflows:
   all: [convert, train, evaluate, package]
   models:
     [fetch-treebanks, convert, convert-treebanks, prepare-text,
-     train-xlarge, bundle-xlarge, train-multilingual, bundle-multilingual,
-     label-with-xlarge, label-with-multilingual, train-large, bundle-large,
+     train-xlarge, train-multilingual, label-with-xlarge, label-with-multilingual, label-with-both,
+     refine-xlarge, bundle-xlarge, tune-multilingual-further, bundle-multilingual,
+     train-large, bundle-large,
      label, train-student, refine-small, bundle-small,
      train-open-teacher, train-open, bundle-open, train-signals,
      train-spade, train-hilda, train-mira, train-gcrf, train-maxent, bundle-methods]
@@ -173,6 +181,22 @@ commands:
         --turn 2 --turns 2
       - python -m ${vars.step} add-noise corpus/labelled/multilingual --share 0.08
         --syntax ${vars.syntax}
+  - name: label-with-both
+    help: Have those two models label text together, for the second round of xlarge.
+    script:
+      - python -m ${vars.step} label training/xlarge/tuned/model-last corpus/text.jsonl
+        corpus/both --also training/multilingual/model-best --syntax ${vars.syntax}
+        --limit ${vars.documents}
+      - python -m ${vars.step} add-noise corpus/both --share 0.04 --syntax ${vars.syntax}
+  - name: refine-xlarge
+    help: On that text and GUM, train xlarge's heads further. Its adapters stay as they are.
+    script:
+      - python -m ${vars.step} train xlarge training/xlarge/segmenter --only edu_segmenter
+        ${vars.on_gum} ${vars.on_both} --training.max_steps 2000
+      - python -m ${vars.step} train xlarge training/xlarge/parser --only discourse_parser
+        ${vars.on_gum} ${vars.on_both} --training.max_steps 4000
+      - python -m ${vars.step} assemble corpus/dev.spacy training/xlarge/model-best
+        training/xlarge/segmenter/model-last training/xlarge/parser/model-last
   - name: train-large
     help: Train the large model on the model-labelled text and GUM, and calibrate it.
     script:
@@ -234,6 +258,15 @@ commands:
         ${vars.on_treebanks} ${vars.twice} --paths.start_from training/multilingual/frozen/model-last
       - python -m ${vars.step} assemble corpus/treebanks training/multilingual/model-best
         training/multilingual/tuned/model-last
+  - name: tune-multilingual-further
+    help: Train its heads and adapters for a second round, and calibrate them again.
+    script:
+      - python -m ${vars.step} train multilingual-tuned training/multilingual/again
+        ${vars.on_treebanks} ${vars.weakest} --system.seed 1
+        --paths.start_from training/multilingual/tuned/model-last
+        --training.max_steps 1150 --training.eval_frequency 1150
+      - python -m ${vars.step} assemble corpus/treebanks training/multilingual/model-best
+        training/multilingual/again/model-last
   - name: bundle-xlarge
     help: Make the trained xlarge model the package's own, and score it on GUM test.
     script:
