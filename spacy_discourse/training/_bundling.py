@@ -14,6 +14,8 @@ def bundle_pipeline(nlp: Language, name: str) -> None:
         if isinstance(pipe, Component):
             # All bundled models follow GUM's guidelines by default.
             cfg = pipe.cfg | {"treebanks": list(pipe.treebanks or ["gum"])}
+            # A pipeline that went on from bundled weights has these, but the manifest decides.
+            cfg.pop("model", None)
             write_weights(FOLDER / name, pipe.factory, pipe.model, cfg)
             _name_config(name, pipe)
         elif isinstance(pipe, MethodComponent) and pipe.method.name.startswith(name):

@@ -1,4 +1,4 @@
-"""The step `bundle`, where a model has several configs."""
+"""The step `bundle`, and the settings that it leaves to the manifest's config."""
 
 import json
 
@@ -6,7 +6,8 @@ import fake_encoder
 import spacy
 from toy_treebank import toy_examples
 
-from spacy_discourse.pipeline._weights import config_settings
+from spacy_discourse import load
+from spacy_discourse.pipeline._weights import config_settings, read_meta
 from spacy_discourse.training import _bundling
 
 
@@ -27,3 +28,14 @@ def test_the_manifest_follows_the_config_that_was_trained(tmp_path, monkeypatch)
     assert (manifest["config"], manifest["lang"]) == ("multilingual", "xx")
     assert manifest["encoder"]["name"] == "gemma3-270m"
     assert (path.parent / "edu_segmenter.msgpack").is_file()
+
+
+def test_settings_that_a_pipeline_saved_are_not_bundled(tmp_path, monkeypatch):
+    monkeypatch.setattr(_bundling, "FOLDER", tmp_path)
+    load("open", "none").to_disk(tmp_path / "saved")
+    nlp = spacy.load(tmp_path / "saved")
+    assert "model" in nlp.get_pipe("edu_segmenter").cfg
+
+    _bundling.bundle_pipeline(nlp, "open")
+
+    assert "model" not in read_meta(tmp_path / "open", "edu_segmenter")["cfg"]
