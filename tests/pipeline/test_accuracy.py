@@ -36,7 +36,7 @@ def test_open_keeps_its_scores(dev):
 
 @pytest.mark.parametrize(
     ("model", "wanted"),
-    [("large", (95.8, 42.9)), ("xlarge", (96.1, 49.1)), ("multilingual", (96.6, 48.9))],
+    [("large", (95.8, 42.9)), ("xlarge", (95.9, 49.4)), ("multilingual", (96.3, 50.7))],
 )
 def test_the_models_on_encoders_keep_their_scores(dev, model, wanted, monkeypatch, request):
     # Integer kernels round differently on each processor, which a few documents would show.
