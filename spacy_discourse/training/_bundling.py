@@ -14,7 +14,7 @@ def bundle_pipeline(nlp: Language, name: str) -> None:
         if isinstance(pipe, Component):
             # All bundled models follow GUM's guidelines by default.
             cfg = pipe.cfg | {"treebanks": list(pipe.treebanks or ["gum"])}
-            # A pipeline that went on from bundled weights has these, but the manifest decides.
+            # Bundled weights take their model settings from the config that the manifest names.
             cfg.pop("model", None)
             write_weights(FOLDER / name, pipe.factory, pipe.model, cfg)
             _name_config(name, pipe)
