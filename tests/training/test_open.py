@@ -2,12 +2,11 @@
 
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 import spacy
+from project_file import PROJECT, SCRIPTS
 from spacy.tokens import DocBin
-from weasel.util import load_project_config
 
 from spacy_discourse import DiscourseError
 from spacy_discourse.annotation import to_doc
@@ -21,8 +20,6 @@ from spacy_discourse.training._steps._data import select_open
 from spacy_discourse.training._texts import write_texts
 from spacy_discourse.tree import Document
 
-PROJECT = load_project_config(Path(__file__).parents[2])
-SCRIPTS = {each["name"]: each["script"] for each in PROJECT["commands"]}
 ALLOWED = ["GUM_news_a", "GUM_court_b", "fiction/c.txt", "policies/d/e.md"]
 REFUSED = [
     "GUM_fiction_a",

@@ -7,16 +7,15 @@ from pathlib import Path, PurePosixPath
 import pytest
 import spacy
 import srsly
+from project_file import PROJECT, SCRIPTS
 from spacy.cli.package import package
 from weasel.cli.assets import project_assets
-from weasel.util import commands, load_project_config
+from weasel.util import commands
 
 from spacy_discourse.pipeline.bundled import METHODS, MODELS
 from spacy_discourse.training._config import complete_config
 
 ROOT = Path(__file__).parents[2]
-PROJECT = load_project_config(ROOT)
-SCRIPTS = {each["name"]: each["script"] for each in PROJECT["commands"]}
 
 
 def split(line, monkeypatch, windows=False):
