@@ -5,7 +5,6 @@ The functions load on first use, so that the command line starts without importi
 
 import importlib
 import sys
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from .errors import DiscourseError, DiscourseWarning
@@ -63,6 +62,7 @@ _MODULES = {
     "load": "loading",
     "profile": "analysis",
     "read": "io",
+    "render": "applications.rendering",
     "summarize": "applications.summary",
     "table": "analysis",
     "to_dict": "annotation",
@@ -71,8 +71,6 @@ _MODULES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name == "render":  # a subpackage that can be called
-        return importlib.import_module(".render", __name__)
     if name == "query":
         return importlib.import_module(".applications.query", __name__)
     if name == "__version__":
@@ -85,31 +83,6 @@ def __getattr__(name: str) -> Any:
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
 
-
-class _CallableRender(ModuleType):
-    """The subpackage `render`, which also serves as the function of that name."""
-
-    @property
-    def _function(self) -> Any:
-        return importlib.import_module(".applications.rendering", __name__).render
-
-    @property
-    def __signature__(self) -> Any:
-        return importlib.import_module("inspect").signature(self._function)
-
-    def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        return self._function(*args, **kwargs)
-
-
-class _Package(ModuleType):
-    def __setattr__(self, name: str, value: Any) -> None:
-        # Importing a subpackage binds its name here, and would hide a function of that name.
-        if name == "render" and isinstance(value, ModuleType):
-            value.__class__ = _CallableRender
-        super().__setattr__(name, value)
-
-
-sys.modules[__name__].__class__ = _Package
 
 # Whoever has imported spaCy expects the extensions, even with no pipeline, as after opening a
 # DocBin. In the other order they come with the first `Language`, by entry point.

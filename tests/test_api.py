@@ -83,7 +83,7 @@ def test_every_public_name_is_listed():
         for entry in entries
         if name in modules and "." not in entry
     }
-    rows[id(spacy_discourse.render._function)] = "spacy_discourse", "render"
+    rows[id(spacy_discourse.drawing._function)] = "spacy_discourse", "render"
     missing = []
     for module in modules.values():
         for name in getattr(module, "__all__", ()):

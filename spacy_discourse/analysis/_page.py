@@ -4,7 +4,7 @@ from collections import defaultdict
 from importlib.resources import files
 from typing import Any
 
-from ..render import for_markup
+from ..drawing import for_markup
 from ._examples import Example
 from ._profile import Profile, Row
 

@@ -4,7 +4,7 @@ from ..errors import DiscourseError
 from ..loading import load
 from ..methods import LinearModel, MethodComponent
 from ..pipeline.bundled import MODELS
-from ..render import for_terminal
+from ..drawing import for_terminal
 
 
 def explanation(model: str, top: int, label: str = "") -> str:

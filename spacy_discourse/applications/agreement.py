@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import DiscourseError
 from ..formats import table_text, write_atomic
 from ..metrics import Copies, Variant, measure_agreement, name_of, summary_tables
-from ..render import agreement_page
+from ..drawing import agreement_page
 from ..tree import Document
 from ._alignment import LabelMapping, align, named
 from ._gathering import Source

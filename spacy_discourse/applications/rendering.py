@@ -6,7 +6,7 @@ from typing import Any
 
 from ..errors import DiscourseError
 from ..metrics import name_of, pair_up, text_difference
-from ..render import html, svg
+from ..drawing import html, svg
 from ..tree import Document, coarsen
 from ._gathering import Source, gather
 

@@ -48,7 +48,7 @@ def agreement(
     """Measure how well annotators agree, and list where they do not."""
     from ..applications.agreement import agreement as measure
     from ..metrics import agreement_tables
-    from ..render import for_terminal
+    from ..drawing import for_terminal
 
     print_scores(
         lambda: measure(

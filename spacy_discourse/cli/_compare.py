@@ -50,7 +50,7 @@ def compare(
     """Show how alike several outputs are, and whether one is significantly better."""
     from ..applications import evaluation
     from ..metrics import comparison_tables
-    from ..render import for_terminal
+    from ..drawing import for_terminal
 
     print_scores(
         lambda: evaluation.compare(

@@ -48,7 +48,7 @@ def evaluate(
     """Score predicted EDUs and trees against gold."""
     from ..applications import evaluation
     from ..metrics import score_tables
-    from ..render import for_terminal
+    from ..drawing import for_terminal
 
     if relations not in _BREAKDOWNS:
         raise DiscourseError(f"Unknown --relations {relations!r}: use spans or arcs.")

@@ -108,7 +108,7 @@ def write_excerpts(
     """Write each document's `texts` with blank lines between them, or its `records` as JSON."""
     from ..formats import dump, format_of
     from ..io import as_document, holds_many
-    from ..render import lines_for_terminal
+    from ..drawing import lines_for_terminal
 
     def as_lines(item: "Item") -> str:
         document = as_document(item)

@@ -58,7 +58,7 @@ def parse(
     """Parse text into discourse trees. An input's EDUs are kept, unless you add --resegment."""
     from ..formats import check_format, format_of
     from ..jobs import parse_files, write_stdout
-    from ..render import for_terminal
+    from ..drawing import for_terminal
 
     with ExitStack() as stack:
         if uncertainty and output in (None, Path("-")):  # the list takes the place of the trees

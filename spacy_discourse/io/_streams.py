@@ -88,7 +88,7 @@ def serialize(documents: Iterable[Item], format: str) -> bytes:
     if format not in _PICTURES:
         text = formats.dumps(plain, format)
     elif len(plain) == 1 or format == "tree":
-        draw = getattr(import_module("..render", __package__), _PICTURES[format])
+        draw = getattr(import_module("..drawing", __package__), _PICTURES[format])
         text = "\n".join(draw(document).rstrip("\n") + "\n" for document in plain)
     else:
         raise DiscourseError(f"a file in {format} holds one document; write to a folder")

@@ -241,7 +241,7 @@ def _assembled(results: list[bytes], format: str, tokens: Path | None) -> bytes:
 def write_stdout(data: str | bytes, *, is_json: bool = False) -> None:
     """Write UTF-8, whatever the locale. On a terminal, control characters are escaped."""
     if sys.stdout.isatty():
-        from ..render import lines_for_terminal
+        from ..drawing import lines_for_terminal
 
         text = data if isinstance(data, str) else data.decode()
         data = lines_for_terminal(text, as_json=is_json)

@@ -9,27 +9,20 @@ from spacy_discourse import DiscourseError, render
 from spacy_discourse.annotation import to_doc
 
 
-@pytest.mark.parametrize(
-    "imports",
-    [
-        "from spacy_discourse import render; import spacy_discourse.render",
-        "import spacy_discourse.render; from spacy_discourse import render",
-    ],
-)
-def test_render_is_a_function_and_a_package_in_either_order(imports, inputs):
+def test_a_file_is_drawn_without_spacy(inputs):
     check = """
 import sys
-assert spacy_discourse.render is render and render.text_tree
+from spacy_discourse import render
 assert render(sys.argv[1], format="svg").startswith("<svg")
 assert "spacy" not in sys.modules
 """
-    run = [sys.executable, "-c", imports + check, inputs / "trees/one-edu.rs3"]
+    run = [sys.executable, "-c", check, inputs / "trees/one-edu.rs3"]
     assert subprocess.run(run).returncode == 0
 
 
 def test_a_doc_is_drawn_as_its_document_and_needs_edus():
     nlp = spacy.blank("en")
-    assert render(to_doc(bridge(), nlp)) == render.html(bridge())
+    assert render(to_doc(bridge(), nlp)) == render(bridge())
     with pytest.raises(DiscourseError, match="edu_segmenter"):
         render(nlp("Not parsed."))
 

@@ -10,8 +10,8 @@ from sketches import bridge, sketch
 from strategies import any_trees, deep_tree, document_of, documents
 
 from spacy_discourse.errors import DiscourseWarning
-from spacy_discourse.render import html, svg
-from spacy_discourse.render._typeset import text_width, wrap
+from spacy_discourse.drawing import html, svg
+from spacy_discourse.drawing._typeset import text_width, wrap
 from spacy_discourse.tree import Document, binarize
 
 VIEWS = ["rst", "dependency"]

@@ -4,7 +4,7 @@ from hypothesis import given
 from sketches import bridge, sketch
 from strategies import any_trees, deep_tree, document_of
 
-from spacy_discourse.render import text_tree
+from spacy_discourse.drawing import text_tree
 from spacy_discourse.tree import Document
 
 

@@ -8,7 +8,7 @@ from signalled import picnic
 from sketches import sketch
 
 from spacy_discourse import render
-from spacy_discourse.render import text_tree
+from spacy_discourse.drawing import text_tree
 from spacy_discourse.tree._signals import EdgeRecord, Enhancements, SignalRecord, with_signals
 
 
