@@ -19,8 +19,6 @@ from .pipeline import (
     add_unwrapping,
     assigning,
     read_manifest,
-    reads_structure,
-    structure_version,
 )
 from .text import MAX_CHARACTERS
 from .text.tokenizers import blank_multilingual, guard_tokenizer
@@ -82,7 +80,7 @@ def load(
             nlp = _append(front, nlp)
     if signals:
         add_signals_pipe(nlp, str(model) if model in MODELS else None)
-    guard_tokenizer(nlp, markup=reads_structure(nlp), notes=structure_version(nlp) > 1)
+    guard_tokenizer(nlp, markup=True, notes=True)
     nlp.max_length = MAX_CHARACTERS
     return nlp
 

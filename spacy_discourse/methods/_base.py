@@ -12,7 +12,6 @@ from ..decoders import in_windows
 from ..errors import DiscourseError
 from ..features import EduFacts, Reading
 from ..features.layout import edu_layout
-from ..text import STRUCTURE_VERSION
 from ..tree import Split, Tree, coarsen, find_inventory, from_splits
 from . import _storage
 from ._excerpts import Excerpts
@@ -70,7 +69,6 @@ class Method(ABC):
     calibration: list[float] | None = None  # without it, there is no confidence
     needs_syntax: bool = True
     is_fitted: bool = False
-    reads_structure: int = 0  # the version of the rules for Markdown and layout; 0 for none
 
     @abstractmethod
     def get_state(self) -> State:
@@ -90,12 +88,11 @@ class Method(ABC):
 
     def to_bytes(self) -> bytes:
         state = self.get_state() if self.is_fitted else None
-        more = {"structure": self.reads_structure, "calibration": self.calibration}
-        return _storage.dumps(self.name, self.version, state, **more)
+        return _storage.dumps(self.name, self.version, state, calibration=self.calibration)
 
     def from_bytes(self, data: bytes, source: str = "The stored model") -> None:
         header = _storage.loads(data, self.name, VERSION, source)
-        state, self.reads_structure = header.get("state"), int(header.get("structure", 0))
+        state = header.get("state")
         self.version, self.calibration = header["version"], header.get("calibration")
         if state is not None:
             try:
@@ -148,7 +145,7 @@ class Segmenter(Method):
         self._require_gold(usable, "EDUs")
         self.version, self.calibration = VERSION, None
         self.fit(usable)
-        self.is_fitted, self.reads_structure = True, STRUCTURE_VERSION
+        self.is_fitted = True
 
     def predict(self, doc: Doc) -> tuple[np.ndarray, np.ndarray]:
         """The tokens that start an EDU, and their probabilities. Every block of text starts one."""
@@ -156,7 +153,7 @@ class Segmenter(Method):
         if not word_mask(doc).any():
             return np.zeros(0, dtype=np.int64), np.zeros(0)
         self._require_syntax(doc)
-        reading = Reading(doc, structure=self.reads_structure)
+        reading = Reading(doc)
         scores = self.segment(reading.doc)
         starts = np.flatnonzero(reading.edu_starts(scores > self.threshold) & word_mask(doc))
         # Only a block's start is certain.
@@ -210,7 +207,7 @@ class Parser(Method):
             inventory = find_inventory({arc.relation for *_, tree in usable for arc in tree if arc})
             usable = [item._replace(tree=coarsen(item.tree, inventory)) for item in usable]
         self.fit(usable)
-        self.is_fitted, self.reads_structure = True, STRUCTURE_VERSION
+        self.is_fitted = True
 
     def predict(self, doc: Doc, bounds: np.ndarray) -> Tree:
         """The tree over any number of EDUs."""
@@ -222,7 +219,7 @@ class Parser(Method):
         if len(bounds) < 2:
             return Parse(Tree([None] * len(bounds)), scores)
         self._require_syntax(doc)
-        reading = Reading(doc, bounds, structure=self.reads_structure)
+        reading = Reading(doc, bounds)
         doc, bounds, groups = reading.doc, reading.bounds, reading.groups(self.relations)
         if len(bounds) <= self.window and not groups:
             return self.parse(doc, bounds)

@@ -26,7 +26,6 @@ from ..annotation import (
 )
 from ..errors import DiscourseError
 from ..models import calibrated
-from ..text import STRUCTURE_VERSION
 from ..tree import Tree, is_multinuclear
 from ._bundled import bundled_file
 
@@ -52,17 +51,7 @@ class MethodComponent(Pipe):
         self.scorer = scorer
         self._mismatch = mismatch
 
-    @property
-    def reads_structure(self) -> bool:
-        """Whether it recognises Markdown and layout. Models saved by release 0.1.0 do not."""
-        return self.structure_version > 0
-
-    @property
-    def structure_version(self) -> int:
-        """The version of the rules by which it reads Markdown, layout and turns; 0 for none."""
-        if self.method.is_fitted:
-            return self.method.reads_structure
-        return 0 if self._mismatch else STRUCTURE_VERSION
+    reads_structure, structure_version = True, 2  # until `_unwrap.py` stops asking
 
     def ensure_weights(self) -> None:
         """Load the bundled weights, unless something was initialised or loaded."""
@@ -73,8 +62,6 @@ class MethodComponent(Pipe):
         if not self.method.is_fitted and not self._mismatch:
             file = bundled_file(self.method.name)
             self.method.from_bytes(file.read_bytes(), str(file))
-            if self.method.reads_structure:  # bundled weights follow today's rules
-                self.method.reads_structure = STRUCTURE_VERSION
 
     def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
         # `Pipe.score` would add the component's `labels`, and the scorer has a setting so named.

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ._readiness import bundled_needs, saved_needs, summary
     from ._signal_weights import write_signal_weights
     from ._unread import unread_components
-    from ._unwrap import add_unwrapping, enclosed_names, reads_structure, structure_version
+    from ._unwrap import add_unwrapping, enclosed_names
     from ._weights import FOLDER, architecture, matching_config, write_weights
 else:
     __getattr__ = on_use(__name__)

@@ -10,7 +10,6 @@ from ..annotation import check_size, is_corpus, mark_as_corpus, treebank_of, war
 from ..errors import DiscourseError
 from ..features import Reading
 from ..models.encoders import built_in, needs_of, require
-from ..text import STRUCTURE_VERSION
 from ._trainable import LearningPipe, has_words
 
 __all__ = ["Component", "has_words"]
@@ -24,15 +23,7 @@ class Component(LearningPipe):
 
     _warned = False
 
-    @property
-    def structure_version(self) -> int:
-        """The version of the rules by which it reads Markdown, layout and turns; 0 for none."""
-        return int(self.cfg.get("structure", 0)) if self.cfg else STRUCTURE_VERSION
-
-    @property
-    def reads_structure(self) -> bool:
-        """Whether it recognises Markdown and layout. Weights saved by release 0.1.0 do not."""
-        return self.structure_version > 0
+    reads_structure, structure_version = True, 2  # until `_unwrap.py` stops asking
 
     def _choose(self, weights: str | None, treebank: str | None) -> Self:
         """Apply the factory's `weights` and `treebank` settings."""
@@ -87,7 +78,7 @@ class Component(LearningPipe):
         check_size(doc)
         # A listener has vectors only for the real Doc.
         listens = any("listener" in node.name for node in self.model.walk())
-        reading = Reading(doc, bounds, structure=self.structure_version, rewrite=not listens)
+        reading = Reading(doc, bounds, rewrite=not listens)
         if is_corpus(doc):
             mark_as_corpus(reading.doc, treebank_of(doc))
         if not self._warned:

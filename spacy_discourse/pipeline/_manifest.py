@@ -57,14 +57,6 @@ def describe_in_meta(nlp: Language, manifest: Manifest) -> None:
     nlp.meta["sources"] = [*sources, *(each for each in manifest.sources if each not in sources)]
     nlp.meta["spacy_discourse"] = {
         "model": manifest.name,
-        "encoder": manifest.encoder and encoder_in_use(manifest.encoder),
+        "encoder": manifest.encoder,
         "made": manifest.made,
     }
-
-
-def encoder_in_use(stated: dict[str, Any]) -> dict[str, Any]:
-    """A manifest's encoder, or the earlier release's copy that this cache has in its place."""
-    from ..models.encoders import at_hand, built_in
-
-    encoder = built_in(at_hand(stated["name"]))
-    return stated if encoder is None else encoder.record

@@ -9,7 +9,7 @@ from spacy.language import Language
 from ..errors import DiscourseError
 from ..models.encoders import Needs, built_in, damaged_conversions, is_downloaded, missing, needs_of
 from ._component import Component
-from ._manifest import encoder_in_use, read_manifest
+from ._manifest import read_manifest
 from ._weights import build_model, bundled_settings
 
 _FACTORIES = ("edu_segmenter", "discourse_parser")
@@ -37,7 +37,7 @@ def saved_needs(folder: Path) -> list[Needs]:
 def summary(name: str) -> dict[str, Any]:
     """A bundled model's manifest in brief, with what stands in the way of running it."""
     manifest = read_manifest(name)
-    stated = encoder_in_use(manifest.encoder) if manifest.encoder else {}
+    stated = manifest.encoder or {}
     encoder = built_in(stated["name"]) if stated else None
     problem = _problem(bundled_needs(name))
     return {

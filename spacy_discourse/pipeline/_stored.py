@@ -11,15 +11,16 @@ from spacy.vocab import Vocab
 from thinc.api import Model
 
 from ..errors import DiscourseError
-from ..text import STRUCTURE_VERSION
+from ._manifest import DEFAULT_MODEL
 from ._weights import (
+    FOLDER,
     architecture,
     build_model,
     bundled_cfg,
     bundled_settings,
-    name_of_settings,
-    other_version,
     read_bundled,
+    read_meta,
+    saved_settings,
 )
 
 #: The version of `cfg` and of the weights' layout.
@@ -65,17 +66,23 @@ class StoredPipe(TrainablePipe):
             )
         self._rebuild(bundled_settings(name, self.factory))
         cfg = read_bundled(name, self.factory, self.model)
-        self._set_cfg(cfg | {"structure": STRUCTURE_VERSION})
+        self._set_cfg(cfg)
 
     def _choose_weights(self, name: str) -> None:
-        if name_of_settings(self.factory, self.model) is None:
-            raise DiscourseError(f"{self.name}: give either weights or a model of your own")
         # A later release may give this name another model, so the settings are saved too.
         self._weights, self._settings = name, bundled_settings(name, self.factory)
         self._rebuild(self._settings)
 
     def _bundled_name(self) -> str | None:
-        return self._weights or name_of_settings(self.factory, self.model)
+        if self._weights is None and self._has_default_network():
+            return DEFAULT_MODEL
+        return self._weights
+
+    def _has_default_network(self) -> bool:
+        return (
+            architecture(self.model)
+            == read_meta(FOLDER / DEFAULT_MODEL, self.factory)["architecture"]
+        )
 
     def _bundled_cfg(self) -> dict[str, Any]:
         name = self._bundled_name()
@@ -96,7 +103,8 @@ class StoredPipe(TrainablePipe):
     def _take_weights(self, pipeline: Path) -> None:
         if not (pipeline / self.name / "model").is_file():
             raise DiscourseError(f"{pipeline}: start_from needs a saved pipeline with {self.name}")
-        if settings := other_version(self.factory, self.model, pipeline, self.name):
+        settings = saved_settings(pipeline, self.name)
+        if settings == bundled_settings(DEFAULT_MODEL, self.factory):
             self._rebuild(settings)
         wanted, members = architecture(self.model), self.model.layers
         count, saved = len(members), srsly.read_msgpack(pipeline / self.name / "model")
@@ -129,7 +137,7 @@ class StoredPipe(TrainablePipe):
         return super().from_disk(path, exclude=exclude)
 
     def _expect(self, cfg: Any, source: str) -> None:
-        if cfg.get("version", VERSION) > VERSION or cfg.get("structure", 0) > STRUCTURE_VERSION:
+        if cfg.get("version", VERSION) > VERSION:
             raise DiscourseError(f"{source}: saved by a newer spacy-discourse: upgrade to open it")
         self.cfg = {}
         if "model" in cfg:

@@ -12,7 +12,6 @@ from thinc.api import Optimizer, set_dropout_rate
 from ..annotation import treebank_of
 from ..errors import DiscourseError, DiscourseWarning
 from ..models.encoders import caching_vectors
-from ..text import STRUCTURE_VERSION
 from ._stored import VERSION, StoredPipe
 
 # How many documents for each treebank the layers see when they are initialised.
@@ -102,7 +101,7 @@ class LearningPipe(StoredPipe):
         with caching_vectors():
             self.model.initialize(X=sample, Y=labels or treebanks)
         cfg = {"version": VERSION, "lang": self.vocab.lang, "calibration": None}
-        cfg |= {"structure": STRUCTURE_VERSION, "treebanks": treebanks}
+        cfg |= {"treebanks": treebanks}
         self._set_cfg(cfg | ({"labels": labels} if labels else {}))
 
     def _examples(self, get_examples: Callable[[], Iterable[Example]]) -> list[Example]:

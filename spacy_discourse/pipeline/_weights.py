@@ -10,8 +10,7 @@ import srsly
 from spacy.util import registry
 from thinc.api import Config, Model
 
-from ..models.legacy import are_two_versions, name_by_settings
-from ._manifest import WEIGHTS, encoder_in_use, model_names, read_manifest
+from ._manifest import WEIGHTS, read_manifest
 
 FOLDER = WEIGHTS
 CONFIGS = Path(__file__).parent.parent / "configs"
@@ -29,15 +28,7 @@ def bundled_settings(name: str, factory: str) -> dict[str, Any]:
     settings = config_settings(manifest.config, factory)
     if upstream := settings["tok2vec"].get("upstream"):  # it was trained on a shared encoder
         settings = settings | {"tok2vec": config_settings(manifest.config, upstream)}
-    if manifest.encoder is None:
-        return settings
-    return _renamed(settings, manifest.encoder["name"], encoder_in_use(manifest.encoder)["name"])
-
-
-def _renamed(settings: Any, old: str, new: str) -> Any:
-    if isinstance(settings, dict):
-        return {key: _renamed(value, old, new) for key, value in settings.items()}
-    return new if settings == old else settings
+    return settings
 
 
 def saved_settings(pipeline: Path, name: str) -> dict[str, Any] | None:
@@ -57,36 +48,12 @@ def architecture(model: Model) -> list[Any]:
     return [[node.name, node.attrs.get("settings")] for node in model.walk()]
 
 
-def name_of_settings(factory: str, model: Model) -> str | None:
-    """The bundled model that a config means if it gives these settings and no name."""
-    return name_by_settings(architecture(model), _histories(factory))
-
-
 def matching_config(name: str, factory: str, model: Model) -> str | None:
     """Which of the installed configs NAME and NAME-* builds this model."""
     for path in [*CONFIGS.glob(f"{name}.cfg"), *CONFIGS.glob(f"{name}-*.cfg")]:
         if architecture(build_model(config_settings(path.stem, factory))) == architecture(model):
             return path.stem
     return None
-
-
-def other_version(factory: str, model: Model, pipeline: Path, name: str) -> dict[str, Any] | None:
-    """The settings of a saved component, if its network and `model`'s are two that one bundled
-    model has had. They ask for no more members than either has."""
-    if settings := saved_settings(pipeline, name):
-        saved = build_model(settings)
-        if are_two_versions(architecture(model), architecture(saved), _histories(factory).values()):
-            return settings | {"members": min(len(model.layers), len(saved.layers))}
-    return None
-
-
-def _histories(factory: str) -> dict[str, list[Any]]:
-    names = [name for name in model_names() if (FOLDER / name / f"{factory}.json").is_file()]
-    metas = {name: read_meta(FOLDER / name, factory) for name in names}
-    return {
-        name: [meta["architecture"], *meta.get("former_architectures", [])]
-        for name, meta in metas.items()
-    }
 
 
 def write_weights(folder: Path, factory: str, model: Model, cfg: dict[str, Any]) -> None:
@@ -108,10 +75,6 @@ def write_weights(folder: Path, factory: str, model: Model, cfg: dict[str, Any])
             known[data] = [i]
     srsly.write_msgpack(folder / f"{factory}.msgpack", state)
     meta: dict[str, Any] = {"architecture": architecture(model), "cfg": cfg}
-    if (folder / f"{factory}.json").exists():
-        old = read_meta(folder, factory)
-        former = [*old.get("former_architectures", []), old["architecture"]]
-        meta["former_architectures"] = [each for each in former if each != meta["architecture"]]
     (folder / f"{factory}.json").write_text(json.dumps(meta) + "\n", encoding="utf-8")
 
 

@@ -210,9 +210,8 @@ class DiscourseParser(Component):
         evidence = with_treebank(evidence, self._treebank_number(doc), len(self.treebanks))
         parse = _Parse(tree, evidence, arcs.head * arcs.label * dependent * head, relations)
         if (laid_out := ~parse.is_decoded).sum() > 1:  # the root is one
-            # A list joins whole items, whichever EDUs head them. Under the first rules, which a
-            # saved pipeline may have, a heading's arc is certain too.
-            certain = [self.structure_version < 2 or not a or a.nuclearity == "NN" for a in tree]
+            # A list joins whole items, whichever EDUs head them.
+            certain = [not arc or arc.nuclearity == "NN" for arc in tree]
             rated = np.where(certain, 1.0, roots.of_arcs(tree) * dependent * head)
             np.copyto(parse.raw_confidence, rated, where=laid_out)
         return parse

@@ -41,7 +41,6 @@ from ..models.signals import (
     signal_loss,
     tagged_connectives,
 )
-from ..text import STRUCTURE_VERSION
 from ..tree import Enhancements, SignalRecord, Tree
 from ._component import Component, has_words
 from ._signal_alignment import Words, gold_in_batch, read_words
@@ -127,7 +126,7 @@ class DiscourseSignals(Component):
         """Load the bundled weights, unless something was initialised or loaded."""
         if not self.cfg and self._weights is not None:
             self.model, self._settings, cfg = read_signal_weights(self._weights)
-            self._set_cfg(cfg | {"structure": STRUCTURE_VERSION})
+            self._set_cfg(cfg)
         super().ensure_weights()
 
     def _bundled_name(self) -> str | None:

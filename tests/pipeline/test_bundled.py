@@ -2,7 +2,6 @@
 
 import warnings
 
-import fake_encoder
 import pytest
 import spacy
 from toy_treebank import toy_examples
@@ -11,7 +10,7 @@ import spacy_discourse
 from spacy_discourse import DiscourseError, DiscourseWarning, get_tree
 from spacy_discourse.annotation import to_document
 from spacy_discourse.io import load_documents
-from spacy_discourse.pipeline._weights import FOLDER, config_settings
+from spacy_discourse.pipeline._weights import FOLDER
 from spacy_discourse.pipeline.parser import DECODERS
 
 
@@ -111,23 +110,6 @@ def test_default_settings_start_from_the_bundled_network(text, tmp_path):
         pipe.initialize(lambda: toy_examples(nlp), start_from=str(tmp_path / "bundled"))
     nlp.to_disk(tmp_path / "again")
     assert get_tree(spacy.load(tmp_path / "again")(text)) == get_tree(wanted(text))
-
-
-@pytest.mark.parametrize("members", [1, 3])
-def test_a_config_starts_from_its_models_former_segmenter(members, tmp_path, monkeypatch):
-    fake_encoder.install(monkeypatch, tmp_path / "cache")
-    settings = config_settings("multilingual", "edu_segmenter") | {"members": members}
-    former = {key: value for key, value in settings.items() if key != "depth"}
-    former["@architectures"] = "spacy_discourse.Segmenter.v1"
-    old, new = spacy.blank("en"), spacy.blank("en")
-    examples = toy_examples(old, 3)
-    theirs = old.add_pipe("edu_segmenter", config={"model": former})
-    theirs.initialize(lambda: examples)
-    old.to_disk(tmp_path / "old")
-    ours = new.add_pipe("edu_segmenter", config={"model": settings})
-    ours.initialize(lambda: examples, start_from=str(tmp_path / "old"))
-    doc = examples[0].predicted
-    assert ours.predict([doc])[0] == pytest.approx(theirs.predict([doc])[0])
 
 
 def test_the_bundled_weights_can_be_trained_further():

@@ -22,8 +22,7 @@ MANIFESTS = [read_manifest(name) for name in (*MODELS, METHODS_FOLDER)]
 
 @pytest.mark.parametrize("factory", ["edu_segmenter", "discourse_parser"])
 @pytest.mark.parametrize("name", MODELS)
-def test_a_manifest_describes_its_weights(name, factory, monkeypatch):
-    monkeypatch.setattr(_weights, "encoder_in_use", lambda stated: stated)
+def test_a_manifest_describes_its_weights(name, factory):
     manifest, meta = read_manifest(name), _weights.read_meta(WEIGHTS / name, factory)
     model = _weights.build_model(_weights.bundled_settings(name, factory))
     assert _weights.architecture(model) == meta["architecture"]

@@ -27,7 +27,7 @@ def check(doc, record):
         assert found.meta[name] == pytest.approx(wanted.meta[name], abs=2e-3)
 
 
-@pytest.mark.parametrize("version", ["v1", "v2", "token-encoder-v2", "segmenter-v2"])
+@pytest.mark.parametrize("version", ["v2", "token-encoder-v2", "segmenter-v2"])
 def test_a_saved_pipeline_gives_its_results(version, tmp_path, monkeypatch):
     fake_encoder.install(monkeypatch, tmp_path / "cache")
     stored = unpack(version, tmp_path)
@@ -35,6 +35,12 @@ def test_a_saved_pipeline_gives_its_results(version, tmp_path, monkeypatch):
     parsed = Doc(nlp.vocab).from_json(stored["parsed"])
     check(nlp(parsed), stored["with syntax"])
     check(nlp(parsed.text), stored["without"])
+
+
+def test_a_pipeline_from_before_the_reading_rules_gives_a_whole_tree(tmp_path):
+    stored = unpack("v1", tmp_path)
+    found = to_document(spacy.load(tmp_path)(stored["without"]["text"]))
+    assert found.edus == from_record(stored["without"]).edus and len(found.tree.roots) == 1
 
 
 def test_a_saved_pipeline_with_adapters_gives_its_results(tmp_path, monkeypatch):

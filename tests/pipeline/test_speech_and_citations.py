@@ -134,18 +134,6 @@ def test_a_title_heads_its_text(nlp):
     assert doc._.discourse_arcs[0].relation == "organization-heading"
 
 
-def test_a_pipeline_saved_with_the_first_rules_keeps_them(tmp_path):
-    nlp = spacy.blank("en")
-    segmenter = nlp.add_pipe("edu_segmenter")
-    segmenter.ensure_weights()
-    segmenter.cfg["structure"] = True
-    nlp.to_disk(tmp_path)
-    text = "Customer: My card was charged.\nAgent: Which one?\nCustomer: The red one.12 Thanks."
-    doc = spacy_discourse.load(tmp_path, syntax="none")(text)
-    assert "Customer:" in edus(doc)
-    assert "one.12" in [token.text for token in doc]
-
-
 def test_a_program_may_have_its_own_extension_of_that_name():
     program = (
         "import spacy, spacy_discourse\n"
