@@ -114,7 +114,7 @@ commands:
   - name: convert
     help: Write GUM as raw text, with predicted syntax and with its own UD syntax.
     script:
-      - python -m ${vars.step} convert gum ${vars.gum} corpus --syntax ${vars.syntax}
+      - python -m recipes convert gum ${vars.gum} corpus --syntax ${vars.syntax}
     deps: ["${vars.gum}/splits.md"]
     outputs: [corpus/train.spacy, corpus/train.ud.spacy, corpus/dev.spacy, corpus/test.spacy]
   - name: train
@@ -127,7 +127,7 @@ commands:
   - name: evaluate
     help: Score that model on GUM test.
     script:
-      - python -m ${vars.step} evaluate training/gum/model-best corpus/test.spacy
+      - python -m recipes evaluate training/gum/model-best corpus/test.spacy
         --output metrics/gum.json --syntax ${vars.syntax}
   - name: package
     help: Build a wheel of that model, under the non-commercial licence of its training text.
@@ -140,17 +140,17 @@ commands:
   - name: fetch-treebanks
     help: Fetch the treebanks, each at a pinned revision.
     script:
-      - python -m ${vars.step} fetch-treebanks ${vars.treebanks}
+      - python -m recipes fetch-treebanks ${vars.treebanks}
   - name: convert-treebanks
     help: Write each treebank as raw text, in the multilingual model's tokens.
     script:
-      - python -m ${vars.step} convert-treebanks ${vars.treebanks} corpus/treebanks
+      - python -m recipes convert-treebanks ${vars.treebanks} corpus/treebanks
         --own ${vars.own}
   - name: prepare-text
     help: Fetch raw text if there is none, and cut it into parts that do not overlap with GUM.
     script:
-      - python -m ${vars.step} fetch-text ${vars.text} --copies ${vars.copies}
-      - python -m ${vars.step} prepare-text ${vars.text} corpus/text.jsonl corpus/train.spacy
+      - python -m recipes.labels fetch-text ${vars.text} --copies ${vars.copies}
+      - python -m recipes.labels prepare-text ${vars.text} corpus/text.jsonl corpus/train.spacy
         corpus/dev.spacy corpus/test.spacy
   - name: train-xlarge
     help: Train the heads on the frozen encoder, then with its adapters, and calibrate them.
@@ -164,30 +164,30 @@ commands:
   - name: label
     help: Have the teacher label the raw text, and add noisy copies.
     script:
-      - python -m ${vars.step} label ${vars.teacher} corpus/text.jsonl corpus/silver
+      - python -m recipes.labels label ${vars.teacher} corpus/text.jsonl corpus/silver
         --syntax ${vars.syntax} --limit ${vars.documents}
-      - python -m ${vars.step} add-noise corpus/silver --share 0.08 --syntax ${vars.syntax}
+      - python -m recipes.labels add-noise corpus/silver --share 0.08 --syntax ${vars.syntax}
   - name: label-with-xlarge
     help: Do the same to half of the text, with the xlarge model that this project trained.
     script:
-      - python -m ${vars.step} label training/xlarge/model-best corpus/text.jsonl
+      - python -m recipes.labels label training/xlarge/model-best corpus/text.jsonl
         corpus/labelled/xlarge --syntax ${vars.syntax} --limit ${vars.documents} --turn 1 --turns 2
-      - python -m ${vars.step} add-noise corpus/labelled/xlarge --share 0.08 --syntax ${vars.syntax}
+      - python -m recipes.labels add-noise corpus/labelled/xlarge --share 0.08 --syntax ${vars.syntax}
   - name: label-with-multilingual
     help: Do the same to the other half, with its multilingual model.
     script:
-      - python -m ${vars.step} label training/multilingual/model-best corpus/text.jsonl
+      - python -m recipes.labels label training/multilingual/model-best corpus/text.jsonl
         corpus/labelled/multilingual --syntax ${vars.syntax} --limit ${vars.documents}
         --turn 2 --turns 2
-      - python -m ${vars.step} add-noise corpus/labelled/multilingual --share 0.08
+      - python -m recipes.labels add-noise corpus/labelled/multilingual --share 0.08
         --syntax ${vars.syntax}
   - name: label-with-both
     help: Have those two models label text together, for the second round of xlarge.
     script:
-      - python -m ${vars.step} label training/xlarge/tuned/model-last corpus/text.jsonl
+      - python -m recipes.labels label training/xlarge/tuned/model-last corpus/text.jsonl
         corpus/both --also training/multilingual/model-best --syntax ${vars.syntax}
         --limit ${vars.documents}
-      - python -m ${vars.step} add-noise corpus/both --share 0.04 --syntax ${vars.syntax}
+      - python -m recipes.labels add-noise corpus/both --share 0.04 --syntax ${vars.syntax}
   - name: refine-xlarge
     help: On that text and GUM, train xlarge's heads further. Its adapters stay as they are.
     script:
@@ -229,7 +229,8 @@ commands:
   - name: train-open-teacher
     help: Select the documents that allow commercial use, and tune a teacher on those of GUM.
     script:
-      - python -m ${vars.step} select-open corpus corpus/open
+      - python -m recipes select-open corpus corpus/open
+      - python -m recipes.labels select-open corpus/text.jsonl corpus/open/text.jsonl
       - python -m ${vars.step} train xlarge training/open/frozen ${vars.on_open}
         --paths.encoder ${vars.open_encoder} ${vars.base_layers} --vars.rate 0
         --training.optimizer.learn_rate.initial_rate 0.002 --training.max_steps 166
@@ -240,9 +241,9 @@ commands:
   - name: train-open
     help: Have that teacher label the selected raw text, and train the open model on both.
     script:
-      - python -m ${vars.step} label training/open/tuned/model-last corpus/open/text.jsonl
+      - python -m recipes.labels label training/open/tuned/model-last corpus/open/text.jsonl
         corpus/open/silver --syntax ${vars.syntax} --limit ${vars.documents}
-      - python -m ${vars.step} add-noise corpus/open/silver --share 0.08 --syntax ${vars.syntax}
+      - python -m recipes.labels add-noise corpus/open/silver --share 0.08 --syntax ${vars.syntax}
       - python -m ${vars.step} train small training/open/run ${vars.on_open}
         --paths.silver corpus/open/silver --paths.words_from ${vars.words}
       - python -m ${vars.step} assemble corpus/open/dev.spacy training/open/model-best
@@ -270,44 +271,44 @@ commands:
   - name: bundle-xlarge
     help: Make the trained xlarge model the package's own, and score it on GUM test.
     script:
-      - python -m ${vars.step} bundle training/xlarge/model-best xlarge
-      - python -m ${vars.step} evaluate xlarge corpus/test.spacy --output metrics/xlarge.json
+      - python -m recipes bundle training/xlarge/model-best xlarge
+      - python -m recipes evaluate xlarge corpus/test.spacy --output metrics/xlarge.json
         --syntax ${vars.syntax}
   - name: bundle-large
     help: Make the trained large model the package's own, and score it on GUM test.
     script:
-      - python -m ${vars.step} bundle training/large/model-best large
-      - python -m ${vars.step} evaluate large corpus/test.spacy --output metrics/large.json
+      - python -m recipes bundle training/large/model-best large
+      - python -m recipes evaluate large corpus/test.spacy --output metrics/large.json
         --syntax ${vars.syntax}
   - name: bundle-small
     help: Make the trained small model the package's own, and score it on GUM test.
     script:
-      - python -m ${vars.step} bundle training/small/model-best small
-      - python -m ${vars.step} evaluate small corpus/test.spacy --output metrics/small.json
+      - python -m recipes bundle training/small/model-best small
+      - python -m recipes evaluate small corpus/test.spacy --output metrics/small.json
         --syntax ${vars.syntax}
   - name: bundle-open
     help: Make the trained open model the package's own, train its signals, and score it.
     script:
-      - python -m ${vars.step} bundle training/open/model-best open
-      - python -m ${vars.step} train-signals open ${vars.gum} corpus/open
+      - python -m recipes bundle training/open/model-best open
+      - python -m recipes train-signals open ${vars.gum} corpus/open
         spacy_discourse/weights/open --word-rows 2000 --epochs 14
-      - python -m ${vars.step} evaluate open corpus/test.spacy --output metrics/open.json
+      - python -m recipes evaluate open corpus/test.spacy --output metrics/open.json
         --syntax ${vars.syntax}
   - name: bundle-multilingual
     help: Make the trained multilingual model the package's own, and score it on each test split.
     script:
-      - python -m ${vars.step} bundle training/multilingual/model-best multilingual
-      - python -m ${vars.step} evaluate-treebanks multilingual corpus/treebanks
+      - python -m recipes bundle training/multilingual/model-best multilingual
+      - python -m recipes evaluate-treebanks multilingual corpus/treebanks
         --output metrics/multilingual.json
   - name: train-signals
     help: Train the other bundled models' signal networks, each on its encoder.
     script:
-      - python -m ${vars.step} train-signals small ${vars.gum} corpus spacy_discourse/weights/small
+      - python -m recipes train-signals small ${vars.gum} corpus spacy_discourse/weights/small
         --word-rows 2000
-      - python -m ${vars.step} train-signals large ${vars.gum} corpus spacy_discourse/weights/large
-      - python -m ${vars.step} train-signals xlarge ${vars.gum} corpus
+      - python -m recipes train-signals large ${vars.gum} corpus spacy_discourse/weights/large
+      - python -m recipes train-signals xlarge ${vars.gum} corpus
         spacy_discourse/weights/xlarge --reach 2 --width 128 --word-rows 2000 --epochs 15
-      - python -m ${vars.step} train-signals multilingual ${vars.gum} corpus
+      - python -m recipes train-signals multilingual ${vars.gum} corpus
         spacy_discourse/weights/multilingual
 
   # The published methods
@@ -362,23 +363,23 @@ commands:
   - name: compare-methods
     help: Write one table of the methods' accuracy and speed, beside the bundled model.
     script:
-      - python -m ${vars.step} compare corpus/test.spacy metrics/methods.md
+      - python -m recipes compare corpus/test.spacy metrics/methods.md
         training/spade/model-best training/hilda/model-best training/mira/model-best
         training/gcrf/model-best training/maxent/model-best small
   - name: bundle-methods
     help: Make those the package's own weights for the five methods.
     script:
-      - python -m ${vars.step} bundle training/spade/model-best spade
-      - python -m ${vars.step} bundle training/hilda/model-best hilda
-      - python -m ${vars.step} bundle training/mira/model-best mira
-      - python -m ${vars.step} bundle training/gcrf/model-best gcrf
-      - python -m ${vars.step} bundle training/maxent/model-best maxent
+      - python -m recipes bundle training/spade/model-best spade
+      - python -m recipes bundle training/hilda/model-best hilda
+      - python -m recipes bundle training/mira/model-best mira
+      - python -m recipes bundle training/gcrf/model-best gcrf
+      - python -m recipes bundle training/maxent/model-best maxent
 
   # Other treebanks and genres
   - name: convert-scidtb
     help: Write the splits of SciDTB.
     script:
-      - python -m ${vars.step} convert scidtb ${vars.scidtb} corpus/scidtb --syntax ${vars.syntax}
+      - python -m recipes convert scidtb ${vars.scidtb} corpus/scidtb --syntax ${vars.syntax}
   - name: train-scidtb
     help: Train the config `large` on it.
     script:
@@ -394,12 +395,12 @@ commands:
   - name: evaluate-scidtb
     help: Score that model on the test split.
     script:
-      - python -m ${vars.step} evaluate training/scidtb/model-best corpus/scidtb/test.spacy
+      - python -m recipes evaluate training/scidtb/model-best corpus/scidtb/test.spacy
         --output metrics/scidtb.json --syntax ${vars.syntax} --labels fine --count-root
   - name: convert-pcc
     help: Write the splits of the German PCC.
     script:
-      - python -m ${vars.step} convert pcc ${vars.pcc} corpus/pcc
+      - python -m recipes convert pcc ${vars.pcc} corpus/pcc
   - name: train-pcc
     help: Train the config `starter` on it.
     script:
@@ -414,12 +415,12 @@ commands:
   - name: evaluate-pcc
     help: Score that model on the test split.
     script:
-      - python -m ${vars.step} evaluate training/pcc/model-best corpus/pcc/test.spacy
+      - python -m recipes evaluate training/pcc/model-best corpus/pcc/test.spacy
         --output metrics/pcc.json --syntax none
   - name: convert-gcdt
     help: Write the splits of the Chinese GCDT.
     script:
-      - python -m ${vars.step} convert gcdt ${vars.gcdt} corpus/gcdt
+      - python -m recipes convert gcdt ${vars.gcdt} corpus/gcdt
   - name: train-gcdt
     help: Train the config `starter` on it.
     script:
@@ -434,7 +435,7 @@ commands:
   - name: evaluate-gcdt
     help: Score that model on the test split.
     script:
-      - python -m ${vars.step} evaluate training/gcdt/model-best corpus/gcdt/test.spacy
+      - python -m recipes evaluate training/gcdt/model-best corpus/gcdt/test.spacy
         --output metrics/gcdt.json --syntax none
   - name: leave-genres-out-of-small
     help: Train the config `small` without some genres and with them, and score it on those.
@@ -443,9 +444,9 @@ commands:
         --training.dropout 0.3 --paths.leave_out ${vars.genres} --training.max_steps 600
       - python -m ${vars.step} train small training/genres/small-with ${vars.on_gum}
         --training.dropout 0.3 --training.max_steps 600
-      - python -m ${vars.step} evaluate training/genres/small-without/model-last corpus/dev.spacy
+      - python -m recipes evaluate training/genres/small-without/model-last corpus/dev.spacy
         --only ${vars.genres} --output metrics/small-without-genres.json --syntax ${vars.syntax}
-      - python -m ${vars.step} evaluate training/genres/small-with/model-last corpus/dev.spacy
+      - python -m recipes evaluate training/genres/small-with/model-last corpus/dev.spacy
         --only ${vars.genres} --output metrics/small-with-genres.json --syntax ${vars.syntax}
   - name: leave-genres-out
     help: Train the config `large` without some genres and with them, and score it on those.
@@ -456,9 +457,9 @@ commands:
       - python -m ${vars.step} train large training/genres/with ${vars.on_gum}
         --paths.encoder ${vars.encoder} ${vars.one_segmenter} ${vars.one_parser}
         --training.max_steps 1400
-      - python -m ${vars.step} evaluate training/genres/without/model-last corpus/dev.spacy
+      - python -m recipes evaluate training/genres/without/model-last corpus/dev.spacy
         --only ${vars.genres} --output metrics/without-genres.json --syntax ${vars.syntax}
-      - python -m ${vars.step} evaluate training/genres/with/model-last corpus/dev.spacy
+      - python -m recipes evaluate training/genres/with/model-last corpus/dev.spacy
         --only ${vars.genres} --output metrics/with-genres.json --syntax ${vars.syntax}
 
   # Frozen encoders alone
@@ -477,7 +478,7 @@ commands:
     script:
       - python -m ${vars.step} join training/teacher/model-best
         training/teacher/segmenter/model-last training/teacher/parser/model-last
-      - python -m ${vars.step} label training/teacher/model-best corpus/text.jsonl corpus/taught
+      - python -m recipes.labels label training/teacher/model-best corpus/text.jsonl corpus/taught
         --syntax ${vars.syntax} --limit ${vars.documents}
   - name: train-large-segmenter
     help: Train the large model's segmenters.
@@ -506,7 +507,7 @@ commands:
     script:
       - python -m ${vars.step} join training/large/first training/large/segmenter/model-last
         training/large/parser/model-last
-      - python -m ${vars.step} label training/voters/run/model-last corpus/text.jsonl corpus/voted
+      - python -m recipes.labels label training/voters/run/model-last corpus/text.jsonl corpus/voted
         --syntax ${vars.syntax} --limit 500 --also training/large/first
   - name: refine-large-networks
     help: On those labels and GUM, train the large model's networks further.
@@ -536,7 +537,7 @@ commands:
   - name: label-for-multilingual
     help: Have the teacher label English text.
     script:
-      - python -m ${vars.step} label ${vars.teacher} corpus/text.jsonl corpus/english
+      - python -m recipes.labels label ${vars.teacher} corpus/text.jsonl corpus/english
         --syntax ${vars.syntax} --limit 400
   - name: refine-multilingual-parser
     help: On that and the treebanks, train the multilingual parsers further.

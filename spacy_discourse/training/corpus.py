@@ -14,12 +14,15 @@ from spacy.util import load_model, registry
 from ..annotation import edu_bounds, has_edus, mark_as_corpus, set_edus, treebank_of
 from ..errors import DiscourseError
 from ..io import read
-from ._treebanks import converted_treebanks
 
 __all__ = ["create_corpus", "create_mixture", "create_treebanks"]
 
 _Reader = Callable[[Language], Iterator[Example]]
 _SYNTAX = ("TAG", "POS", "MORPH", "LEMMA", "DEP", "SENT_START", "ENT_IOB", "ENT_TYPE")
+# The multilingual model's treebanks, in the order of its outputs.
+_KNOWN = ("gum", "rrg", "gcdt", "pcc", "persian", "rststb", "cstn", "ert", "nldt", "annodis")
+# These have GUM's guidelines and labels.
+_FOLLOWS = {"rrg": "gum", "gcdt": "gum"}
 
 
 @registry.readers("spacy_discourse.Corpus.v1")
@@ -76,6 +79,15 @@ def create_treebanks(
             yield from corpus(nlp)
 
     return read_all
+
+
+def converted_treebanks(folder: Path, split: str) -> list[tuple[Path, str]]:
+    """Find each `folder/NAME/SPLIT.spacy`, GUM first, with the treebank that it follows."""
+    found = {file.parent.name: file for file in sorted(folder.glob(f"*/{split}.spacy"))}
+    if not found:
+        raise DiscourseError(f"{folder}: no treebank here has a {split}.spacy")
+    names = dict.fromkeys([*_KNOWN, *found])
+    return [(found[name], _FOLLOWS.get(name, name)) for name in names if name in found]
 
 
 @registry.readers("spacy_discourse.Mixture.v1")

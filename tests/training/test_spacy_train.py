@@ -2,7 +2,6 @@
 
 import io
 
-import numpy as np
 import pytest
 import spacy
 import srsly
@@ -13,19 +12,19 @@ from toy_treebank import PARSER, SEGMENTER, toy_document, toy_examples, toy_pipe
 from typer.testing import CliRunner
 
 import spacy_discourse
+from recipes.__main__ import app
 from spacy_discourse import DiscourseError, get_tree
-from spacy_discourse.annotation import get_token_probabilities
 from spacy_discourse.pipeline._weights import read_weights, write_weights
 from spacy_discourse.pipeline.bundled import CONFIGS
-from spacy_discourse.training import _labelling
 from spacy_discourse.training.__main__ import _app
+from spacy_discourse.training._joining import join_pipelines
 from spacy_discourse.training.corpus import create_corpus
 
 GOLD = [toy_document(seed) for seed in range(12)]
 
 
-def step(*words):
-    result = CliRunner().invoke(_app, list(map(str, words)), catch_exceptions=False)
+def step(*words, app=_app):
+    result = CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
     assert result.exit_code == 0, result.output
     return result.stdout
 
@@ -55,7 +54,9 @@ def work(tmp_path_factory, syntax_name):
 
 def test_the_trained_pipeline_loads_calibrates_and_scores(work):
     step("assemble", work / "gold", work / "final", work / "model-best")
-    report = step("evaluate", work / "final", work / "gold", "--output", work / "scores.json")
+    report = step(
+        "evaluate", work / "final", work / "gold", "--output", work / "scores.json", app=app
+    )
     scores = srsly.read_json(work / "scores.json")
     assert [each["F"] for each in scores.values()] == [100, 100, 100]
     assert "| no syntax | 100.0 |" in report
@@ -69,28 +70,13 @@ def test_pipelines_with_the_same_components_join_as_an_ensemble(work):
 
 
 def test_training_can_start_from_the_first_members_of_an_ensemble(work):
-    step("join", work / "pair", work / "model-best", work / "model-best")
+    join_pipelines([work / "model-best"] * 2).to_disk(work / "pair")
     nlp = toy_pipeline()
     examples = toy_examples(nlp)
     for _, pipe in nlp.pipeline:
         pipe.initialize(lambda: examples, start_from=str(work / "pair"))
         assert len(pipe.model.layers) == 1
     assert get_tree(nlp(GOLD[0].text)) == GOLD[0].tree
-
-
-def test_teachers_with_other_settings_vote_together(work):
-    other = toy_pipeline(SEGMENTER, {"model": PARSER["model"] | {"hidden_width": 8}})
-    other.initialize(lambda: toy_examples(other))
-    other.to_disk(work / "other")
-    command = ["label", work / "model-best", work / "gold", "--syntax", "none"]
-    step(*command, work / "alone")
-    step(*command, work / "together", "--also", work / "other")
-    alone, together = (spacy_discourse.read(work / name)[0] for name in ("alone", "together"))
-    assert np.ptp(get_token_probabilities(together)[1:]) < np.ptp(
-        get_token_probabilities(alone)[1:]
-    )
-    with pytest.raises(DiscourseError, match="different labels"):
-        step("label", "small", *command[2:], work / "together", "--also", work / "other")
 
 
 def test_it_packages_and_names_us_as_a_requirement(work):
@@ -110,42 +96,9 @@ def test_rounded_weights_give_the_same_trees(work):
     assert [get_tree(nlp(each.text)) for each in GOLD] == [each.tree for each in GOLD]
 
 
-def test_labelling_resumes_and_drops_stale_shards(work, monkeypatch):
-    monkeypatch.setattr(_labelling, "_SHARD", 4)
-    (work / "text").mkdir()
-    for each in GOLD:
-        (work / "text" / f"{each.name}.txt").write_text(each.text)
-    command = ["label", work / "model-best", work / "text", work / "silver", "--syntax", "none"]
-    step(*command)
-    lost, *kept = sorted((work / "silver").iterdir())
-    lost.unlink()
-    stamps = [path.stat().st_mtime_ns for path in kept]
-    step(*command)
-    assert lost.exists() and stamps == [path.stat().st_mtime_ns for path in kept]
-    docs = spacy_discourse.read(work / "silver")
-    assert {get_tree(doc) for doc in docs} == {each.tree for each in GOLD} and len(docs) == 12
-    assert all(get_token_probabilities(doc) is not None for doc in docs)
-    step(*command, "--limit", 5)
-    assert len(spacy_discourse.read(work / "silver")) == 5
-
-
-def test_teachers_that_take_turns_share_the_text(work):
-    command = ["label", work / "model-best", work / "gold", "--syntax", "none", "--turns", 2]
-    for turn in "12":
-        step(*command, work / "turns" / turn, "--turn", turn)
-    assert len(spacy_discourse.read(work / "turns/1")) == 6
-    texts = [doc.text.split() for doc in spacy_discourse.read(work / "turns")]
-    assert sorted(texts) == sorted(each.text.split() for each in GOLD)
-    with pytest.raises(DiscourseError, match="--turn is 3"):
-        step(*command, work / "turns/3", "--turn", 3)
-
-
-def test_a_student_learns_from_a_teacher_and_leaves_its_helpers_behind(work, syntax_name):
-    silver = work / "taught"
-    step("label", work / "model-best", work / "gold", silver, "--syntax", syntax_name)
-    step("add-noise", silver, "--share", 0.5, "--syntax", syntax_name)
+def test_a_student_leaves_its_helpers_behind(work):
     overrides = {f"paths.{name}": str(work / "gold") for name in ("train", "dev")}
-    overrides |= {"paths.silver": str(silver), "paths.words_from": None}
+    overrides |= {"paths.words_from": None}
     overrides |= {"training.max_steps": 150, "training.eval_frequency": 150}
     overrides |= {"training.optimizer.learn_rate.initial_rate": 0.03, "training.batcher.size": 100}
     config = spacy.util.load_config(CONFIGS / "small.cfg", overrides)

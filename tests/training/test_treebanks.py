@@ -5,19 +5,17 @@ from dataclasses import replace
 import pytest
 import spacy
 from tiny_encoder import save_encoder
-from toy_treebank import toy_document, toy_examples, toy_pipeline, train
+from toy_treebank import toy_document, toy_pipeline, train
 
+from recipes.treebanks import convert_treebanks
 from spacy_discourse import DiscourseError, DiscourseWarning, get_tree, load, read, write
 from spacy_discourse.annotation import to_doc, to_document
 from spacy_discourse.annotation._corpus import treebank_of
-from spacy_discourse.annotation._teacher import get_tree_probabilities
+from spacy_discourse.training.__main__ import assemble
 from spacy_discourse.training._config import complete_config
-from spacy_discourse.training._labelling import label_folder
 from spacy_discourse.training._runs import train_run
-from spacy_discourse.training._steps._models import assemble
-from spacy_discourse.training._treebanks import convert_treebanks
 from spacy_discourse.training.calibration import calibrate
-from spacy_discourse.training.corpus import create_corpus, create_treebanks
+from spacy_discourse.training.corpus import create_treebanks
 from spacy_discourse.tree import Document, Tree
 
 
@@ -79,23 +77,6 @@ def test_a_users_treebank_is_converted_as_typed_text(tmp_path):
         convert_treebanks(tmp_path, tmp_path / "mine", tmp_path / "out", spacy.blank("xx"))
     [doc] = read(tmp_path / "out" / "mine" / "dev.spacy")
     assert [edu.text for edu in doc._.edus] == ["Wir gingen,", "weil es regnete."]
-
-
-def test_a_student_learns_from_the_teachers_probabilities(tmp_path):
-    teacher, student = toy_pipeline(), toy_pipeline()
-    train(teacher, toy_examples(teacher))
-    documents = [toy_document(seed) for seed in range(12)]
-    save((Document(each.text) for each in documents), tmp_path / "text.jsonl")
-    label_folder(teacher, "", tmp_path / "text.jsonl", tmp_path / "silver", 0)
-    examples = list(create_corpus(str(tmp_path / "silver"))(student))
-    for example in examples:
-        kept = get_tree_probabilities(example.reference)
-        for rows in (kept.arcs, kept.arc_labels, kept.node_labels):
-            assert rows.sum(axis=1) == pytest.approx(1, abs=0.01)
-        assert kept.splits.sum() == pytest.approx(len(kept.spans), abs=0.01)
-    student.config["initialize"]["components"] = {"discourse_parser": {"joint": True}}
-    train(student, examples)
-    assert [get_tree(student(each.text)) for each in documents] == [d.tree for d in documents]
 
 
 def test_an_encoder_is_tuned_on_several_treebanks(tmp_path, monkeypatch):

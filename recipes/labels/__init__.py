@@ -1,0 +1,1 @@
+"""Raw text, and the labels that a teacher gives it."""
