@@ -29,6 +29,13 @@ Output = Annotated[
     Path | None,
     typer.Option("--output", "-o", metavar="DIR", help="Write a file for each input into DIR."),
 ]
+Overwrite = Annotated[
+    bool,
+    typer.Option(
+        "--overwrite", help="Also replace files that were edited, or are not ours. Never an input."
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print every score as JSON.")]
 From = Annotated[
     str | None,
     typer.Option("--from", metavar="FORMAT", help="The inputs' format, if not their extension's."),
