@@ -11,7 +11,7 @@ from spacy.tokens import Doc
 
 from spacy_discourse import load
 from spacy_discourse.annotation import to_doc
-from spacy_discourse.training._gum import raw_document, split_names
+from recipes.gum import raw_document, split_names
 
 Settings = TypeVar("Settings", bound=Any)
 LEAST_GAIN = 0.1  # in points: a smaller gain is noise

@@ -12,7 +12,7 @@ from sklearn.preprocessing import MaxAbsScaler, Normalizer
 
 from spacy_discourse.analysis._resampling import permutation_p, share_intervals
 from spacy_discourse.integrations.sklearn import DiscourseVectorizer
-from spacy_discourse.training._gum import raw_document, split_names
+from recipes.gum import raw_document, split_names
 from spacy_discourse.tree import GUM_RELATIONS, Document
 
 CLASSES = sorted(set(GUM_RELATIONS.values()))

@@ -15,7 +15,7 @@ from _applications import gum_arguments
 import spacy_discourse
 from spacy_discourse.annotation import to_document
 from spacy_discourse.io import load_documents
-from spacy_discourse.training._gum import raw_document, split_names
+from recipes.gum import raw_document, split_names
 from spacy_discourse.tree import GUM_RELATIONS, Document
 
 PAGE = Path(__file__).parent.parent / "docs" / "relations.md"

@@ -1,10 +1,10 @@
 """List the features with the largest weights in a pipeline's linear models."""
 
+from ..drawing import for_terminal
 from ..errors import DiscourseError
 from ..loading import load
 from ..methods import LinearModel, MethodComponent
 from ..pipeline.bundled import MODELS
-from ..drawing import for_terminal
 
 
 def explanation(model: str, top: int, label: str = "") -> str:

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..drawing import agreement_page
 from ..errors import DiscourseError
 from ..formats import table_text, write_atomic
 from ..metrics import Copies, Variant, measure_agreement, name_of, summary_tables
-from ..drawing import agreement_page
 from ..tree import Document
 from ._alignment import LabelMapping, align, named
 from ._gathering import Source

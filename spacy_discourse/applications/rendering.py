@@ -4,9 +4,9 @@ from dataclasses import replace
 from html import escape
 from typing import Any
 
+from ..drawing import html, svg
 from ..errors import DiscourseError
 from ..metrics import name_of, pair_up, text_difference
-from ..drawing import html, svg
 from ..tree import Document, coarsen
 from ._gathering import Source, gather
 

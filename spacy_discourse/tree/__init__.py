@@ -4,25 +4,49 @@ Each view converts to the other without loss (Morey et al. 2018, section 3.4). N
 spaCy, and no function is recursive, so a tree may be as deep as a book is long.
 """
 
-from typing import TYPE_CHECKING
-
-from .._interface import on_use
-from ._binarize import binarize, debinarize, to_scheme
-from ._constituents import Constituent, from_constituents, to_constituents
-from ._document import Document
-from ._model import Attachment, Tree
+from ._constituents import (
+    Constituent,
+    Split,
+    from_constituents,
+    from_splits,
+    to_constituents,
+    to_splits,
+)
+from ._erst import to_erst
+from ._fields import with_fields
+from ._model import Attachment, Document, Tree, depths_of, events_of, nuclearity
+from ._probabilities import (
+    RELATION_PROBABILITIES,
+    Pairs,
+    alternatives,
+    distribution,
+    distributions,
+    is_distribution,
+)
+from ._records import (
+    DM,
+    ORPHAN,
+    Characters,
+    EdgeRecord,
+    Enhancements,
+    Range,
+    Ranges,
+    SignalRecord,
+    runs,
+)
 from ._relations import (
     GUM_RELATIONS,
     RST_DT_RELATIONS,
     SCIDTB_RELATIONS,
+    check_names,
     coarse_label,
-    coarsen,
     find_inventory,
     is_multinuclear,
     is_same_unit,
+    names_of,
 )
-from ._repair import join_forest, projectivize
-from ._splits import Split, from_splits, to_splits
+from ._signals import META_KEY, filtered, signals_of, with_signals, words_of
+from ._transforms import binarize, coarsen, debinarize, join_forest, projectivize, to_scheme
 
 __all__ = [
     "GUM_RELATIONS",
@@ -48,36 +72,3 @@ __all__ = [
     "to_scheme",
     "to_splits",
 ]
-
-# For the rest of the package, and not public.
-if TYPE_CHECKING:
-    from ._erst import to_erst
-    from ._fields import with_fields
-    from ._label_search import check_names, names_of
-    from ._model import events_of, nuclearity
-    from ._probabilities import (
-        RELATION_PROBABILITIES,
-        Pairs,
-        alternatives,
-        distribution,
-        distributions,
-        is_distribution,
-    )
-    from ._signals import (
-        DM,
-        META_KEY,
-        ORPHAN,
-        Characters,
-        EdgeRecord,
-        Enhancements,
-        Range,
-        Ranges,
-        SignalRecord,
-        filtered,
-        runs,
-        signals_of,
-        with_signals,
-        words_of,
-    )
-else:
-    __getattr__ = on_use(__name__)

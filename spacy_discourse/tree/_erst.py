@@ -11,10 +11,8 @@ from bisect import bisect_left, bisect_right
 from typing import Any
 
 from ._constituents import to_constituents
-from ._document import Document
-from ._model import Tree
-from ._repair import projectivize
-from ._signals import (
+from ._model import Document, Tree
+from ._records import (
     Characters,
     EdgeRecord,
     Enhancements,
@@ -24,6 +22,7 @@ from ._signals import (
     runs,
     same_relation,
 )
+from ._transforms import projectivize
 
 #: eRST's types of signal with their subtypes, which an annotator can choose from.
 SIGNAL_TYPES = {

@@ -1,15 +1,16 @@
-"""`Tree`: the head, relation and attachment order of each EDU (Morey et al. 2018, 3.3)."""
+"""`Tree`, the head, relation and order of each EDU (Morey et al. 2018, 3.3), and `Document`."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from heapq import merge
 from operator import index
 from typing import Any, NamedTuple
 
 from ..errors import DiscourseError
-from ._order import attachment_events
-from ._relations import is_multinuclear
+from ._relations import is_multinuclear, is_same_unit
 
 SCHEMES = ("tree", "chain", "hirao")
 
@@ -81,7 +82,7 @@ class Tree:
                 dependents.setdefault(_checked_head(i, parent, n), []).append(i)
         result: list[Attachment | None] = [None] * n
         for head, below in dependents.items():
-            events = attachment_events(head, below, labels, nuclei, sentences, scheme == "tree")
+            events = _attachment_events(head, below, labels, nuclei, sentences, scheme == "tree")
             for order, event in enumerate(events, 1):
                 for i in event:
                     result[i] = Attachment(head, labels[i], nuclearity(head, i, nuclei[i]), order)
@@ -132,7 +133,7 @@ class Tree:
         ends = list(range(1, len(self) + 1))
         for head in reversed(self.preorder):
             for event in events_of(self, head):
-                for i in inside_out(head, event):
+                for i in sorted(event, key=lambda i: abs(i - head)):
                     if starts[i] == ends[head]:
                         ends[head] = ends[i]
                     elif ends[i] == starts[head]:
@@ -168,6 +169,41 @@ class Tree:
         raise AttributeError("A Tree is immutable; build a new one from its attachments.")
 
 
+@dataclass(frozen=True)
+class Document:
+    """A text with its EDUs and tree. Files are read into it, and it is scored and drawn."""
+
+    text: str
+    edus: tuple[tuple[int, int], ...] | None = None
+    """The start and end of each EDU in `text`, without outer space. `None` for raw text."""
+    tree: Tree | None = None
+    """`None` for a text that is at most segmented."""
+    name: str = ""
+    meta: dict[str, Any] = field(default_factory=dict, hash=False)
+    """Optional JSON-compatible data, such as confidence or rs4's signals. Formats may drop it."""
+
+    def __post_init__(self) -> None:
+        if self.edus is not None:
+            object.__setattr__(self, "edus", tuple((index(s), index(e)) for s, e in self.edus))
+        edus = self.edus or ()
+        last = 0
+        for i, (start, end) in enumerate(edus):
+            if not last <= start < end <= len(self.text):
+                raise self._refusal(
+                    f"EDU {i} (counting from 0) has the offsets {start} to {end}; EDUs must be in "
+                    f"order, not overlap, and lie in the text's {len(self.text)} characters."
+                )
+            last = end
+        if self.tree is not None and len(self.tree) != len(edus):
+            raise self._refusal(
+                f"The tree is over {len(self.tree)} EDUs, and the text has {len(edus)}; give one "
+                "attachment for each EDU."
+            )
+
+    def _refusal(self, message: str) -> DiscourseError:
+        return DiscourseError(f"{self.name}: {message}" if self.name else message)
+
+
 def trusted(attachments: Iterable[Attachment | None]) -> Tree:
     """Build a tree without checks. The attachments must be valid, with no gaps in their orders."""
     tree = Tree.__new__(Tree)
@@ -193,9 +229,12 @@ def events_of(tree: Tree, head: int) -> list[list[int]]:
     return [events[order] for order in sorted(events)]
 
 
-def inside_out(head: int, edus: list[int]) -> list[int]:
-    """`edus`, nearest to `head` first."""
-    return edus if len(edus) == 1 else sorted(edus, key=lambda i: abs(i - head))
+def depths_of(tree: Tree) -> list[int]:
+    """The number of arcs from each EDU to its root."""
+    depths = [0] * len(tree)
+    for i in tree.preorder:
+        depths[i] = 0 if (head := tree.heads[i]) is None else depths[head] + 1
+    return depths
 
 
 def nuclearity(head: int, dependent: int, multinuclear: bool) -> str:
@@ -282,3 +321,41 @@ def _in_cycle(tree: Tree) -> int:
         seen.add(i)
         i = arcs[i].head
     return i
+
+
+def _attachment_events(
+    head: int,
+    dependents: list[int],
+    relations: Sequence[str],
+    multinuclear: Sequence[bool],
+    sentences: Sequence[int] | None,
+    n_ary: bool,
+) -> list[list[int]]:
+    """The dependents of `head` (given in text order), grouped and ordered as they attach.
+
+    Each side attaches from the inside out. An interrupted unit is made whole first. After that the
+    nearer dependent goes first, by sentences and then by EDUs, and the right one on a tie.
+    """
+    if len(dependents) == 1:
+        return [dependents]
+
+    def joins(i: int, inner: int) -> bool:
+        return multinuclear[i] and multinuclear[inner] and relations[i] == relations[inner]
+
+    def grouped(side: list[int]) -> list[list[int]]:
+        events: list[list[int]] = []
+        for i in side:
+            if n_ary and events and joins(i, events[-1][-1]):
+                events[-1].append(i)
+            else:
+                events.append([i])
+        return events
+
+    def distance(event: list[int]) -> tuple[int, int]:
+        i = event[0]
+        return 0 if sentences is None else abs(sentences[i] - sentences[head]), abs(i - head)
+
+    right = grouped([i for i in dependents if i > head])
+    left = grouped([i for i in reversed(dependents) if i < head])
+    unit = max((k for k, e in enumerate(right, 1) if is_same_unit(relations[e[0]])), default=0)
+    return [*right[:unit], *merge(right[unit:], left, key=distance)]

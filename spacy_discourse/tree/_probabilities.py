@@ -7,7 +7,7 @@ The first pair has the relation that the parser chose, and the others follow, li
 from collections.abc import Sequence
 from typing import Any
 
-from ._document import Document
+from ._model import Document
 from ._relations import coarse_label
 
 #: The key in a `Document`'s `meta`, in an EDU of the JSON format, and on a `Doc`'s span group.

@@ -9,9 +9,9 @@ from lxml.html import fromstring
 from sketches import bridge, sketch
 from strategies import any_trees, deep_tree, document_of, documents
 
-from spacy_discourse.errors import DiscourseWarning
 from spacy_discourse.drawing import html, svg
 from spacy_discourse.drawing._typeset import text_width, wrap
+from spacy_discourse.errors import DiscourseWarning
 from spacy_discourse.tree import Document, binarize
 
 VIEWS = ["rst", "dependency"]

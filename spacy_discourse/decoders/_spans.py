@@ -1,15 +1,94 @@
-"""Find the constituent tree with the most expected correct spans, on a pruned chart."""
+"""Build a binary tree from the scores of its nodes: top down, bottom up, or on a pruned chart."""
 
+import heapq
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ._scores import Node, SplitScore, all_splits
-
+#: `(start, middle, end)`, which joins the EDUs `[start, middle)` and `[middle, end)`.
+Node = tuple[int, int, int]
+#: Scores nodes, given the arrays `sequence`, `start`, `middle` and `end`.
+SplitScore = Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 _Span = tuple[int, int, int]  # sequence, start, end
 _FLOOR = 0.02
+
+
+def all_splits(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """List every split of some spans: each one's span and middle, and each span's first split."""
+    counts = end - start - 1
+    firsts = counts.cumsum() - counts
+    span = np.repeat(np.arange(len(counts)), counts)
+    return span, np.arange(len(span)) + (start + 1 - firsts)[span], firsts
+
+
+def top_down(sizes: Sequence[int], score: SplitScore) -> list[list[Node]]:
+    """Split several sequences of EDUs at once, with one call of `score` for each tree level.
+
+    A node `(start, middle, end)` joins the EDUs `[start, middle)` and `[middle, end)`.
+    The leftmost split wins a tie.
+
+    sizes: the number of EDUs in each sequence.
+    score: takes the integer arrays `sequence`, `start`, `middle` and `end`, and scores each
+        candidate node. Those of one span are consecutive, in the order of `middle`.
+    Returns the nodes of each sequence in pre-order.
+    """
+    end = np.array(sizes, dtype=np.intp)
+    sequence, start = np.arange(len(end)), np.zeros_like(end)
+    levels = []
+    while (wide := end - start > 1).any():
+        sequence, start, end = sequence[wide], start[wide], end[wide]
+        span, middles, firsts = all_splits(start, end)
+        scores = np.asarray(score(sequence[span], start[span], middles, end[span]))
+        # "Not below" holds for NaN too, so every span has a winner.
+        winners = np.flatnonzero(~(scores < np.maximum.reduceat(scores, firsts)[span]))
+        middle = middles[winners[winners.searchsorted(firsts)]]
+        levels.append(np.stack([sequence, start, middle, end]))
+        sequence = np.concatenate([sequence, sequence])
+        start, end = np.concatenate([start, middle]), np.concatenate([middle, end])
+    trees: list[list[Node]] = [[] for _ in sizes]
+    if levels:
+        nodes = np.concatenate(levels, axis=1)
+        for index, left, split, right in nodes.T[np.lexsort((-nodes[3], nodes[1]))].tolist():
+            trees[index].append((left, split, right))
+    return trees
+
+
+def greedy(
+    n: int,
+    score: Callable[[list[Node]], Sequence[float]],
+    merged: Callable[[int, int, int], None] | None = None,
+) -> list[Node]:
+    """Build a binary tree over `n` EDUs as HILDA does (Hernault et al. 2010), on a heap.
+
+    A node `(start, middle, end)` joins the EDUs `[start, middle)` and `[middle, end)`.
+    At most 3n are scored, and the rest takes O(n log n). The leftmost node wins a tie.
+
+    score: gives a score for each of a list of candidate nodes.
+    merged: called with each new node, before the new span's neighbours are scored.
+    Returns the n - 1 nodes in the order in which they were made.
+    """
+    # The current spans, from either edge; -1 where an edge has been merged away.
+    end_of, start_of = list(range(1, n + 2)), list(range(-1, n))
+    candidates = [(i - 1, i, i + 1) for i in range(1, n)]
+    heap: list[tuple[float, Node]] = []
+    nodes: list[Node] = []
+    while candidates:
+        for value, node in zip(score(candidates), candidates, strict=True):
+            heapq.heappush(heap, (-float(value), node))
+        while True:
+            start, middle, end = node = heapq.heappop(heap)[1]
+            if end_of[start] == middle and end_of[middle] == end:
+                break
+        end_of[start], start_of[end], end_of[middle] = end, start, -1
+        nodes.append(node)
+        if merged is not None:
+            merged(start, middle, end)
+        candidates = [(start_of[start], start, end)] if start > 0 else []
+        if end < n:
+            candidates.append((start, end, end_of[end]))
+    return nodes
 
 
 def chart(
