@@ -4,12 +4,11 @@ The arcs of one document are not independent, so documents are resampled and per
 `counts` has a row for each document and a column for each relation.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
-from scipy import sparse, stats
+from scipy import optimize, sparse, stats
 
-_SEED = 0
+from ..metrics import resampled_sums
+
 _LEVEL = 0.95
 _ROUNDING = 1e-6  # statistics that differ by less are equal
 _BOOTSTRAP_ROUNDS = 2000
@@ -18,28 +17,19 @@ _MOST_PERMUTATIONS, _FEWEST_PERMUTATIONS = 9999, 999
 _PERMUTED_DOCUMENTS, _BATCH_DOCUMENTS = 20_000_000, 200_000
 
 
-def _batches(rounds: int, n_documents: int) -> Iterator[int]:
-    size = max(_BATCH_DOCUMENTS // n_documents, 1)
-    return (min(size, rounds - done) for done in range(0, rounds, size))
-
-
 def share_intervals(counts: np.ndarray) -> np.ndarray:
     """(2, relations): each share's bootstrap interval, from two or more documents with arcs.
 
     The plain percentiles are too narrow for a few documents, so they are moved outwards as far as
     Student's t is wider than the normal distribution: the expanded percentile interval.
     """
-    n, random = len(counts), np.random.default_rng(_SEED)
-    chances = np.full(n, 1 / n)
-    sums = np.vstack(
-        [random.multinomial(n, chances, size) @ counts for size in _batches(_BOOTSTRAP_ROUNDS, n)]
-    )
+    n, sums = len(counts), resampled_sums(counts, _BOOTSTRAP_ROUNDS)
     tail = stats.norm.cdf(np.sqrt(n / (n - 1)) * stats.t.ppf((1 - _LEVEL) / 2, n - 1))
     return np.quantile(sums / sums.sum(axis=1, keepdims=True), [tail, 1 - tail], axis=0)
 
 
 def permutation_p(
-    counts: np.ndarray, groups: np.ndarray, rounds: int = 0, seed: int = _SEED
+    counts: np.ndarray, groups: np.ndarray, rounds: int = 0, seed: int = 0
 ) -> np.ndarray:
     """For each relation, the p-value of equal shares in all groups, which count from 0.
 
@@ -49,7 +39,9 @@ def permutation_p(
     n, random = len(counts), np.random.default_rng(seed)
     rounds = rounds or min(max(_PERMUTED_DOCUMENTS // n, _FEWEST_PERMUTATIONS), _MOST_PERMUTATIONS)
     statistic = _Statistic(counts)
-    permuted = (random.permuted(np.tile(groups, (size, 1)), axis=1) for size in _batches(rounds, n))
+    batch = max(_BATCH_DOCUMENTS // n, 1)
+    sizes = (min(batch, rounds - done) for done in range(0, rounds, batch))
+    permuted = (random.permuted(np.tile(groups, (size, 1)), axis=1) for size in sizes)
     values = np.vstack([statistic(groups[None]), *map(statistic, permuted)])
     # One scale for rare and frequent relations. Ranks would be too coarse for a few documents.
     values = (values - values.mean(axis=0)) / np.maximum(values.std(axis=0), _ROUNDING)
@@ -67,12 +59,10 @@ class _Statistic:
     """
 
     def __init__(self, counts: np.ndarray) -> None:
-        from scipy.optimize import nnls
-
         arcs = counts.sum(axis=1, keepdims=True)
         excess = counts - arcs * counts.sum(axis=0) / arcs.sum()
         terms = np.hstack([np.ones_like(arcs), arcs])
-        self._ab = np.array([nnls(terms, column)[0] for column in (excess**2 / arcs).T]).T
+        self._ab = np.array([optimize.nnls(terms, y)[0] for y in (excess**2 / arcs).T]).T
         self._columns = np.hstack([arcs, arcs**2, excess])
 
     def __call__(self, groups: np.ndarray) -> np.ndarray:

@@ -9,13 +9,11 @@ from typing import Any
 from ..errors import DiscourseError
 from ..tree import Document, signals_of
 from . import _counts
-from ._intervals import f_intervals
-from ._levels import LEVELS
-from ._relations import relation_scores
-from ._sentences import has_sentences
+from ._counts import f_intervals, relation_scores
+from ._extents import has_sentences
 from ._signals import score_signals
-from ._tally import TREE_FAMILIES, Tally, check_pairs, name_of, tally
-from ._variant import Variant
+from ._tally import TREE_FAMILIES, Tally, check_pairs, tally_all
+from ._units import LEVELS, Variant
 from .calibration import arc_outcomes, boundary_outcomes, expected_calibration_error
 
 _THRESHOLDS = (0.5, 0.7, 0.9)
@@ -27,23 +25,14 @@ _KEYS = (
 
 
 def score(
-    gold: Sequence[Document],
-    predicted: Sequence[Document],
-    *,
-    labels: str = "coarse",
-    count_root: bool = False,
-    scheme: str | None = None,
-    binarize: str = "right",
-    level: str = "document",
-    average: str = "micro",
+    gold: Sequence[Document], predicted: Sequence[Document], **variant: Any
 ) -> dict[str, Any]:
     """Score documents paired by position, in percent: the result of `evaluate --json`.
 
-    `spacy_discourse.evaluate` describes the options. If one side has no trees at all, only
+    `spacy_discourse.evaluate` describes the `variant`. If one side has no trees at all, only
     segmentation is scored, and the tree scores are None.
     """
-    variant = Variant(labels, binarize, scheme, count_root, level, average).fitted(gold, predicted)
-    return report(gold, predicted, variant)
+    return report(gold, predicted, Variant(**variant).fitted(gold, predicted))
 
 
 def report(
@@ -123,30 +112,6 @@ def _intervals(tallies: Sequence[Tally], average: str) -> dict[str, Any]:
     for (*keys, last), interval in zip(counts, intervals, strict=True):
         reduce(lambda place, key: place.setdefault(key, {}), keys, result)[last] = interval
     return result
-
-
-def tally_all(
-    gold: Sequence[Document], predicted: Sequence[Document], variant: Variant
-) -> list[Tally]:
-    check_pairs(gold, predicted)
-    if not gold:
-        raise DiscourseError("There are no documents to score.")
-    sides = {"gold": gold, "predicted": predicted}
-    trees = all(any(d.tree is not None and d.edus for d in side) for side in sides.values())
-    for side, documents in sides.items():
-        for position, document in enumerate(documents):
-            if lack := what_is_lacking(document, trees=trees):
-                name = name_of(position, document, gold[position])
-                raise DiscourseError(f"{name}: the {side} document {lack}.")
-    return [tally(*pair, variant, trees=trees) for pair in zip(gold, predicted, strict=True)]
-
-
-def what_is_lacking(document: Document, *, trees: bool) -> str | None:
-    if not document.edus:
-        return "is plain text without EDUs; parse it first" if document.text.strip() else None
-    if trees and document.tree is None:
-        return "has no tree, while others have; parse it or leave it out"
-    return None
 
 
 def _add_tree_scores(result: dict[str, Any], tallies: Sequence[Tally], average: str) -> None:

@@ -5,7 +5,7 @@ may differ in tokens and EDUs. All scores are micro-averaged.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
 from ..tree import (
@@ -19,7 +19,7 @@ from ..tree import (
     signals_of,
 )
 from ._counts import Counts, match, total
-from ._offsets import edu_extents, squeeze
+from ._extents import edu_extents, squeeze
 
 _Words = frozenset[int]
 
@@ -94,7 +94,7 @@ def score_signals(gold: Sequence[Document], predicted: Sequence[Document]) -> di
     sides = [(Side(right), Side(found)) for right, found in pairs]
 
     def scored(units: Callable[[Side], Any]) -> dict[str, Any]:
-        return _with_sizes(total([match(units(right), units(found)) for right, found in sides]))
+        return total([match(units(right), units(found)) for right, found in sides]).with_sizes()
 
     result: dict[str, Any] = {
         "connectives": scored(lambda side: side.connectives.keys()),
@@ -104,7 +104,7 @@ def score_signals(gold: Sequence[Document], predicted: Sequence[Document]) -> di
     subtypes = [(right.subtypes(), found.subtypes()) for right, found in sides]
     if any(right for right, _ in subtypes):
         result |= {
-            "subtypes": _with_sizes(total([match(*pair) for pair in subtypes])),
+            "subtypes": scored(Side.subtypes),
             "subtypes_and_words": scored(Side.words),
             "secondary_ends": scored(Side.secondary_ends),
             "secondary_edges": scored(Side.secondary_edges),
@@ -123,10 +123,6 @@ def _class(relation: str) -> str:
     return coarse_label(relation).lower() if relation else ""
 
 
-def _with_sizes(counts: Counts) -> dict[str, Any]:
-    return counts.percent() | {"gold": counts.gold, "predicted": counts.predicted}
-
-
 def _accuracy(outcomes: list[bool]) -> dict[str, Any]:
     return {"accuracy": 100 * sum(outcomes) / len(outcomes), "count": len(outcomes)}
 
@@ -137,7 +133,7 @@ def _by_type(subtypes: list[tuple[set[Any], set[Any]]]) -> dict[str, Any]:
         return match(right, found)
 
     names = sorted({unit[0] for sides in subtypes for side in sides for unit in side})
-    return {name: _with_sizes(total([counts(name, sides) for sides in subtypes])) for name in names}
+    return {name: total([counts(name, sides) for sides in subtypes]).with_sizes() for name in names}
 
 
 def _accuracies(sides: list[tuple[Side, Side]]) -> dict[str, Any]:
@@ -199,37 +195,3 @@ def _marked_classes(right: Side, found: Side) -> list[bool]:
     marked = sorted({s.edu for s in right.signals if s.is_connective and s.edu is not None})
     pairs = [(right.tree[i], links[right.edus[i]]) for i in marked if right.edus[i] in links]
     return [bool(b and _class(a.relation) == _class(b.relation)) for a, b in pairs if a]
-
-
-_F_SCORES = {
-    "connectives": "connectives, exact words",
-    "connective_parts": "their parts, as in DISRPT",
-    "subtypes": "subtypes on the right edge",
-    "subtypes_and_words": "the same, with exact words",
-    "secondary_ends": "secondary edges' two ends",
-    "secondary_edges": "with direction and class",
-}
-_ACCURACIES = {
-    "sense": "second-level sense",
-    "full_sense": "full sense",
-    "arg1": "Arg1",
-    "arg2": "Arg2",
-    "both_arguments": "both arguments",
-    "marked_arcs": "class of the arc it marks",
-}
-
-
-def signal_tables(scores: Mapping[str, Any], escape: Callable[[str], str]) -> list[list[list[Any]]]:
-    """The rows of each table that shows the result of `score_signals`."""
-    columns = ["P", "R", "F1", "gold", "predicted"]
-    types = [[escape(name), *each.values()] for name, each in scores.get("types", {}).items()]
-    signals, connectives = (
-        [[title, *scores[key].values()] for key, title in titles.items() if key in scores]
-        for titles in (_F_SCORES, _ACCURACIES)
-    )
-    tables = [
-        [["Signals", *columns], *signals],
-        [["Subtypes by type", *columns], *types],
-        [["Connectives", "accuracy", "count"], *connectives],
-    ]
-    return [rows for rows in tables if rows[1:]]

@@ -8,9 +8,8 @@ from typing import Any
 from ..errors import DiscourseError
 from ..tree import Document
 from ._counts import Counts, average
-from ._report import tally_all
-from ._tally import Tally
-from ._variant import Variant
+from ._tally import Tally, tally_all
+from ._units import Variant
 
 GOLD = "gold"
 

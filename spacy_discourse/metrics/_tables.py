@@ -1,10 +1,10 @@
-"""Lay scores out as text tables."""
+"""Lay scores, comparisons and the measures of agreement out as text tables."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from ._relations import UNMATCHED
-from ._signals import signal_tables
+from ._counts import UNMATCHED
 
 _TREES = {
     "right": "right-heavy binary trees",
@@ -22,13 +22,33 @@ _HEADLINE = {
     "UAS": ("dependency", "UAS"),
     "LAS": ("dependency", "LAS-R"),
 }
+_F_SCORES = {
+    "connectives": "connectives, exact words",
+    "connective_parts": "their parts, as in DISRPT",
+    "subtypes": "subtypes on the right edge",
+    "subtypes_and_words": "the same, with exact words",
+    "secondary_ends": "secondary edges' two ends",
+    "secondary_edges": "with direction and class",
+}
+_ACCURACIES = {
+    "sense": "second-level sense",
+    "full_sense": "full sense",
+    "arg1": "Arg1",
+    "arg2": "Arg2",
+    "both_arguments": "both arguments",
+    "marked_arcs": "class of the arc it marks",
+}
 _Cell = str | int | float | None
 _Escape = Callable[[str], str]
+_MOST_PAIRS = _MOST_LISTED = 10
+_WIDTH = 90
+
+_Rows = list[list[str]]
 
 
 def score_tables(result: Mapping[str, Any], relations: str | None, escape: _Escape) -> str:
     """`relations` names the key of the result to break down, if any."""
-    parts = [describe_variant(result)] if result["segmentation"] else []
+    parts = [_describe_variant(result)] if result["segmentation"] else []
     if result["segmentation"]:
         segmentation = [
             ["every EDU start", *result["segmentation"].values()],
@@ -46,7 +66,7 @@ def score_tables(result: Mapping[str, Any], relations: str | None, escape: _Esca
     if "confidence" in result:
         parts.append(_confidence_table(result["confidence"]))
     if "signals" in result:
-        parts += map(text_table, signal_tables(result["signals"], escape))
+        parts += map(text_table, _signal_tables(result["signals"], escape))
     if "groups" in result:
         parts.append(_group_table(result["groups"], escape))
     return "\n\n".join(parts) + "\n"
@@ -82,7 +102,7 @@ def _group_table(groups: Mapping[str, Any], escape: _Escape) -> str:
 
 
 def comparison_tables(result: Mapping[str, Any], escape: _Escape) -> str:
-    parts = [describe_variant(result)]
+    parts = [_describe_variant(result)]
     for metric, table in result["similarity"].items():
         rows = [[f"{i} {escape(name)}", *table[name].values()] for i, name in enumerate(table, 1)]
         parts.append(text_table([[f"Similarity: {metric}", *range(1, len(table) + 1)], *rows]))
@@ -101,7 +121,7 @@ def comparison_tables(result: Mapping[str, Any], escape: _Escape) -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def describe_variant(result: Mapping[str, Any]) -> str:
+def _describe_variant(result: Mapping[str, Any]) -> str:
     variant, count = result["variant"], result["documents"]
     skipped = f" ({len(result['skipped'])} skipped)" if result["skipped"] else ""
     sentences = f"; {_SENTENCES[variant['sentences']]}" if "sentences" in variant else ""
@@ -163,6 +183,22 @@ def _relation_tables(scores: Mapping[str, Any], escape: _Escape) -> list[str]:
     ]
 
 
+def _signal_tables(scores: Mapping[str, Any], escape: _Escape) -> list[list[list[Any]]]:
+    """The rows of each table that shows the result of `score_signals`."""
+    columns = ["P", "R", "F1", "gold", "predicted"]
+    types = [[escape(name), *each.values()] for name, each in scores.get("types", {}).items()]
+    signals, connectives = (
+        [[title, *scores[key].values()] for key, title in titles.items() if key in scores]
+        for titles in (_F_SCORES, _ACCURACIES)
+    )
+    tables = [
+        [["Signals", *columns], *signals],
+        [["Subtypes by type", *columns], *types],
+        [["Connectives", "accuracy", "count"], *connectives],
+    ]
+    return [rows for rows in tables if rows[1:]]
+
+
 def _confidence_table(confidence: Mapping[str, Any]) -> str:
     rows: list[list[_Cell]] = []
     for kind, scores in confidence.items():
@@ -182,3 +218,48 @@ def text_table(rows: Iterable[Sequence[_Cell]]) -> str:
 
 def _cell(value: _Cell) -> str:
     return "-" if value is None else f"{value:.1f}" if isinstance(value, float) else str(value)
+
+
+def summary_tables(result: Mapping[str, Any]) -> list[_Rows]:
+    """The coefficients, the F scores and the most confused labels, each under its header."""
+    kappas = [["Beyond chance", "kappa", "95% interval", "alpha"]]
+    for layer, kappa in result["kappa"].items():
+        interval = result["kappa_intervals"][layer]
+        bounds = " to ".join(map(_coefficient, interval)) if interval else "-"
+        alpha = _coefficient(result["alpha"][layer])
+        kappas.append([layer.replace("_", " "), _coefficient(kappa), bounds, alpha])
+    pairs = [(f"{pair['first']} and {pair['second']}", pair) for pair in result["pairs"]]
+    pairs += [("mean", result)] * (len(pairs) > 1)
+    found = [(name, headline(each)) for name, each in pairs]
+    metrics = max((each for _, each in found), key=len)  # an annotator may have no trees
+    scores = [["F1", *metrics]]
+    scores += [[name, *(f"{f[m]:.1f}" if m in f else "-" for m in metrics)] for name, f in found]
+    confused = [
+        [" / ".join(pair["labels"]), str(pair["count"])]
+        for pair in result["confused_labels"][:_MOST_PAIRS]
+    ]
+    return [kappas, scores] + [[["Most confused labels", "arcs"], *confused]] * bool(confused)
+
+
+def agreement_tables(result: Mapping[str, Any], escape: _Escape) -> str:
+    tables = [[list(map(escape, row)) for row in rows] for rows in summary_tables(result)]
+    parts = [_describe_variant(result), *map(text_table, tables)]
+    found = result["disagreements"]
+    kinds = Counter(row["kind"] for row in found)
+    counts = ", ".join(f"{n} {kind}" for kind, n in kinds.most_common())
+    parts.append(f"Disagreements: {counts or 'none'}")
+    for row in found[:_MOST_LISTED]:
+        lines = [f"{escape(row['document'])}, {row['kind']}: {_cut(escape(row['text']))}"]
+        lines += [f"  {escape(who)}: {_cut(escape(what))}" for who, what in row["choices"].items()]
+        parts.append("\n".join(lines))
+    if len(found) > _MOST_LISTED:
+        parts.append(f"These are the first {_MOST_LISTED}. For all, add -o NAME.html or NAME.csv.")
+    return "\n\n".join(parts) + "\n"
+
+
+def _coefficient(value: float | None) -> str:
+    return "-" if value is None else f"{value:.3f}"
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= _WIDTH else text[: _WIDTH - 3] + "..."

@@ -1,4 +1,4 @@
-"""Count the right and wrong EDUs, nodes and arcs of one predicted document."""
+"""Count the right and wrong EDUs, nodes and arcs of each predicted document."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,14 +7,26 @@ from typing import NamedTuple
 
 from ..errors import DiscourseError
 from ..tree import Document
-from ._counts import Counts, match
-from ._dependency import Arc, count_arcs, labelled_arcs
-from ._levels import count_levels
-from ._offsets import Extent, edu_extents, text_difference
-from ._parseval import Node, attachment_decisions, count_nodes, marcu_nodes
-from ._relations import Confusion, confuse
-from ._sentences import enclosing, paragraph_extents, sentence_extents
-from ._variant import Variant
+from ._counts import Confusion, Counts, confuse, match
+from ._extents import (
+    Extent,
+    edu_extents,
+    enclosing,
+    paragraph_extents,
+    sentence_extents,
+    text_difference,
+)
+from ._units import (
+    Arc,
+    Node,
+    Variant,
+    attachment_decisions,
+    count_arcs,
+    count_levels,
+    count_nodes,
+    labelled_arcs,
+    marcu_nodes,
+)
 
 TREE_FAMILIES = ("parseval", "rst_parseval", "dependency")
 
@@ -48,6 +60,30 @@ def check_pairs(gold: Sequence[Document], predicted: Sequence[Document]) -> None
     for position, pair in enumerate(zip(gold, predicted, strict=True)):
         if difference := text_difference(*pair):
             raise DiscourseError(f"{name_of(position, *pair)}: {difference}.")
+
+
+def tally_all(
+    gold: Sequence[Document], predicted: Sequence[Document], variant: Variant
+) -> list[Tally]:
+    check_pairs(gold, predicted)
+    if not gold:
+        raise DiscourseError("There are no documents to score.")
+    sides = {"gold": gold, "predicted": predicted}
+    trees = all(any(d.tree is not None and d.edus for d in side) for side in sides.values())
+    for side, documents in sides.items():
+        for position, document in enumerate(documents):
+            if lack := what_is_lacking(document, trees=trees):
+                name = name_of(position, document, gold[position])
+                raise DiscourseError(f"{name}: the {side} document {lack}.")
+    return [tally(*pair, variant, trees=trees) for pair in zip(gold, predicted, strict=True)]
+
+
+def what_is_lacking(document: Document, *, trees: bool) -> str | None:
+    if not document.edus:
+        return "is plain text without EDUs; parse it first" if document.text.strip() else None
+    if trees and document.tree is None:
+        return "has no tree, while others have; parse it or leave it out"
+    return None
 
 
 def tally(gold: Document, predicted: Document, variant: Variant, *, trees: bool = True) -> Tally:

@@ -1,16 +1,19 @@
-"""Measure calibration: whether predictions with confidence 0.8 are right 80% of the time."""
+"""Measure a parser's confidence: whether predictions with confidence 0.8 are right 80% of the
+time, and how unsure it is of a document.
+"""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import DiscourseError
 from ..tree import Document
-from ._dependency import labelled_arcs
-from ._offsets import edu_extents
+from ._extents import edu_extents
 from ._tally import check_pairs
-from ._variant import Variant
+from ._units import Variant, labelled_arcs
 
 __all__ = ["arc_outcomes", "boundary_outcomes", "expected_calibration_error"]
 
@@ -75,3 +78,29 @@ def _pairs(gold: _Documents, predicted: _Documents) -> list[tuple[Document, Docu
 
 def _arrays(outcomes: Sequence[tuple[float, bool]]) -> _Outcomes:
     return np.array([p for p, _ in outcomes], float), np.array([ok for _, ok in outcomes], bool)
+
+
+class Uncertainty(NamedTuple):
+    #: The share of the decisions that are expected to be wrong; None if there are none.
+    share: float | None
+    #: How many that is.
+    expected_errors: float
+
+
+def uncertainty(document: Document) -> Uncertainty:
+    """The decisions are the arcs, whose confidence covers their EDUs' edges too. Without a tree
+    they are the boundaries."""
+    if document.tree is None:
+        stored = document.meta.get("boundary_confidence", [])[1:]
+    else:
+        stored = document.meta.get("arc_confidence", [])
+    doubts = [1 - p for p in stored if p is not None]
+    return Uncertainty(fmean(doubts) if doubts else None, sum(doubts))
+
+
+def ranked(documents: Iterable[tuple[str, str, Uncertainty]]) -> list[list[str]]:
+    """A table, with its header, of documents by file and name. The most uncertain come first."""
+    rows = [["uncertainty", "expected_errors", "document", "file"]]
+    for file, name, (share, errors) in sorted(documents, key=lambda row: -(row[2].share or 0)):
+        rows.append(["" if share is None else f"{share:.3f}", f"{errors:.1f}", name, file])
+    return rows

@@ -1,15 +1,44 @@
-"""Find a gold document's sentences and paragraphs, for the scores that tell them apart."""
+"""Locate EDUs, sentences and paragraphs by counting non-space characters, so that tokens and
+spacing do not matter.
+"""
 
 import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
+from os.path import commonprefix
 
 from ..text import ends_sentence
-from ..tree import Document
-from ._offsets import Extent
+from ..tree import Characters, Document
 
+Extent = tuple[int, int]
 _BLANK_LINE = re.compile(r"\n[^\S\n]*\n|\r[^\S\r\n]*\r|\u2029")
+
+
+def squeeze(text: str) -> str:
+    return "".join(text.split())
+
+
+def edu_extents(document: Document) -> list[Extent]:
+    return list(Characters(document.text).counts(document.edus or ()))
+
+
+def text_difference(first: Document, second: Document) -> str | None:
+    """Say where two texts part, white space aside; None if they do not."""
+    one, other = squeeze(first.text), squeeze(second.text)
+    if one == other:
+        return None
+    same = len(commonprefix([one, other]))
+    quotes = [repr(_excerpt(document.text, same)) for document in (first, second)]
+    return f"the texts differ at non-space character {same + 1}: {quotes[0]} against {quotes[1]}"
+
+
+def _excerpt(text: str, position: int) -> str:
+    characters = Characters(text)
+    if position == characters.size:
+        return " ".join(text[-12:].split())
+    [(at, _)] = characters.offsets([(position, position + 1)])
+    return " ".join(text[max(at - 12, 0) : at + 20].split())
 
 
 def has_sentences(document: Document) -> bool:
