@@ -9,10 +9,11 @@ from spacy.tokens import DocBin
 from strategies import deep_tree, document_of
 
 import spacy_discourse
+from spacy_discourse import convert
 from spacy_discourse.annotation import get_tree, set_edus, to_document
 from spacy_discourse.errors import DiscourseError, DiscourseWarning
 from spacy_discourse.formats import dumps, extension, loads, read_documents
-from spacy_discourse.io import convert, load_documents, read, serialize, write
+from spacy_discourse.io import load_documents, read, serialize, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacy_discourse.errors.DiscourseWarning")
 
@@ -200,3 +201,11 @@ def test_a_contraction_takes_the_place_of_its_highest_word(tmp_path):
     (tmp_path / "a.conllu").write_text("".join(lines), "utf-8")
     [doc] = read(tmp_path / "a.conllu")
     assert [token.head.text for token in doc] == ["disso", "choveu", "choveu"]
+
+
+@pytest.mark.parametrize(
+    ("name", "wanted"),
+    [("con", "con_"), ("AUX.v2", "AUX_.v2"), ("com1", "com1_"), ("end.", "end_"), ("cone", "cone")],
+)
+def test_a_file_never_gets_a_name_that_windows_reserves(name, wanted, tmp_path):
+    assert write(document_of(deep_tree(2), name), tmp_path, format="dis")[0].stem == wanted

@@ -1,13 +1,16 @@
 """Find input files, read them within a size limit, and write files atomically."""
 
+import errno
 import os
 import re
-import secrets
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from hashlib import sha256
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, BinaryIO
+
+from boltons.fileutils import atomic_save
 
 from ..errors import DiscourseError
 from ._disrpt.rels_reader import OTHER_FRAMEWORK
@@ -16,6 +19,8 @@ from ._registry import FORMATS, TABLES, check_format, format_of
 from ._sniffing import sniff
 
 StrPath = str | os.PathLike[str]
+Inputs = StrPath | Iterable[StrPath]
+_Skip = Callable[[Path], bool] | None
 
 STDIN = Path("-")
 MAX_BYTES = 100_000_000
@@ -26,6 +31,10 @@ _PAPERWORK = re.compile(
     r"(?:\.(?:txt|md|rst|cff))?",
     re.IGNORECASE,
 )
+
+
+class DiskFull(DiscourseError):
+    """No more can be written, so a run over many files should stop."""
 
 
 def label(path: Path) -> str:
@@ -62,26 +71,32 @@ def sources(path: Path) -> list[Path]:
     return [path, *token_files(path)] if format_of(path) == "rels" else [path]
 
 
-def find_files(inputs: StrPath | Iterable[StrPath], format: str | None = None) -> list[Path]:
+def listed(inputs: Inputs) -> list[StrPath]:
+    found = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
+    if not found:
+        raise DiscourseError("no input was given; name a file or a folder")
+    return found
+
+
+def find_files(inputs: Inputs, format: str | None = None, skip: _Skip = None) -> list[Path]:
     """List the files that the inputs stand for, each once.
 
     A file stands for itself, and "-" for standard input. A folder stands for the files under it
     that have the extension of a readable format, or of `format`, in sorted order. Hidden files,
-    READMEs and licences are left out. An input that is missing or holds nothing is an error.
+    READMEs and licences are left out, and so are those for which `skip` is true. An input that is
+    missing or holds nothing is an error.
     """
     format = format and check_format(format, reading=True)
     found: dict[str, Path] = {}
-    for path in map(Path, [inputs] if isinstance(inputs, str | os.PathLike) else inputs):
+    for path in map(Path, listed(inputs)):
         if path != STDIN and not os.path.exists(path):
             raise DiscourseError(f"{path}: no such file or folder")
-        for file in _in_folder(path, format) if path != STDIN and path.is_dir() else [path]:
+        for file in _in_folder(path, format, skip) if path != STDIN and path.is_dir() else [path]:
             found.setdefault(os.path.abspath(file), file)
-    if not found:
-        raise DiscourseError("no input was given; name a file or a folder")
     return list(found.values())
 
 
-def _in_folder(folder: Path, format: str | None) -> list[Path]:
+def _in_folder(folder: Path, format: str | None, skip: _Skip) -> list[Path]:
     def refuse(error: OSError) -> None:
         raise DiscourseError(f"{error.filename}: cannot list the folder: {error.strerror}")
 
@@ -89,6 +104,7 @@ def _in_folder(folder: Path, format: str | None) -> list[Path]:
     for parent, folders, names in os.walk(folder, onerror=refuse):
         folders[:] = [name for name in folders if name[0] != "." and name != "__MACOSX"]
         files += [Path(parent, name) for name in names if name[0] != "."]
+    files = [file for file in files if not (skip and skip(file))]
     formats = {f: input_format(f) for f in sorted(files) if not _PAPERWORK.fullmatch(f.name)}
     unknown = [file for file, known in formats.items() if known is None]
     # Beside other documents, a table is more likely about them than one of them.
@@ -172,23 +188,45 @@ def read_bytes(path: Path) -> bytes:
     return bytes(data)
 
 
-def write_atomic(path: StrPath, data: str | bytes) -> None:
-    """Write a whole file or leave it as it was. Text is saved as UTF-8; folders are created."""
-    data = data.encode() if isinstance(data, str) else data
-    target = Path(os.path.realpath(path))
-    temporary = target.parent / f".{secrets.token_hex(8)}.tmp"
+@contextmanager
+def writing(name: StrPath) -> Iterator[None]:
+    """Turn a failure to write, such as a full disk, into an error that names the file."""
     try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            Path(path).write_bytes(data)  # a device or a pipe must not be replaced
-            return
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with open(temporary, "xb") as stream:
-            stream.write(data)
-        with suppress(FileNotFoundError):
-            os.chmod(temporary, target.stat().st_mode)
-        os.replace(temporary, target)
+        yield
     except OSError as error:
-        raise DiscourseError(f"{path}: cannot write it: {error.strerror}") from None
-    finally:
-        with suppress(OSError):
-            temporary.unlink()
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        kind = DiskFull if is_full else DiscourseError
+        raise kind(f"{name}: cannot write it: {error.strerror or error}") from None
+
+
+@contextmanager
+def atomic_file(path: StrPath) -> Iterator[IO[bytes]]:
+    """Open a stream whose bytes replace the file only if the block ends well. Folders are made.
+
+    Until then they are in a hidden file that only the user can read. Its name follows from the
+    path, so writing the path again removes what a killed run left.
+    """
+    with writing(path):
+        if os.path.exists(path) and not os.path.isfile(path):
+            with open(path, "wb") as device:  # a device or a pipe must not be replaced
+                yield device
+            return
+        target = Path(os.path.realpath(path))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        part = target.with_name(f".{sha256(os.fsencode(target.name)).hexdigest()[:16]}.part")
+        try:
+            with atomic_save(str(target), part_file=part.name, overwrite_part=True) as stream:
+                mode = part.stat().st_mode
+                with suppress(PermissionError):  # FAT and some network drives have no modes
+                    part.chmod(0o600)
+                yield stream
+                with suppress(PermissionError):
+                    part.chmod(mode)
+        finally:
+            part.unlink(missing_ok=True)  # atomic_save leaves it if the disk is full
+
+
+def write_atomic(path: StrPath, data: str | bytes) -> None:
+    """Write a whole file or leave it as it was. Text is saved as UTF-8."""
+    with atomic_file(path) as stream:
+        stream.write(data.encode() if isinstance(data, str) else data)

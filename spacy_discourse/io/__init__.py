@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -41,7 +40,7 @@ if TYPE_CHECKING:
     from spacy.language import Language
     from spacy.tokens import Doc
 
-__all__ = ["convert", "load_documents", "read", "serialize", "write"]
+__all__ = ["load_documents", "read", "serialize", "write"]
 
 Inputs = StrPath | Iterable[StrPath]
 
@@ -147,12 +146,6 @@ def write(docs: "Item | Iterable[Item]", path: StrPath, *, format: str | None = 
     for target, item in zip(targets, items, strict=True):
         write(item, target, format=to)
     return targets
-
-
-def __getattr__(name: str) -> Any:
-    if name == "convert":  # the import path that it had in release 0.1.0
-        return import_module("spacy_discourse").convert
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def _listed(inputs: Inputs) -> list[StrPath]:

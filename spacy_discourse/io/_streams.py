@@ -20,6 +20,10 @@ if TYPE_CHECKING:
 Item: TypeAlias = "Doc | Document"
 
 _PICTURES = {"tree": "text_tree", "html": "html", "svg": "svg"}
+# Windows reserves these names, whatever extension follows.
+_DEVICE = re.compile(
+    r"\A(con|prn|aux|nul|(?:com|lpt)[\d¹²³]|conin\$|conout\$)(?= *(?:\.|\Z))", re.I
+)
 
 
 def is_docbin(path: Path, format: str | None) -> bool:
@@ -107,7 +111,8 @@ def holds_many(format: str) -> bool:
 def safe_name(name: str) -> str:
     """Turn a document's name into a file name that stays inside its folder, on any system."""
     name = re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|]|^\.', "_", name.strip())
-    return name.encode(errors="replace")[:200].decode(errors="ignore") or "_"
+    name = name.encode(errors="replace")[:200].decode(errors="ignore")
+    return re.sub(r"[. ]\Z", "_", _DEVICE.sub(r"\1_", name)) or "_"
 
 
 def in_file(error: DiscourseError, path: Path) -> DiscourseError:

@@ -4,7 +4,14 @@ from pathlib import Path
 import pytest
 
 from spacy_discourse.errors import DiscourseError, DiscourseWarning
-from spacy_discourse.formats import _files, find_files, read_documents, write_atomic
+from spacy_discourse.formats import (
+    DiskFull,
+    _files,
+    atomic_file,
+    find_files,
+    read_documents,
+    write_atomic,
+)
 
 
 def make(folder, *names):
@@ -57,10 +64,25 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
         raise OSError(28, "No space left on device")
 
     make(tmp_path, "a.txt")
-    monkeypatch.setattr(os, "replace", full)
-    with pytest.raises(DiscourseError, match="a.txt: cannot write it: No space"):
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(DiskFull, match="a.txt: cannot write it: No space"):
         write_atomic(tmp_path / "a.txt", "New.")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.txt", "Text.")]
+
+
+def test_an_unfinished_file_is_private_and_the_next_write_removes_it(tmp_path):
+    with atomic_file(tmp_path / "a.csv"):
+        [part] = tmp_path.iterdir()
+        assert part.name[0] == "." and part.stat().st_mode & 0o077 == 0
+    part.write_text("What a killed run left")
+    assert (tmp_path / "a.csv").stat().st_mode == part.stat().st_mode
+    write_atomic(tmp_path / "a.csv", "New.")
+    assert [path.name for path in tmp_path.iterdir()] == ["a.csv"]
+
+
+def test_skipped_files_play_no_part_in_the_choice(tmp_path):
+    make(tmp_path, "a.md", "a.json")
+    assert find_files(tmp_path, skip=lambda file: file.suffix == ".json") == [tmp_path / "a.md"]
 
 
 def test_writing_keeps_links_permissions_and_line_ends(tmp_path):
