@@ -21,7 +21,7 @@ _MARKER = re.compile(rf"[>\s]*+({MARKER})")
 
 
 def outline(
-    text: str, blocks: list[Block], offsets: np.ndarray, relations: Collection[str], version: int
+    text: str, blocks: list[Block], offsets: np.ndarray, relations: Collection[str], _: int = 0
 ) -> list[Group]:
     """Return the sections, lists, items, quotations and tables, as ranges of EDUs.
 
@@ -35,7 +35,7 @@ def outline(
         for nuclearity, choices in _RELATIONS.items()
     }
     groups: dict[tuple[int, int], Group] = {}
-    for start, end, nuclearity in _ranges(text, blocks, offsets, version):
+    for start, end, nuclearity in _ranges(text, blocks, offsets):
         if end - start > 1 and (nuclearity or (start, end) not in groups):
             groups[start, end] = Group(start, end, names.get(nuclearity, ""), nuclearity)
     return list(groups.values())
@@ -44,7 +44,7 @@ def outline(
 _Range = tuple[int, int, str]  # EDUs, and the nuclearity of their parts if layout decides it
 
 
-def _ranges(text: str, blocks: list[Block], offsets: np.ndarray, version: int) -> Iterator[_Range]:
+def _ranges(text: str, blocks: list[Block], offsets: np.ndarray) -> Iterator[_Range]:
     edges = [*offsets.searchsorted([block.start for block in blocks]).tolist(), len(offsets)]
     # Markup is no content: it goes with the EDU before it, or at the start, with the document.
     content = [i for i, b in enumerate(blocks) if b.kind != "markup" and edges[i] < edges[i + 1]]
@@ -56,7 +56,7 @@ def _ranges(text: str, blocks: list[Block], offsets: np.ndarray, version: int) -
     for i, (start, end) in zip(content, pairwise(starts), strict=True):
         yield edges[i + 1] - 1, end, "NS"
         if blocks[i].kind == "table":
-            rows = offsets.searchsorted([row for row, _ in blocks[i].parts(text, version)]).tolist()
+            rows = offsets.searchsorted([row for row, _ in blocks[i].parts(text)]).tolist()
             yield from _members(sorted({*(row for row in rows if row < edges[i + 1]), end}))
         elif blocks[i].kind not in _PROSE:
             yield start, end, ""

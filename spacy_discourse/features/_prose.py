@@ -36,11 +36,11 @@ class Prose(NamedTuple):
     text: str  # the real one
 
 
-def find_prose(doc: Doc, version: int, edu_starts: np.ndarray | None = None) -> Prose:
+def find_prose(doc: Doc, edu_starts: np.ndarray | None = None) -> Prose:
     """Return the prose of a `Doc` with words. Each of `edu_starts` gets a word of its own."""
     text = text_of(doc)
-    blocks = get_blocks(doc, text, version)
-    marks = find_marks(text, blocks, version)
+    blocks = get_blocks(doc, text)
+    marks = find_marks(text, blocks)
     is_word = word_mask(doc)
     real = np.flatnonzero(is_word)
     table = doc.to_array(["ORTH", "IDX", "LENGTH", "IS_PUNCT"])[real]
@@ -48,7 +48,7 @@ def find_prose(doc: Doc, version: int, edu_starts: np.ndarray | None = None) -> 
     ends, is_mark = starts + table[:, 2].astype(np.int64), table[:, 3] == 1
 
     # A unit is a block or a row. `opens` marks its first token.
-    offsets, limits, set_off = _units(text, blocks, version)
+    offsets, limits, set_off = _units(text, blocks)
     unit = np.searchsorted(offsets, ends - 1, "right") - 1
     opens = np.diff(unit, prepend=-1) > 0
     needed = opens if edu_starts is None else opens | np.isin(real, edu_starts)
@@ -87,12 +87,11 @@ def find_prose(doc: Doc, version: int, edu_starts: np.ndarray | None = None) -> 
     sentences = np.where(opens_word, set_off[unit[firsts]], -1 * ~(may_start | is_mark[firsts]))
     is_certain = marks.certain[starts[leads]] & may_start & ~opens_word
     sentences[is_certain] = 1
-    if version > 1:
-        # spaCy's tokenizer leaves "running.¹⁵" whole. A model then reads the unknown word
-        # "running.", and may take it for a clause of its own.
-        for i in word_of[visible & ~is_mark & (marks.hidden[ends - 1] == CLOSING)].tolist():
-            if spelled[i].endswith(".") and not (opens_word[i] or is_certain[i]):
-                may_start[i] = False
+    # spaCy's tokenizer leaves "running.¹⁵" whole. A model then reads the unknown word
+    # "running.", and may take it for a clause of its own.
+    for i in word_of[visible & ~is_mark & (marks.hidden[ends - 1] == CLOSING)].tolist():
+        if spelled[i].endswith(".") and not (opens_word[i] or is_certain[i]):
+            may_start[i] = False
     return Prose(
         tokens=np.insert(real[firsts], at, breaks),
         leads=np.insert(real[leads], at, breaks),
@@ -107,15 +106,13 @@ def find_prose(doc: Doc, version: int, edu_starts: np.ndarray | None = None) -> 
     )
 
 
-def _units(
-    text: str, blocks: list[Block], version: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _units(text: str, blocks: list[Block]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each block or row: its offset, the most tokens read of it or 0, and whether it is or
     follows a block that is not a paragraph."""
     units = [
         (start, _TOKENS_READ.get(block.kind, 0), block.kind not in ("paragraph", "turn"))
         for block in blocks
-        for start, _ in (block.parts(text, version) if block.kind == "table" else [block[1:3]])
+        for start, _ in (block.parts(text) if block.kind == "table" else [block[1:3]])
     ]
     offsets, limits, special = np.array(units).T
     return offsets, limits, (special | np.append(0, special[:-1])) > 0

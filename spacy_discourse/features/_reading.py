@@ -17,12 +17,10 @@ from spacy.tokens import Doc
 
 from ..annotation import DocCache, get_meta, word_mask
 from ..decoders import Group
-from ..text import STRUCTURE_VERSION
 from ..text.blocks import META_KEY
 from ._outline import outline
 from ._prose import Prose, find_prose
 from ._tokens import heads_among
-from .layout import paragraph_mask
 
 __all__ = ["Reading", "get_prose", "is_unchanged"]
 
@@ -60,18 +58,14 @@ class Reading:
         doc: Doc,
         bounds: np.ndarray | None = None,
         *,
-        structure: int = STRUCTURE_VERSION,
+        structure: int = 0,
         rewrite: bool = True,
     ) -> None:
         self.doc = self._real = doc
         self.bounds = self._real_bounds = np.zeros((0, 2), np.int64) if bounds is None else bounds
-        self._prose: Prose | None = None
-        self._version = structure
-        if not structure:
-            return
-        known = _look_up(doc, structure)
+        known = _look_up(doc)
         if bounds is not None and (np.diff(_bounds_in(known.prose, doc, bounds)) < 1).any():
-            known = _Known(find_prose(doc, structure, bounds[:, 0]))
+            known = _Known(find_prose(doc, bounds[:, 0]))
         self._prose = prose = known.prose
         if rewrite and not is_unchanged(doc, prose):
             if known.stand_in is None:
@@ -91,23 +85,19 @@ class Reading:
         It is 1 where a block starts, and 0 where no EDU may start.
         """
         prose, result = self._prose, np.zeros(len(self._real), scores.dtype)
-        if prose is None:
-            return np.where(paragraph_mask(self._real), scores.dtype.type(1), scores)
         scores = scores[prose.tokens] if self.doc is self._real else scores
         result[prose.leads] = np.maximum(scores * prose.may_start, prose.must_start)
         return result
 
     def groups(self, relations: Collection[str]) -> list[Group]:
         """The sections, lists and tables, for `in_windows`. `relations` are the parser's."""
-        if self._prose is None:
-            return []
         offsets = self._real.to_array("IDX").astype(np.int64)[self._real_bounds[:, 0]]
-        return outline(self._prose.text, self._prose.blocks, offsets, relations, self._version)
+        return outline(self._prose.text, self._prose.blocks, offsets, relations)
 
 
-def get_prose(doc: Doc, version: int = STRUCTURE_VERSION) -> Prose:
+def get_prose(doc: Doc) -> Prose:
     """The prose of a `Doc` with words, kept until its tokens change."""
-    return _look_up(doc, version).prose
+    return _look_up(doc).prose
 
 
 def is_unchanged(doc: Doc, prose: Any) -> bool:
@@ -116,10 +106,10 @@ def is_unchanged(doc: Doc, prose: Any) -> bool:
     return np.array_equal(words, prose.words) and np.array_equal(spaces, prose.spaces)
 
 
-def _look_up(doc: Doc, version: int) -> _Known:
-    key = hash(doc.to_array(["ORTH", "SPACY"]).tobytes()), get_meta(doc).get(META_KEY), version
+def _look_up(doc: Doc) -> _Known:
+    key = hash(doc.to_array(["ORTH", "SPACY"]).tobytes()), get_meta(doc).get(META_KEY)
     size = _BYTES_A_TOKEN * len(doc)
-    return _known.get(doc, key) or _known.put(doc, key, _Known(find_prose(doc, version)), size)
+    return _known.get(doc, key) or _known.put(doc, key, _Known(find_prose(doc)), size)
 
 
 def _bounds_in(prose: Prose, doc: Doc, bounds: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
 from ..annotation import get_meta
-from ..text import MODEL_STOPS, STRUCTURE_VERSION, paragraph_starts
+from ..text import MODEL_STOPS, paragraph_starts
 from ..text.blocks import Block, document_blocks
 
 __all__ = ["Layout", "edu_layout", "get_blocks", "paragraph_mask", "sentence_mask"]
@@ -31,14 +31,14 @@ class Layout(NamedTuple):
     strength: np.ndarray
 
 
-def get_blocks(doc: Doc, text: str | None = None, version: int = STRUCTURE_VERSION) -> list[Block]:
+def get_blocks(doc: Doc, text: str | None = None) -> list[Block]:
     """Return the headings, paragraphs, list items and other blocks of a `Doc`, in order.
 
     They are those that its file's reader found, or else are recognised in its text.
     text: `doc.text`, if you have it: spaCy builds it anew each time.
     """
     text = doc.text if text is None else text
-    return document_blocks(text, get_meta(doc), version)
+    return document_blocks(text, get_meta(doc))
 
 
 def paragraph_mask(doc: Doc) -> np.ndarray:

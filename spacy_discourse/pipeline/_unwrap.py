@@ -101,8 +101,8 @@ class Unwrapper:
         # Without `rewrap_lines`, nothing would give the real Doc back.
         if not (names := enclosed_names(self.nlp)) or not word_mask(doc).any():
             return doc
-        if version := structure_version(self.nlp):
-            prose = get_prose(doc, version)
+        if structure_version(self.nlp):
+            prose = get_prose(doc)
             sentences = prose.sentences * bool(assigning(self.nlp, SYNTAX))
             plain = _Plain(
                 prose.tokens, prose.leads, prose.words, prose.spaces, prose.opens, sentences

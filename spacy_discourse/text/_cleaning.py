@@ -60,19 +60,18 @@ def clean_word(word: str) -> str:
     return unicodedata.normalize("NFC", word)
 
 
-def find_marks(text: str, blocks: Sequence[Block], version: int) -> Marks:
+def find_marks(text: str, blocks: Sequence[Block]) -> Marks:
     """Mark a text's markup, broken words, abbreviations and addresses, in linear time."""
     size = len(text) + 1
     marks = Marks(np.zeros(size, np.uint8), *np.zeros((4, size), bool))
-    if version > 1:
-        written, text = text, mend_pages(text)
-        mark_page_edges(written, text, marks)
-        labels = find_labels(text, blocks)
-        mark_labels(labels, marks)
-        speech = {label.start: label.end for label in labels}
-        blocks = [b._replace(start=min(speech.get(b.start, b.start), b.end)) for b in blocks]
-        text = mark_formulas(text, blocks, marks)
-    has_markup = _has_markup(text, blocks, version)
+    written, text = text, mend_pages(text)
+    mark_page_edges(written, text, marks)
+    labels = find_labels(text, blocks)
+    mark_labels(labels, marks)
+    speech = {label.start: label.end for label in labels}
+    blocks = [b._replace(start=min(speech.get(b.start, b.start), b.end)) for b in blocks]
+    text = mark_formulas(text, blocks, marks)
+    has_markup = _has_markup(text, blocks)
     for block in blocks:
         _mark_block(text, block, marks, has_markup)
     if "\n" in text or "\r" in text:
@@ -89,18 +88,15 @@ def find_marks(text: str, blocks: Sequence[Block], version: int) -> Marks:
         marks.locked[end : (following or 0) + 1] = True
     for start, end in grapheme_clusters(text):
         marks.joined[start + 1 : end] = True
-    if version > 1:
-        mark_references(text, marks)
+    mark_references(text, marks)
     marks.locked[marks.joined] = True
     return marks
 
 
-def _has_markup(text: str, blocks: Sequence[Block], version: int) -> bool:
-    if _INLINE_SIGNS.search(text) or version > 1 and "[^" in text:
+def _has_markup(text: str, blocks: Sequence[Block]) -> bool:
+    if _INLINE_SIGNS.search(text) or "[^" in text:
         return True
     marked = (block for block in blocks if block.kind not in ("paragraph", "item", "turn"))
-    if version < 2:
-        return any(marked)
     # A title that was recognised by its look, or a page number, is no sign of markup.
     return any(
         kind not in ("heading", "markup") or _MARKED_BLOCK.search(text, start, end)

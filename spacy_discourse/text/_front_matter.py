@@ -10,20 +10,10 @@ _BETWEEN_RULES = re.compile(
     r"|\+\+\+[ \t]*+(?P<toml>[\r\n].*?)(?<=[\r\n])\+\+\+)[ \t]*+(?=[\r\n]|\Z)",
     re.DOTALL,
 )
-# Version 1 of the rules asks only that the first line look like a field.
-_LIKE_FIELDS = re.compile(
-    r"\ufeff?(?:---[ \t]*+[\r\n]++(?:#[^\r\n]*+[\r\n]++)*+[\w\"'.-][^\r\n:]{0,60}+:"
-    r"(?:.*?[\r\n])(?:---|\.\.\.)"
-    r"|\+\+\+[ \t]*+[\r\n].*?[\r\n]\+\+\+)[ \t]*+(?=[\r\n]|\Z)",
-    re.DOTALL,
-)
 
 
-def front_matter_end(text: str, version: int) -> int:
+def front_matter_end(text: str) -> int:
     """Return where the front matter ends, or 0. What does not parse is prose between rules."""
-    if version == 1:
-        match = _LIKE_FIELDS.match(text)
-        return match.end() if match else 0
     if not (match := _BETWEEN_RULES.match(text, 0, _LONGEST)):
         return 0
     fields = re.sub(r"\r+\n?", "\n", match["yaml"] or match["toml"])

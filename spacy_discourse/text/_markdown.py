@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
-from . import STRUCTURE_VERSION
 from ._bold_headings import BOLD_LINE, with_bold_headings
 from ._embedded import FORMULA_OPENING, Embedded, find_embedded
 from ._front_matter import front_matter_end
@@ -24,13 +23,10 @@ _NOTE = r" {0,3}+\[\^[^\[\]\s]++\]:"
 _NOTES = re.compile(f"^{_NOTE}", re.MULTILINE)
 _ITEM = re.compile(r"(?:[-*+]|\d{1,9}[.)])\s")
 _INDENT = re.compile(r"[ \t>]*+")
-_LATER_SIGNS = re.compile(
-    rf"^\ufeff?(?:{_NOTE}|{BOLD_LINE}|[ \t]*+(?:{FORMULA_OPENING}))"
-    r"|\$\$[ \t]*+$|</(?:table|TABLE)>",
-    re.MULTILINE,
-)
 _SIGNS = re.compile(
-    r"^[ \t]*+(?:```|~~~|#{1,6}[ \t]++\S|>[ \t>]|[=-]{3,}+[ \t\r]*+$|\|?[ :]*+-[- :]*+\|)|\]\(",
+    r"^[ \t]*+(?:```|~~~|#{1,6}[ \t]++\S|>[ \t>]|[=-]{3,}+[ \t\r]*+$|\|?[ :]*+-[- :]*+\|)|\]\("
+    rf"|^\ufeff?(?:{_NOTE}|{BOLD_LINE}|[ \t]*+(?:{FORMULA_OPENING}))"
+    r"|\$\$[ \t]*+$|</(?:table|TABLE)>",
     re.MULTILINE,
 )
 _KINDS = {
@@ -77,13 +73,12 @@ class _Blocks(list):
 
 
 @cache
-def _parser(version: int) -> Any:
+def _parser() -> Any:
     from markdown_it import MarkdownIt
 
-    nesting = 60 if version == 1 else 2 * MAX_DEPTH + 2  # a list and its item are two levels
+    nesting = 2 * MAX_DEPTH + 2  # a list and its item are two levels
     parser = MarkdownIt("commonmark", {"maxNesting": nesting}).enable("table")
-    if version > 1:
-        parser.block.ruler.before("table", "too_deep", _too_deep)
+    parser.block.ruler.before("table", "too_deep", _too_deep)
     return parser
 
 
@@ -98,32 +93,25 @@ def _too_deep(state: Any, line: int, end: int, silent: bool) -> bool:
     return True
 
 
-def has_markdown(text: str, version: int = STRUCTURE_VERSION) -> bool:
+def has_markdown(text: str) -> bool:
     """Whether the text has a fence, heading, table, quotation, rule, link, note or formula."""
     text = text.replace("\r", "\n")
-    if _SIGNS.search(text) or text.startswith("+++"):
-        return True
-    return version > 1 and bool(_LATER_SIGNS.search(text))
+    return bool(_SIGNS.search(text)) or text.startswith("+++")
 
 
-def markdown_starts(text: str, version: int = STRUCTURE_VERSION) -> Iterator[Start]:
-    """Yield the start of each block. What no block holds, such as front matter, is markup.
-
-    Version 1 of the rules knows no formulas, footnotes or bold headings.
-    """
-    starts = _starts(text, version)
-    return starts if version == 1 else with_bold_headings(text, list(starts))
+def markdown_starts(text: str) -> Iterator[Start]:
+    """Yield the start of each block. What no block holds, such as front matter, is markup."""
+    return with_bold_headings(text, list(_starts(text)))
 
 
-def _starts(text: str, version: int) -> Iterator[Start]:
-    front = front_matter_end(text, version)
+def _starts(text: str) -> Iterator[Start]:
+    front = front_matter_end(text)
     begin = front or int(text.startswith("\ufeff"))
     lines = [begin, *(match.end() for match in _NEWLINE.finditer(text, begin)), len(text)]
-    embedded = deque(find_embedded(text, begin) if version > 1 else ())
+    embedded = deque(find_embedded(text, begin))
     source = _NEWLINE.sub("\n", _masked(text, lines, embedded))
-    if version > 1:
-        source = _NOTES.sub("*   x", source)  # a footnote is laid out as this list item is
-    blocks, parser = _Blocks(), _parser(version)
+    source = _NOTES.sub("*   x", source)  # a footnote is laid out as this list item is
+    blocks, parser = _Blocks(), _parser()
     parser.block.parse(source, parser, {}, blocks)
     done = 0 if front else begin
     for token, kind, level, item_line in blocks.found:

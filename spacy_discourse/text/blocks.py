@@ -6,7 +6,6 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ..errors import DiscourseError
-from . import STRUCTURE_VERSION
 from ._formulas import DISPLAY_FORMULA
 from ._html_rows import html_rows
 from ._markdown import has_markdown, markdown_starts
@@ -43,12 +42,12 @@ class Block(NamedTuple):
     end: int
     level: int = 0
 
-    def parts(self, text: str, version: int = STRUCTURE_VERSION) -> list[tuple[int, int]]:
+    def parts(self, text: str) -> list[tuple[int, int]]:
         """Return the ranges of a table's rows, or of the lines of any other block.
 
         A table's first row is its header, and includes the rule under it.
         """
-        if self.kind == "table" and version > 1 and (found := html_rows(text, *self[1:3])):
+        if self.kind == "table" and (found := html_rows(text, *self[1:3])):
             return found
         lines = [
             (line.start(), line.start() + len(line[0].rstrip()))
@@ -71,37 +70,25 @@ class Block(NamedTuple):
         return rows
 
 
-def find_blocks(
-    text: str, format: str | None = None, *, version: int = STRUCTURE_VERSION
-) -> list[Block]:
+def find_blocks(text: str, format: str | None = None) -> list[Block]:
     """Return the blocks of a text in order, in linear time. Only whitespace lies between them.
 
     format: "markdown" follows CommonMark, with tables and front matter. By default the text may
         be plain or Markdown: line breaks may end paragraphs, and indented prose is not code.
-    version: Of the rules, for a model that was saved with earlier ones.
     """
     if format not in (None, "text", "markdown"):
         raise DiscourseError(f"unknown format {format!r} for blocks; choose text or markdown")
-    if version < 2:
-        return _written_blocks(text, format, version)
     mended = mend_pages(text)
-    blocks = _with_turns(mended, _written_blocks(mended, format, version))
+    blocks = _with_turns(mended, _written_blocks(mended, format))
     if format != "markdown":
         blocks = _blocks(mended, with_titles(mended, blocks))
     return blocks if mended == text else _blocks(text, with_furniture(text, blocks))
 
 
-def document_blocks(
-    text: str, meta: dict[str, Any], version: int = STRUCTURE_VERSION
-) -> list[Block]:
+def document_blocks(text: str, meta: dict[str, Any]) -> list[Block]:
     """Return the blocks that a document's reader found, or else recognise them."""
-    if not (blocks := stored_blocks(text, meta)):
-        return find_blocks(text, version=version)
-    if version > 1:
-        return _with_turns(text, blocks)
-    # The reader of Markdown follows today's rules, whichever model is to come.
-    is_markdown = blocks == find_blocks(text, "markdown")
-    return find_blocks(text, "markdown", version=version) if is_markdown else blocks
+    blocks = stored_blocks(text, meta)
+    return _with_turns(text, blocks) if blocks else find_blocks(text)
 
 
 def _with_turns(text: str, blocks: list[Block]) -> list[Block]:
@@ -109,13 +96,13 @@ def _with_turns(text: str, blocks: list[Block]) -> list[Block]:
     return _blocks(text, starts) if starts else blocks
 
 
-def _written_blocks(text: str, format: str | None, version: int) -> list[Block]:
+def _written_blocks(text: str, format: str | None) -> list[Block]:
     """The blocks that markup and line breaks show."""
-    if format != "markdown" and not has_markdown(text, version):
+    if format != "markdown" and not has_markdown(text):
         return _blocks(text, plain_starts(text))
-    blocks = _blocks(text, markdown_starts(text, version))
+    blocks = _blocks(text, markdown_starts(text))
     if format != "markdown":
-        blocks = [_doubted(text, block, version) for block in blocks]
+        blocks = [_doubted(text, block) for block in blocks]
     doubtful = [block for block in blocks if block.kind in ("paragraph", "item")]
     if format == "markdown" or _is_clearly_markdown(text, blocks):
         doubtful = [block for block in doubtful if _is_many_paragraphs(text, block)]
@@ -180,10 +167,10 @@ def _is_many_paragraphs(text: str, block: Block) -> bool:
     return "\n" in body and (len(body) > _LONGEST_PARAGRAPH or bool(_BULLET_OR_ROWS.search(body)))
 
 
-def _doubted(text: str, block: Block, version: int) -> Block:
+def _doubted(text: str, block: Block) -> Block:
     """Prose that is merely indented, or stands over or between ruled lines, is a paragraph."""
     body = text[block.start : block.end]
-    if version > 1 and body.startswith(DISPLAY_FORMULA):
+    if body.startswith(DISPLAY_FORMULA):
         return block
     if block.kind == "code":
         fenced = body.startswith(("```", "~~~")) and body.endswith(body[:3]) and "\n" in body

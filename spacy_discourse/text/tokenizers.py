@@ -97,7 +97,9 @@ def blank_multilingual() -> Language:
 class GuardedTokenizer(Tokenizer):
     """spaCy's tokenizer, without its quadratic time on long runs of punctuation.
 
-    It gives spaCy's tokens, but may add a boundary after 5,000 characters without whitespace.
+    It also parts words from Markdown's markup, from colour codes, from the number of a note, as in
+    "patients.12", and after "?" and "!". A link's address is one token. Decomposed accents give the
+    tokens of composed ones. It may add a boundary after 5,000 characters without whitespace.
     """
 
     def __call__(self, text: str) -> Doc:
@@ -106,7 +108,7 @@ class GuardedTokenizer(Tokenizer):
             for word, count in Counter(text.split()).most_common(_CACHED_WORDS):
                 if count > 2 and len(word) < 40:
                     super().__call__(word)
-        edits = sorted(self._edits(text))
+        edits = sorted([*_long_stretches(text), *_markup(text)])
         return self._tokenize_edited(text, edits) if edits else super().__call__(text)
 
     def find_suffix(self, string: str) -> int:
@@ -117,15 +119,6 @@ class GuardedTokenizer(Tokenizer):
                 return length
             window *= 4
         return super().find_suffix(string)
-
-    def _edits(self, text: str) -> Iterator[_Edit]:
-        for stretch in _LONG_STRETCH.finditer(text) if len(text) > _PIECE else ():
-            for count, (start, end) in enumerate(pairwise(range(*stretch.span(), _PIECE)), 1):
-                piece = text[start:end]
-                # The pattern for addresses scans to the end of the stretch from each colon.
-                is_slow = 4 * len(_MARK.findall(piece)) > _PIECE or piece.count(":") > 50
-                if is_slow or count % 20 == 0:
-                    yield end, end, " "
 
     def _tokenize_edited(self, text: str, edits: list[_Edit]) -> Doc:
         """Tokenise the text as edited, and cut the real text at the same places."""
@@ -154,67 +147,55 @@ class GuardedTokenizer(Tokenizer):
         return doc.from_array(["NORM"], cast(Any, own_norms[:, None].copy()))
 
 
-class MarkupTokenizer(GuardedTokenizer):
-    """Also parts words from Markdown's markup, from colour codes, and after "?" and "!".
-
-    A link's address is one token. Decomposed accents give the tokens of composed ones.
-    """
-
-    def _edits(self, text: str) -> Iterator[_Edit]:
-        yield from super()._edits(text)
-        for match in _MARKUP.finditer(text):
-            start, end = match.span()
-            cuts = [start, end]
-            if match["code"]:
-                yield start, end, " x "
-                continue
-            if match["address"]:
-                cuts += [start + 1, end - 1]
-                if address := text[start + 2 : end - 1].split(maxsplit=1):
-                    first = text.index(address[0], start + 2)
-                    yield first, first + len(address[0]), " x "
-            yield from ((cut, cut, " ") for cut in cuts)
-        if not unicodedata.is_normalized("NFC", text):
-            for start, end in grapheme_clusters(text):
-                if (composed := unicodedata.normalize("NFC", text[start:end])) != text[start:end]:
-                    yield start, end, composed
-
-
-class NotesTokenizer(MarkupTokenizer):
-    """Also parts the number of a note from the punctuation before it, as in "patients.12"."""
-
-    def _edits(self, text: str) -> Iterator[_Edit]:
-        yield from super()._edits(text)
-        yield from ((start, start, " ") for start, _, _ in note_numbers(text))
-
-
-def guard_tokenizer(nlp: Language, markup: bool = False, notes: bool = False) -> None:
+def guard_tokenizer(nlp: Language, **_: bool) -> None:
     """Replace spaCy's tokenizer by a `GuardedTokenizer` with the same rules, also when saved.
 
-    markup: Use a `MarkupTokenizer`.
-    notes: Use a `NotesTokenizer`.
     A tokenizer of any other class stays as it is.
     """
-    wanted = _tokenizer_class(markup, notes)
-    if type(nlp.tokenizer) in {Tokenizer, GuardedTokenizer, MarkupTokenizer} & {*wanted.mro()[1:]}:
-        nlp.tokenizer = _with_rules_of(nlp.tokenizer, wanted)
-        nlp.config["nlp"]["tokenizer"] = {"@tokenizers": _GUARDED, "markup": markup}
-        if notes:
-            nlp.config["nlp"]["tokenizer"]["notes"] = True
-
-
-def _tokenizer_class(markup: bool, notes: bool) -> type[Tokenizer]:
-    return NotesTokenizer if notes else MarkupTokenizer if markup else GuardedTokenizer
+    if type(nlp.tokenizer) is Tokenizer:
+        nlp.tokenizer = _with_rules_of(nlp.tokenizer)
+        nlp.config["nlp"]["tokenizer"] = {"@tokenizers": _GUARDED}
 
 
 @registry.tokenizers(_GUARDED)
-def create_tokenizer(markup: bool = True, notes: bool = False) -> Callable[[Language], Tokenizer]:
+def create_tokenizer(markup: bool = True, notes: bool = True) -> Callable[[Language], Tokenizer]:
+    """Saved configs have the two settings, which are ignored."""
     create = registry.tokenizers.get("spacy.Tokenizer.v1")()
-    return lambda nlp: _with_rules_of(create(nlp), _tokenizer_class(markup, notes))
+    return lambda nlp: _with_rules_of(create(nlp))
 
 
-def _with_rules_of(old: Any, wanted: type[Tokenizer]) -> Tokenizer:
-    return wanted(*old.__reduce__()[1], faster_heuristics=old.faster_heuristics)
+def _with_rules_of(old: Any) -> Tokenizer:
+    return GuardedTokenizer(*old.__reduce__()[1], faster_heuristics=old.faster_heuristics)
+
+
+def _long_stretches(text: str) -> Iterator[_Edit]:
+    for stretch in _LONG_STRETCH.finditer(text) if len(text) > _PIECE else ():
+        for count, (start, end) in enumerate(pairwise(range(*stretch.span(), _PIECE)), 1):
+            piece = text[start:end]
+            # The pattern for addresses scans to the end of the stretch from each colon.
+            is_slow = 4 * len(_MARK.findall(piece)) > _PIECE or piece.count(":") > 50
+            if is_slow or count % 20 == 0:
+                yield end, end, " "
+
+
+def _markup(text: str) -> Iterator[_Edit]:
+    for match in _MARKUP.finditer(text):
+        start, end = match.span()
+        cuts = [start, end]
+        if match["code"]:
+            yield start, end, " x "
+            continue
+        if match["address"]:
+            cuts += [start + 1, end - 1]
+            if address := text[start + 2 : end - 1].split(maxsplit=1):
+                first = text.index(address[0], start + 2)
+                yield first, first + len(address[0]), " x "
+        yield from ((cut, cut, " ") for cut in cuts)
+    if not unicodedata.is_normalized("NFC", text):
+        for start, end in grapheme_clusters(text):
+            if (composed := unicodedata.normalize("NFC", text[start:end])) != text[start:end]:
+                yield start, end, composed
+    yield from ((start, start, " ") for start, _, _ in note_numbers(text))
 
 
 def _doc(vocab: Vocab, tokens: Iterable[str]) -> Doc:

@@ -117,11 +117,6 @@ def test_no_item_of_a_deep_list_is_lost():
     assert kinds("> " * 1000 + "Deep.") == ["quote"]
 
 
-def test_version_1_of_the_rules_stays_as_it_was():
-    text = "---\nA: b\n\nc\n---\n**Tea**\n\n$$\na\n=\n$$\n\n[^1]: b"
-    assert kinds(text, version=1) == ["markup", "paragraph", "heading", "paragraph", "markup"]
-
-
 PIECES = ["\n", "\n\n", "\r", " ", "    ", "- ", "> ", "# ", "```", "=", "---", "Word", "a: b"]
 PIECES += ["$$", "\\[", "\\]", "<table>", "<tr>", "</table>", "<div>", "[^1]:", "**A**", "\ufeff"]
 

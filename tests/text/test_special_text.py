@@ -4,13 +4,12 @@ import re
 
 import pytest
 
-from spacy_discourse.text import STRUCTURE_VERSION
 from spacy_discourse.text._cleaning import find_marks
 from spacy_discourse.text.blocks import find_blocks
 
 
 def marks_of(text):
-    return find_marks(text, find_blocks(text), STRUCTURE_VERSION)
+    return find_marks(text, find_blocks(text))
 
 
 def shown(text):
@@ -204,10 +203,3 @@ def test_a_title_line_is_a_heading(first, later, levels, gap):
 )
 def test_other_short_lines_are_none(text):
     assert "heading" not in dict(kinds(text))
-
-
-def test_the_first_rules_know_none_of_this():
-    text = f"Tides\n\n{PROSE}\n\nAgent: Is $a, b$ right?\n\nCustomer: Yes.12 It is."
-    blocks = find_blocks(text, version=1)
-    assert {block.kind for block in blocks} == {"paragraph"}
-    assert not find_marks(text, blocks, 1).hidden.any()

@@ -9,27 +9,14 @@ from hypothesis import strategies as st
 from spacy_discourse.text.tokenizers import blank_multilingual, guard_tokenizer
 
 ANY_LANGUAGE = blank_multilingual()
-SPACY, GUARDED, MARKUP = (spacy.blank("en") for _ in range(3))
+SPACY, GUARDED = spacy.blank("en"), spacy.blank("en")
 guard_tokenizer(GUARDED)
-guard_tokenizer(MARKUP, markup=True)
-PIECES = [
-    " ",
-    "\n",
-    "a",
-    "We",
-    "don't",
-    "e\u0301",
-    "?",
-    "**",
-    "`",
-    "](",
-    ")",
-    "<b>",
-    "\x1b[1m",
-    ":)",
-]
-PIECES += ["!" * 45, "." * 70, "'s", "5km", "\ufeff", "\u0301"]
-TEXTS = st.lists(st.sampled_from(PIECES), max_size=15).map("".join)
+PLAIN = [" ", "\n", "a", "don't", "?", ")", ":)", "!" * 45, "." * 70, "'s", "km"]
+MARKUP = ["We", "5km", "e\u0301", "**", "`", "](", "<b>", "\x1b[1m", "\ufeff", "\u0301"]
+
+
+def texts(pieces):
+    return st.lists(st.sampled_from(pieces), max_size=15).map("".join)
 
 
 @pytest.mark.parametrize(
@@ -75,13 +62,24 @@ def test_the_multilingual_tokenizer_is_saved(tmp_path):
     assert [len(nlp("下雨了。")) for nlp in copies] == [4, 4, 4]
 
 
-@settings(derandomize=True, max_examples=300, deadline=None)
-@given(TEXTS)
-def test_the_guard_changes_no_token(text):
+@settings(max_examples=150)
+@given(texts(PLAIN))
+def test_text_without_markup_has_spacys_tokens(text):
     assert (
         GUARDED(text).to_array(["ORTH", "NORM"]) == SPACY(text).to_array(["ORTH", "NORM"])
     ).all()
-    assert MARKUP(text).text == text
+
+
+@settings(max_examples=150)
+@given(texts(PLAIN + MARKUP))
+def test_text_with_markup_is_kept(text):
+    assert GUARDED(text).text == text
+
+
+@pytest.mark.parametrize("saved", [{"markup": False}, {"markup": True, "notes": True}])
+def test_the_settings_of_saved_configs_are_ignored(saved):
+    config = {"nlp": {"tokenizer": {"@tokenizers": "spacy_discourse.Tokenizer.v1", **saved}}}
+    assert spacy.blank("en", config=config)("It is rare.12 We left.")[4].text == "12"
 
 
 @pytest.mark.parametrize(
@@ -96,11 +94,11 @@ def test_the_guard_changes_no_token(text):
 @pytest.mark.parametrize("form", ["NFC", "NFD"])
 def test_words_are_parted_from_markup(marked, form):
     marked = unicodedata.normalize(form, marked)
-    assert [t.text for t in MARKUP(marked.replace("|", ""))] == marked.replace("|", " ").split()
+    assert [t.text for t in GUARDED(marked.replace("|", ""))] == marked.replace("|", " ").split()
 
 
 def test_norms_survive_markup():
-    assert [token.norm_ for token in MARKUP("**can't**")][2:4] == ["can", "not"]
+    assert [token.norm_ for token in GUARDED("**can't**")][2:4] == ["can", "not"]
 
 
 def test_no_long_run_reaches_spacys_patterns(tmp_path):
