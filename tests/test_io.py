@@ -150,7 +150,7 @@ def test_disrpt_syntax(corpora):
 
 
 def test_a_docbin_that_inflates_past_the_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("spacy_discourse.formats._files.MAX_BYTES", 100_000)
+    monkeypatch.setattr("spacy_discourse.formats.MAX_BYTES", 100_000)
     nlp = spacy.blank("en")
     write(nlp("a " * 20_000), tmp_path / "hollow.spacy")
     assert (tmp_path / "hollow.spacy").stat().st_size < 100_000
@@ -182,7 +182,7 @@ def test_new_edus_keep_a_conllu_files_comments():
 def test_a_docbin_whose_text_outgrows_the_limit_is_refused(tmp_path, monkeypatch):
     doc = spacy.tokens.Doc(spacy.blank("en").vocab, words=["x" * 1000] * 500)
     DocBin(docs=[doc]).to_disk(tmp_path / "a.spacy")
-    monkeypatch.setattr("spacy_discourse.formats._files.MAX_BYTES", 200_000)
+    monkeypatch.setattr("spacy_discourse.formats.MAX_BYTES", 200_000)
     with pytest.raises(DiscourseError, match="a.spacy: larger than the limit"):
         read(tmp_path / "a.spacy")
 
