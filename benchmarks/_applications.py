@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 import numpy as np
 from spacy.tokens import Doc
 
+from recipes.gum import raw_document, split_names
 from spacy_discourse import load
 from spacy_discourse.annotation import to_doc
-from recipes.gum import raw_document, split_names
 
 Settings = TypeVar("Settings", bound=Any)
 LEAST_GAIN = 0.1  # in points: a smaller gain is noise

@@ -5,9 +5,9 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from _applications import gum_arguments, gum_docs, print_table
 from spacy.tokens import Doc
 
+from benchmarks._applications import gum_arguments, gum_docs, print_table
 from spacy_discourse import chunk
 from spacy_discourse.features.layout import paragraph_mask, sentence_mask
 

@@ -9,15 +9,15 @@ import random
 import subprocess
 from pathlib import Path
 
-from _timing import PARSE, corpora  # isort: skip  # limits the threads, so it comes first
+from benchmarks._timing import PARSE, corpora  # isort: skip  # limits the threads, so it comes first
 
 import numpy as np
-from _applications import interval, print_table
-from _retrievers import bm25
-from retrieval import HELD_OUT, SIZES, TUNING_TEXT, Chunks, Text, _pipeline, ours
 
-from spacy_discourse.applications._partial_parse import parse_for_chunks
+from benchmarks._applications import interval, print_table
+from benchmarks._retrievers import bm25
+from benchmarks.retrieval import HELD_OUT, SIZES, TUNING_TEXT, Chunks, Text, _pipeline, ours
 from spacy_discourse.applications.chunking import chunk
+from spacy_discourse.applications.parsing import parse_for_chunks
 from spacy_discourse.tree import Document
 
 

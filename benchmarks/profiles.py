@@ -4,15 +4,15 @@ import argparse
 from collections.abc import Callable
 
 import numpy as np
-from _applications import gum_arguments, interval, print_table
 from sklearn.feature_extraction.text import TfidfVectorizer
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline, make_union
 from sklearn.preprocessing import MaxAbsScaler, Normalizer
 
+from benchmarks._applications import gum_arguments, interval, print_table
+from recipes.gum import raw_document, split_names
 from spacy_discourse.analysis._resampling import permutation_p, share_intervals
 from spacy_discourse.integrations.sklearn import DiscourseVectorizer
-from recipes.gum import raw_document, split_names
 from spacy_discourse.tree import GUM_RELATIONS, Document
 
 CLASSES = sorted(set(GUM_RELATIONS.values()))

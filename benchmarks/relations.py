@@ -10,12 +10,11 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 
-from _applications import gum_arguments
-
 import spacy_discourse
+from benchmarks._applications import gum_arguments
+from recipes.gum import raw_document, split_names
 from spacy_discourse.annotation import to_document
 from spacy_discourse.io import load_documents
-from recipes.gum import raw_document, split_names
 from spacy_discourse.tree import GUM_RELATIONS, Document
 
 PAGE = Path(__file__).parent.parent / "docs" / "relations.md"

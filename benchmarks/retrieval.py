@@ -13,16 +13,16 @@ from inspect import unwrap
 from pathlib import Path
 from typing import NamedTuple
 
-from _timing import corpora, cpu_seconds  # isort: skip  # limits the threads, so it comes first
+from benchmarks._timing import corpora, cpu_seconds  # isort: skip  # limits the threads, so it comes first
 
 import numpy as np
 import semchunk
-from _applications import interval, print_table, tune
-from _retrievers import Dense, bm25
 from chonkie import RecursiveChunker
 from langchain_text_splitters import RecursiveCharacterTextSplitter
 from spacy.tokens import Doc, DocBin
 
+from benchmarks._applications import interval, print_table, tune
+from benchmarks._retrievers import Dense, bm25
 from spacy_discourse import load
 from spacy_discourse.applications._cut_costs import CutCosts
 from spacy_discourse.applications.chunking import _chunk, chunk

@@ -8,11 +8,11 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
-from _applications import gum_arguments, gum_docs, interval, print_table, tune
 from rouge_score.rouge_scorer import RougeScorer
 from rouge_score.tokenizers import DefaultTokenizer
 from spacy.tokens import Doc
 
+from benchmarks._applications import gum_arguments, gum_docs, interval, print_table, tune
 from spacy_discourse import DiscourseWarning
 from spacy_discourse.applications.summary import _Salience, _summarize
 from spacy_discourse.tree import Tree

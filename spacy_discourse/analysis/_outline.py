@@ -1,14 +1,25 @@
-"""Work out where each EDU of a parsed document stands: in its text, and in its tree."""
+"""Work out where each EDU stands in its text and its tree, and count a document's relations."""
 
 from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from ..metrics import LEVELS as _SCORED_LEVELS
 from ..metrics import sentence_extents
 from ..text import count_words
 from ..text.blocks import find_blocks, stored_blocks
-from ..tree import Attachment, Document, Tree, distributions
+from ..tree import (
+    GUM_RELATIONS,
+    Attachment,
+    Document,
+    Tree,
+    depths_of,
+    distributions,
+    is_multinuclear,
+)
 
 LEVELS = WITHIN_SENTENCES, BETWEEN_SENTENCES, BETWEEN_PARAGRAPHS = _SCORED_LEVELS[:3]
 
@@ -18,7 +29,7 @@ class Outline:
 
     def __init__(self, document: Document) -> None:
         self.document = document
-        self.edus = document.edus or ()
+        self.edus = (document.tree and document.edus) or ()
         self.tree = document.tree or Tree([])
 
     @cached_property
@@ -48,11 +59,7 @@ class Outline:
 
     @cached_property
     def depths(self) -> list[int]:
-        """The number of arcs to the root."""
-        depths = [0] * len(self.tree)
-        for i in self.tree.preorder:
-            depths[i] = 0 if (head := self.tree.heads[i]) is None else depths[head] + 1
-        return depths
+        return depths_of(self.tree)
 
     @cached_property
     def paragraphs(self) -> list[int]:
@@ -84,3 +91,56 @@ class Outline:
 def _numbered(keys: list) -> list[int]:
     """Number the runs of equal keys."""
     return list(accumulate((a != b for a, b in pairwise(keys)), initial=0)) if keys else []
+
+
+class Shape(NamedTuple):
+    """Sums that can be added over documents."""
+
+    words: float
+    edus: float
+    depths: float
+    #: The arcs of each nuclearity.
+    ns: float
+    sn: float
+    nn: float
+
+    def measures(self) -> dict[str, float | None]:
+        arcs = self.ns + self.sn + self.nn
+        return {
+            "edu_length": ratio(self.words, self.edus),
+            "depth": ratio(self.depths, self.edus),
+            "share_ns": ratio(self.ns, arcs),
+            "share_sn": ratio(self.sn, arcs),
+            "share_nn": ratio(self.nn, arcs),
+        }
+
+
+def ratio(part: float, whole: float) -> float | None:
+    return float(part / whole) if whole else None
+
+
+def arc_weights(outline: Outline, i: int, arc: Attachment) -> dict[str, float]:
+    """How much an arc counts for each relation: by its probability, or else wholly for its own."""
+    found = outline.probabilities[i] or {arc.relation: 1.0}
+    total = sum(found.values())
+    return {relation: p / total for relation, p in found.items() if p}
+
+
+def count(outline: Outline, edus: Sequence[int] | None = None) -> tuple[dict[str, float], Shape]:
+    """The expected count of each relation among the arcs of these EDUs, and their shape."""
+    edus = range(len(outline.edus)) if edus is None else edus
+    counts: dict[str, float] = defaultdict(float)
+    kinds = dict.fromkeys(("NS", "SN", "NN"), 0.0)
+    for i in edus:
+        if (arc := outline.tree[i]) is None:
+            continue
+        weights = arc_weights(outline, i, arc)
+        for relation, weight in weights.items():
+            counts[relation] += weight
+        nuclei = float(arc.nuclearity == "NN")
+        if len(weights) > 1 and weights.keys() <= GUM_RELATIONS.keys():  # they fix the nuclearity
+            nuclei = sum(p for relation, p in weights.items() if is_multinuclear(relation))
+        kinds["NN"] += nuclei
+        kinds["NS" if arc.head < i else "SN"] += 1 - nuclei
+    words, depths = (sum(values[i] for i in edus) for values in (outline.words, outline.depths))
+    return dict(counts), Shape(words, len(edus), depths, *kinds.values())

@@ -4,14 +4,12 @@ from collections import defaultdict
 from importlib.resources import files
 from typing import Any
 
-from ..drawing import for_markup
-from ._examples import Example
-from ._profile import Profile, Row
+from ..drawing import for_markup, whole_page
+from ._profile import Example, Profile, Row
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7a7a7a")
 _SIGNIFICANT = 0.05
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _SHAPE = {
     "edu_length": ("Words in an EDU", "{:.1f}"),
     "depth": ("Mean depth", "{:.1f}"),
@@ -45,18 +43,14 @@ def profile_page(profile: Profile) -> str:
         for relation, own in sorted(by_relation.items(), key=lambda pair: _rank(pair[1]))
     ]
     by = profile.grouping.by
-    title = "Discourse profile" + (f" by {for_markup(by)}" if by else "")
-    style = files(__package__).joinpath("page.css").read_text("utf-8")
-    return (
-        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n<h1>{title}</h1>\n"
-        f"<p>{_finding(rows)}</p>\n"
+    title = "Discourse profile" + (f" by {by}" if by else "")
+    body = (
+        f"<body>\n<h1>{for_markup(title)}</h1>\n<p>{_finding(rows)}</p>\n"
         f"<h2>Groups and the shape of their trees</h2>\n{_shape_table(rows, colours)}\n"
         f'<h2>Share of each relation</h2>\n<p class="note">{_method(profile, rows)}</p>\n'
-        f"{''.join(sections)}</body>\n</html>\n"
+        f"{''.join(sections)}</body>"
     )
+    return whole_page(title, (files(__package__) / "page.css").read_text("utf-8"), body)
 
 
 def _text(value: Any) -> str:
@@ -100,7 +94,7 @@ def _method(profile: Profile, rows: list[Row]) -> str:
             "Each arc counts for every relation by the parser's probability. The examples are "
             "those that it is surest of, so they look better than the average arc."
         )
-    return " ".join(notes)
+    return " ".join([*notes, *(f"{caveat}." for caveat in profile.caveats())])
 
 
 def _shape_table(rows: list[Row], colours: dict[Any, str]) -> str:

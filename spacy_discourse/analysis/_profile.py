@@ -2,19 +2,17 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..applications import MISSING, Grouping, Source, parsed_documents
 from ..errors import DiscourseError, DiscourseWarning
 from ..tree import Document, coarse_label, find_inventory
-from ._counts import Shape, count, ratio
-from ._examples import Examples
-from ._groups import MISSING, Grouping
-from ._inputs import Sources, parsed_documents
-from ._outline import Outline
+from ._outline import Outline, Shape, arc_weights, count, ratio
+from ._resampling import permutation_p, share_intervals
 
 Row = dict[str, Any]
 
@@ -22,14 +20,19 @@ COLUMNS = (
     *("group", "relation", "count", "share", "rate", "low", "high", "p"),
     *("documents", "words", "edu_length", "depth", "share_ns", "share_sn", "share_nn"),
 )
+_KEPT, _KEPT_OF_A_DOCUMENT = 5, 2
+_LONGEST_TEXT = 300
+# A relation that the parser did not choose needs this probability to make an example.
+_LEAST_PROBABILITY = 0.1
 
 
 def profile(
-    docs: Sources, by: str | Iterable[Any] | None = None, *, labels: str = "coarse"
+    docs: Source, by: str | Iterable[Any] | None = None, *, labels: str = "coarse"
 ) -> list[Row]:
     """Return a dict for each group and relation, ready for `pandas.DataFrame`.
 
-    A parser's arc counts for each relation by its probability. One made by hand counts as it is.
+    An arc counts for each relation by its probability. A document without probabilities counts
+    as it is, and a warning says how many there were.
 
     docs: Parsed `Doc`s, or files and folders of trees.
     by: A field of the documents, "folder", "document" or "speaker"; or each document's group.
@@ -63,7 +66,7 @@ class Profile:
         self.is_expected = False
         self._members: dict[Hashable, list[tuple[dict[str, float], Shape]]] = defaultdict(list)
         self._shares_documents = False
-        self._uncorrected = 0
+        self._with_arcs = self._without_probabilities = 0
 
     def add(self, document: Document, file: Path | None = None) -> None:
         self.add_parts(document, self.grouping.parts(document, file))
@@ -73,7 +76,8 @@ class Profile:
         outline = Outline(document)
         self._shares_documents |= len(parts.keys() - {MISSING}) > 1
         self.is_expected |= any(outline.probabilities)
-        self._uncorrected += any(outline.confidence) and not any(outline.probabilities)
+        self._with_arcs += bool(outline.arcs)
+        self._without_probabilities += bool(outline.arcs) and not any(outline.probabilities)
         for group, edus in parts.items():
             self._members[group].append(count(outline, edus))
             if self.examples is not None:
@@ -89,15 +93,14 @@ class Profile:
         return self.grouping.names(self._members)
 
     def rows(self) -> list[Row]:
-        from ._resampling import share_intervals
-
         groups, names = self.group_names(), self.relation_names()
         relations = sorted(set(names.values()))
         columns = {relation: relations.index(name) for relation, name in names.items()}
         matrices = {group: self._matrix(group, columns, len(relations)) for group in groups}
         nothing = [None] * len(relations)
         p_values = self._p_values(matrices) or nothing
-        self._warn()
+        for caveat in self.caveats():
+            warnings.warn(caveat, DiscourseWarning, stacklevel=3)
         rows = []
         for group, counts in matrices.items():
             shape = Shape(*np.sum([shape for _, shape in self._members[group]], axis=0))
@@ -133,30 +136,73 @@ class Profile:
 
     def _p_values(self, matrices: dict[Hashable, np.ndarray]) -> list | None:
         """There is no test unless whole documents can be dealt out to the groups in other ways."""
-        from ._resampling import permutation_p
-
         tested = [counts for group, counts in matrices.items() if len(counts) and group != MISSING]
         sizes = [len(counts) for counts in tested]
         if len(tested) < 2 or max(sizes) < 2 or self._shares_documents:
             return None
         return permutation_p(np.vstack(tested), np.repeat(range(len(sizes)), sizes)).tolist()
 
-    def _warn(self) -> None:
-        messages = []
-        if self._uncorrected:
-            messages.append(
-                f"{self._uncorrected} parsed document(s) have no probabilities for their "
-                "relations, so their likeliest labels are counted, which overstates frequent "
-                "relations; parse them again with a bundled neural model"
+    def caveats(self) -> Iterator[str]:
+        """What a reader of the counts should know."""
+        if self._without_probabilities:
+            yield (
+                f"{self._without_probabilities} of {self._with_arcs} document(s) have no "
+                "probabilities for their relations, and were counted as they are; if a parser made "
+                "them, these are its likeliest labels, which overstate frequent relations"
             )
         if missing := self._members.get(MISSING):
-            messages.append(
+            yield (
                 f"{len(missing)} document(s) have no group; they are shown as {MISSING}, and left "
                 "out of the test"
             )
-        for message in messages:
-            warnings.warn(message, DiscourseWarning, stacklevel=4)
 
 
 def _rounded(value: float | None, digits: int) -> Any:
     return None if value is None else round(value, digits)
+
+
+class Example(NamedTuple):
+    #: Whether the arc has this relation, or only may have it.
+    is_chosen: bool
+    #: The arc's confidence if it is chosen, else the relation's probability. `None` if unknown.
+    probability: float | None
+    relation: str
+    document: str
+    head: str
+    dependent: str
+    head_is_first: bool
+    are_adjacent: bool
+
+
+def _best(examples: Iterable[Example], n: int) -> list[Example]:
+    """Neighbouring EDUs are the easiest to read, so they win among equals."""
+    return sorted(
+        examples, key=lambda e: (e.is_chosen, e.probability or 0, e.are_adjacent), reverse=True
+    )[:n]
+
+
+class Examples:
+    """The surest arcs, of which few come from any one document."""
+
+    def __init__(self) -> None:
+        self._kept: dict[tuple[Hashable, str], list[Example]] = defaultdict(list)
+
+    def add(self, group: Hashable, outline: Outline, edus: Sequence[int] | None) -> None:
+        found = defaultdict(list)
+        texts = [t if len(t) <= _LONGEST_TEXT else f"{t[:_LONGEST_TEXT]}…" for t in outline.texts]
+        for i in range(len(texts)) if edus is None else edus:
+            if (arc := outline.tree[i]) is None:
+                continue
+            pair = texts[arc.head], texts[i], arc.head < i, abs(arc.head - i) == 1
+            for relation, weight in arc_weights(outline, i, arc).items():
+                is_chosen = relation == arc.relation
+                if is_chosen or weight >= _LEAST_PROBABILITY:
+                    probability = outline.confidence[i] if is_chosen else weight
+                    name = outline.document.name
+                    found[relation].append(Example(is_chosen, probability, relation, name, *pair))
+        for relation, examples in found.items():
+            kept = self._kept[group, relation]
+            kept[:] = _best(kept + _best(examples, _KEPT_OF_A_DOCUMENT), _KEPT)
+
+    def of(self, group: Hashable, relations: Iterable[str]) -> list[Example]:
+        return _best((e for r in sorted(relations) for e in self._kept.get((group, r), ())), _KEPT)

@@ -5,7 +5,7 @@ The arcs of one document are not independent, so documents are resampled and per
 """
 
 import numpy as np
-from scipy import optimize, sparse, stats
+import scipy  # which loads its parts on use, so that `table` starts quickly
 
 from ..metrics import resampled_sums
 
@@ -24,7 +24,7 @@ def share_intervals(counts: np.ndarray) -> np.ndarray:
     Student's t is wider than the normal distribution: the expanded percentile interval.
     """
     n, sums = len(counts), resampled_sums(counts, _BOOTSTRAP_ROUNDS)
-    tail = stats.norm.cdf(np.sqrt(n / (n - 1)) * stats.t.ppf((1 - _LEVEL) / 2, n - 1))
+    tail = scipy.stats.norm.cdf(np.sqrt(n / (n - 1)) * scipy.stats.t.ppf((1 - _LEVEL) / 2, n - 1))
     return np.quantile(sums / sums.sum(axis=1, keepdims=True), [tail, 1 - tail], axis=0)
 
 
@@ -62,14 +62,14 @@ class _Statistic:
         arcs = counts.sum(axis=1, keepdims=True)
         excess = counts - arcs * counts.sum(axis=0) / arcs.sum()
         terms = np.hstack([np.ones_like(arcs), arcs])
-        self._ab = np.array([optimize.nnls(terms, y)[0] for y in (excess**2 / arcs).T]).T
+        self._ab = np.array([scipy.optimize.nnls(terms, y)[0] for y in (excess**2 / arcs).T]).T
         self._columns = np.hstack([arcs, arcs**2, excess])
 
     def __call__(self, groups: np.ndarray) -> np.ndarray:
         """(permutations, documents) to (permutations, relations)."""
         (rounds, n), n_groups = groups.shape, groups.max() + 1
         rows = (groups + n_groups * np.arange(rounds)[:, None]).T.ravel()
-        member = sparse.csc_array((np.ones(rounds * n), rows, rounds * np.arange(n + 1)))
+        member = scipy.sparse.csc_array((np.ones(rounds * n), rows, rounds * np.arange(n + 1)))
         sums = (member @ self._columns).reshape(rounds, n_groups, -1)
         own, weight = sums[..., :2] @ self._ab, sums[..., :1] / self._columns[:, 0].sum()
         others = own.sum(axis=1, keepdims=True) - own

@@ -2,23 +2,58 @@
 
 import re
 import warnings
-from collections.abc import Collection, Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from functools import cached_property
+from typing import Any
 
-from ..errors import DiscourseError
+from ..applications import Source, parsed_documents, with_fields
+from ..errors import DiscourseError, DiscourseWarning
 from ..text import UNSPACED
-from ..tree import Document, check_names, find_inventory, names_of, signals_of, with_fields
-from ._inputs import Sources, parsed_documents
-from ._outline import LEVELS
-from ._rows import COLUMNS, Row, Rows
+from ..text.speech import edu_speech
+from ..tree import (
+    Document,
+    Enhancements,
+    Ranges,
+    SignalRecord,
+    alternatives,
+    check_names,
+    coarse_label,
+    find_inventory,
+    names_of,
+    signals_of,
+    words_of,
+)
+from ._outline import LEVELS, Outline
 
 _Names = str | Iterable[str] | None
 
 _TEXT_COLUMNS = ("text", "connective", "head", "dependent", "arg1", "arg2")
 _TELLING_RELATIONS = 8
+Row = dict[str, Any]
+
+_LABEL = ("relation", "relation_class", "nuclearity")
+_DOUBT = ("confidence", "runner_up", "runner_up_probability", "level")
+_PAIR = ("head", "dependent", "head_start", "head_end", "dependent_start", "dependent_end")
+_ARGUMENTS = ("arg1", "arg2", "arg1_start", "arg1_end", "arg2_start", "arg2_end")
+
+#: The columns that each kind of table always has.
+_COLUMNS = {
+    "arcs": ("document", *_LABEL, *_DOUBT, *_PAIR, "head_edu", "dependent_edu"),
+    "edus": (
+        *("document", "edu", "text", "start", "end", "words", "sentence", "paragraph", "depth"),
+        *("boundary_confidence", "head_edu", *_LABEL, *_DOUBT),
+    ),
+    "sentences": ("document", *_LABEL, *_DOUBT, *_PAIR, "head_sentence", "dependent_sentence"),
+    "connectives": (
+        *("document", "connective", "start", "end", "confidence", "sense", "sense_confidence"),
+        *(*_LABEL, "level", "head", "dependent", *_ARGUMENTS),
+    ),
+}
 
 
 def table(
-    docs: Sources,
+    docs: Source,
     rows: str = "arcs",
     *,
     relation: _Names = None,
@@ -31,7 +66,7 @@ def table(
     docs: Parsed `Doc`s, or files and folders of trees.
     rows: "arcs", "edus", "sentences" or "connectives".
     relation: Keep the rows with one of these relations, classes or GUM subtypes.
-    min_confidence: Keep the rows that are at least this sure. Those that people made all stay.
+    min_confidence: Keep the rows that are at least this sure. One without a confidence is not.
     level: Keep "within_sentences", "between_sentences" or "between_paragraphs".
     words: Keep the rows whose texts have one of these words or phrases, in any letter case.
     """
@@ -39,8 +74,8 @@ def table(
     documents = [document for document, _ in parsed_documents(docs, "table")]
     for document in documents:
         maker.note_relations(document)
-    maker.check_relations()
     found = [row for document in documents for row in maker.rows(document)]
+    maker.finish()
     empty = dict.fromkeys(column for row in found for column in row)
     return [empty | row for row in found]
 
@@ -56,17 +91,18 @@ class Table:
         level: _Names = None,
         words: _Names = None,
     ) -> None:
-        if kind not in COLUMNS:
-            raise DiscourseError(f"Unknown rows {kind!r}; choose from {', '.join(COLUMNS)}.")
+        if kind not in _COLUMNS:
+            raise DiscourseError(f"Unknown rows {kind!r}; choose from {', '.join(_COLUMNS)}.")
         least = min_confidence or 0
         if isinstance(least, str) or not 0 <= least <= 1:
             raise DiscourseError(f"The least confidence is {least!r}; give a number from 0 to 1.")
-        self.kind, self.columns, self._least = kind, COLUMNS[kind], float(least)
+        self.kind, self.columns, self._least = kind, _COLUMNS[kind], float(least)
         self._wanted = [name.strip() for name in _listed(relation)]
         self._levels = set(map(_level, _listed(level)))
         self._words = _pattern(_listed(words))
         self._relations: set[str] = set()
         self._inventory: str | None = None
+        self._unrated = 0
 
     def note_relations(self, document: Document) -> None:
         """Tell the treebank from all the labels so far, as one small tree can mislead."""
@@ -74,13 +110,25 @@ class Table:
             self._relations |= new
             self._inventory = find_inventory(self._relations)
 
-    def check_relations(self, *, early: bool = False) -> None:
-        """Object to a misspelt relation: at the end, or `early` once the treebank is clear."""
-        if not early:
-            check_names(self._wanted, self._relations)
-        elif self._wanted and len(self._relations) >= _TELLING_RELATIONS:
+    def check_early(self) -> None:
+        """Object to a misspelt relation as soon as the treebank is clear."""
+        if self._wanted and len(self._relations) >= _TELLING_RELATIONS:
             with warnings.catch_warnings(action="ignore"):  # a later document may have the label
                 check_names(self._wanted, self._relations)
+
+    def check_relations(self, *, early: bool = False) -> None:
+        self.check_early() if early else self.finish()
+
+    def finish(self) -> None:
+        """Object to a misspelt relation, and tell of the rows whose confidence is unknown."""
+        check_names(self._wanted, self._relations)
+        if self._unrated:
+            warnings.warn(
+                f"left out {self._unrated} row(s) that have no confidence to compare with "
+                f"{self._least}; save a parser's trees as json to keep theirs",
+                DiscourseWarning,
+                stacklevel=3,
+            )
 
     def rows(self, document: Document) -> list[Row]:
         if self.kind == "connectives" and document.edus and signals_of(document) is None:
@@ -92,16 +140,18 @@ class Table:
         wanted = {name.lower() for name in self._wanted}
         matching = {r for r in self._relations if wanted & names_of(r, self._inventory)}
         fields = document.meta.get("record", {})
-        rows = Rows(document, self._inventory).of_kind(self.kind)
-        return [with_fields(row, fields) for row in rows if self._keeps(row, matching)]
+        rows = _Rows(document, self._inventory).of_kind(self.kind)
+        found = [row for row in rows if self._matches(row, matching)]
+        if self._least:
+            arcs = [row for row in found if self.kind != "edus" or row["relation"]]  # no roots
+            self._unrated += sum(row["confidence"] is None for row in arcs)
+            found = [row for row in arcs if (row["confidence"] or 0) >= self._least]
+        return [with_fields(row, fields) for row in found]
 
-    def _keeps(self, row: Row, relations: Collection[str]) -> bool:
+    def _matches(self, row: Row, relations: Collection[str]) -> bool:
         texts = (row.get(column) or "" for column in _TEXT_COLUMNS)
-        is_root = self.kind == "edus" and row["relation"] is None
         return (
-            not (is_root and self._least)
-            and (not self._wanted or row["relation"] in relations)
-            and (row["confidence"] is None or row["confidence"] >= self._least)
+            (not self._wanted or row["relation"] in relations)
             and (not self._levels or row["level"] in self._levels)
             and (self._words is None or any(map(self._words.search, texts)))
         )
@@ -129,3 +179,155 @@ def _pattern(phrases: list[str]) -> re.Pattern[str] | None:
     edge = rf"(?:(?<!{letter})|(?!{letter}))"
     choices = "|".join(r"\s+".join(map(re.escape, phrase.split())) for phrase in phrases)
     return re.compile(f"{edge}(?:{choices}){edge}", re.IGNORECASE) if phrases else None
+
+
+class _Rows(Outline):
+    """The rows of a document whose relations belong to `inventory`. Each kind is a method."""
+
+    def __init__(self, document: Document, inventory: str | None) -> None:
+        super().__init__(document)
+        self._inventory = inventory
+
+    def of_kind(self, kind: str) -> Iterator[Row]:
+        empty = dict.fromkeys(_COLUMNS[kind]) | {"document": self.document.name}
+        return (empty | row for row in getattr(self, f"_{kind}")())
+
+    def _arcs(self) -> Iterator[Row]:
+        for i, arc in self.arcs:
+            yield (
+                self._arc(i)
+                | self._pair(self.edus[arc.head], self.edus[i])
+                | {"head_edu": arc.head, "dependent_edu": i}
+                | self._signals(i)
+                | self._speakers(arc.head, i, i)
+            )
+
+    def _edus(self) -> Iterator[Row]:
+        boundaries = self.stored("boundary_confidence")
+        for i, (start, end) in enumerate(self.edus):
+            row = {
+                "edu": i,
+                "text": self.texts[i],
+                "start": start,
+                "end": end,
+                "words": self.words[i],
+                "sentence": self.sentences[i],
+                "paragraph": self.paragraphs[i],
+                "depth": self.depths[i],
+                "boundary_confidence": boundaries[i],
+                "head_edu": self.tree.heads[i],
+            }
+            yield row | self._arc(i) | self._signals(i) | self._speech(i, i)
+
+    def _sentences(self) -> Iterator[Row]:
+        """A sentence takes the arc of its EDU that is nearest the root, so they form a tree."""
+        members = defaultdict(list)
+        for i, sentence in enumerate(self.sentences):
+            members[sentence].append(i)
+        extents = [(self.edus[edus[0]][0], self.edus[edus[-1]][1]) for edus in members.values()]
+        for sentence, edus in members.items():
+            top = min(edus, key=self.depths.__getitem__)
+            if (head := self.tree.heads[top]) is not None:
+                yield (
+                    self._arc(top)
+                    | self._pair(extents[self.sentences[head]], extents[sentence])
+                    | {"head_sentence": self.sentences[head], "dependent_sentence": sentence}
+                    | self._signals(top)
+                    | self._speakers(head, edus[0], edus[-1])
+                )
+
+    def _connectives(self) -> Iterator[Row]:
+        signals = self._enhancements.signals if self._enhancements else ()
+        for signal in sorted((s for s in signals if s.is_connective), key=lambda s: s.words):
+            start, end = signal.words[0][0], signal.words[-1][1]
+            row = {
+                "connective": words_of(signal, self.document.text),
+                "start": start,
+                "end": end,
+                "confidence": signal.confidence,
+                "sense": signal.sense,
+                "sense_confidence": signal.sense_confidence,
+            }
+            edu = self.edu_at(start)
+            yield (
+                row
+                | self._marked(signal)
+                | self._argument("arg1", signal.arg1)
+                | self._argument("arg2", signal.arg2)
+                | self._speech(edu, edu)
+            )
+
+    def _arc(self, i: int) -> Row:
+        if (arc := self.tree[i]) is None:
+            return {}
+        others = alternatives(arc.relation, self.probabilities[i])
+        runner_up, probability = others[0] if others else (None, None)
+        return self._label(arc.head, i, arc.relation, arc.nuclearity) | {
+            "confidence": self.confidence[i],
+            "runner_up": runner_up,
+            "runner_up_probability": probability,
+        }
+
+    def _label(self, head: int, dependent: int, relation: str, nuclearity: str | None) -> Row:
+        return {
+            "relation": relation,
+            "relation_class": coarse_label(relation, self._inventory),
+            "nuclearity": nuclearity,
+            "level": self.level(head, dependent),
+        }
+
+    def _pair(self, head: tuple[int, int], dependent: tuple[int, int]) -> Row:
+        return self._argument("head", (head,)) | self._argument("dependent", (dependent,))
+
+    def _argument(self, name: str, ranges: Ranges) -> Row:
+        if not ranges:
+            return {}
+        start, end = ranges[0][0], ranges[-1][1]
+        return {name: self.document.text[start:end], f"{name}_start": start, f"{name}_end": end}
+
+    def _marked(self, signal: SignalRecord) -> Row:
+        """The arc or the secondary edge that a connective marks. The latter has no nuclearity."""
+        if signal.edge is not None and self._enhancements:
+            head, dependent, relation = self._enhancements.edges[signal.edge][:3]
+            nuclearity = None
+        elif signal.edu is not None and (arc := self.tree[signal.edu]):
+            head, dependent, relation, nuclearity = arc.head, signal.edu, *arc[1:3]
+        else:
+            return {}
+        texts = {"head": self.texts[head], "dependent": self.texts[dependent]}
+        return self._label(head, dependent, relation, nuclearity) | texts
+
+    @cached_property
+    def _enhancements(self) -> Enhancements | None:
+        return signals_of(self.document)
+
+    @cached_property
+    def _signals_by_edu(self) -> dict[int | None, list[SignalRecord]]:
+        found = defaultdict(list)
+        for signal in self._enhancements.signals if self._enhancements else ():
+            found[signal.edu if signal.edge is None else None].append(signal)
+        return found
+
+    def _signals(self, i: int) -> Row:
+        if self._enhancements is None:
+            return {}
+        signals = self._signals_by_edu[i]
+        words = [words_of(s, self.document.text) for s in signals if s.is_connective]
+        kinds = [s.type if s.is_connective else f"{s.type}:{s.subtype}" for s in signals]
+        return {"connectives": "; ".join(words), "signals": "; ".join(dict.fromkeys(kinds))}
+
+    @cached_property
+    def _turns(self) -> list:
+        return edu_speech(self.document)
+
+    def _speech(self, first: int, last: int) -> Row:
+        if not self._turns:
+            return {}
+        speaker, start_time, _ = self._turns[first]
+        return {"speaker": speaker, "start_time": start_time, "end_time": self._turns[last][2]}
+
+    def _speakers(self, head: int, first: int, last: int) -> Row:
+        """Who says the head and the dependent, and when the dependent is said."""
+        if not (row := self._speech(first, last)):
+            return {}
+        return {"head_speaker": self._turns[head][0], "dependent_speaker": row.pop("speaker")} | row

@@ -1,16 +1,17 @@
-"""Use discourse trees: chunk, summarise, query, score and draw parsed documents."""
+"""Use discourse trees: chunk, summarise, query, score and draw parsed documents.
+
+The modules that work on `Doc`s are not imported here, so that files are read without spaCy.
+"""
 
 from typing import TYPE_CHECKING
 
 from .._interface import on_use
+from ._alignment import SkipWarning, problems
+from ._groups import MISSING, Grouping
+from ._sources import Source, gather, parsed_documents, with_fields
 
-# For the rest of the package, and not public.
 if TYPE_CHECKING:
-    from ._alignment import SkipWarning, problems
-    from ._explanation import explanation
-    from ._gathering import gather
-    from ._lengths import Length
-    from ._parsing import parse_document
-    from ._partial_parse import parse_for_chunks
+    from .explain import explanation
+    from .parsing import parse_document, parse_for_chunks
 else:
     __getattr__ = on_use(__name__)

@@ -2,14 +2,13 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from ..errors import DiscourseError, DiscourseWarning
 from ..formats import read_mapping
-from ..io import _files
 from ..metrics import (
     count_labels,
     foreign_labels,
@@ -21,7 +20,7 @@ from ..metrics import (
     with_mapping,
 )
 from ..tree import Document
-from ._gathering import OnError, Source, gather, is_single
+from ._sources import Source, is_path, items_of, with_files
 
 LabelMapping: TypeAlias = "str | os.PathLike[str] | Mapping[str, str]"
 Skipped = list[dict[str, str | None]]
@@ -42,14 +41,14 @@ class Alignment:
     aligned: list[dict[str, str]] = field(default_factory=list)
     """The "document" and the first "difference", for each that was moved onto another's text."""
 
-    def check(self, *, strict: bool) -> None:
+    def check(self, strict: bool) -> None:
         lines = problems(self.skipped)
         if not all(self.sides.values()):
             raise DiscourseError("; ".join(["there is no document to score", *lines]))
         if lines and strict:
             raise DiscourseError("; ".join([*lines, "pass strict=False to score the rest"]))
         for line in lines:
-            warnings.warn(line, SkipWarning, stacklevel=3)
+            warnings.warn(line, SkipWarning, stacklevel=4)
         for entry in self.aligned:
             _warn(f"{entry['document']}: aligned and scored, though {entry['difference']}")
 
@@ -79,8 +78,8 @@ def named(sources: Any, noun: str, taken: Iterable[str] = ()) -> dict[str, Sourc
         pairs = list(sources.items())
     else:
         pairs = [
-            (os.fspath(source) if isinstance(source, str | os.PathLike) else f"{noun} {i}", source)
-            for i, source in enumerate([sources] if is_single(sources) else sources, 1)
+            (os.fspath(source) if is_path(source) else f"{noun} {i}", source)
+            for i, source in enumerate(items_of(sources), 1)
         ]
     result: dict[str, Source] = {}
     for name, source in pairs:
@@ -98,11 +97,7 @@ def problems(skipped: Skipped) -> list[str]:
     return [": ".join(filter(None, (", ".join(each), why))) for why, each in names.items()]
 
 
-def align(
-    sources: Mapping[str, Source],
-    *,
-    encoding: str | None = None,
-) -> Alignment:
+def align(sources: Mapping[str, Source], strict: bool, encoding: str | None) -> Alignment:
     """Pair every side with the first. If every side has trees, so must each document."""
     result = Alignment({side: [] for side in sources}, files={side: [] for side in sources})
 
@@ -111,7 +106,8 @@ def align(
 
     sides, files = {}, {}
     for side, source in sources.items():
-        sides[side], files[side] = _read(source, lambda error: skip(None, error), encoding)
+        found = list(with_files(source, lambda error: skip(None, error), encoding))
+        sides[side], files[side] = [d for d, _ in found], [file for _, file in found]
     trees = all(any(d.tree for d in documents) for documents in sides.values())
     first, *others = sides
     rows = [{first: (i, document)} for i, document in enumerate(sides[first])]
@@ -135,22 +131,8 @@ def align(
             if document is not original and (typo := text_difference(copies[first], original)):
                 where = f"in {first} and {side}, {typo}"
                 result.aligned.append({"document": name, "difference": where})
+    result.check(strict)
     return result
-
-
-def _read(
-    source: Source, on_error: OnError, encoding: str | None
-) -> tuple[list[Document], list[Path | None]]:
-    """A source's documents, and the file of each."""
-    documents: list[Document] = []
-    files: list[Path | None] = []
-    for item in source if isinstance(source, Iterable) and not is_single(source) else [source]:
-        parts: Sequence[Any] = _files(item, None) if isinstance(item, str | os.PathLike) else [item]
-        for part in parts:
-            found = gather([part], on_error, encoding)
-            documents += found
-            files += [part if isinstance(part, Path) else None] * len(found)
-    return documents, files
 
 
 def _mismatch(copies: Mapping[str, Document], first: str, others: list[str]) -> str | None:

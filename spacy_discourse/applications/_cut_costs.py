@@ -14,7 +14,7 @@ from ..features.layout import edu_layout
 from ..text import STOPS
 from ..text.blocks import Block
 from ..tree import Tree, is_same_unit, to_splits
-from ._lengths import Ruler
+from ._arguments import Ruler
 
 
 class CutCosts(NamedTuple):

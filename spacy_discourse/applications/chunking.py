@@ -10,9 +10,8 @@ from spacy.tokens import Doc, Span
 from ..annotation import edu_bounds, word_mask
 from ..errors import DiscourseError
 from ..features.layout import get_blocks
-from ._arguments import check_number, require_tree
+from ._arguments import Length, Ruler, check_number, require_tree
 from ._cut_costs import COSTS, CutCosts, edu_costs, respect_blocks, token_costs
-from ._lengths import Length, Ruler
 
 __all__ = ["chunk"]
 

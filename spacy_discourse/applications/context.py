@@ -11,8 +11,7 @@ from ..annotation import DocCache, edu_bounds, get_group, token_offsets
 from ..errors import DiscourseError
 from ..features.layout import get_blocks
 from ..text.blocks import Block
-from ._arguments import arc_trust, check_number, require_tree
-from ._lengths import Length, measure
+from ._arguments import Length, arc_trust, check_number, measure, require_tree
 
 __all__ = ["chunk_context"]
 
@@ -38,9 +37,9 @@ def chunk_context(span: Span, max_tokens: int = 64, length: Length | None = None
     """Return text that says what a chunk is about, to index or embed together with the chunk.
 
     It has the headings above the chunk, the header of a table that the chunk continues, and the
-    nuclei in its section that it depends on, each on a line, in text order. An arc that the
-    parser doubts is followed only within the chunk's own paragraphs. Nothing of the chunk itself
-    is repeated, so the result may be empty.
+    nuclei in its section that it depends on, each on a line, in text order. An arc of low or
+    unknown confidence is followed only within the chunk's own paragraphs. Nothing of the chunk
+    itself is repeated, so the result may be empty.
 
     max_tokens: The budget. Headings come first, then nuclei, and of each the nearest.
     length: Measures a text, as in `chunk`. By default, the tokens of the `Doc` are counted.

@@ -10,8 +10,7 @@ from spacy.tokens import Doc
 from ..annotation import get_utterances
 from ..text import grapheme_clusters
 from ..text.speech import overlapping, speech_of
-from ._arguments import check_number
-from ._lengths import Length, measure
+from ._arguments import Length, check_number, measure
 from .chunking import _chunk
 from .context import chunk_context
 

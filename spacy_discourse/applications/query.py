@@ -11,12 +11,13 @@ from ..tree import (
     Tree,
     check_names,
     coarse_label,
+    depths_of,
     find_inventory,
     names_of,
     to_constituents,
-    with_fields,
 )
 from ._arguments import require_tree
+from ._sources import items_of, with_fields
 
 __all__ = ["Relation", "depth", "edu_rows", "nuclei", "path_to_root", "relation_rows", "relations"]
 
@@ -137,9 +138,7 @@ def edu_rows(docs: Doc | Iterable[Doc]) -> list[dict[str, Any]]:
         unknown = [None] * len(tree)
         boundaries = document.meta.get("boundary_confidence") or unknown
         arcs = document.meta.get("arc_confidence") or unknown
-        depths = [0] * len(tree)
-        for i in tree.preorder:
-            depths[i] = 0 if (head := tree.heads[i]) is None else depths[head] + 1
+        depths = depths_of(tree)
         for i, ((start, end), arc) in enumerate(zip(document.edus or (), tree, strict=True)):
             row = {
                 "document": name,
@@ -182,5 +181,5 @@ def relation_rows(docs: Doc | Iterable[Doc], *labels: str) -> list[dict[str, Any
 
 def _named(docs: Doc | Iterable[Doc]) -> Iterable[tuple[str, Doc]]:
     """Each `Doc` with its name, or else with its place among them."""
-    for i, doc in enumerate([docs] if isinstance(docs, Doc | Span | str) else docs):
+    for i, doc in enumerate(items_of(docs)):
         yield (doc._.discourse_name if isinstance(doc, Doc) else "") or str(i), doc

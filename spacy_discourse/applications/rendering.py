@@ -6,9 +6,9 @@ from typing import Any
 
 from ..drawing import html, svg
 from ..errors import DiscourseError
-from ..metrics import name_of, pair_up, text_difference
-from ..tree import Document, coarsen
-from ._gathering import Source, gather
+from ..metrics import count_labels, name_of, pair_up, text_difference
+from ..tree import Document, coarsen, find_inventory
+from ._sources import Source, gather
 
 __all__ = ["render"]
 
@@ -59,17 +59,21 @@ def render(
     """
     if format not in ("html", "svg"):
         raise DiscourseError(f"Unknown picture format {format!r}: use html or svg.")
-    documents = gather(docs)
+    if labels not in ("fine", "coarse"):
+        raise DiscourseError(f"Unknown labels {labels!r}: use fine or coarse.")
+    if not (documents := gather(docs)):
+        raise DiscourseError("There are no documents to draw.")
     references = None if gold is None else _counterparts(documents, gather(gold))
-    if labels == "coarse" and inventory is not None:
-        documents, labels = _coarsened(documents, inventory), "fine"
+    if labels == "coarse":
+        inventory = inventory or find_inventory(count_labels(documents + (references or [])))
+        documents = _coarsened(documents, inventory)
         references = references and _coarsened(references, inventory)
     if format == "html":
-        return _Page(html(documents, view=view, gold=references, labels=labels))
-    return _Drawing(svg(documents, view=view, gold=references, labels=labels))
+        return _Page(html(documents, view, references))
+    return _Drawing(svg(documents, view, references))
 
 
-def _coarsened(documents: list[Document], inventory: str) -> list[Document]:
+def _coarsened(documents: list[Document], inventory: str | None) -> list[Document]:
     return [replace(d, tree=coarsen(d.tree, inventory)) if d.tree else d for d in documents]
 
 

@@ -2,7 +2,9 @@
 
 import warnings
 from bisect import bisect_right
+from collections.abc import Sequence
 from functools import partial
+from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
@@ -13,15 +15,14 @@ from ..annotation import edu_bounds, word_mask
 from ..errors import DiscourseWarning
 from ..features.layout import get_blocks
 from ..tree import Tree, is_same_unit
-from ._arguments import arc_trust, check_number, require_tree
-from ._knapsack import tree_knapsack
-from ._lengths import Length, Ruler
+from ._arguments import Length, Ruler, arc_trust, check_number, require_tree
 
 __all__ = ["summarize"]
 
 _CONFIDENT = 0.5
 _ROUNDS = 8
 _LEAST_VALUE = 0.001  # of an EDU, so that spare room is filled
+_MAX_CELLS = 10_000_000  # of the exact solution's table: 80 MB
 
 
 class _Salience(NamedTuple):
@@ -68,11 +69,11 @@ def _summarize(doc: Doc, budget: int, length: Length | None, salience: _Salience
         return []
     bounds = edu_bounds(doc)
     ruler = Ruler(doc, length)
-    trust = arc_trust(doc, len(tree))
-    unit, parents = _units(tree, trust)
+    unit, parents = _units(tree, arc_trust(doc, len(tree)))
     weights = np.bincount(unit, [ruler(start, end) for start, end in bounds.tolist()]).astype(int)
     words = _Words(doc, bounds, ruler, salience)
     sizes = bounds[:, 1] - bounds[:, 0]
+    trust = arc_trust(doc, len(tree), unknown=1.0)
     factors = _centrality(tree, trust, sizes, salience) * sizes**salience.size
 
     # Each round plans the rest of the summary, and keeps the best part of the plan. The words of
@@ -104,7 +105,7 @@ def _summarize(doc: Doc, budget: int, length: Length | None, salience: _Salience
 def _units(tree: Tree, trust: list[float]) -> tuple[list[int], list[int]]:
     """Each EDU's unit, which the parts of a `same-unit` share, and the unit that each one needs.
 
-    A satellite always needs its head. A nucleus that is only doubtfully joined to one does not.
+    A satellite always needs its head. A nucleus does only if its arc is known to be confident.
     """
     unit = [0] * len(tree)
     parents: list[int] = []
@@ -192,7 +193,7 @@ def _centrality(
 ) -> np.ndarray:
     """A factor for each EDU that is highest near the root, and where much text depends on it.
 
-    Each arc counts only as much as its confidence.
+    Each arc counts only as much as its confidence, or wholly if it has none.
     """
     depths, support = [0.0] * len(tree), sizes.astype(float).tolist()
     for i in tree.preorder:
@@ -202,3 +203,74 @@ def _centrality(
         if (head := tree.heads[i]) is not None:
             support[head] += trust[i] * support[i]
     return (support / sizes) ** salience.support / (1 + np.array(depths)) ** salience.depth
+
+
+def tree_knapsack(
+    parents: Sequence[int], weights: Sequence[int], values: Sequence[float], budget: int
+) -> list[int]:
+    """Choose the most valuable items within the budget, each only together with its parent.
+
+    A root's parent is -1, and values are positive. The result is sorted. It is exact while items
+    times budget is within `_MAX_CELLS`. Beyond that, the items with the best value for their
+    weight are taken greedily, until the rest of the budget is small enough to fill exactly.
+    """
+    if sum(weights) <= budget:
+        return list(range(len(parents)))
+    children: list[list[int]] = [[] for _ in range(len(parents) + 1)]
+    for item, parent in enumerate(parents):
+        children[parent].append(item)  # the roots land in the extra list, at -1
+
+    def entry(item: int) -> tuple[float, int]:
+        return -values[item] / max(weights[item], 1), item
+
+    chosen = []
+    frontier = [entry(item) for item in children[-1]]
+    heapify(frontier)
+    while frontier and budget * len(parents) > _MAX_CELLS:
+        _, item = heappop(frontier)
+        if weights[item] <= budget:
+            chosen.append(item)
+            budget -= weights[item]
+            for child in children[item]:
+                heappush(frontier, entry(child))
+    if frontier:
+        chosen += _exact(sorted(item for _, item in frontier), children, weights, values, budget)
+    return sorted(chosen)
+
+
+def _exact(
+    roots: list[int],
+    children: list[list[int]],
+    weights: Sequence[int],
+    values: Sequence[float],
+    budget: int,
+) -> list[int]:
+    """In pre-order, either take an item and go on, or skip its whole subtree."""
+    items: list[int] = []  # those that fit together with their ancestors
+    above: list[int] = []
+    stack = [(root, -1, budget) for root in reversed(roots)]
+    while stack:
+        item, parent, room = stack.pop()
+        if weights[item] <= room:
+            stack += [(child, len(items), room - weights[item]) for child in children[item][::-1]]
+            items.append(item)
+            above.append(parent)
+    skip = list(range(1, len(items) + 1))
+    best = np.zeros((len(items) + 1, budget + 1))  # from this item on, with this much room
+    for k in reversed(range(len(items))):
+        if above[k] >= 0:
+            skip[above[k]] = max(skip[above[k]], skip[k])
+        weight = weights[items[k]]
+        best[k] = best[skip[k]]
+        taken = best[k + 1, : budget + 1 - weight] + values[items[k]]
+        np.maximum(best[k, weight:], taken, out=best[k, weight:])
+    chosen, k = [], 0
+    while k < len(items):
+        item = items[k]
+        room = budget - weights[item]
+        if room >= 0 and best[k + 1, room] + values[item] >= best[skip[k], budget]:
+            chosen.append(item)
+            budget, k = room, k + 1
+        else:
+            k = skip[k]
+    return chosen

@@ -2,7 +2,7 @@
 
 from ._agreement_page import agreement_page
 from ._escape import for_markup, for_terminal, lines_for_terminal
-from ._page import html
+from ._page import html, whole_page
 from ._svg import svg
 from ._terminal import text_tree
 

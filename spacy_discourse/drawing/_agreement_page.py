@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ._escape import for_markup
+from ._page import whole_page
 
 _STYLE = """
 body { font: 15px/1.4 system-ui, sans-serif; margin: 1.5rem; color: #222; background: #fff }
@@ -39,17 +40,13 @@ def agreement_page(
         f"{header}{''.join(map(_copies_row, rows))}</table></section>\n"
         for i, (name, rows) in enumerate(documents)
     )
-    return (
-        '<!DOCTYPE html>\n<html>\n<head>\n<meta charset="utf-8">\n'
-        '<meta http-equiv="Content-Security-Policy" '
-        "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>Agreement</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n<h1>Agreement</h1>\n"
-        f"{''.join(map(_table, tables))}"
+    body = (
+        f"<body>\n<h1>Agreement</h1>\n{''.join(map(_table, tables))}"
         f"<details><summary>Documents</summary><ul>{links}</ul></details>\n"
         '<input type="checkbox" id="only"> <label for="only">Show only the disagreements</label>\n'
-        f"{sections}</body>\n</html>\n"
+        f"{sections}</body>"
     )
+    return whole_page("Agreement", _STYLE, body)
 
 
 def _table(rows: Sequence[Sequence[str]]) -> str:

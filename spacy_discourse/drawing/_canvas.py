@@ -134,7 +134,7 @@ class Canvas:
         colour = (RED if difference else GREY) if self.drawn.other else self._legend.colours[name]
         confidence = self.drawn.confidence("arc", i)
         kind = "link" + " differs" * bool(difference)
-        unsure = ' stroke-dasharray="5 3"' if confidence is not None and confidence < 0.5 else ""
+        unsure = ' stroke-dasharray="5 3"' * (self.drawn.is_rated and (confidence or 0) < 0.5)
         data = self._data(relation=for_markup(name), arc=f"a{i}")
         return f'<g class="{kind}" color="{colour}"{unsure}{data}>{shapes}</g>'
 

@@ -1,18 +1,17 @@
 """Work out what a picture shows: texts, labels, colours and differences from gold."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate, cycle
+from itertools import cycle
 
-from ..errors import DiscourseError, DiscourseWarning
+from ..errors import DiscourseError
 from ..tree import (
+    Characters,
     Document,
     Tree,
     binarize,
     coarse_label,
-    coarsen,
     find_inventory,
     projectivize,
     to_constituents,
@@ -77,14 +76,18 @@ class DrawnTree:
         values = self.document.meta.get(f"{kind}_confidence") or ()
         return values[i] if len(values) == len(self.texts) else None
 
+    @cached_property
+    def is_rated(self) -> bool:
+        """Whether any arc has a confidence."""
+        return any(value is not None for value in self.document.meta.get("arc_confidence") or ())
+
     def extent(self, start: int, end: int) -> Extent:
         """Where a run of EDUs lies, in non-space characters, as the scores count."""
         return self._extents[start][0], self._extents[end - 1][1]
 
     @cached_property
-    def _extents(self) -> list[Extent]:
-        seen = [0, *accumulate(not character.isspace() for character in self.document.text)]
-        return [(seen[start], seen[end]) for start, end in self.document.edus or ()]
+    def _extents(self) -> Sequence[Extent]:
+        return Characters(self.document.text).counts(self.document.edus or ())
 
     @cached_property
     def decisions(self) -> dict[int, tuple[Extent, str]]:
@@ -135,27 +138,20 @@ class DrawnTree:
         return f"{self.other.role}: {theirs[1]}{'' if ours[0] == theirs[0] else ', another head'}"
 
 
-def drawn_trees(documents: Documents, gold: Documents | None, labels: str) -> list[DrawnTree]:
+def drawn_trees(documents: Documents, gold: Sequence[Document] | None) -> list[DrawnTree]:
     """Prepare each document for drawing; in a comparison, each prediction and then its gold."""
-    if labels not in ("fine", "coarse"):
-        raise DiscourseError(f"Unknown labels {labels!r}: use fine or coarse.")
-    shown, wanted = _checked(documents), [] if gold is None else _checked(gold)
-    if labels == "coarse":
-        inventory = find_inventory(a.relation for d in shown + wanted for a in d.tree or () if a)
-        shown, wanted = (
-            [replace(d, tree=coarsen(d.tree, inventory)) if d.tree else d for d in side]
-            for side in (shown, wanted)
-        )
-    if gold is None:
-        return [DrawnTree(document) for document in shown]
-    if len(wanted) != len(shown):
-        raise DiscourseError("A comparison needs one gold document for each prediction.")
-    result = []
-    for found, right in zip(shown, wanted, strict=True):
-        if "".join(found.text.split()) != "".join(right.text.split()):
+    shown = [documents] if isinstance(documents, Document) else documents
+    for document in (*shown, *(gold or ())):
+        if not document.edus and document.text.strip():
             raise DiscourseError(
-                f"{_name(found)}: gold has another text, so they cannot be compared."
+                f"{document.name or 'The document'}: there are no EDUs to draw; run "
+                "`spacy-discourse parse`, or a pipeline with edu_segmenter and discourse_parser, "
+                "first."
             )
+    if gold is None:
+        return list(map(DrawnTree, shown))
+    result = []
+    for found, right in zip(shown, gold, strict=True):
         one, other = DrawnTree(found, "Predicted"), DrawnTree(right, "Gold")
         result += [replace(one, other=other), replace(other, other=one)]
     return result
@@ -175,34 +171,6 @@ class Legend:
         taken = {_COLOURS.get(name) for name in classes}
         free = cycle(colour for colour in _PALETTE if colour not in taken)
         self.colours = {name: _COLOURS.get(name) or next(free) for name in classes}
-
-
-def warn_of_crossing_arcs(shown: Iterable[DrawnTree]) -> None:
-    for drawn in shown:
-        if not drawn.tree.is_projective:
-            warnings.warn(
-                f"{_name(drawn.document)}: the RST diagram lifts crossing arcs to a higher head; "
-                "the dependency view shows them as they are.",
-                DiscourseWarning,
-                stacklevel=4,
-            )
-
-
-def _checked(documents: Documents) -> list[Document]:
-    given = [documents] if isinstance(documents, Document) else list(documents)
-    if not given:
-        raise DiscourseError("There are no documents to draw.")
-    for document in given:
-        if not document.edus and document.text.strip():
-            raise DiscourseError(
-                f"{_name(document)}: there are no EDUs to draw; run `spacy-discourse parse`, or a "
-                "pipeline with edu_segmenter and discourse_parser, first."
-            )
-    return given
-
-
-def _name(document: Document) -> str:
-    return document.name or "The document"
 
 
 def _label(tree: Tree, i: int) -> str:

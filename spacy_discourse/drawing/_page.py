@@ -6,50 +6,50 @@ from collections.abc import Mapping, Sequence
 from hashlib import sha256
 from importlib.resources import files
 
-from ..text.speech import edu_speech, stored_utterances
+from ..text.speech import Speech, edu_speech, stored_utterances
+from ..tree import Document
 from ._drawn_tree import Documents, DrawnTree, Legend
 from ._escape import for_markup
-from ._speech import describe_speech
 from ._svg import COMPARISON, VIEWS, prepare
 from ._typeset import is_right_to_left
 
 _NAMES = {"rst": "RST diagram", "dependency": "Dependencies"}
+_ASSETS = ("page.css", "page.js")
 _SHORT = 30
 _BLANK_LINE = re.compile(r"\n\s*\n")
 
 
-def html(
-    document: Documents, *, view: str = "rst", gold: Documents | None = None, labels: str = "fine"
-) -> str:
+def html(documents: Documents, view: str = "rst", gold: Sequence[Document] | None = None) -> str:
     """Return an HTML page with both views of one or more documents. It opens on `view`."""
-    shown = prepare(document, view, gold, labels)
+    shown = prepare(documents, view, gold)
     legend = Legend(shown)
-    style, script = (
-        files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js")
+    style, script = ((files(__package__) / name).read_text("utf-8") for name in _ASSETS)
+    body = (
+        f'<body data-view="{view}" class="{"single" if len(shown) == 1 else "several"}">\n'
+        f"<header>\n{_controls(shown)}{_legend(legend.colours, gold is not None)}</header>\n"
+        f"{''.join(_panel(drawn, legend) for drawn in shown)}<script>{script}</script>\n</body>"
     )
+    return whole_page(shown[0].document.name or "Discourse tree", style, body, script)
+
+
+def whole_page(title: str, style: str, body: str, script: str = "") -> str:
+    """An HTML file around a `body` element. It may load nothing, and run only this `script`."""
     digest = b64encode(sha256(script.encode()).digest()).decode()
-    # The policy lets this one script run, and nothing load.
     policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
     return (
         '<!DOCTYPE html>\n<html>\n<head>\n<meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>{for_markup(shown[0].document.name) or 'Discourse tree'}</title>\n"
-        f"<style>{style}</style>\n</head>\n"
-        f'<body data-view="{view}" class="{"single" if len(shown) == 1 else "several"}">\n'
-        f"<header>\n{_controls(shown)}{_legend(legend.colours, gold is not None)}</header>\n"
-        f"{''.join(_panel(drawn, legend) for drawn in shown)}"
-        f"<script>{script}</script>\n</body>\n</html>\n"
+        f"<title>{for_markup(title)}</title>\n<style>{style}</style>\n</head>\n{body}\n</html>\n"
     )
 
 
 def _controls(shown: Sequence[DrawnTree]) -> str:
     views = "".join(f'<button data-show="{view}">{name}</button>' for view, name in _NAMES.items())
-    rated = any(drawn.document.meta.get("arc_confidence") for drawn in shown)
     confidence = (
-        '<label title="Dashed lines are below 50%"><input type="checkbox" id="confidence" checked> '
-        "Confidence</label>"
-    )
+        '<label title="Dashed lines are below 50%, or unknown"><input type="checkbox" '
+        'id="confidence" checked> Confidence</label>'
+    ) * any(drawn.is_rated for drawn in shown)
     signals = (
         '<label title="Point at an arc to see its own"><input type="checkbox" id="signals"> '
         "All signals</label>"
@@ -61,7 +61,7 @@ def _controls(shown: Sequence[DrawnTree]) -> str:
         '<span class="group"><button id="smaller" aria-label="Zoom out">−</button>'
         '<button id="fit">Fit</button><button id="larger" aria-label="Zoom in">+</button></span>\n'
         '<label>Nuclei <input type="range" id="detail" min="0"> Full text</label>\n'
-        f"{confidence * rated}{signals}\n"
+        f"{confidence}{signals}\n"
         '<span class="hint">Click a number to fold or unfold. Click the text to find it.</span>'
         "</div>\n"
     )
@@ -100,7 +100,7 @@ def _text(drawn: DrawnTree) -> str:
             paragraphs.append([])
         paragraphs[-1].append((i, " " * (start > read)))
         read = end
-    speech = list(map(describe_speech, edu_speech(drawn.document))) or [""] * len(drawn.texts)
+    speech = list(map(_describe_speech, edu_speech(drawn.document))) or [""] * len(drawn.texts)
     labelled = stored_utterances(text, drawn.document.meta) is None
     parts = []
     for paragraph in paragraphs:
@@ -126,3 +126,15 @@ def _edu(drawn: DrawnTree, i: int, speech: Sequence[str], labelled: bool) -> str
 
 def _quoted(text: str) -> str:
     return f'"{for_markup(text)}"'
+
+
+def _describe_speech(speech: Speech) -> str:
+    """Such as "Ana, 0:05–0:09". Empty if nothing is known."""
+    times = "–".join(_clock(time) for time in speech[1:] if time is not None)
+    return ", ".join(filter(None, (speech.speaker, times)))
+
+
+def _clock(time: float) -> str:
+    minutes, seconds = divmod(int(time), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"

@@ -1,13 +1,14 @@
 """Build a still picture, as one SVG file."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 
-from ..errors import DiscourseError
-from ._arcs import draw_dependencies
+from ..errors import DiscourseError, DiscourseWarning
+from ..tree import Document
 from ._canvas import FONT, GREY, INK, LABEL_SIZE, MARGIN, RED
-from ._drawn_tree import Documents, DrawnTree, Legend, drawn_trees, warn_of_crossing_arcs
+from ._diagrams import draw_dependencies, draw_rst
+from ._drawn_tree import Documents, DrawnTree, Legend, drawn_trees
 from ._escape import for_markup, visible
-from ._rst import draw_rst
 from ._typeset import text_width
 
 VIEWS = {"rst": draw_rst, "dependency": draw_dependencies}
@@ -17,14 +18,12 @@ _TITLE_SIZE = 14
 _ROW = 20
 
 
-def svg(
-    document: Documents, *, view: str = "rst", gold: Documents | None = None, labels: str = "fine"
-) -> str:
+def svg(documents: Documents, view: str = "rst", gold: Sequence[Document] | None = None) -> str:
     """Draw a document, or several under each other; with `gold`, mark where they differ."""
-    shown = prepare(document, view, gold, labels)
+    shown = prepare(documents, view, gold)
     legend = Legend(shown)
     canvases = [VIEWS[view](drawn, legend, live=False) for drawn in shown]
-    titles = _titles(shown)
+    titles = [drawn.title for drawn in shown] if len(shown) > 1 else [""]
     key = legend.colours if gold is None else COMPARISON
     # Bold letters are wider than the estimate.
     words = [1.1 * text_width(visible(text), _TITLE_SIZE) + 3 * MARGIN for text in (*titles, *key)]
@@ -48,17 +47,19 @@ def svg(
     )
 
 
-def prepare(document: Documents, view: str, gold: Documents | None, labels: str) -> list[DrawnTree]:
+def prepare(documents: Documents, view: str, gold: Sequence[Document] | None) -> list[DrawnTree]:
     if view not in VIEWS:
         raise DiscourseError(f"Unknown view {view!r}: use {' or '.join(VIEWS)}.")
-    shown = drawn_trees(document, gold, labels)
-    if view == "rst":
-        warn_of_crossing_arcs(shown)
+    shown = drawn_trees(documents, gold)
+    for drawn in shown:
+        if view == "rst" and not drawn.tree.is_projective:
+            warnings.warn(
+                f"{drawn.document.name or 'The document'}: the RST diagram lifts crossing arcs to "
+                "a higher head; the dependency view shows them as they are.",
+                DiscourseWarning,
+                stacklevel=4,
+            )
     return shown
-
-
-def _titles(shown: Sequence[DrawnTree]) -> list[str]:
-    return [drawn.title for drawn in shown] if len(shown) > 1 else [""]
 
 
 def _legend(colours: Mapping[str, str], width: int, top: int) -> tuple[str, int]:

@@ -43,9 +43,8 @@ def _label(tree: Tree, i: int) -> str:
     link = tree[i]
     if link is None:
         return "root"
-    return (
-        f"{for_terminal(link.relation)} {'=' if link.nuclearity == 'NN' else '→'} {link.head + 1}"
-    )
+    sign = "=" if link.nuclearity == "NN" else "→"
+    return f"{for_terminal(link.relation)} {sign} {link.head + 1}"
 
 
 def _branches(tree: Tree) -> list[str]:
@@ -64,12 +63,6 @@ def _branches(tree: Tree) -> list[str]:
                 continue
             top, bottom = i < head and i == dependents[0], i > head and i == dependents[-1]
             branches[i] = passing + ("┌─ " if top else "└─ " if bottom else "├─ ")
-            stack.append(
-                (
-                    i,
-                    depth + 1,
-                    passing + ("   " if top else "│  "),
-                    passing + ("   " if bottom else "│  "),
-                )
-            )
+            over, under = ("   " if is_end else "│  " for is_end in (top, bottom))
+            stack.append((i, depth + 1, passing + over, passing + under))
     return branches

@@ -52,9 +52,8 @@ def _words(text: str) -> Iterator[str]:
     start = 0
     for i in range(1, len(text)):
         before, after = text[i - 1], text[i]
-        between_ideographs = (_is_wide(before) or _is_wide(after)) and _width(before) * _width(
-            after
-        )
+        has_ideograph = _is_wide(before) or _is_wide(after)
+        between_ideographs = has_ideograph and _width(before) and _width(after)
         forbidden = after == " " or after in _NEVER_FIRST or before in _NEVER_LAST
         if (before == " " or between_ideographs) and not forbidden:
             yield text[start:i]

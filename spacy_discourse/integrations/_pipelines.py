@@ -1,34 +1,44 @@
-"""Turn the adapters' texts into parsed `Doc`s, sharing one loaded pipeline among adapters."""
+"""Load and run the adapters' pipelines, and hash them so that a cache notices a change."""
 
-from collections.abc import Collection
+import hashlib
+import os
+from collections.abc import Callable, Collection, Sized
+from contextlib import suppress
 from functools import lru_cache
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
+import spacy
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..applications import Length, parse_document, parse_for_chunks
+from ..applications.parsing import Length, parse_document, parse_for_chunks
 from ..applications.passages import Passage, speech_fields
 from ..errors import DiscourseError
 from ..formats import FORMATS, naming
 from ..loading import load
 from ..tree import Document
-from ._fingerprints import of_folder
 
 _FORMATS = ("vtt", "srt", "markdown", "html")
+_PROBES = (
+    "",
+    "The unbelievably slow ferry didn't sail,\n\n  as Zoë's 12,345.6 kg of MAIL weren't aboard.",
+    "渡船开得很晚。Паром опоздал. مرحبا 🙂 def f(x_1): return x**2\t# https://example.org/a?b=c",
+    "".join(map(chr, range(9, 256))),
+)
 
 
-def shared_pipeline(model: str | Path, syntax: str | Path | None, treebank: str | None) -> Language:
+def shared_pipeline(
+    model: str | Path, syntax: str | Path | None, treebank: str | None, signals: bool = False
+) -> Language:
     """Load a pipeline once, and again if its files have changed."""
-    return _loaded(model, syntax, treebank, of_folder(model) + of_folder(syntax))
+    return _loaded(model, syntax, treebank, signals, _of_folder(model) + _of_folder(syntax))
 
 
 @lru_cache(maxsize=2)
-def _loaded(
-    model: str | Path, syntax: str | Path | None, treebank: str | None, files: str
-) -> Language:
-    return load(model, syntax, treebank=treebank)
+def _loaded(model: Any, syntax: Any, treebank: str | None, signals: bool, files: str) -> Language:
+    return load(model, syntax, treebank=treebank, signals=signals)
 
 
 def check_format(format: str | None) -> None:
@@ -61,3 +71,38 @@ def speech_metadata(doc: Doc, passage: Passage, taken: Collection[str]) -> dict[
         free_key(key, taken): ", ".join(value) if key == "speakers" else value
         for key, value in speech_fields(doc, passage).items()
     }
+
+
+def fingerprint(*parts: object) -> str:
+    return hashlib.blake2b(ascii(parts).encode(), digest_size=16).hexdigest()
+
+
+def of_pipeline(nlp: Language) -> str:
+    """The hash of a pipeline's settings and weights. Its vocabulary grows with use."""
+    data = nlp.to_bytes(exclude=["vocab", "meta.json"])
+    return fingerprint(nlp.pipe_names, hashlib.blake2b(data).hexdigest())
+
+
+def _of_folder(name: str | Path | None) -> str:
+    """The hash of the sizes and dates of a saved pipeline's files; empty for any other name."""
+    if name is None or not os.path.isfile(os.path.join(name, "config.cfg")):
+        return ""
+    files = [(file, file.stat()) for file in sorted(Path(name).rglob("*")) if file.is_file()]
+    return fingerprint([(str(f), status.st_size, status.st_mtime_ns) for f, status in files])
+
+
+def of_names(model: str | Path, syntax: str | Path | None) -> str:
+    """The hash of what decides the meaning of a model's name or folder, and of the syntax's."""
+    versions = {}
+    for name in ("spacy-discourse", "spacy", *sorted(spacy.util.get_installed_models())):
+        with suppress(PackageNotFoundError):
+            versions[name] = version(name)
+    return fingerprint(versions, str(model), str(syntax), _of_folder(model), _of_folder(syntax))
+
+
+def of_tokenizer(tokenizer: Callable[[str], Sized]) -> str:
+    """The hash of what a tokenizer makes of a few texts. Its pickle differs between processes."""
+    results = [tokenizer(text) for text in _PROBES]
+    lists = [result for result in results if isinstance(result, list | tuple)]
+    tokens = [[token for token in each if isinstance(token, str | int)] for each in lists]
+    return fingerprint([len(result) for result in results], tokens)

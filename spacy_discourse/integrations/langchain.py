@@ -43,8 +43,6 @@ class DiscourseTextSplitter(TextSplitter):
     Other arguments, such as `add_start_index`, are those of `TextSplitter`.
     """
 
-    _full_parse = True  # for a splitter that release 0.1.0 pickled
-
     def __init__(
         self,
         chunk_size: int = 4000,
@@ -69,8 +67,8 @@ class DiscourseTextSplitter(TextSplitter):
     def __getstate__(self) -> bytes:
         return cloudpickle.dumps(self.__dict__)  # the length function is often a lambda
 
-    def __setstate__(self, state: bytes | dict[str, Any]) -> None:
-        self.__dict__.update(cloudpickle.loads(state) if isinstance(state, bytes) else state)
+    def __setstate__(self, state: bytes) -> None:
+        self.__dict__.update(cloudpickle.loads(state))
 
     def split_text(self, text: str) -> list[str]:
         """Return the text of each chunk."""

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Sequence, Sized
-from contextlib import suppress
 from difflib import get_close_matches
 from typing import Any
 
@@ -11,7 +10,7 @@ from spacy.tokens import Doc
 
 from ..applications.passages import Passage, passages
 from ..errors import DiscourseError
-from . import _fingerprints
+from . import _pipelines
 from ._pipelines import check_format, free_key, parse_text, shared_pipeline, speech_metadata
 
 try:
@@ -89,11 +88,10 @@ class DiscourseNodeParser(MetadataAwareTextSplitter):
 
     def to_dict(self, **kwargs: Any) -> dict[str, Any]:
         """The settings, with a hash of the model and the tokenizer. LlamaIndex's cache uses it."""
-        models = [_fingerprints.of_folder(self.model), _fingerprints.of_folder(self.syntax)]
-        fingerprint = _fingerprints.fingerprint(
-            models if self.nlp is None else _fingerprints.of_pipeline(self.nlp),
-            _fingerprints.of_tokenizer(self.tokenizer or get_tokenizer()),
-            _fingerprints.of_installation(),
+        fingerprint = _pipelines.fingerprint(
+            _pipelines.of_names(self.model, self.syntax),
+            self.nlp and _pipelines.of_pipeline(self.nlp),
+            _pipelines.of_tokenizer(self.tokenizer or get_tokenizer()),
         )
         return super().to_dict(**kwargs) | {"fingerprint": fingerprint}
 
@@ -104,21 +102,14 @@ class DiscourseNodeParser(MetadataAwareTextSplitter):
     def __getstate__(self) -> dict[str, Any]:
         # LlamaIndex would delete what pickle cannot take, such as a lambda, even from this object.
         settings = dict(self.__dict__)
-        callbacks = settings.pop("callback_manager")
-        with suppress(Exception):  # its handlers may hold a connection, and decide no result
-            callbacks = cloudpickle.dumps(callbacks)
-        return {
-            "settings": cloudpickle.dumps(settings),
-            "callbacks": callbacks if isinstance(callbacks, bytes) else None,
-        }
+        try:
+            return {"settings": cloudpickle.dumps(settings)}
+        except Exception:  # a callback's handler may hold a connection, and decides no result
+            del settings["callback_manager"]
+            return {"settings": cloudpickle.dumps(settings)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "settings" not in state:  # as release 0.1.0 pickled it
-            return super().__setstate__(state)
-        settings = cloudpickle.loads(state["settings"])
-        if state["callbacks"]:
-            settings["callback_manager"] = cloudpickle.loads(state["callbacks"])
-        DiscourseNodeParser.__init__(self, **settings)
+        DiscourseNodeParser.__init__(self, **cloudpickle.loads(state["settings"]))
 
     def split_text(self, text: str) -> list[str]:
         """Return the text of each chunk."""

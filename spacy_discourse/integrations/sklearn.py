@@ -1,30 +1,35 @@
 """A scikit-learn transformer from texts or `Doc`s to features of their discourse structure."""
 
+import json
 import os
+import zlib
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
-from importlib.metadata import version
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
+from boltons.cacheutils import LRU
+from joblib import Memory
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.feature_extraction import DictVectorizer
 from sklearn.utils.validation import check_is_fitted
-from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..analysis import PREFIXES, Features, document_features
+from ..analysis.features import PREFIXES, Features, document_features
 from ..annotation import has_signals, has_tree, to_document
-from ..applications import parse_document
+from ..applications.parsing import parse_document
 from ..errors import DiscourseError
+from ..formats import writing
 from ..jobs import ONE_AT_A_TIME, forgetting_words
-from ..loading import load
 from ..tree import Document
-from ._feature_cache import FeatureCache
+from ._pipelines import fingerprint, of_names, shared_pipeline
 
 __all__ = ["DiscourseVectorizer"]
+
+# Compressed features. scikit-learn clones a transformer for each fold, so the process keeps them.
+_recent: LRU = LRU(max_size=100_000)
 
 
 class DiscourseVectorizer(TransformerMixin, BaseEstimator):
@@ -43,6 +48,7 @@ class DiscourseVectorizer(TransformerMixin, BaseEstimator):
     min_df: Keep a feature only if at least this many training documents have it.
     sparse: Return a sparse matrix, and not an array.
     memory: A folder in which the features of texts are kept for other processes and later runs.
+        They go into its subfolder `spacy-discourse`, which only you can read.
     """
 
     def __init__(
@@ -89,9 +95,20 @@ class DiscourseVectorizer(TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         return self.vectorizer_.get_feature_names_out()
 
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.string, tags.input_tags.two_d_array = True, False
+        return tags
+
+    def _more_tags(self) -> dict[str, Any]:  # before scikit-learn 1.6
+        return {"X_types": ["string"]}
+
+    @property
+    def _families(self) -> Sequence[str]:
+        return [self.features] if isinstance(self.features, str) else self.features
+
     def _fit(self, found: list[Features]) -> None:
-        families = [self.features] if isinstance(self.features, str) else self.features
-        prefixes = tuple(f"{PREFIXES[family]}:" for family in families)
+        prefixes = tuple(f"{PREFIXES[family]}:" for family in self._families)
         frequencies = Counter(name for row in found for name in row if name.startswith(prefixes))
         kept = {name: 0.0 for name, n in frequencies.items() if n >= self.min_df}
         if not kept:
@@ -100,7 +117,10 @@ class DiscourseVectorizer(TransformerMixin, BaseEstimator):
         self.vocabulary_ = self.vectorizer_.vocabulary_
 
     def _matrix(self, found: list[Features]) -> Any:
-        return self.vectorizer_.transform(found) if found else self.vectorizer_.transform([{}])[:0]
+        matrix = self.vectorizer_.transform(found or [{}])[: len(found)]
+        if self.vectorizer_.sparse and matrix.nnz < 2**31:  # many estimators take no wider indices
+            matrix.indices, matrix.indptr = np.int32(matrix.indices), np.int32(matrix.indptr)
+        return matrix
 
     def _features(self, X: Any) -> list[Features]:
         self._check_settings()
@@ -110,38 +130,43 @@ class DiscourseVectorizer(TransformerMixin, BaseEstimator):
             if X.shape[1] != 1:
                 raise DiscourseError(f"Got {X.shape[1]} columns; give only that of the texts.")
             X = np.asarray(X)[:, 0]
-        source = _Source(self.model, self.syntax, self.treebank, self.signals)
-        cache = FeatureCache((version("spacy-discourse"), source.key), self.memory)
-        found = [self._of_one(item, i, source, cache) for i, item in enumerate(X)]
-        prefix = f"{self.labels} "
-        return [
-            {name.removeprefix(prefix): x for name, x in row.items() if name.startswith(prefix)}
-            for row in found
-        ]
+        # The folder counts as a setting, so that one which is named later gets filled too.
+        settings = of_names(self.model, self.syntax), self.treebank, self.signals, self.memory
+        return [self._of_one(item, i, settings)[self.labels] for i, item in enumerate(X)]
 
-    def _of_one(self, item: Any, number: int, source: "_Source", cache: FeatureCache) -> Features:
+    def _of_one(self, item: Any, number: int, settings: tuple) -> dict[str, Features]:
+        """With both kinds of labels: a search may try each, and should not parse again for it."""
         if isinstance(item, Doc) and has_tree(item):
             if self.signals and len(item) and not has_signals(item):
                 raise DiscourseError(
                     f"Document {number} has no signals; parse it with load(signals=True)."
                 )
-            return _with_both_labels(item, self.signals)
+            return document_features(item, self.signals)
         if not isinstance(item, str | Doc):
             raise DiscourseError(
                 f"Document {number} is a {type(item).__name__}, not a text or a Doc; give an "
                 "empty string for a missing text."
             )
         document = Document(str(item)) if isinstance(item, str) else to_document(item)
-        content = repr((document.text, document.edus))
-        if (features := cache.get(content)) is None:
-            with ONE_AT_A_TIME, forgetting_words(nlp := source.pipeline()):
-                features = _with_both_labels(parse_document(document, nlp), self.signals)
-            cache.put(content, features)
-        return features
+        key = fingerprint(settings, document.text, document.edus, document.meta)
+        if (packed := _recent.get(key)) is None:
+            packed = _recent[key] = _stored(self.memory, key, partial(self._parse, document))
+        return json.loads(zlib.decompress(packed))
+
+    def _parse(self, document: Document) -> bytes:
+        with ONE_AT_A_TIME:
+            nlp = shared_pipeline(self.model, self.syntax, self.treebank, self.signals)
+            with forgetting_words(nlp):
+                features = document_features(parse_document(document, nlp), self.signals)
+        return zlib.compress(json.dumps(features).encode())
 
     def _check_settings(self) -> None:
-        families = [self.features] if isinstance(self.features, str) else self.features
-        if not families or set(families) - PREFIXES.keys():
+        if not isinstance(self.model, str | os.PathLike):
+            raise DiscourseError(
+                f"model is a {type(self.model).__name__}; give a name or a folder. To use a loaded "
+                "pipeline, pass its Docs in place of the texts."
+            )
+        if not self._families or set(self._families) - PREFIXES.keys():
             raise ValueError(f"features is {self.features!r}; choose from {', '.join(PREFIXES)}.")
         if self.labels not in ("coarse", "fine"):
             raise ValueError(f"labels is {self.labels!r}; choose coarse or fine.")
@@ -149,32 +174,15 @@ class DiscourseVectorizer(TransformerMixin, BaseEstimator):
             raise ValueError(f"min_df is {self.min_df!r}; give a whole number of documents.")
 
 
-def _with_both_labels(doc: Doc, signals: bool) -> Features:
-    """A search may try coarse and fine labels, and should not parse again for that."""
-    return {
-        f"{labels} {name}": value
-        for labels, features in document_features(doc, signals).items()
-        for name, value in features.items()
-    }
+def _stored(memory: str | Path | None, key: str, compute: Callable[[], bytes]) -> bytes:
+    """Compute, unless the folder has the result. joblib stores arguments, so it gets no text."""
+    if memory is None:
+        return compute()
+    folder = Path(memory, "spacy-discourse").expanduser()
+    with writing(folder):
+        folder.mkdir(0o700, parents=True, exist_ok=True)
+    return Memory(folder, verbose=0).cache(_computed, ignore=["compute"])(key, compute)
 
 
-class _Source:
-    """The pipeline that parses. A saved one is known by when it was saved, too."""
-
-    def __init__(self, model: Any, syntax: Any, treebank: str | None, signals: bool) -> None:
-        if not isinstance(model, str | os.PathLike):
-            raise DiscourseError(
-                f"model is a {type(model).__name__}; give a name or a folder. To use a loaded "
-                "pipeline, pass its Docs in place of the texts."
-            )
-        config = Path(model, "config.cfg")
-        saved = (str(config.resolve()), config.stat().st_mtime_ns) if config.is_file() else None
-        self.key: tuple[Any, ...] = model, syntax, treebank, signals, saved
-
-    def pipeline(self) -> Language:
-        return _pipeline(*self.key)
-
-
-@lru_cache(maxsize=2)
-def _pipeline(model: Any, syntax: Any, treebank: str | None, signals: bool, _: Any) -> Language:
-    return load(model, syntax, treebank=treebank, signals=signals)
+def _computed(key: str, compute: Callable[[], bytes]) -> bytes:
+    return compute()

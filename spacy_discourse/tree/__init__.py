@@ -13,7 +13,6 @@ from ._constituents import (
     to_splits,
 )
 from ._erst import to_erst
-from ._fields import with_fields
 from ._model import Attachment, Document, Tree, depths_of, events_of, nuclearity
 from ._probabilities import (
     RELATION_PROBABILITIES,

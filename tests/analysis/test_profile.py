@@ -1,7 +1,9 @@
 import shutil
+import warnings
 from itertools import combinations
 
 import numpy as np
+import pandas
 import pytest
 from sketches import bridge, sketch
 
@@ -10,6 +12,8 @@ from spacy_discourse.analysis import _resampling
 from spacy_discourse.analysis._page import profile_page
 from spacy_discourse.analysis._profile import Profile
 from spacy_discourse.annotation import to_doc
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*counted as they are")
 
 CAUSES = [["causal-cause", 0.5], ["joint-list", 0.3], ["causal-result", 0.2]]
 
@@ -46,9 +50,29 @@ def test_an_arc_that_was_corrected_counts_as_corrected():
     assert column(profile(fixed), "count")["mode"] == 1
 
 
-def test_likeliest_labels_are_not_counted_silently():
-    with pytest.warns(DiscourseWarning, match="likeliest labels"):
-        profile(bridge(arc_confidence=[0.9, None, 0.4, 0.2, 0.6]))
+def test_it_says_how_many_documents_were_counted_as_they_are():
+    expected = bridge(relation_probabilities=[None, None, CAUSES, None, None])
+    docs = [expected, bridge(), bridge(arc_confidence=[0.9, None, 0.4, 0.2, 0.6])]
+    with pytest.warns(DiscourseWarning, match="2 of 3 document.* counted as they are"):
+        profile(docs)
+    with warnings.catch_warnings(action="error"):
+        profile([expected, sketch("Hello.", [None])])
+
+
+def test_the_page_says_so_too_and_prefers_examples_of_known_confidence():
+    made = Profile(None, "coarse", examples=True)
+    made.add(bridge("unrated"))
+    made.add(bridge("rated", arc_confidence=[0.9, None, 0.4, 0.2, 0.6]))
+    page = profile_page(made)
+    assert "2 of 2 document(s)" in page and page.index(">rated<") < page.index(">unrated<")
+
+
+def test_values_that_differ_by_letter_case_or_spaces_are_one_group():
+    values = [" low", "Low", "LOW\xa0", "très  haut", "Tre\u0300s haut", "NA", " ", pandas.NA]
+    with pytest.warns(DiscourseWarning, match="2 document.* no group"):
+        rows = profile([bridge(record={"grade": value}) for value in values], "grade")
+    sizes = {row["group"]: row["documents"] for row in rows}
+    assert sizes == {"low": 3, "très  haut": 2, "NA": 1, "(missing)": 2}
 
 
 def test_only_the_relations_that_differ_have_a_small_p():

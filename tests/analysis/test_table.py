@@ -54,7 +54,24 @@ def test_filters():
     assert dependents(words=["FERRY", "council  said"]) == [0, 4]
     assert dependents(words="crack") == []
     assert [row["edu"] for row in table(RATED, "edus", min_confidence=0.6)] == [0, 4]
-    assert len(table(bridge(), min_confidence=1)) == 4
+
+
+@pytest.mark.parametrize("rows", ["arcs", "edus"])
+def test_an_arc_of_unknown_confidence_passes_no_threshold(rows):
+    partly = bridge(arc_confidence=[0.9, None, None, 0.2, None])
+    with pytest.warns(DiscourseWarning, match="left out 6 row.* no confidence"):
+        assert [r["confidence"] for r in table([bridge(), partly], rows, min_confidence=0.1)] == [
+            0.9,
+            0.2,
+        ]
+    assert table(partly, rows, min_confidence=0) == table(partly, rows)
+
+
+def test_a_document_that_a_folder_has_in_two_formats_is_read_once(tmp_path):
+    write(RATED, tmp_path / "bridge.json")
+    write(bridge(), tmp_path / "bridge.rs3")
+    with pytest.warns(DiscourseWarning, match="fuller format"):
+        assert len(table(tmp_path)) == len(table(RATED))
 
 
 def test_words_of_a_script_without_spaces():

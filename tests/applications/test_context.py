@@ -85,7 +85,7 @@ def test_errors_say_what_to_do():
 
 @pytest.mark.parametrize(
     ("gap", "confidence", "expected"),
-    [("\n\n", 0.9, "It rained."), ("\n\n", 0.1, ""), (" ", 0.1, "It rained.")],
+    [("\n\n", 0.9, "It rained."), ("\n\n", 0.1, ""), ("\n\n", None, ""), (" ", 0.1, "It rained.")],
 )
 def test_a_doubtful_arc_is_followed_only_within_the_paragraph(gap, confidence, expected):
     doc = spacy.blank("en")(f"It rained.{gap}Roads were wet.")

@@ -119,6 +119,13 @@ def test_scores_by_folder_document_and_field(tmp_path):
         scores("genre")
 
 
+def test_values_that_differ_by_letter_case_or_spaces_are_scored_as_one_group():
+    grades = {"a": "low", "b": " Low", "c": "high"}
+    docs = [replace(pair(word), meta={"record": {"grade": g}}) for word, g in grades.items()]
+    groups = evaluate(docs, docs, by="grade")["groups"]
+    assert {name: group["documents"] for name, group in groups.items()} == {"high": 1, "low": 2}
+
+
 @pytest.mark.parametrize(
     ("old", "new"),
     [

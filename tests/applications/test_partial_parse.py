@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spacy_discourse import chunk, load
-from spacy_discourse.applications._partial_parse import parse_for_chunks
+from spacy_discourse.applications.parsing import parse_for_chunks
 from spacy_discourse.applications.passages import passages
 from spacy_discourse.tree import Document
 

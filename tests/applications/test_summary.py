@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from strategies import any_trees, deep_tree, document_of, documents
 
 from spacy_discourse.annotation import set_tree, to_doc
-from spacy_discourse.applications import _knapsack
+from spacy_discourse.applications import summary as summaries
 from spacy_discourse.applications.summary import summarize
 from spacy_discourse.errors import DiscourseError, DiscourseWarning
 from spacy_discourse.tree import Tree
@@ -29,8 +29,9 @@ def doc():
 
 
 @given(documents(any_trees()), st.integers(1, 30))
-def test_a_summary_is_a_rooted_subtree_within_budget(document, budget):
+def test_a_summary_of_a_sure_tree_is_a_rooted_subtree_within_budget(document, budget):
     doc = to_doc(document, nlp)
+    set_tree(doc, document.tree, [1.0] * len(document.tree))
     with warnings.catch_warnings(record=True) as cut_short:
         warnings.simplefilter("always", DiscourseWarning)
         summary = summarize(doc, max_tokens=budget)
@@ -63,7 +64,7 @@ def test_the_knapsack_is_exact(problem):
     values = problem[2]
     subsets = [[i for i, bit in enumerate(b) if bit] for b in product((0, 1), repeat=len(values))]
     best = max(sum(values[i] for i in items) for items in subsets if is_allowed(items, *problem))
-    found = _knapsack.tree_knapsack(*problem)
+    found = summaries.tree_knapsack(*problem)
     assert is_allowed(found, *problem)
     assert sum(values[i] for i in found) == best
 
@@ -71,8 +72,8 @@ def test_the_knapsack_is_exact(problem):
 @given(knapsacks())
 def test_a_knapsack_too_large_for_the_table_is_still_filled(problem):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_knapsack, "_MAX_CELLS", 20)
-        found = _knapsack.tree_knapsack(*problem)
+        patch.setattr(summaries, "_MAX_CELLS", 20)
+        found = summaries.tree_knapsack(*problem)
     assert is_allowed(found, *problem)
     others = set(range(len(problem[0]))) - set(found)
     assert not any(is_allowed([*found, i], *problem) for i in others)
@@ -94,7 +95,8 @@ def test_no_satellite_stands_alone_however_doubtful_its_arc(document, budget, da
 
 
 @pytest.mark.parametrize(
-    ("confidence", "expected"), [(0.9, "It is so."), (0.1, "Storms sank ships.")]
+    ("confidence", "expected"),
+    [(0.9, "It is so."), (0.1, "Storms sank ships."), (None, "Storms sank ships.")],
 )
 def test_a_doubtful_list_need_not_start_at_its_first_member(confidence, expected):
     doc = nlp("It is so. Storms sank ships.")

@@ -1,5 +1,6 @@
 import re
 import warnings
+from functools import partial
 
 import pytest
 from hypothesis import given, settings
@@ -9,12 +10,13 @@ from lxml.html import fromstring
 from sketches import bridge, sketch
 from strategies import any_trees, deep_tree, document_of, documents
 
-from spacy_discourse.drawing import html, svg
+from spacy_discourse import render
 from spacy_discourse.drawing._typeset import text_width, wrap
 from spacy_discourse.errors import DiscourseWarning
 from spacy_discourse.tree import Document, binarize
 
 VIEWS = ["rst", "dependency"]
+html, svg = partial(render, format="html"), partial(render, format="svg")
 
 
 def texts(picture, path):
@@ -109,3 +111,15 @@ def test_wrapping_loses_nothing_and_fits(text):
 
 def test_chinese_punctuation_never_opens_a_line():
     assert wrap("今天下雨，我们走了。", 10, 40) == ["今天下", "雨，我们", "走了。"]
+
+
+def test_among_rated_arcs_one_of_unknown_confidence_is_dashed():
+    def dashed(document):
+        picture = svg(document, view="dependency")
+        return sorted(texts(picture, "//*[@stroke-dasharray='5 3']//*[@class='label']"))
+
+    assert dashed(bridge(arc_confidence=[0.9, None, None, 0.6, 0.2])) == [
+        "causal-cause",
+        "joint-list",
+    ]
+    assert dashed(bridge()) == []

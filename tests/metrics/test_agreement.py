@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from sketches import bridge, sketch
 from strategies import document_of, trees
 
-from spacy_discourse import DiscourseError
+from spacy_discourse import DiscourseError, write
 from spacy_discourse.applications.agreement import agreement
 from spacy_discourse.tree import to_constituents
 
@@ -103,6 +103,29 @@ def test_the_page_and_the_table_keep_text_as_text(tmp_path):
     assert header == "document,kind,text,annotator 1,annotator 2" and ",'=1<script>," in row
     with pytest.raises(DiscourseError, match="a.pdf: name a file that ends in"):
         agreement(one, other, output=tmp_path / "a.pdf")
+
+
+@pytest.mark.parametrize("name", ["a.jsonl", "second/b.jsonl", "mapping.csv"])
+def test_no_input_is_replaced(tmp_path, name):
+    for file, label in (("a.jsonl", "x"), ("second/b.jsonl", "y")):
+        write(sketch("a|b", [None, (0, label)]), tmp_path / file)
+    (mapping := tmp_path / "mapping.csv").write_text("y,z\n")
+    before = (output := tmp_path / name).read_bytes()
+    sides = iter([tmp_path / "a.jsonl"]), tmp_path / "second"
+    with pytest.raises(DiscourseError, match="is an input"):
+        agreement(*sides, mapping=mapping, output=output, overwrite=True)
+    assert output.read_bytes() == before
+
+
+def test_an_edited_review_is_replaced_only_on_request(tmp_path):
+    sides, review = [sketch("a|b", [None, (0, label)]) for label in "xy"], tmp_path / "review.csv"
+    agreement(*sides, output=review)
+    agreement(*sides, output=review)
+    review.write_text("my notes")
+    with pytest.raises(DiscourseError, match="has been changed"):
+        agreement(*sides, output=review)
+    agreement(*sides, output=review, overwrite=True)
+    assert review.read_text("utf-8-sig").startswith("document,kind")
 
 
 @pytest.mark.filterwarnings("ignore::spacy_discourse.errors.DiscourseWarning")

@@ -3,32 +3,26 @@
 from ..drawing import for_terminal
 from ..errors import DiscourseError
 from ..loading import load
-from ..methods import LinearModel, MethodComponent
+from ..methods import MethodComponent
 from ..pipeline.bundled import MODELS
 
 
 def explanation(model: str, top: int, label: str = "") -> str:
     """A table for each linear model in a pipeline, of the classes that contain `label`."""
-    models = {} if model in MODELS else _linear_models(model)
-    if not models:
+    heaviest = {}
+    for name, component in () if model in MODELS else load(model, syntax="none").pipeline:
+        if isinstance(component, MethodComponent):
+            component.ensure_weights()
+            for part, linear in component.method.linear_models().items():
+                heaviest[f"{name}: {part}"] = linear.heaviest(top, label)
+    if not heaviest:
         raise DiscourseError(
             f"{model}: it has no linear model, so no weights by feature. Explain hilda "
             "(with a linear kernel), mira, gcrf or maxent."
         )
-    heaviest = {name: linear.heaviest(top, label) for name, linear in models.items()}
     if not any(heaviest.values()):
         raise DiscourseError(f"{model}: no class with weights has {label!r} in its name.")
     return "\n\n".join(_table(name, rows) for name, rows in heaviest.items() if rows)
-
-
-def _linear_models(model: str) -> dict[str, LinearModel]:
-    found = {}
-    for name, component in load(model, syntax="none").pipeline:
-        if isinstance(component, MethodComponent):
-            component.ensure_weights()
-            for part, linear in component.method.linear_models().items():
-                found[f"{name}: {part}"] = linear
-    return found
 
 
 def _table(title: str, rows: list[tuple[str, str, float]]) -> str:

@@ -12,9 +12,7 @@ from spacy.tokens import Doc
 from ..annotation import edu_bounds, to_document
 from ..features.connectives import edu_cues
 from ..tree import coarse_label, find_inventory, signals_of, words_of
-from ._counts import count
-from ._inputs import with_tree
-from ._outline import LEVELS, Outline
+from ._outline import LEVELS, Outline, count
 
 #: Each family's features are named with its prefix, as in `relation:causal`.
 PREFIXES = {
@@ -35,7 +33,7 @@ def document_features(doc: Doc, signals: bool) -> dict[str, Features]:
 
     signals: Take connectives from `discourse_signals`, and not from the list of cue phrases.
     """
-    outline = Outline(with_tree(to_document(doc)))
+    outline = Outline(to_document(doc))
     counts, shape = count(outline)
     connectives = _connectives(outline) if signals else _cue_phrases(doc)
     unlabelled = {

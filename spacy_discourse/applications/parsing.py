@@ -1,8 +1,4 @@
-"""Parse only what chunking may cut: the blocks of prose that are over the budget.
-
-Every other block is one EDU, and the blocks are joined by their layout. The result is a `Doc` for
-`chunk` without overlap or context, and is no analysis of the text.
-"""
+"""Parse the documents that the commands and the adapters chunk or summarise."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -10,21 +6,39 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 from spacy.language import Language
+from spacy.tokenizer import Tokenizer
 from spacy.tokens import Doc
 
-from ..annotation import edu_bounds, set_edu_starts, set_meta, set_tree, word_mask
+from ..annotation import edu_bounds, set_edu_starts, set_meta, set_tree, to_doc, word_mask
 from ..decoders import in_windows
 from ..features import outline
 from ..features.layout import get_blocks, sentence_mask
-from ..text import STRUCTURE_VERSION
+from ..formats import is_unspaced
+from ..text import check_length
 from ..text.blocks import META_KEY, Block
+from ..text.tokenizers import MultilingualTokenizer
 from ..tree import Attachment, Document, Tree
-from ._arguments import require_tree
-from ._lengths import Length, Ruler
-from ._parsing import tokenized
+from ._arguments import Length, Ruler, require_tree
 
 _NOT_PROSE = ("table", "code", "markup")
 _RELATIONS = ("organization", "elaboration", "joint")
+
+
+def parse_document(document: Document, nlp: Language) -> Doc:
+    """Run the pipeline on a document, keeping its blocks and any EDUs."""
+    return nlp(_tokenized(document, nlp))
+
+
+def _tokenized(document: Document, nlp: Language) -> Doc:
+    """Return the `Doc` for the pipeline to run on. One over the limit is refused at once."""
+    check_length(len(document.text))
+    if is_unspaced(document.text) and isinstance(nlp.tokenizer, Tokenizer):
+        # A tokenizer that splits at spaces would make one token of a Chinese paragraph.
+        tokenizing = Language(
+            nlp.vocab, create_tokenizer=lambda _: MultilingualTokenizer(nlp.vocab)
+        )
+        return to_doc(document, tokenizing)
+    return to_doc(document, nlp)
 
 
 class _Unit(NamedTuple):
@@ -36,8 +50,12 @@ class _Unit(NamedTuple):
 
 
 def parse_for_chunks(document: Document, nlp: Language, budget: int, length: Length | None) -> Doc:
-    """Return a `Doc` that can be chunked at `budget`. Given EDUs and turns get a full parse."""
-    doc = tokenized(document, nlp)
+    """Return a `Doc` that can be chunked at `budget`. Given EDUs and turns get a full parse.
+
+    Only the blocks of prose that are over the budget are parsed. Every other block is one EDU, and
+    layout joins them. So the result is no analysis of the text, and gives no overlap or context.
+    """
+    doc = _tokenized(document, nlp)
     ruler = Ruler(doc, length)
     blocks = get_blocks(doc, ruler.text)
     units = list(_units(doc, blocks, ruler))
@@ -96,7 +114,7 @@ def _layout_tree(text: str, blocks: list[Block], offsets: np.ndarray) -> Tree:
             for _, edus in pieces
         ]
 
-    groups = outline(text, blocks, offsets, _RELATIONS, STRUCTURE_VERSION)
+    groups = outline(text, blocks, offsets, _RELATIONS)
     return in_windows([np.zeros(len(offsets))], chains, len(offsets) + 1, [groups])[0]
 
 
