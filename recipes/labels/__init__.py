@@ -1,1 +1,1 @@
-"""Raw text, and the labels that a teacher gives it."""
+"""Raw text, and the labels that teachers gave it. README.md describes both."""

@@ -1,87 +1,105 @@
-"""The steps that make model-labelled documents."""
+"""The steps that make model-labelled documents: `python -m recipes.labels STEP`.
 
-import hashlib
+TEXT is the folder that `fetch` fills, and LABELS a teacher's folder, such as data/multilingual.
+--open takes only the sources that allow commercial use. Every step but `unpack` resumes.
+"""
+
 from pathlib import Path
 
 import typer
+from spacy.language import Language
+from spacy.util import minibatch
 
 from spacy_discourse.errors import DiscourseError
-from spacy_discourse.io import load_documents, read
+from spacy_discourse.io import read
 from spacy_discourse.loading import load, load_syntax
 
 from ..gum import save
-from . import _fetching
-from ._commercial import allows_commercial_use
-from ._labelling import label_folder, labelled_files
-from ._noise import noisy_copies
-from ._texts import read_parts, without_overlap, write_texts
+from ._cues import mine
+from ._fetching import draw_evenly, fetch_text, read_parts
+from ._labelling import label_passages, label_texts
+from ._unpacking import document_examples, labelled, passage_examples, to_docs
 from ._voters import add_voters
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    help=__doc__, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+)
+_DOCS_A_FILE = {"texts": 200, "cues": 5000}
 
 
 @app.command()
-def fetch_text(output: Path, copies: str = "none") -> None:
-    """Fetch open English text into the folder OUTPUT, unless that exists."""
-    _fetching.fetch_text(output, None if copies == "none" else Path(copies))
-
-
-@app.command()
-def prepare_text(text: Path, output: Path, treebank: list[Path]) -> None:
-    """Write a folder of text as parts of prose, without those that overlap with TREEBANK."""
-    found = read_parts(load_syntax("none"), text)
-    kept = without_overlap(found, (each for path in treebank for each in load_documents(path)))
-    write_texts(kept, output)
-    words, lost = sum(len(each.text.split()) for each in kept), len(found) - len(kept)
-    print(f"Kept {len(kept):,} parts with {words:,} words. Left out {lost:,} for their overlap.")
-
-
-@app.command()
-def select_open(text: Path, output: Path) -> None:
-    """Copy the parts of a file of raw text that allow commercial use."""
-    texts = [each for each in load_documents(text) if allows_commercial_use(each.name)]
-    if not texts:
-        raise DiscourseError(f"{text}: none of its text is known to allow commercial use")
-    write_texts(texts, output)
-    words = sum(len(each.text.split()) for each in texts)
-    print(f"Kept {len(texts):,} parts with {words:,} words.")
+def fetch(text: Path, treebank: list[Path], copies: str = "none") -> None:
+    """Fetch English text into the folder TEXT, in parts that do not overlap with TREEBANK."""
+    gold = (doc.text for path in treebank for doc in read(path))
+    fetch_text(text, gold, None if copies == "none" else Path(copies))
 
 
 @app.command()
 def label(
     teacher: str,
     text: Path,
-    output: Path,
-    syntax: str = "auto",
-    limit: int = 0,
+    labels: Path,
+    words: int = 2_500_000,
+    open: bool = False,
+    syntax: str = "none",
     also: list[str] | None = None,
     turn: int = 1,
     turns: int = 1,
 ) -> None:
-    """Have a teacher label a file or folder of text. Run it again to resume.
+    """Have a teacher label so many words, drawn evenly over the kinds of text.
 
     --also names a further model, whose scores are averaged with the teacher's.
-    --turn 1 --turns 2 takes the first of every two documents, so that teachers can share a text.
+    --turn 1 --turns 2 takes the first of every two parts, so that two processes can share them.
     """
     if not 1 <= turn <= turns:
         raise DiscourseError(f"--turn is {turn}: give a number from 1 to --turns, which is {turns}")
-    nlp = load(teacher, syntax)
-    add_voters(nlp, [load(each, "none") for each in also or ()])
-    digest = hashlib.sha256(repr(nlp.pipe_names).encode())
-    for _, pipe in nlp.pipeline:
-        if hasattr(pipe, "to_bytes"):
-            digest.update(pipe.to_bytes(exclude=["vocab"]))
-    label_folder(nlp, digest.hexdigest(), text, output, limit, slice(turn - 1, None, turns))
+    texts = list(draw_evenly(read_parts(text, open), words))
+    label_texts(_teacher(teacher, also, syntax), texts[turn - 1 :: turns], labels / "texts")
 
 
 @app.command()
-def add_noise(folder: Path, share: float = 0.1, syntax: str = "auto") -> None:
-    """Add to a folder of labelled documents noisy copies of a share of them."""
-    nlp = load_syntax(syntax)
-    docs = [doc for file in labelled_files(folder) for doc in read(file, nlp=nlp)]
-    (folder / "noisy.spacy").unlink(missing_ok=True)
-    if copies := list(noisy_copies(docs, share, nlp)):
-        save(copies, folder / "noisy.spacy")
+def cues(
+    teacher: str,
+    text: Path,
+    labels: Path,
+    most: int = 200,
+    open: bool = False,
+    syntax: str = "none",
+    also: list[str] | None = None,
+) -> None:
+    """Have a teacher label short passages around cues, at most so many for each kind of cue."""
+    passages = mine(read_parts(text, open), most)
+    label_passages(_teacher(teacher, also, syntax), passages, labels / "cues")
+
+
+def _teacher(name: str, also: list[str] | None, syntax: str) -> Language:
+    nlp = load(name, syntax)
+    add_voters(nlp, [load(each, "none") for each in also or ()])
+    return nlp
+
+
+@app.command()
+def unpack(
+    labels: Path, text: Path, output: Path, open: bool = False, syntax: str = "auto"
+) -> None:
+    """Write the labelled texts and passages as DocBins, in OUTPUT/texts and OUTPUT/cues."""
+    nlp, parts = load_syntax(syntax), read_parts(text, open)
+    examples = {
+        "texts": document_examples(labelled(labels / "texts", parts)),
+        "cues": passage_examples(list(labelled(labels / "cues", parts))),
+    }
+    total = 0
+    for kind, some in examples.items():
+        for stale in (output / kind).glob("model-labelled-*.spacy"):
+            stale.unlink()
+        docs, count = to_docs(some, nlp, f"model-labelled-{kind}"), 0
+        for number, batch in enumerate(minibatch(docs, _DOCS_A_FILE[kind])):
+            save(batch, output / kind / f"model-labelled-{number:03}.spacy")
+            count += len(batch)
+        print(f"{output / kind}: {count:,} documents")
+        total += count
+    if not total:
+        raise DiscourseError(f"{labels}: it has no labels for the text in {text}")
 
 
 if __name__ == "__main__":

@@ -1,79 +1,66 @@
-"""Have a teacher label raw text, with its probabilities, for a student to learn from."""
+"""Have a teacher label raw text, with its probabilities, for students to learn from."""
 
-import hashlib
-import random
+from collections.abc import Iterator
 from pathlib import Path
 
 from spacy.language import Language
-from spacy.tokens import Doc
 from spacy.util import minibatch
 from tqdm import tqdm
 
-from spacy_discourse.annotation import (
-    set_token_probabilities,
-    set_token_states,
-    set_tree,
-    set_tree_probabilities,
-)
-from spacy_discourse.models.encoders import caching_vectors
+from spacy_discourse.annotation import edu_bounds
 from spacy_discourse.pipeline.parser import DiscourseParser
 from spacy_discourse.pipeline.segmenter import EduSegmenter
-from spacy_discourse.tree import Document
+from spacy_discourse.tree import Tree
 
-from ..gum import save
-from ._texts import prose, read_parts
+from ._cues import Passage
+from ._records import Labels, Record, pack, read_records, text_hash, write_records
 
-_SHARD = 50  # documents
-_ALL = slice(None)
-
-
-def label_folder(
-    teacher: Language,
-    fingerprint: str,
-    text: Path,
-    output: Path,
-    limit: int,
-    share: slice = _ALL,
-) -> None:
-    """Write shards of labelled documents, passing over those that an earlier run finished.
-
-    A shard's name is a hash of its texts and of `fingerprint`, which stands for the teacher.
-    `limit` keeps that many documents, drawn at random with a fixed seed; 0 keeps all.
-    `share` is this teacher's, of those.
-    """
-    documents = read_parts(teacher, text)
-    random.Random(0).shuffle(documents)
-    shards = {}
-    for batch in minibatch(documents[: limit or None][share], _SHARD):
-        texts = "\0".join([fingerprint, *(each.text for each in batch)])
-        digest = hashlib.sha256(texts.encode()).hexdigest()
-        shards[output / f"model-labelled-{digest[:16]}.spacy"] = batch
-    for path, batch in tqdm(shards.items(), unit="shard"):
-        if not path.exists():
-            save((_label(teacher, fingerprint, each) for each in batch), path)
-    for stale in set(labelled_files(output)) - shards.keys():
-        stale.unlink()
+_TEXTS_A_FILE, _PASSAGES_A_FILE, _PASSAGES_A_BATCH = 80, 2000, 50
 
 
-def labelled_files(folder: Path) -> list[Path]:
-    return sorted(folder.glob("model-labelled-*.spacy"))
+def label_texts(teacher: Language, texts: list[str], folder: Path) -> None:
+    """Add to `folder` the labels of the texts that it lacks."""
+    done = {record["text"] for record in read_records(folder)}
+    todo = [text for text in texts if text_hash(text) not in done]
+    for some in minibatch(tqdm(todo, unit="text"), _TEXTS_A_FILE):
+        labelled = ((text, *_labels(teacher, [text])) for text in some)
+        write_records([{"text": text_hash(t)} | pack(each) for t, each in labelled if each], folder)
 
 
-def _label(teacher: Language, fingerprint: str, document: Document) -> Doc:
-    doc = prose(teacher, document)
-    with caching_vectors():
-        for name, pipe in teacher.pipeline:
-            if isinstance(pipe, EduSegmenter):
-                [probabilities] = pipe.predict([doc])
-                pipe.set_annotations([doc], [probabilities])
-                set_token_probabilities(doc, probabilities)
-            elif isinstance(pipe, DiscourseParser) and 1 < len(doc._.edus) <= pipe.window:
-                tree, teacher_probabilities = pipe._teach(doc)
-                set_tree(doc, tree)
-                set_tree_probabilities(doc, teacher_probabilities)
-                [states] = pipe.model.layers[0].layers[0].predict([doc])
-                set_token_states(doc, states, fingerprint)
-            elif name != "lemmatizer":  # it is slow, and no student reads lemmas
-                doc = pipe(doc)
-    doc._.discourse_name = document.name
-    return doc
+def label_passages(teacher: Language, passages: list[Passage], folder: Path) -> None:
+    """Do the same for passages, each of which the teacher reads alone."""
+    done = [_place(record) for record in read_records(folder)]
+    places = {(text_hash(each.whole), each.start, each.end): each.text for each in passages}
+    todo = sorted(places.keys() - done)
+    for some in minibatch(tqdm(todo, unit="passage"), _PASSAGES_A_FILE):
+        records = [
+            {"text": place[0], "range": place[1:]} | pack(each)
+            for batch in minibatch(some, _PASSAGES_A_BATCH)
+            for place, each in zip(batch, _labels(teacher, [places[p] for p in batch]), strict=True)
+            if each
+        ]
+        write_records(records, folder)
+
+
+def _place(record: Record) -> tuple[str, int, int]:
+    start, end = record["range"]
+    return record["text"], start, end
+
+
+def _labels(teacher: Language, texts: list[str]) -> Iterator[Labels | None]:
+    """Label a batch. A text with more EDUs than the parser decodes together gives None."""
+    segmenter, parser = teacher.get_pipe("edu_segmenter"), teacher.get_pipe("discourse_parser")
+    assert isinstance(segmenter, EduSegmenter) and isinstance(parser, DiscourseParser)
+    docs = list(teacher.pipe(texts, disable=["edu_segmenter", "discourse_parser", "lemmatizer"]))
+    scores = segmenter.predict(docs)
+    segmenter.set_annotations(docs, scores)
+    for doc, probabilities in zip(docs, scores, strict=True):
+        assert probabilities is not None
+        starts = [doc[i].idx for i in edu_bounds(doc)[:, 0].tolist()]
+        boundaries = {token.idx: p for token, p in zip(doc, probabilities.tolist(), strict=True)}
+        if len(starts) == 1:
+            yield Labels(starts, boundaries, Tree([None]), None)
+        elif 1 < len(starts) <= parser.window:
+            yield Labels(starts, boundaries, *parser._teach(doc))
+        else:
+            yield None

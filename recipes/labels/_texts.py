@@ -1,41 +1,36 @@
 """Prepare raw text for a teacher: as prose, in parts of a usual size, and free of GUM's text."""
 
+import functools
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from pathlib import Path
 
-import srsly
-from spacy.language import Language
-from spacy.tokens import Doc
-
-from spacy_discourse.annotation import to_doc
-from spacy_discourse.errors import DiscourseError
 from spacy_discourse.features import Reading
-from spacy_discourse.formats import write_atomic
-from spacy_discourse.formats.json import to_record
-from spacy_discourse.io import load_documents
+from spacy_discourse.io import read
+from spacy_discourse.loading import load_syntax
 from spacy_discourse.pipeline import has_words
-from spacy_discourse.tree import Document
 
 # Long texts are cut to the size of the documents that the teacher was trained on.
-_MOST_WORDS = 1500
+_USUAL_WORDS = 1500
+_FEWEST_WORDS, _MOST_WORDS = 30, 2000
 _RUN_WORDS = 10
 
+_tokenizer = functools.cache(lambda: load_syntax("none"))
 
-def prose(nlp: Language, document: Document) -> Doc:
-    """The document as the models read it: without markup, and with a blank line between blocks."""
-    doc = to_doc(replace(document, edus=None, tree=None), nlp)
-    return Reading(doc).doc if has_words(doc) else doc
+
+def prose(path: Path) -> str:
+    """A file as the models read it: without markup, and with a blank line between blocks."""
+    [doc] = read(path, nlp=_tokenizer())
+    return Reading(doc).doc.text if has_words(doc) else ""
 
 
 def parts(text: str) -> list[str]:
     """Cut prose between paragraphs."""
     found: list[list[str]] = []
-    size = _MOST_WORDS
+    size = _USUAL_WORDS
     for paragraph in filter(str.strip, text.split("\n\n")):
         words = len(paragraph.split())
-        if not found or size + words > _MOST_WORDS:
+        if not found or size + words > _USUAL_WORDS:
             found.append([])
             size = 0
         found[-1].append(paragraph)
@@ -43,31 +38,13 @@ def parts(text: str) -> list[str]:
     return ["\n\n".join(paragraphs) for paragraphs in found]
 
 
-def read_parts(nlp: Language, path: Path) -> list[Document]:
-    """The parts of all the prose in a file or folder, each under its document's name."""
-    found = [
-        Document(part, name=each.name)
-        for each in load_documents(path)
-        for part in parts(prose(nlp, each).text)
-    ]
-    if not found:
-        raise DiscourseError(f"{path}: no text to label")
-    return found
+def usable(texts: Iterable[str], treebank: set[tuple[str, ...]]) -> list[str]:
+    """Keep the parts of a fair size that have none of a treebank's `runs`."""
+    sized = (text for text in texts if _FEWEST_WORDS <= len(text.split()) <= _MOST_WORDS)
+    return [text for text in sized if treebank.isdisjoint(runs(text))]
 
 
-def without_overlap(texts: Iterable[Document], treebank: Iterable[Document]) -> list[Document]:
-    """Keep the texts that share no run of ten words with the treebank, whatever their case."""
-    known = {run for each in treebank for run in _runs(each.text)}
-    return [each for each in texts if known.isdisjoint(_runs(each.text))]
-
-
-def _runs(text: str) -> Iterator[tuple[str, ...]]:
+def runs(text: str) -> Iterator[tuple[str, ...]]:
+    """Each run of ten words, in lower case."""
     words = re.findall(r"\w+", text.lower())
     return zip(*(words[i:] for i in range(_RUN_WORDS)), strict=False)
-
-
-def write_texts(documents: Iterable[Document], path: Path) -> None:
-    """Write JSON Lines, with each document's name."""
-    lines = (srsly.json_dumps(to_record(each) | {"name": each.name}) for each in documents)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    write_atomic(path, "".join(f"{line}\n" for line in lines).encode())

@@ -1,85 +1,108 @@
-"""A teacher labels raw text."""
+"""A teacher labels raw text, the labels are kept without it, and a student learns from them."""
+
+from pathlib import Path
 
 import numpy as np
 import pytest
+import srsly
 from toy_treebank import PARSER, SEGMENTER, toy_document, toy_examples, toy_pipeline, train
 from typer.testing import CliRunner
 
 import spacy_discourse
 from recipes.labels import _labelling
 from recipes.labels.__main__ import app
+from recipes.labels._records import pack, read_records, unpack
 from spacy_discourse import DiscourseError, get_tree
 from spacy_discourse.annotation import get_token_probabilities, get_tree_probabilities
 from spacy_discourse.training.corpus import create_corpus
 
 GOLD = [toy_document(seed) for seed in range(12)]
+KEPT = Path(_labelling.__file__).parent / "data"
 
 
 def step(*words):
     result = CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
     assert result.exit_code == 0, result.output
-    return result.stdout
 
 
 @pytest.fixture(scope="module")
 def work(tmp_path_factory):
     folder = tmp_path_factory.mktemp("work")
-    spacy_discourse.write(GOLD, folder / "gold", format="json")
+    (folder / "text").mkdir()
+    srsly.write_jsonl(folder / "text" / "news.jsonl", [{"text": each.text} for each in GOLD])
     teacher = toy_pipeline()
-    train(teacher, toy_examples(teacher))
-    teacher.to_disk(folder / "model-best")
+    train(teacher, toy_examples(teacher)).to_disk(folder / "teacher")
     return folder
+
+
+def label(work, name, *options, teacher=None):
+    step("label", teacher or work / "teacher", work / "text", work / name, *options)
+    return sorted((work / name / "texts").iterdir())
+
+
+def unpacked(work, name, kind="texts"):
+    step("unpack", work / name, work / "text", work / f"{name}-docs", "--syntax", "none")
+    return work / f"{name}-docs" / kind
+
+
+def test_packing_keeps_the_tree_and_nearly_the_probabilities(inputs):
+    text = (inputs / "text" / "clean.txt").read_text("utf-8")
+    nlp = spacy_discourse.load(syntax="none")
+    for labels in _labelling._labels(nlp, [text, "We left because it rained.", "Hello."]):
+        again = unpack(pack(labels))
+        assert (again.starts, again.tree) == (labels.starts, labels.tree)
+        for at, p in labels.boundaries.items():
+            assert again.boundaries.get(at, 0) == pytest.approx(p, abs=0.021)
+        if labels.probabilities is not None:
+            for field in ("arcs", "arc_labels", "node_labels"):
+                old, new = (getattr(each.probabilities, field) for each in (labels, again))
+                likely = old >= 0.3
+                assert (new[likely] >= old[likely] - 0.05).all() and not new[old < 0.02].any()
 
 
 def test_teachers_with_other_settings_vote_together(work):
     other = toy_pipeline(SEGMENTER, {"model": PARSER["model"] | {"hidden_width": 8}})
     other.initialize(lambda: toy_examples(other))
     other.to_disk(work / "other")
-    command = ["label", work / "model-best", work / "gold", "--syntax", "none"]
-    step(*command, work / "alone")
-    step(*command, work / "together", "--also", work / "other")
-    alone, together = (spacy_discourse.read(work / name)[0] for name in ("alone", "together"))
-    assert np.ptp(get_token_probabilities(together)[1:]) < np.ptp(
-        get_token_probabilities(alone)[1:]
-    )
+    label(work, "alone")
+    label(work, "together", "--also", work / "other")
+    docs = (spacy_discourse.read(unpacked(work, name))[0] for name in ("alone", "together"))
+    alone, together = (np.abs(get_token_probabilities(doc) - 0.5).mean() for doc in docs)
+    assert together < alone
     with pytest.raises(DiscourseError, match="different labels"):
-        step("label", "small", *command[2:], work / "together", "--also", work / "other")
+        label(work, "mixed", "--also", work / "other", teacher="small")
 
 
-def test_labelling_resumes_and_drops_stale_shards(work, monkeypatch):
-    monkeypatch.setattr(_labelling, "_SHARD", 4)
-    (work / "text").mkdir()
-    for each in GOLD:
-        (work / "text" / f"{each.name}.txt").write_text(each.text)
-    command = ["label", work / "model-best", work / "text", work / "silver", "--syntax", "none"]
-    step(*command)
-    lost, *kept = sorted((work / "silver").iterdir())
-    lost.unlink()
-    stamps = [path.stat().st_mtime_ns for path in kept]
-    step(*command)
-    assert lost.exists() and stamps == [path.stat().st_mtime_ns for path in kept]
-    docs = spacy_discourse.read(work / "silver")
-    assert {get_tree(doc) for doc in docs} == {each.tree for each in GOLD} and len(docs) == 12
-    assert all(get_token_probabilities(doc) is not None for doc in docs)
-    step(*command, "--limit", 5)
-    assert len(spacy_discourse.read(work / "silver")) == 5
-
-
-def test_teachers_that_take_turns_share_the_text(work):
-    command = ["label", work / "model-best", work / "gold", "--syntax", "none", "--turns", 2]
-    for turn in "12":
-        step(*command, work / "turns" / turn, "--turn", turn)
-    assert len(spacy_discourse.read(work / "turns/1")) == 6
-    texts = [doc.text.split() for doc in spacy_discourse.read(work / "turns")]
-    assert sorted(texts) == sorted(each.text.split() for each in GOLD)
+def test_labelling_does_only_what_is_missing(work, monkeypatch):
+    monkeypatch.setattr(_labelling, "_TEXTS_A_FILE", 2)
+    first = label(work, "turns", "--turn", 1, "--turns", 2)
+    assert len(first) == 3
+    stamps = [path.stat().st_mtime_ns for path in first]
+    assert len(label(work, "turns")) == 6 and stamps == [path.stat().st_mtime_ns for path in first]
+    hashes = [record["text"] for record in read_records(work / "turns" / "texts")]
+    assert len(set(hashes)) == len(hashes) == 12
     with pytest.raises(DiscourseError, match="--turn is 3"):
-        step(*command, work / "turns/3", "--turn", 3)
+        label(work, "turns", "--turn", 3, "--turns", 2)
+
+
+def test_passages_become_documents_of_their_own(work):
+    for _ in range(2):
+        step("cues", work / "teacher", work / "text", work / "passages")
+    assert len(list((work / "passages" / "cues").iterdir())) == 1
+    docs = spacy_discourse.read(unpacked(work, "passages", "cues"))
+    labels = {(doc[0].text, get_tree(doc)[0].relation) for doc in docs if get_tree(doc)[0]}
+    assert {("If", "contingency-condition"), ("Although", "adversative-concession")} <= labels
+
+
+def test_labels_without_their_text_are_refused(work):
+    with pytest.raises(DiscourseError, match="no labels for the text"):
+        unpacked(work, "nothing")
 
 
 def test_a_student_learns_from_the_teachers_probabilities(work):
-    step("label", work / "model-best", work / "gold", work / "taught", "--syntax", "none")
+    label(work, "taught")
     student = toy_pipeline()
-    examples = list(create_corpus(str(work / "taught"))(student))
+    examples = list(create_corpus(str(unpacked(work, "taught")))(student))
     for example in examples:
         kept = get_tree_probabilities(example.reference)
         for rows in (kept.arcs, kept.arc_labels, kept.node_labels):
@@ -88,3 +111,10 @@ def test_a_student_learns_from_the_teachers_probabilities(work):
     student.config["initialize"]["components"] = {"discourse_parser": {"joint": True}}
     train(student, examples)
     assert [get_tree(student(each.text)) for each in GOLD] == [d.tree for d in GOLD]
+
+
+def test_the_kept_labels_are_small_and_open():
+    assert sum(path.stat().st_size for path in KEPT.rglob("*")) < 15e6
+    for folder in KEPT.glob("*/*"):
+        labels = unpack(next(read_records(folder)))
+        assert len(labels.tree) == len(labels.starts) > 0

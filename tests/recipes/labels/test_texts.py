@@ -1,23 +1,20 @@
-"""Fetching the open text, preparing it, and adding noise to it."""
+"""Fetching the text, preparing it, and drawing from it."""
 
 import gzip
+import re
 import subprocess
+from collections import Counter
+from pathlib import Path
 
-import numpy as np
 import pytest
-import spacy
-from toy_treebank import toy_document
-from typer.testing import CliRunner
+import srsly
 
 from recipes import fetching
-from recipes.labels import _fetching, _noise
-from recipes.labels.__main__ import app
+from recipes.labels import _fetching, _texts
+from recipes.labels._fetching import draw_evenly, fetch_text, read_parts
 from recipes.labels._sources import SOURCES
 from recipes.labels._texts import parts
-from spacy_discourse import DiscourseError, DiscourseWarning, get_tree, write
-from spacy_discourse.annotation import get_token_probabilities, set_token_probabilities, to_doc
-from spacy_discourse.io import load_documents
-from spacy_discourse.tree import Document
+from spacy_discourse import DiscourseError, DiscourseWarning
 
 CNXML = '<document xmlns="http://cnx.rice.edu/cnxml"><title>T</title><para>{}</para></document>'
 # For each kind, a file in its repository's layout, and the text in it.
@@ -50,6 +47,7 @@ def sources(tmp_path, monkeypatch):
     """The sources to fetch, from repositories in `tmp_path`."""
     monkeypatch.setattr(fetching, "_GITHUB", f"{tmp_path.as_posix()}/")
     monkeypatch.setattr(_fetching, "SOURCES", {})
+    monkeypatch.setattr(_texts, "_FEWEST_WORDS", 1)
     return _fetching.SOURCES
 
 
@@ -57,49 +55,61 @@ def sources(tmp_path, monkeypatch):
 def test_each_layout_is_cloned_and_read(kind, sources, tmp_path):
     name, content, wanted = FILES[kind]
     source = SOURCES[kind]
-    sources[kind] = source._replace(commit=commit(tmp_path / source.origin, name, content))
-    _fetching.fetch_text(tmp_path / "text")
-    [document] = load_documents(tmp_path / "text")
-    assert (document.name, document.text) == (f"{kind}/{name}", wanted.replace("|", "\n\n"))
+    origin = source.origin.partition("@")[0]
+    sources[kind] = source._replace(origin=f"{origin}@{commit(tmp_path / origin, name, content)}")
+    fetch_text(tmp_path / "text", [])
+    assert read_parts(tmp_path / "text") == {wanted.replace("|", "\n\n"): kind}
 
 
 def test_an_agreement_loses_its_front_matter(tmp_path):
     (tmp_path / "a.txt").write_text("---\ntitle: A\n\nhow: So\n---\n\nTerms\n-----\n\nYou\nmay.")
-    assert SOURCES["agreements"].read(tmp_path / "a.txt").text == "Terms\n\nYou may."
+    assert SOURCES["agreements"].read(tmp_path / "a.txt") == "Terms\n\nYou may."
 
 
 def test_a_dictionary_has_a_paragraph_for_each_sense(tmp_path):
     entry = "cat\n    n 1: a small\n         animal [syn: {puss}]\n    2: a whip\n"
     (tmp_path / "wn.dict.dz").write_bytes(gzip.compress(entry.encode()))
-    found = SOURCES["wordnet"].read(tmp_path / "wn.dict.dz").text
+    found = SOURCES["wordnet"].read(tmp_path / "wn.dict.dz")
     assert found.split("\n\n") == ["cat", "n 1: a small animal [syn: puss]", "2: a whip"]
 
 
 def test_a_failed_fetch_resumes_and_copies_are_used(sources, tmp_path, monkeypatch):
-    sources.update({kind: SOURCES[kind] for kind in ("guides", "news", "verse")})
-    copies = tmp_path / "copies"
-    (copies / "markdown" / "guides").mkdir(parents=True)
-    (copies / "markdown" / "guides" / "a.md").write_text("# Title\n\nSome *text*.")
+    sources.update({name: SOURCES[name] for name in ("guides", "news", "verse", "stories")})
+    (copies := tmp_path / "copies" / "guides").mkdir(parents=True)
+    (copies / "a.md").write_text("# Title\n\nSome *text*.")
     with pytest.raises(DiscourseError, match="git clone.*OneStop"):
-        _fetching.fetch_text(tmp_path / "text", copies)
-    (copies / "markdown" / "guides" / "a.md").unlink()
-    write([Document("News.")], copies / "news.jsonl")
+        fetch_text(tmp_path / "text", [], copies.parent)
+    (copies / "a.md").unlink()
+    srsly.write_jsonl(copies.parent / "news.jsonl", [{"text": "News."}])
     monkeypatch.setattr(_fetching.shutil, "which", lambda _: None)
-    with pytest.warns(DiscourseWarning, match="without verse"):
-        _fetching.fetch_text(tmp_path / "text", copies)
-    assert sorted(path.stem for path in (tmp_path / "text").iterdir()) == ["guides", "news"]
+    with pytest.warns(DiscourseWarning, match="without verse, stories"):
+        fetch_text(tmp_path / "text", [], copies.parent)
+    assert read_parts(tmp_path / "text") == {"Title\n\nSome text.": "guides", "News.": "news"}
 
 
-def test_markup_and_a_treebanks_text_are_left_out(tmp_path):
-    run = "one two three four five six seven eight nine ten"
-    write([Document(f"It goes {run} here.")], tmp_path / "gold.json")
-    (tmp_path / "text").mkdir()
-    (tmp_path / "text" / "a.md").write_text(f"# Counting\n\nSay *{run[:-4]}*.")
-    (tmp_path / "text" / "b.txt").write_text(run.title().replace(" ", ", "))
-    paths = [str(tmp_path / name) for name in ("text", "text.jsonl", "gold.json")]
-    assert "Left out 1 " in CliRunner().invoke(app, ["prepare-text", *paths]).stdout
-    [kept] = load_documents(tmp_path / "text.jsonl")
-    assert kept.text == f"Counting\n\nSay {run[:-4]}."
+def test_a_treebanks_text_is_left_out(sources, tmp_path):
+    sources["news"], run = SOURCES["news"], "one two three four five six seven eight nine ten"
+    texts = [f"Say {run[:-4]}.", run.title().replace(" ", ", ")]
+    srsly.write_jsonl(tmp_path / "news.jsonl", [{"text": text} for text in texts])
+    fetch_text(tmp_path / "text", [f"It goes {run} here."], tmp_path)
+    assert list(read_parts(tmp_path / "text")) == texts[:1]
+
+
+def test_only_known_open_sources_allow_commercial_use(tmp_path):
+    for name in ("stories", "textbook", "textbook-ethics", "web", "unknown"):
+        srsly.write_jsonl(tmp_path / f"{name}.jsonl", [{"text": name}])
+    with pytest.raises(DiscourseError, match="no text that allows commercial use"):
+        read_parts(tmp_path, commercial=True)
+    srsly.write_jsonl(tmp_path / "wikinews.jsonl", [{"text": "News."}])
+    assert list(read_parts(tmp_path, commercial=True)) == ["News."]
+    assert len(read_parts(tmp_path)) == 6
+
+
+def test_the_readme_credits_each_source_and_marks_the_open_ones():
+    readme = (Path(_fetching.__file__).parent / "README.md").read_text("utf-8")
+    cells = re.findall(r"(?m)^\| (.*?) \|", readme.partition("## Sources")[2])
+    credited = {name.strip("*"): "*" in name for cell in cells for name in cell.split(", ")}
+    assert credited.items() >= {name: each.commercial for name, each in SOURCES.items()}.items()
 
 
 def test_a_book_is_cut_into_parts():
@@ -107,18 +117,9 @@ def test_a_book_is_cut_into_parts():
     assert [len(part.split()) for part in found] == [1200, 1200, 600]
 
 
-@pytest.mark.parametrize("kind", _noise._KINDS)
-@pytest.mark.parametrize("seed", range(4))
-def test_noise_keeps_the_words_of_each_edu_and_their_labels(kind, seed):
-    def letters(doc):
-        return ["".join(filter(str.isalpha, edu.text.lower())) for edu in doc._.edus]
-
-    nlp = spacy.blank("en")
-    doc = to_doc(toy_document(seed), nlp)
-    set_token_probabilities(doc, np.isin(range(len(doc)), [edu.start for edu in doc._.edus]))
-    copy = _noise._noisy(doc, nlp, *kind)
-    assert letters(copy) == letters(doc) and get_tree(copy) == get_tree(doc)
-    assert np.flatnonzero(get_token_probabilities(copy)).tolist() == [e.start for e in copy._.edus]
-    capitals, lacks, breaks = kind
-    assert not set(lacks + "\n" * (not breaks)) & set(copy.text)
-    assert capitals or copy.text.islower()
+def test_kinds_of_text_get_equal_shares_and_so_do_their_sources():
+    sizes = {"news": 10, "wikinews": 10, "speech": 40, "podcast": 2}
+    sources = {f"{name} {i}": name for name, size in sizes.items() for i in range(size)}
+    drawn = list(draw_evenly(sources, words=36))
+    assert Counter(map(sources.get, drawn)) == {"news": 4, "wikinews": 4, "speech": 8, "podcast": 2}
+    assert list(draw_evenly(sources, words=10)) == drawn[:5]
