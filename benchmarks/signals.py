@@ -1,18 +1,16 @@
 """Print what `discourse_signals` adds to a model's time without syntax, on GUM's test documents.
 
-python benchmarks/signals.py [MODEL]
+python -m benchmarks.signals [MODEL]
 """
 
 import sys
 from collections.abc import Sequence
 
-from _timing import corpora, cpu_seconds, print_header, print_row
-
-# isort: split
 from spacy.language import Language
 
+from benchmarks._timing import corpora, cpu_seconds, print_header, print_row
+from recipes.gum import raw_document, split_names
 from spacy_discourse import load
-from spacy_discourse.training._gum import raw_document, split_names
 
 ROUNDS = 3
 

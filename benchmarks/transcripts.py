@@ -1,6 +1,6 @@
 """Score GUM's spoken documents as they are, and typed as transcripts with speaker labels.
 
-python benchmarks/transcripts.py [dev | test]
+python -m benchmarks.transcripts [dev | test]
 """
 
 import re
@@ -9,12 +9,10 @@ from collections.abc import Callable
 from itertools import accumulate
 from pathlib import Path
 
-from _timing import corpora, print_header, print_row
-
-# isort: split
+from benchmarks._timing import corpora, print_header, print_row
+from recipes.gum import raw_document, split_names
+from recipes.scores import measure
 from spacy_discourse import load
-from spacy_discourse.training._gum import raw_document, split_names
-from spacy_discourse.training._report import measure
 from spacy_discourse.tree import Document
 
 GENRES = ("conversation", "court", "interview", "podcast", "speech", "vlog")

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..text import HAN, NAME, ON_ITS_OWN_LINE, ROLE, ends_sentence, find_candidates, find_labels
+from ..text import HAN, cue_labels, ends_sentence
 from ..text.blocks import META_KEY as BLOCKS
 from ..text.speech import META_KEY as UTTERANCES
+from ..text.speech import Utterance, with_one_spelling
 from ..tree import Document
 
 _NEW_SPEAKER = re.compile(r"\A(?:>>++|[-–—‐](?![-\d]))\s*+")
@@ -15,75 +16,82 @@ _UNSPACED = re.compile(f"[{HAN}]")
 # Pauses, in seconds, that end a paragraph after a full stop and without one.
 _SHORT_PAUSE, _LONG_PAUSE = 2.0, 5.0
 _LONGEST_ROLLING_GAP = 1.0
-_MOST_ROLLING_LINES = 5
+_LONGEST_OVERLAP = 400  # characters
+# Where the repeated end of a cue may start: at least two words before its end.
+_LAST_WORDS = re.compile(rf"(?<!\S)(?=\S++[ ])|(?=[{HAN}]{{4}})")
 
 
 class Cue(NamedTuple):
     """A caption, with the voice, or an empty string, and the text of each of its lines."""
 
-    number: int  #: of its line in the file
     start_time: float
     end_time: float
     lines: list[tuple[str, str]]
 
 
-class _Said(NamedTuple):
+class Said(NamedTuple):
     """A line of speech."""
 
     text: str
     speaker: str | None
-    start_time: float
-    end_time: float
-    opens: bool  #: a turn
+    start_time: float | None
+    end_time: float | None
+    opens: bool = False  #: a turn, even if the speaker has the same name or none
 
 
 def join_cues(cues: list[Cue]) -> Document:
+    """Return what the cues say, each word once and without labels."""
+    return join_speech(list(_with_speakers(_unrolled([cue for cue in cues if cue.lines]))))
+
+
+def join_speech(lines: list[Said]) -> Document:
     """Return the speech as text, with a blank line before each turn and after a pause."""
-    lines = list(_with_speakers(_unrolled([cue for cue in cues if cue.lines])))
     parts: list[str] = []
     blocks: list[list] = []
-    utterances: list[list] = []
+    utterances: list[Utterance] = []
     end = 0
-    for before, line in pairwise([None, *lines]):
-        assert line is not None
-        gap = _gap(before, line) if before else ""
+    for before, line in zip([None, *lines], lines, strict=False):
+        opens = not before or line.opens or _folded(line) != _folded(before)
+        gap = "" if not before else "\n\n" if opens else _gap(before, line)
         start = end + len(gap)
         end = start + len(line.text)
         parts += [gap, line.text]
-        if not before or gap == "\n\n":
-            blocks.append(["turn" if line.opens or not before else "paragraph", start, end, 0])
-        if not before or line.opens or line[1:4] != before[1:4]:
-            utterances.append([start, end, *line[1:4]])
-        blocks[-1][2] = utterances[-1][1] = end
-    return Document("".join(parts), meta={BLOCKS: blocks, UTTERANCES: utterances} if lines else {})
+        if opens or gap == "\n\n":
+            blocks.append(["turn" if opens else "paragraph", start, end, 0])
+        if not opens and before and line[2:4] == before[2:4]:
+            start = utterances.pop().start
+        utterances.append(Utterance(start, end, *line[1:4]))
+        blocks[-1][2] = end
+    meta = {BLOCKS: blocks, UTTERANCES: list(map(list, with_one_spelling(utterances)))}
+    return Document("".join(parts), meta=meta if lines else {})
 
 
-def _gap(before: _Said, line: _Said) -> str:
-    pause = line.start_time - before.end_time
+def _folded(line: Said) -> str:
+    return (line.speaker or "").casefold()
+
+
+def _gap(before: Said, line: Said) -> str:
+    pause = (line.start_time or 0) - (before.end_time or line.start_time or 0)
     is_over = ends_sentence(before.text) and not line.text[0].islower()
     is_cut_off = pause >= _LONG_PAUSE and not line.text[0].islower() or pause >= 2 * _LONG_PAUSE
-    if line.opens or is_over and pause >= _SHORT_PAUSE or is_cut_off:
+    if is_over and pause >= _SHORT_PAUSE or is_cut_off:
         return "\n\n"
     return "" if _UNSPACED.match(before.text[-1]) and _UNSPACED.match(line.text) else " "
 
 
 def _unrolled(cues: list[Cue]) -> list[Cue]:
-    """Remove from each cue the lines that are still on the screen from the one before."""
+    """Remove from each cue the words that are still on the screen from the one before."""
     repeats = [_repeated(before, cue) for before, cue in pairwise(cues)]
-    # People repeat themselves too, but briefly, and not in cue after cue.
-    telling = sum(
-        count > 15
-        or count > 0
-        and len(cue.lines) > 1
-        or 0 < count < len(_text(cue))
-        and len(cues) > 3
-        for count, cue in zip(repeats, cues[1:], strict=True)
+    # People repeat themselves too, but not in cue after cue, and a rolling cue adds words.
+    growing = [c for n, c in zip(repeats, cues[1:], strict=True) if 0 < n < len(_text(c))]
+    is_rolling = (
+        2 * sum(map(bool, repeats)) > len(repeats)
+        and 4 * len(growing) >= len(repeats)
+        and (len(growing) > 1 or len(growing[0].lines) > 1)
     )
-    is_rolling = telling > 0 and 4 * telling >= len(repeats)
     kept = cues[:1]
     for (before, cue), count in zip(pairwise(cues), repeats, strict=True):
-        is_copy = cue[1:] == before[1:]
-        if not (is_rolling or is_copy):
+        if not is_rolling and cue != before:
             kept.append(cue)
         elif lines := list(_after(cue.lines, count)):
             kept.append(cue._replace(lines=lines))
@@ -92,20 +100,22 @@ def _unrolled(cues: list[Cue]) -> list[Cue]:
     return kept
 
 
-def _text(cue: Cue, first: int = 0) -> str:
-    return " ".join(text for _, text in cue.lines[first:])
+def _text(cue: Cue) -> str:
+    return " ".join(text for _, text in cue.lines)
 
 
 def _repeated(before: Cue, cue: Cue) -> int:
-    """How many characters at the start of a cue are the last lines of the one before."""
-    if cue.start_time - before.end_time > _LONGEST_ROLLING_GAP:
+    """How many characters at the start of a cue are the last lines or words of the one before."""
+    voices = ("", *(voice for voice, _ in before.lines))
+    if cue.start_time - before.end_time > _LONGEST_ROLLING_GAP or cue.lines[0][0] not in voices:
         return 0
-    text, voice = _text(cue), cue.lines[0][0]
-    for first in range(len(before.lines))[-_MOST_ROLLING_LINES:]:
-        old = _text(before, first)
-        ends_word = not text[len(old) : len(old) + 1].isalnum() or _UNSPACED.match(old[-1])
-        if text.startswith(old) and ends_word and voice in ("", before.lines[first][0]):
-            return len(old)
+    text, old = _text(cue), _text(before)
+    words = _LAST_WORDS.finditer(old, max(len(old) - _LONGEST_OVERLAP, 0))
+    for start in sorted({0, len(old) - len(before.lines[-1][1]), *(m.start() for m in words)}):
+        size = len(old) - start
+        ends_word = not text[size : size + 1].isalnum() or _UNSPACED.match(old[-1])
+        if ends_word and text.startswith(old[start:]):
+            return size
     return 0
 
 
@@ -116,35 +126,27 @@ def _after(lines: list[tuple[str, str]], count: int) -> Iterator[tuple[str, str]
         count -= len(text) + 1
 
 
-def _with_speakers(cues: list[Cue]) -> Iterator[_Said]:
-    """A speaker is named by a voice or a label, and goes on until a dash or another name."""
-    lines = [(cue, voice, text) for cue in cues for voice, text in cue.lines]
-    labelled = _labelled([text for _, _, text in lines], len(cues))
-    speaker, opens = None, False
-    for (cue, voice, _), (has_dash, name, text) in zip(lines, labelled, strict=True):
-        named = voice or name or (None if has_dash else speaker)
-        opens |= named != speaker or has_dash and not (voice or name)
-        speaker = named
-        if text:
-            yield _Said(text, speaker, cue.start_time, cue.end_time, opens)
+def _with_speakers(cues: list[Cue]) -> Iterator[Said]:
+    """A speaker is named by a voice, or by a label, which holds until a dash or another label."""
+    lines = [(cue, *line, i == 0) for cue in cues for i, line in enumerate(cue.lines)]
+    spoken = [[_NEW_SPEAKER.sub("", text, count=1) for _, text in cue.lines] for cue in cues]
+    dashed = [bool(_NEW_SPEAKER.match(text)) for _, _, text, _ in lines]
+    labelled = cue_labels(spoken, dashed)
+    names = [name for name, _ in labelled if name]
+    # Where a name is repeated in cue after cue, as in Zoom, a cue without one is not by its bearer.
+    is_repeated = 2 * len(names) > len(cues) and any(a == b for a, b in pairwise(names))
+    label, opens, last = "", False, Said("", None, 0, 0)
+    for (cue, voice, text, is_first), has_dash, (name, speech) in zip(
+        lines, dashed, labelled, strict=True
+    ):
+        is_new = is_first and ends_sentence(last.text)
+        # Captions for the deaf, which have capitals, do not name whoever speaks after a pause.
+        is_late = label.isupper() and cue.start_time - (last.end_time or 0) >= _SHORT_PAUSE
+        is_over = has_dash or is_new and (is_repeated or is_late)
+        label = "" if voice else name or ("" if is_over else label)
+        opens |= has_dash and not (voice or name)
+        if voice and name.casefold() != voice.casefold():  # what looks like a label is speech
+            speech = _NEW_SPEAKER.sub("", text, count=1)
+        if speech:
+            yield (last := Said(speech, voice or label or None, *cue[:2], opens))
             opens = False
-
-
-def _labelled(lines: list[str], n_cues: int) -> Iterator[tuple[bool, str, str]]:
-    """Divide each line into whether it has a dash, its label's name or "", and its speech."""
-    spoken = [_NEW_SPEAKER.sub("", line, count=1) for line in lines]
-    text = "\n\n".join(spoken)
-    accepted = {label.start for label in find_labels(text, [])}
-    named = {each.start: each for each in find_candidates(text) if each.name and not each.time}
-    named = {at: each for at, each in named.items() if each.form not in ON_ITS_OWN_LINE}
-    is_usual = 3 * sum(each.rank >= NAME for each in named.values()) > 2 * n_cues
-    start = 0
-    for line, speech in zip(lines, spoken, strict=True):
-        has_dash, label = line != speech, named.get(start)
-        # Captions for the deaf name a speaker in capitals, and only where it is not clear.
-        is_marked = label and label.form == "colon" and (has_dash or label.name.isupper())
-        if label and (start in accepted or label.rank >= (NAME if is_usual or is_marked else ROLE)):
-            yield has_dash, label.name, speech[label.end - start :].strip()
-        else:
-            yield has_dash, "", speech
-        start += len(speech) + 2

@@ -3,10 +3,12 @@
 import html
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+
+import webvtt
+from webvtt.models import Timestamp
 
 from ..errors import DiscourseError
-from ..text import ESCAPE, seconds
+from ..text import ESCAPE, ends_sentence, seconds
 from ..tree import Document
 from ._captions import Cue, join_cues
 from ._edu_text import split_lines
@@ -15,98 +17,94 @@ from ._messages import shown, warn
 _TIME = r"\d{1,4}:\d{1,2}(?::\d{1,2})?(?:[.,]\d{1,9})?"
 TIMING = rf"({_TIME})[ \t]*+--?>[ \t]*+({_TIME})(?![\w:.,])"
 
-_TIMING = re.compile(rf"[\s\ufeff]*+{TIMING}")
+_TIMING = re.compile(TIMING)
 _BROKEN_TIMING = re.compile(
-    r"\s*+(?:\d[\w:.,]*+\s*+-->|\d++:\d\d[\d:.,]*+\s*+[-–—→>]++\s*+\d++:\d)"
+    r"(?=.*:)(?:\d[\w:.,]*+\s*+-->|\d++:\d\d[\d:.,]*+\s*+[-–—→>]++\s*+\d++:\d)"
 )
-_NOT_A_CUE = re.compile(r"[\s\ufeff]*+(?:WEBVTT|NOTE|STYLE|REGION)(?!\S)")
+_NUMBER_AND_TIMING = re.compile(r"^(?:\d++\n++)?(\S++ --> \d)", re.MULTILINE)
+_GAP_BEFORE_TEXT = re.compile(r"( --> \S++\n)\n++(?!NOTE\b|(?:.++\n)?\S++ --> )")
+_HIGHLIGHT = re.compile(r"<(?:[ub]|font|c)\b[^<>]*+>")
 _RUBY_TEXT = re.compile(r"<r[tp][^<>]*+>[^<>]*+")
 # In SRT, `<` may be text. A voice is no mere markup, and stays.
 _MARKUP = re.compile(
-    r"</?(?:[ibusc]|font|ruby|r[tp]|lang|span|em|strong)(?:[.\s][^<>]*+)?>|</v>|<\d[\d:.]*+>"
+    r"</?(?:[ibusc]|font|ruby|r[tp]|lang|span|em|strong)(?:[.\s][^<>]*+)?>|<\d[\d:.]*+>"
     rf"|{ESCAPE}"
-    r"|\{\\[^{}]*+\}|\{/?[ibu]\}|[\u200e\u200f\u202a-\u202e\ufeff]",
+    r"|\{\\[^{}]*+\}|\{/?[ibu]\}",
     re.IGNORECASE,
 )
-_VOICE = re.compile(r"<v(?:\.[^\s<>]*+)?(?:\s++([^<>]*+))?>")
-_LINE_BREAK = re.compile(r"<br ?/?>|\\N", re.IGNORECASE)
+_VOICE = re.compile(r"<v(?:\.[^\s<>]*+)?(?:\s++([^<>]*+))?>|</v>")
+_LINE_BREAK = re.compile(r"<br ?/?>", re.IGNORECASE)
 _ENTITY = re.compile(r"&#?\w{1,30};")
-
-
-class _Line(NamedTuple):
-    number: int
-    text: str
+_UNSEEN = re.compile(r"[\u200e\u200f\u202a-\u202e\ufeff]")
 
 
 def read(text: str, source: str) -> Document:
     """Return what is said, with the turns, speakers and times in `meta`."""
-    lines = [_Line(*each) for each in enumerate(split_lines(text), 1)]
-    timings = [i for i, line in enumerate(lines) if _is_timing(line)]
-    header = [line for line in lines[: timings[0] if timings else None] if line.text.strip()]
-    is_vtt = bool(header) and bool(_NOT_A_CUE.match(header[0].text))
-    if header and not (timings or is_vtt):
+    lines = [line.strip(" \t\ufeff") for line in split_lines(text)]
+    body = "\n".join(_with_standard_times(lines, source)).strip()
+    first = _NUMBER_AND_TIMING.search(body)
+    if body.startswith(("WEBVTT", "NOTE")) or not body:
+        # Some programs leave a blank line between a cue's times and its text.
+        captions = webvtt.from_string("WEBVTT\n\n" + _GAP_BEFORE_TEXT.sub(r"\1", body))
+    elif first:
+        if first.start():
+            warn(source, "left out the text before the first cue")
+        body = _NUMBER_AND_TIMING.sub(r"\n1\n\1", body[first.start() :]).lstrip()
+        # `\N` is a line break in subtitles that were converted from ASS, but not in a path.
+        body = body if ":\\" in body else body.replace("\\N", "\n")
+        captions = webvtt.from_buffer([*body.split("\n"), ""], "srt")
+    else:
         raise DiscourseError(
-            f"line {header[0].number}: it has no cue with times such as 00:00:01,000 --> "
-            "00:00:03,500; to read it as prose, use --from text"
+            "line 1: it has no cue with times such as 00:00:01,000 --> 00:00:03,500; "
+            "to read it as prose, use --from text"
         )
-    if len(header) > 1 and not is_vtt:
-        warn(source, f"line {header[0].number}: left out the text before the first cue")
-    cues = [
-        _cue(lines[first], list(_payload(lines[first + 1 : end], end < len(lines), is_vtt)))
-        for first, end in zip(timings, [*timings, len(lines)][1:], strict=True)
-    ]
+    cues = _cues(sorted(captions, key=lambda caption: caption.start_time))
     if not any(cue.lines for cue in cues):
         warn(source, "the file has no cue with text")
-    if backwards := next((cue for cue in cues if cue.end_time < cue.start_time), None):
-        warn(source, f"line {backwards.number}: the cue ends before it starts")
-    return join_cues(sorted(cues, key=lambda cue: cue.start_time))
+    return join_cues(cues)
 
 
-def _is_timing(line: _Line) -> bool:
-    if _TIMING.match(line.text):
-        return True
-    if _BROKEN_TIMING.match(line.text) and ":" in line.text:
-        raise DiscourseError(
-            f"line {line.number}: cannot read the times {shown(line.text.strip())}; "
-            "write them as 00:00:01.000 --> 00:00:03.500"
-        )
-    return False
+def _with_standard_times(lines: list[str], source: str) -> Iterator[str]:
+    """The library skips a cue whose times it cannot read, so each is spelled out or refused."""
+    for number, line in enumerate(lines, 1):
+        if times := _TIMING.match(line):
+            start, end = (Timestamp.from_seconds(seconds(time)) for time in times.groups())
+            if end < start:
+                warn(source, f"line {number}: the cue ends before it starts")
+            yield f"{start} --> {end}"
+        elif _BROKEN_TIMING.match(line):
+            raise DiscourseError(
+                f"line {number}: cannot read the times {shown(line)}; "
+                "write them as 00:00:01.000 --> 00:00:03.500"
+            )
+        else:
+            yield line.replace("-->", "--&gt;")
 
 
-def _payload(lines: list[_Line], has_next: bool, is_vtt: bool) -> Iterator[str]:
-    """The lines after a cue's times, without comments and the identifier of the next cue."""
-    texts = [line.text for line in lines]
-    if not is_vtt:  # some editors leave a blank line after the number
-        while texts and not texts[-1].strip() and any(map(str.strip, texts[-3:-1])):
-            if not re.fullmatch(r"\s*\n\d+\s*", "\n".join(texts[-3:])):
-                break
-            texts.pop()
-    if has_next and texts:
-        last = texts[-1].strip(" \t\ufeff")
-        if last.isdigit() or is_vtt and len(texts) > 1 and not texts[-2].strip():
-            texts.pop()
-    is_comment, follows_blank = False, False
-    for text in texts:
-        if follows_blank:
-            is_comment = is_vtt and bool(_NOT_A_CUE.match(text))
-        follows_blank = not text.strip()
-        if not (is_comment or follows_blank):
-            yield text
-
-
-def _cue(timing: _Line, payload: list[str]) -> Cue:
-    times = _TIMING.match(timing.text)
-    assert times is not None
-    text = _MARKUP.sub("", _RUBY_TEXT.sub("", _LINE_BREAK.sub("\n", "\n".join(payload))))
-    pieces = ["", *_VOICE.split(text)]
-    lines = [
-        (_plain(voice or ""), plain)
-        for voice, said in zip(pieces[::2], pieces[1::2], strict=True)
-        for line in said.split("\n")
-        if (plain := _plain(line))
-    ]
-    return Cue(timing.number, seconds(times[1]), seconds(times[2]), lines)
+def _cues(captions: list[webvtt.Caption]) -> list[Cue]:
+    """One cue for each caption, or for each run that only highlights one word after another."""
+    cues: list[Cue] = []
+    voice, highlight = "", -1
+    for caption in captions:
+        text = _MARKUP.sub("", _RUBY_TEXT.sub("", _LINE_BREAK.sub("\n", caption.raw_text)))
+        # A voice that is not closed goes on into the next cue, to the end of its sentence.
+        pieces = [voice, *_VOICE.split(text)]
+        lines = [
+            (_plain(name or ""), plain)
+            for name, said in zip(pieces[::2], pieces[1::2], strict=True)
+            for line in said.split("\n")
+            if (plain := _plain(line))
+        ]
+        voice = "" if lines and ends_sentence(lines[-1][1]) else pieces[-2] or ""
+        start, end = (t.in_milliseconds() / 1000 for t in (caption.start_time, caption.end_time))
+        found = _HIGHLIGHT.search(caption.raw_text)
+        before, highlight = highlight, found.start() if found else -1
+        if cues and cues[-1].lines == lines and (highlight > before or highlight < 0 <= before):
+            start = cues.pop().start_time
+        cues.append(Cue(start, end, lines))
+    return cues
 
 
 def _plain(text: str) -> str:
-    return " ".join(_ENTITY.sub(lambda match: html.unescape(match[0]), text).split())
+    text = _ENTITY.sub(lambda match: html.unescape(match[0]), text)
+    return " ".join(_UNSEEN.sub("", text).split())

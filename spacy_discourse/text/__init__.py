@@ -16,16 +16,14 @@ if TYPE_CHECKING:
     from ._characters import UNSPACED, grapheme_clusters
     from ._cleaning import clean_word, find_marks
     from ._inline import ESCAPE
-    from ._labels import ON_ITS_OWN_LINE, find_candidates
     from ._limits import MAX_CHARACTERS, check_length
     from ._marks import CLOSING, GAP, OPENING, Marks
     from ._paragraphs import paragraph_starts
     from ._plain import MARKER
     from ._sentences import MODEL_STOPS, STOPS, ends_sentence
     from ._spacing import HAN, respace
-    from ._speakers import NAME, ROLE
     from ._timestamps import seconds
-    from ._turns import find_labels
+    from ._turns import cue_labels, find_labels
     from ._word_count import count_words
 else:
     __getattr__ = on_use(__name__)

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from ._labels import ON_ITS_OWN_LINE, Candidate, first_line, speech_start
 from ._sentences import ends_sentence
-from ._speakers import FIELD, NAME, NUMBERED_ROLE, PERSON, PHRASE, ROLE
+from ._speakers import FIELD, NAME, NUMBERED_ROLE, PERSON, PHRASE, ROLE, rank_name
 
 # Questions, greetings and answers; and with them, the first person.
 _EXCHANGE = re.compile(
@@ -18,6 +18,12 @@ _SPOKEN = re.compile(
     rf"{_EXCHANGE.pattern}|\bI(?:['’]\w++| (?![A-Z]))|^(?i:so|please|i|let['’]s)(?!\w)|[我你您]"
 )
 _LONGEST_AVERAGE_TURN = 6000  # characters
+
+
+def count_names(names: list[str], least: int) -> int:
+    """How many of the labels have this rank, or recur and are no fields such as "Note"."""
+    ranked = ((rank_name(name), count) for name, count in Counter(names).items())
+    return sum(count for rank, count in ranked if rank >= least or count > 1 and rank != FIELD)
 
 
 def speaker_labels(text: str, named: list[Candidate]) -> list[Candidate]:
@@ -40,7 +46,21 @@ def speaker_labels(text: str, named: list[Candidate]) -> list[Candidate]:
         or (each.rank >= NAME or each.is_timed and len(speakers) > 1)
         and (not styles or _style(text, each) in styles)
     ]
-    return labels if labels and _is_transcript(text, labels) else []
+    if not labels or not _is_transcript(text, labels):
+        return []
+    # Now that the layout is known, a label need not look like a name.
+    taken, styles = set(labels), {_style(text, each)[:2] for each in labels}
+    is_dense = 3 * len(labels) >= 2 * _count_lines(text, labels)
+    is_lower = any(_style(text, each)[3] for each in labels)
+    return [
+        each
+        for each in named
+        if each in taken
+        or each.rank >= PHRASE
+        and each.start > labels[0].start
+        and _style(text, each)[:2] in styles
+        and (is_lower or not _style(text, each)[3] or is_dense and each.rank >= NAME)
+    ]
 
 
 def _is_established(candidate: Candidate, count: int) -> bool:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ._inline import ESCAPE
-from ._speakers import FIELD, NAME, NUMBERED_ROLE, PERSON, PHRASE, ROLE, rank_name
-from ._timestamps import STAMP, Timestamp, read_stamp
+from ._speakers import FIELD, NAME, NO_NAME, NUMBERED_ROLE, PERSON, PHRASE, ROLE, rank_name
+from ._timestamps import SENT, STAMP, Timestamp, read_sent, read_stamp
 
-_NAME = r"(?P<name>[\w@+][\w\u0300-\u036f\u0900-\u0dff .,'’&@+#/·-]{0,48}?)"
+_NAME = r"(?P<name>[^\s:：*_<>\[\]#|•–—-][^\t\r\n:：]{0,59}?)"
 _BOLD = r"(?:\*{1,2}|__)?"
 _ASIDE = r"(?:[ ]?[(（](?!\d)[^()（）\r\n]{1,40}[)）])?"  # "(she/her)", "(voice-over)"
 _TIME = rf"(?P<time>{STAMP})"
@@ -22,7 +22,9 @@ _FORMS = {
     for name, pattern in {
         "voice": rf"<v(?:\.[\w.-]++)?[ ]{_NAME}>",
         "nick": r"<[ @+]?(?P<name>[\w.|^`\[\]-]{1,30})>[ \t]",
-        "zoom": rf"From[ ]++{_NAME}{_ASIDE}(?:[ ]++[Tt]o[ ][^:\r\n]{{1,60}})?[ ]*+:",
+        "zoom": rf"(?:From|(?:Von|Van|De|Da)(?=[^:\r\n]{{1,60}}[ ](?:an|aan|a|à|para)[ ]))"
+        rf"[ ]++{_NAME}(?:[ ]++(?:[Tt]o|a?an|[aà]|para)[ ][^:\r\n]{{1,80}})?[ ]*+:",
+        "channel": r"\((?P<name>speaker[ ][\d?])\)",
         "bracket": rf"{_BOLD}\[{_NAME}\](?::|[ \t]++{_TIME}:?|(?=[ \t]++\S)|{_BOLD}(?<=\*))",
         "inside": rf"\[{_NAME}[ ](?:[-–|][ ])?{_TIME}[ ]?\]:?",
         "colon": rf"(?:>>[ ]?)?{_BOLD}{_NAME}{_BOLD}{_ASIDE}(?:[ \t]++(?:[-–—|][ ])?{_TIME})?"
@@ -32,26 +34,34 @@ _FORMS = {
         rf"{_SPELLED_TIME}{_TIME}{_BOLD}(?:[ \t]*+(?![^\r\n])|(?<=[\])])[ \t]|[ ]{{2}}|\t)",
         "above": rf"{_BOLD}{_NAME}(?<![.,]){_BOLD}[ \t]*+(?:\r?\n|\r)[ \t]*+{_TIME}"
         r"[ \t]*+(?![^\r\n])",
-        "alone": rf"{_BOLD}{_NAME}(?<![.,]){_BOLD}{_ASIDE}[ \t]*+(?![^\r\n])",
+        "alone": rf"{_BOLD}{_NAME}(?<![.,?]){_BOLD}{_ASIDE}[ \t]*+(?![^\r\n])",
         "deposition": r"(?:\d{1,2}[ \t]++)?(?P<name>[QA])\.[ \t]",
         "play": r"(?P<name>[A-Z]{3,20}+(?:[ ][A-Z]{2,20}+)?)\.[ ](?=[A-Z])",
         "dash": rf"{_BOLD}{_NAME}{_BOLD}(?:[ ][-–—|][ ]|\t)",
         "listed": rf"[-*>][ ]{_BOLD}{_NAME}{_BOLD}:{_BOLD}[ ]",
     }.items()
 }
+# Anything up to a colon. A colon in quotes is part of a notice, such as a group's new name.
+_SENDER = re.compile(
+    r'(?!<\S+>)(?P<name>(?:[^\r\n:："“„«]|:[()DP]|["“„«][^\r\n:"”“»]*+["”“»]){1,80}?)(?::(?!\S)|：)'
+)
 #: The forms in which nothing but its place shows that a line is a name.
 ON_ITS_OWN_LINE = ("above", "alone")
-_DOUBTFUL = (*ON_ITS_OWN_LINE, "play", "dash", "listed")
+DOUBTFUL = (*ON_ITS_OWN_LINE, "play", "dash", "listed")
+#: The forms in which programs write a name with each timestamp.
+LAYOUTS = ("zoom", "colon", "bracket", "inside", "header", "above", "alone", "dash")
 
-_LINE = re.compile(r"[^\s\ufeff\u200e\u200f][^\r\n]*+")
+_DIRECTION = r"[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]"
+_UNSEEN = re.compile(rf"{ESCAPE}|{_DIRECTION}|[\xa0\u202f]")
+_CODES_BEFORE = re.compile(rf"(?:{ESCAPE}|{_DIRECTION})++\Z")
+_LINE = re.compile(r"[^\s\ufeff][^\r\n]*+")
 _FIRST_LINE = re.compile(r"[^\r\n]{0,400}")
 _SPACE = re.compile(rf"(?:\s|{ESCAPE})*+")
-_ESCAPE = re.compile(ESCAPE)
-_CODES_BEFORE = re.compile(rf"(?:{ESCAPE})++\Z")
+_WRAPPED = re.compile(r"\A(?:\[([^\[\]]++)\]|\*\*([^*]++)\*\*)\Z")
 _CHEVRONS = re.compile(r">>[ ](?=\S)")
 # A quick test that rules out most lines.
 _MAY_BE_LABEL = re.compile(
-    r"[*_\[(<#\d]|>>|[->][ ][^\r\n:]{1,50}+:[ *]|[QA]\.|(?=[\w@+])(?:[^\r\n:：]{1,120}+[:：](?!//)"
+    r"[*_\[(<#\d]|>>|[->][ ][^\r\n:]{1,50}+:[ *]|[QA]\.|(?:[^\r\n:：]{1,120}+[:：](?!//)"
     r"|[A-Z][\w .]{1,30}+(?:[-–—|\t]|\r?\n\S)|[A-Z ]{3,40}+\."
     r"|[^\r\n]{1,60}+(?:(?<=[\dA-Z ])(?![^\r\n])|\r?\n?[ \t]*+[\[(]?\d++:))"
 )
@@ -73,23 +83,27 @@ class Candidate(NamedTuple):
     @property
     def rank(self) -> int:
         """How sure it is that `name` is a speaker's."""
-        if self.form in ("voice", "zoom"):
+        if self.form in ("voice", "zoom", "channel"):
             return NUMBERED_ROLE
         if self.form == "nick":
             return NAME
         return ROLE if self.name == "A" else rank_name(self.name)
 
 
-def find_candidates(text: str) -> Iterator[Candidate]:
-    """Yield the candidates in order. One may take in the next line, if it is only a timestamp."""
+def find_candidates(text: str, layout: str = "") -> Iterator[Candidate]:
+    """Yield the candidates in order. One may take in the next line, if it is only a timestamp.
+
+    layout: One of `LAYOUTS`, or "sender" for a messenger's export. In that form, whatever stands
+        beside a time is taken for a name.
+    """
     written, text = text, _as_shown(text)
     done = 0
     pending: Candidate | None = None  # a timestamp on a line of its own
     for line in _LINE.finditer(text):
         if (start := line.start()) < done:
             continue
-        may_be_label = pending or _MAY_BE_LABEL.match(text, start)
-        found = _candidate(text, start, pending is not None) if may_be_label else None
+        may_be_label = layout or pending or _MAY_BE_LABEL.match(text, start)
+        found = _candidate(text, start, bool(pending), layout) if may_be_label else None
         if found and (codes := _CODES_BEFORE.search(written, max(start - 40, done), start)):
             found = found._replace(start=codes.start())
         if pending and found and found.name and not found.time:
@@ -99,7 +113,7 @@ def find_candidates(text: str) -> Iterator[Candidate]:
         pending = None
         if found:
             done = found.end
-            if found.name or _LINE.match(text, done):
+            if found.form != "time" or _LINE.match(text, done):
                 yield found
             else:
                 pending = found
@@ -108,8 +122,13 @@ def find_candidates(text: str) -> Iterator[Candidate]:
 
 
 def _as_shown(text: str) -> str:
-    """With plain spaces in place of colour codes and of no-break spaces."""
-    return _ESCAPE.sub(lambda code: " " * len(code[0]), text).replace("\xa0", " ")
+    """With plain spaces in place of colour codes, direction marks and no-break spaces."""
+    return _UNSEEN.sub(lambda code: " " * len(code[0]), text)
+
+
+def plain_name(name: str) -> str:
+    """A name without direction marks, and without bold type or brackets around the whole."""
+    return _WRAPPED.sub(r"\1\2", " ".join(_as_shown(name).split()))
 
 
 def speech_start(text: str, candidate: Candidate) -> int:
@@ -124,27 +143,37 @@ def first_line(text: str, candidate: Candidate) -> str:
 
 def without_name(text: str, candidate: Candidate) -> Candidate | None:
     """The timestamp that a candidate starts with, for when its name turns out to be speech."""
+    if candidate.form == "time":
+        return candidate
     start = candidate.start
     if candidate.form == "above":
         start = text.rindex(text[start : candidate.end].splitlines()[-1].strip(), 0, candidate.end)
-    lead = _LEAD.match(text, start)
-    return lead and Candidate(start, lead.end(), "time", time=read_stamp(lead["time"]))
+    lead = _LEAD.match(_as_shown(text[start : candidate.end]))
+    return lead and Candidate(start, start + lead.end(), "time", time=read_stamp(lead["time"]))
 
 
-def _candidate(text: str, start: int, follows_time: bool) -> Candidate | None:
+def _candidate(text: str, start: int, follows_time: bool, layout: str) -> Candidate | None:
+    if layout == "sender":
+        return _message(text, start)
     lead = _LEAD.match(text, start)
     at, stamp = (lead.end(), lead["time"]) if lead else (start, None)
-    for form, pattern in _FORMS.items():
-        if form == "zoom" and not lead or form == "above" and (lead or follows_time):
+    for form in filter(None, (layout, *_FORMS)):
+        if form == "zoom" and not lead:
             continue
-        if not (match := pattern.match(text, at)):
+        if form == "above" and (lead or follows_time):
+            continue
+        if layout and form != layout and form in DOUBTFUL:
+            continue
+        if not (match := _FORMS[form].match(text, at)):
             continue
         parts = match.groupdict()
         own = stamp or parts.get("time") or parts.get("late")
         time = read_stamp(own, time_of_day=form == "nick") if own else None
         found = Candidate(start, match.end(), form, " ".join(match["name"].split()), time)
-        least = FIELD if form == "colon" else NAME if form in _DOUBTFUL else PHRASE
-        if form == "alone" and not (lead or follows_time or match[0][0] in "*_"):
+        least = FIELD if form == "colon" else NAME if form in DOUBTFUL else PHRASE
+        if form == layout and (time or follows_time):
+            least = NO_NAME
+        elif form == "alone" and not (lead or follows_time or match[0][0] in "*_"):
             least = NAME if found.name.isupper() else PERSON
         elif form == "dash" and lead:
             least = PERSON
@@ -154,3 +183,12 @@ def _candidate(text: str, start: int, follows_time: bool) -> Candidate | None:
         return Candidate(start, at, "time", time=read_stamp(stamp))
     chevrons = _CHEVRONS.match(text, start)
     return Candidate(start, chevrons.end(), "chevrons") if chevrons else None
+
+
+def _message(text: str, start: int) -> Candidate | None:
+    """A messenger's date and time, with the sender. Its own notices have none."""
+    if not (sent := SENT.match(text, start)):
+        return None
+    sender = _SENDER.match(text, sent.end())
+    name = plain_name(sender["name"]) if sender else ""
+    return Candidate(start, (sender or sent).end(), "sender", name, read_sent(sent))

@@ -1,4 +1,4 @@
-"""Find citations of cases, laws and journals: runs of names, abbreviations and numbers."""
+"""Find citations of cases, laws and journals by their form: abbreviations among numbers."""
 
 import re
 from collections.abc import Iterator
@@ -6,17 +6,6 @@ from functools import lru_cache
 
 from ._abbreviations import word_set
 
-# Abbreviations in the names of courts, reporters, codes, parties and journals.
-_KNOWN = word_set(
-    "Acad Admin Agric Ala Am Ann App Appx Ariz Assn Assoc Auth Auto Bankr Bd Bhd Biochem Biol "
-    "Bros Bull Bus Cal Cas Chem Cir Civ Clin Cmte Cmty Cnty Co Colo Comm Commn Comp Cong Conn "
-    "Const Constr Corp Crim Ct Ctr Del Dep Dept Dev Dir Dist Div Econ Ed Educ Elec Eng Engl Ent "
-    "Envtl Eur Evid Exec Exp Fam Fed Fin Fla Ga Gen Gov Govt Grp Harv Hosp Hous Ill Inc Ind "
-    "Indus Ins Inst Int Intl Jud Kan Ky Lab Legis Lett Ltd Mach Mass Md Med Mfg Mgmt Mich Minn "
-    "Misc Mktg Mol Mun Mut Nat Natl Neb Nev Okla Org Pa Pen Pharm Phys Proc Prods Prop Psychol "
-    "Pub Reg Regs Rep Res Resol Rev Rptr Rul Ry Sch Sci Sec Serv Servs Sess Soc Stan Stat Sup "
-    "Super Supp Sys Tech Tel Tenn Tex Transp Treas Twp Univ Va Veh Vt Wis Wyo "
-)
 # What stands before the number of a part.
 _PARTS = word_set(
     "art ch chap pt cl cmt amend n nn no nos para paras sec subd tit vol p pp abs nr lit id ibid"
@@ -27,10 +16,13 @@ _OPENERS = word_set(
     "However Thus When While Because Although Under For Its His Her Their No Id. Cf. Accord"
 )
 
+_CODES = ("Code", "Law")
+_WHOLE_WORDS = word_set("Act. Law. Code. Rule. May. June. July. March. April. August. October.")
+
 # A word is one of these, and each citation is a run of them:
-#   a  a known abbreviation    p  the name of a part     n  a number       v  "v."
-#   i  initials                u  another short word     s  a section sign  l  a link, such as "of"
-#   c  a capitalised word         with a full stop       b  a court and year in brackets
+#   a  a short capitalised word with a full stop     n  a number          v  "v."
+#   i  initials           p  the name of a part      s  a section sign    l  a link, such as "of"
+#   c  another capitalised word                      b  a court and year in brackets
 _WORD = re.compile(r"\((?=[A-Z\d])[\w\s.,'’&]{1,50}\)[^\s(]*+|\S++")
 _KINDS = [
     ("v", re.compile(r"vs?\.|v\Z")),
@@ -38,13 +30,14 @@ _KINDS = [
     ("b", re.compile(r"\((?:[^()]*\d{4}|Second|Third)\)")),
     ("n", re.compile(r"\*?\d|[b-z]\.?\Z|[IVX]++(?![\w.])|nn?\.\d|[A-Z]\.(?:[A-Z]\w*+\.)*+\d")),
     ("i", re.compile(r"(?:[A-Z]\.)++,?\Z")),
-    ("u", re.compile(r"(?:[A-Z][A-Za-z'’]{0,7}\.)++,?\Z")),
+    ("a", re.compile(r"(?:[A-Z][A-Za-z'’]{0,8}\.)++,?\Z|[A-Z][a-z]++['’][a-rt-z]s?\Z")),
     ("c", re.compile(r"[A-Z]")),
 ]
-_ANCHOR = re.compile(r"[§¶]|\[\d{4}\]|\b(?:v\b|WL\b|USC\b|CFR\b|[A-Z][A-Za-z'’]{0,7}+\.)")
-_CITATION = re.compile(
-    r"[aiuc]v[aiuc]|s|a[aiuc]*a|n[ai][aiup]*l?n|a[aiup]*n|[aiu]{3}p?n|i[aiu]*a|^pln|pnpn"
+_ANCHOR = re.compile(
+    r"[§¶]|\[\d{4}\]|\b(?:v\b|WL\b|USC\b|CFR\b"
+    r"|[A-Z][A-Za-z'’]{0,8}+\.(?=,?\s*+(?:\d|at\s|Code|Law|[A-Za-z]{1,8}+\.)))"
 )
+_CITATION = re.compile(r"[aic]v[aic]|s|n[ai][aip]*l?n|[ai]{3}n|[ai][aic]+(?:pn|nn)|^pln|pnpn")
 _BLANK_LINE = re.compile(r"\n[ \t\r]*+\n")
 _REACH = 300  # characters on each side of an anchor
 
@@ -55,13 +48,14 @@ def legal_citations(text: str) -> Iterator[tuple[int, int]]:
     """Yield the range of each citation, such as "Doe v. Roe, 12 F. Supp. 2d 34 (D. Del. 2006)"."""
     done = 0
     for anchor in _ANCHOR.finditer(text):
-        if anchor.start() < done or anchor[0][-1] == "." and _kind(anchor[0]) == "u":
+        if anchor.start() < done:
             continue
         found = _WORD.finditer(text, *_paragraph_around(text, anchor, done))
         words = _run([(m.start(), m[0], _kind(m[0])) for m in found], anchor.start())
         done = max(words[-1][0] + len(words[-1][1]), anchor.end())
         kinds = "".join(kind for _, _, kind in words)
-        is_code = "ac" in kinds and any(word.startswith(("Code", "Law")) for _, word, _ in words)
+        code = next((i for i, (_, word, _) in enumerate(words) if word.startswith(_CODES)), 0)
+        is_code = code > 1 and "a" in kinds[:code]
         if len(words) > 1 and (is_code or _CITATION.search(kinds)):
             yield words[0][0], words[-1][0] + len(words[-1][1].rstrip(".,;:"))
 
@@ -79,11 +73,10 @@ def _paragraph_around(text: str, anchor: re.Match[str], done: int) -> tuple[int,
 def _kind(word: str) -> str:
     """The letter for a word, or a space if it is in no citation."""
     bare = word.lstrip('[*_"“').rstrip(",")
-    stem = re.sub("['’]", "", bare.lstrip("(").removesuffix("."))
-    if bare.endswith(".") and stem.lower() in _PARTS:
+    if bare.endswith(".") and bare.strip("(.").lower() in _PARTS:
         return "p"
-    if stem in _KNOWN and (bare.endswith(".") or stem != bare) and bare[0] != "(":
-        return "a"
+    if word in _WHOLE_WORDS:
+        return "c"
     if bare in _LINKS:
         return "l"
     spellings = (word, bare.lstrip("("))
@@ -92,11 +85,15 @@ def _kind(word: str) -> str:
 
 def _run(words: list[_Word], anchor: int) -> list[_Word]:
     """The words around the anchor that belong together."""
-    first = last = max(i for i, (start, _, _) in enumerate(words) if start <= anchor)
+    first = last = at = max(i for i, (start, _, _) in enumerate(words) if start <= anchor)
     while first and _goes_on(words, first - 1):
         first -= 1
     while last + 1 < len(words) and _goes_on(words, last):
         last += 1
+    # After the last number, a word with a full stop ends the sentence, as in "Roe v. Wade."
+    numbered = max([at, *(i for i in range(at, last + 1) if words[i][2] in "nsb")])
+    stops = (i for i in range(numbered + 1, last) if words[i][2] + words[i + 1][2] == "ac")
+    last = next((i for i in stops if not words[i + 1][1].startswith(_CODES)), last)
     while last > first and words[last][2] == "l" and not words[last][1].startswith("seq"):
         last -= 1
     while first < last and words[first][2] == "l":
@@ -114,20 +111,25 @@ def _goes_on(words: list[_Word], i: int) -> bool:
     if word.endswith(","):
         return (
             following_kind in "nsp"
+            or kind == following_kind == "a"
             or following in ("at", "supra")
             or following.startswith(("Inc", "Ltd", "LLC"))
         )
-    if kind == "u":  # it is an abbreviation if it stands among others
-        before = words[i - 1][2] if i else " "
-        after = words[i + 2][2] if i + 2 < len(words) else " "
-        is_inside = before in "aiu" and following_kind in "aiunsb"
-        return (
-            is_inside
-            or following_kind in "vs"
-            or following_kind in "aiu"
-            and after in "aiun"
-            and before != "v"
-        )
+    if kind == "a" and word[-1] == "." and following_kind not in "vsb":
+        return _is_abbreviation(words, i)
     if word[-1] in ".;:!?" and kind not in "aipvl":
         return False
     return kind not in "nb" or following_kind != "c" or following.isupper()
+
+
+def _is_abbreviation(words: list[_Word], i: int) -> bool:
+    """Whether a word with a full stop is not rather the end of the sentence before a citation."""
+    _, before, before_kind = words[i - 1] if i else (0, " ", " ")
+    (_, word, _), (_, following, following_kind) = words[i : i + 2]
+    after = words[i + 2][2] if i + 2 < len(words) else " "
+    if before_kind in "ai" or before_kind == "n" and before[-1] not in ".,;":
+        return True
+    # A citation starts with a volume, with initials such as "N.Y.", or with a party.
+    if following_kind == "n" or following.count(".") > 1 or following_kind + after == "cv":
+        return False
+    return len(word) <= len("Mass.") or after in "snv"

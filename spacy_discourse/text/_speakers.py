@@ -54,6 +54,7 @@ _FIELDS = word_set(
     "aim goal purpose method design setting result finding discussion conclusion keyword funding "
     "availability motivation problem issue solution cause effect symptom fix workaround reason "
     "impact risk benefit advantage disadvantage pro con myth fact before after good bad do don't "
+    "strength weakness "
     "expected actual input output usage syntax parameter argument return default type value key "
     "name title author subject topic date time duration location place venue address phone tel fax "
     "email e-mail from to cc bcc re sent attendee present absent agenda action decision owner "
@@ -74,9 +75,11 @@ _CLAUSE_WORDS = word_set(
     "i we he she it they this that these those there here my our your his her their its is are was "
     "were has have and but or so for in on at as if with said says asked asks replied wrote added"
 )
-_CHINESE_CLAUSE = re.compile(r".[说說道问問答是有下]$|[的了]")
+# A Chinese clause, or the punctuation of sentences and of code.
+_NO_NAME = re.compile(r""".[说說道问問答是有下]$|[的了!?;="“”«»`<>{}()\[\]*\\$%，。、]""")
 _WORD = re.compile(r"[^\W\d_]++(?:['’-][^\W\d_]++)*+|\d++")
-_TELEPHONE = re.compile(r"\+\d[\d ()-]{6,}")
+_ASIDE = re.compile(r" ?\([^()]++\)\Z")
+_TELEPHONE = re.compile(r"\+?\d[\d ()*‑-]{8,}(?<!-\d\d-\d\d)")
 
 
 @lru_cache(maxsize=1024)
@@ -85,14 +88,15 @@ def rank_name(label: str) -> int:
     "Ann Lee", "Agent" or "Dr. Lee", and "Speaker 2"."""
     if _TELEPHONE.fullmatch(label):
         return NAME
+    label = _ASIDE.sub("", label)
     words = _WORD.findall(label)
     lower = [word.lower() for word in words if not word.isdigit()]
-    if not lower or len(words) > 5 or label[0].isdigit() or _CHINESE_CLAUSE.search(label):
+    if not lower or len(words) > 5 or label[0].isdigit() or _NO_NAME.search(label):
         return NO_NAME
     if len(words) == 2 and lower[0] in _ROLES - {"question", "answer", "q"} and len(words[1]) < 3:
-        return NUMBERED_ROLE if words[1].isdigit() or words[1].isupper() else NO_NAME
+        return NUMBERED_ROLE if words[1].isdigit() or words[1].isupper() else PHRASE
     if not _CLAUSE_WORDS.isdisjoint(lower) and words[-1] not in ("I", "He", "She"):
-        return NO_NAME
+        return PHRASE if label.istitle() and 1 < len(words) < 4 else NO_NAME  # "So Young Kim"
     if label == "THE COURT" or len(lower) > 1 and lower[0] in _TITLES and words[1][0].isupper():
         return ROLE
     # "Note", "Key findings" and "Step 2", but not "Ann Price".

@@ -3,23 +3,34 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
-from ._dialogue import speaker_labels
+from ._dialogue import count_names, speaker_labels
 from ._labels import (
+    DOUBTFUL,
+    LAYOUTS,
     ON_ITS_OWN_LINE,
     Candidate,
     find_candidates,
     first_line,
+    plain_name,
     speech_start,
     without_name,
 )
 from ._sentences import ends_sentence
-from ._speakers import NUMBERED_ROLE
+from ._speakers import NAME, NO_NAME, NUMBERED_ROLE, PERSON, PHRASE, ROLE, rank_name
 from ._timestamps import BRACKETED_STAMP, read_stamp
 
 _INNER_STAMP = re.compile(BRACKETED_STAMP)
+_CUE_LABEL = re.compile(r"((?:[^:：]|:[()DP]){1,80}?)(?::(?!\S)|：)")
+_TEAMS_NOTICE = re.compile(r"[^\r\n.:]{1,80} stopped transcription\s*+\Z")
+# How much a name that occurs once must look like one, to count towards a layout.
+_LEAST_RANK = {"zoom": NO_NAME, "above": NAME, "alone": NAME, "dash": PERSON}
+_SAMPLE = 5000  # characters from which the layout is chosen
+
+_Blocks = Sequence[tuple[str, int, int, int]]  # kind, start, end and level
 
 
 class Label(NamedTuple):
@@ -33,24 +44,113 @@ class Label(NamedTuple):
     opens: bool  #: a turn starts here. Otherwise it is a timestamp inside one.
 
 
-def find_labels(text: str, blocks: Sequence[tuple[str, int, int, int]]) -> list[Label]:
+def find_labels(text: str, blocks: _Blocks) -> list[Label]:
     """Return the labels of a transcript or chat, and none for any other text.
+
+    If a program wrote a name with each timestamp, that layout shows who speaks, whatever the names
+    look like. Otherwise the names and the speech must show that the text is a dialogue.
 
     blocks: The text's blocks. Code and front matter have no labels.
     """
-    starts = [start for _, start, _, _ in blocks]
-    candidates = []
-    for candidate in find_candidates(text):
-        number = bisect_right(starts, candidate.start) - 1
-        kind = blocks[number][0] if blocks else "paragraph"
-        is_data = kind == "code" or kind == "markup" and number == 0 and text[starts[0]] in "-+<"
-        if not is_data and (kind != "table" or candidate.form in ("colon", "zoom", "dash")):
-            candidates.append(candidate)
-    candidates = list(_without_false_names(text, candidates))
-    accepted = speaker_labels(text, [each for each in candidates if each.name])
+    if messages := _messages(text, blocks):
+        return list(_labels(text, messages))
+    candidates = list(find_candidates(text))
+    if layout := _layout(text, candidates):
+        candidates = list(find_candidates(text, layout))
+    candidates = [each for each in candidates if not _is_data(text, blocks, each)]
+    accepted = _in_layout(text, candidates, layout)
+    if not layout:
+        candidates = list(_without_false_names(text, candidates))
+    if layout not in ("zoom", *DOUBTFUL):
+        # The first line of someone's speech is no label, even if it quotes one.
+        spoken = {speech_start(text, each) for each in accepted}
+        named = [each for each in candidates if each.rank > NO_NAME and each.start not in spoken]
+        accepted = list({*accepted, *speaker_labels(text, named)})
     accepted += _timestamps(text, candidates, accepted)
     accepted += _chevrons(text, candidates, bool(accepted))
+    if layout and (notice := _TEAMS_NOTICE.search(text, text.rstrip().rfind("\n") + 1)):
+        accepted += [Candidate(notice.start(), notice.start(), "notice")]
     return list(_with_inner_stamps(text, list(_labels(text, sorted(accepted)))))
+
+
+def cue_labels(cues: Sequence[Sequence[str]], dashed: Sequence[bool]) -> list[tuple[str, str]]:
+    """Divide each line of subtitles into its label's name, or "", and its speech.
+
+    cues: The lines of each cue.
+    dashed: For each line, whether a dash stood before it.
+    """
+    lines = [line for cue in cues for line in cue]
+    names = [plain_name(match[1]) for cue in cues if (match := _CUE_LABEL.match(cue[0]))]
+    is_layout = 2 * count_names(names, PHRASE) >= max(len(cues), 3)
+    firsts = set(accumulate(map(len, cues), initial=0)) if is_layout else set()
+    text = "\n\n".join(lines)
+    accepted = {label.start for label in find_labels(text, [])}
+    named = {each.start: each for each in find_candidates(text) if each.name and not each.time}
+    named = {at: each for at, each in named.items() if each.form not in ON_ITS_OWN_LINE}
+    is_usual = 3 * sum(each.rank >= NAME for each in named.values()) > 2 * len(cues)
+    found, start = [], 0
+    for i, (line, has_dash) in enumerate(zip(lines, dashed, strict=True)):
+        match, label = _CUE_LABEL.match(line) if i in firsts else None, named.get(start)
+        # Captions for the deaf name a speaker in capitals, and only where it is not clear.
+        is_marked = label and label.form == "colon" and (has_dash or label.name.isupper())
+        least = NAME if is_usual and not is_layout or is_marked else ROLE
+        if match and (10 * len(names) >= 9 * len(cues) or rank_name(match[1]) > NO_NAME):
+            found.append((plain_name(match[1]), line[match.end() :].strip()))
+        elif label and (start in accepted or label.rank >= least):
+            found.append((label.name, line[label.end - start :].strip()))
+        else:
+            found.append(("", line))
+        start += len(line) + 2
+    return found
+
+
+def _is_data(text: str, blocks: _Blocks, candidate: Candidate) -> bool:
+    """Whether a candidate stands in code, front matter or a table."""
+    number = max(bisect_right(blocks, candidate.start, key=itemgetter(1)) - 1, 0)
+    kind, start, _, _ = blocks[number] if blocks else ("paragraph", 0, 0, 0)
+    if kind == "table":
+        return candidate.form not in ("colon", "zoom", "dash", "sender")
+    return kind == "code" or kind == "markup" and number == 0 and text[start] in "-+<"
+
+
+def _messages(text: str, blocks: _Blocks) -> list[Candidate]:
+    """The messages and notices of a messenger's export. No other line of it has a label."""
+    found = list(find_candidates(text, "sender"))
+    if not found or _is_data(text, blocks, found[0]):
+        return []
+    names = [each.name for each in found if each.name]
+    is_chat = 5 * len(names) >= len(found) and count_names(names, PHRASE) > 0
+    return found if is_chat and (len(found) > 1 or found[0].start < 2) else []
+
+
+def _layout(text: str, candidates: list[Candidate]) -> str:
+    """The form in which most of the timestamps have a name, if there is one."""
+    first = next((each.start for each in candidates if each.is_timed), None)
+    if first is None:
+        return ""
+    sample = text[max(first - 200, 0) : first + _SAMPLE]
+    scores = {"": 1}
+    for layout in LAYOUTS:
+        timed = [each for each in find_candidates(sample, layout) if each.time]
+        names = [each.name for each in _in_layout(sample, timed, layout)]
+        least = _LEAST_RANK.get(layout, PHRASE)
+        if 2 * (count := count_names(names, least)) > len(timed):
+            scores[layout] = count
+    return max(scores, key=scores.__getitem__)
+
+
+def _in_layout(text: str, candidates: list[Candidate], layout: str) -> list[Candidate]:
+    """The candidates that have the layout's form, a time, and speech after them."""
+    ends = [*(each.start for each in candidates if each.time), len(text)]
+    timed = [each for each in candidates if each.time]
+    found = [
+        each
+        for each, end in zip(timed, ends[1:], strict=True)
+        if each.form == layout and speech_start(text, each) < end
+    ]
+    # Where some lines have no label, a clause before a colon is speech.
+    is_regular = 10 * len(found) >= 9 * len(timed)
+    return [each for each in found if is_regular or each.rank > NO_NAME]
 
 
 def _without_false_names(text: str, candidates: list[Candidate]) -> Iterator[Candidate]:

@@ -8,8 +8,8 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from ..tree import Document
-from ._turns import find_labels
-from .blocks import document_blocks
+from ._turns import Label, find_labels
+from .blocks import Block, document_blocks
 
 __all__ = ["Speech", "Utterance", "edu_speech", "find_utterances", "overlapping", "speech_of"]
 
@@ -39,21 +39,41 @@ class Speech(NamedTuple):
 
 
 def find_utterances(text: str, meta: dict[str, Any] | None = None) -> list[Utterance]:
-    """Return the utterances in order: those in a document's `meta`, or those that labels show."""
-    meta = meta or {}
-    if (stored := stored_utterances(text, meta)) is not None:
+    """Return the utterances in order: those in a document's `meta`, or those that labels show.
+
+    A speaker has one spelling, the first, whatever the letter case of the later labels.
+    """
+    if (stored := stored_utterances(text, meta or {})) is not None:
         return stored
-    if not find_labels(text, []):  # much quicker than finding the blocks
-        return []
-    blocks = document_blocks(text, meta)
-    labels = find_labels(text, blocks)
+    labels, blocks = _labels_and_blocks(text, meta or {})
     headings = [*(block.start for block in blocks if block.kind == "heading"), len(text)]
     utterances = []
     for label, end in zip(labels, [*(each.start for each in labels), len(text)][1:], strict=True):
         end = min(end, headings[bisect_left(headings, label.end)])
         end = label.start + len(text[label.start : end].rstrip())
         utterances.append(Utterance(label.start, end, *label[2:5]))
-    return utterances
+    return with_one_spelling(utterances)
+
+
+def label_ranges(document: Document) -> list[tuple[int, int]]:
+    """Return the ranges of the text that nobody says: speakers' labels and timestamps."""
+    return [label[:2] for label in _labels_and_blocks(document.text, document.meta)[0]]
+
+
+def _labels_and_blocks(text: str, meta: dict[str, Any]) -> tuple[list[Label], list[Block]]:
+    if not find_labels(text, []):  # much quicker than finding the blocks
+        return [], []
+    blocks = document_blocks(text, meta)
+    return find_labels(text, blocks), blocks
+
+
+def with_one_spelling(utterances: Sequence[Utterance]) -> list[Utterance]:
+    """Spell "INTERVIEWER" as "Interviewer", if that came first."""
+    first: dict[str, str] = {}
+    return [
+        u._replace(speaker=u.speaker and first.setdefault(u.speaker.casefold(), u.speaker))
+        for u in utterances
+    ]
 
 
 def stored_utterances(text: str, meta: dict[str, Any]) -> list[Utterance] | None:

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import groupby
 
 import pytest
 from hypothesis import given, settings
@@ -66,6 +67,9 @@ def test_a_sentence_runs_across_cues_and_keeps_its_voice(inputs):
             ["We", "We moved", "We moved them.", "They", "They settled."],
             "We moved them. They settled.",
         ),
+        (["<u>No.</u>", "<u>No.</u>", "<u>Go</u> on", "Go on", "Go <u>on</u>"], "No. No. Go on"),
+        (["I said that", "that is all", "all right"], "I said that that is all all right"),
+        (["I did not.", "I did not. Never."], "I did not. I did not. Never."),
         (["a b\nc d\ne f", "c d\ne f\ng h"], "a b c d e f g h"),
     ],
 )
@@ -87,6 +91,99 @@ def test_the_speakers_leave_the_text(payloads):
         "We moved the hives.\n\nWhy?",
         [("We moved", "Ann Lee", 0, 2), ("the hives.", "Ann Lee", 2, 4), ("Why?", "Bob", 4, 6)],
     )
+
+
+def turns(document):
+    """Each speaker, with what they say before another does."""
+    found = groupby(find_utterances(document.text, document.meta), lambda each: each.speaker)
+    return [(who, " ".join(document.text[u.start : u.end] for u in run)) for who, run in found]
+
+
+@pytest.mark.parametrize(
+    "name, expected",
+    [
+        ("highlighted-words.srt", [(None, "We left the park as it began to rain")]),
+        ("repeat.srt", [(None, "I did not take the money. " * 2 + "No. No. Why would I?")]),
+        (
+            "rolling-one-line.vtt",
+            [
+                (
+                    None,
+                    "today we are going to mend a chair that has a broken leg and then we will "
+                    "paint it green so that it matches",
+                )
+            ],
+        ),
+        ("unpadded-times.vtt", [("Ann Lee", "Ready?"), ("Bo Chan", "Yes, go on.")]),
+        (
+            "cue-text.vtt",
+            [
+                ("Ann", r"Open C:\new\notes now."),
+                (None, "The door shuts behind her. It was built in 1984 by my uncle."),
+            ],
+        ),
+        (
+            "segments-only.json",
+            [("SPEAKER_00", "Why did you leave?"), ("SPEAKER_01", "We left because it rained.")],
+        ),
+        ("segments.tsv", [(None, '"We left because it rained all day." Then it stopped.')]),
+    ],
+)
+def test_files(inputs, name, expected):
+    [document] = read_documents(inputs / "speech" / name)
+    assert turns(document) == expected
+
+
+@pytest.mark.parametrize(
+    "name, times",
+    [
+        ("unpadded-times.vtt", [(5.08, 5.46), (5.6, 7)]),
+        ("whole-seconds.json", [(0, 2.48), (2.48, 6)]),
+        ("segments.tsv", [(0, 2), (2, 4), (4, 6)]),
+        ("highlighted-words.srt", [(0, 0.9), (0.9, 1.8), (1.8, 2.7)]),
+    ],
+)
+def test_times(inputs, name, times):
+    [document] = read_documents(inputs / "speech" / name)
+    assert [each[3:] for each in find_utterances(document.text, document.meta)] == times
+
+
+def test_zoom_has_any_name_before_the_colon(inputs):
+    path = inputs / "speech" / "zoom-names.vtt"
+    lines = [line for line in path.read_text("utf-8").splitlines() if ": " in line]
+    assert [": ".join(turn) for turn in turns(*read_documents(path))] == lines
+
+
+@pytest.mark.parametrize(
+    "payloads, speakers",
+    [
+        (["jo: Hi.", "jo: So.", "Who is it?", "Bo's iPad: Me."], ["jo", None, "Bo's iPad"]),
+        (["Ann: Hi.", "Bob: So.", "Well.", "ANN: Yes."], ["Ann", "Bob", "Ann"]),
+        (["<v Ann>hi there</v>", "who is it", "<v Bob>me</v>"], ["Ann", None, "Bob"]),
+        (["<v Ann>Hi.", "Who is it?"], ["Ann", None]),
+        (["<v Ann>Host: hi.</v>", "<v Bob>So.</v>"], ["Ann", "Bob"]),
+    ],
+)
+def test_a_cue_without_a_name(payloads, speakers):
+    assert [speaker for speaker, _ in turns(*loads(cues(*payloads)))] == speakers
+
+
+def test_a_name_in_captions_for_the_deaf_holds_until_a_pause():
+    [document] = loads(cues("JOHN: We left", "early.", "Why?", format="srt", gap=3))
+    assert turns(document) == [("JOHN", "We left early."), (None, "Why?")]
+
+
+@pytest.mark.parametrize("change", [("\n\n", "\n \n"), (".000\n", ".000\n\n"), ("\n", "\r\n")])
+def test_untidy_vtt(change):
+    text = cues("We left", "", "at six --> seven.")
+    assert said(text.replace(*change))[0] == "We left at six --> seven."
+
+
+def test_chat_and_ass_are_refused(inputs, tmp_path):
+    (tmp_path / "film.ass").write_text("[Script Info]\nTitle: Bees\n", "utf-8")
+    for path, name in [(inputs / "speech" / "picture.cha", "CHAT"), (tmp_path / "film.ass", "ASS")]:
+        with pytest.raises(DiscourseError, match=name):
+            list(read_documents(path))
 
 
 def test_a_dash_ends_a_speaker_who_was_named():
@@ -170,6 +267,41 @@ def test_json_takes_the_times_of_whispers_segments():
     ]
     [document] = loads(json.dumps({"text": " We left early.", "segments": segments}))
     assert edu_speech(replace(document, edus=[(1, 15)])) == [(None, 0, 3)]
+
+
+@pytest.mark.parametrize("text", [{}, {"text": " Ready? Go."}])
+@pytest.mark.parametrize(
+    "key, times",
+    [
+        ("segments", lambda start, end: {"start": start, "end": end}),
+        ("transcription", lambda start, end: {"offsets": {"from": start * 1000, "to": end * 1000}}),
+        ("chunks", lambda start, end: {"timestamp": [start, end]}),
+    ],
+)
+def test_the_json_of_whispers_relatives(key, times, text):
+    rows = [(" Ready?", "A", 0, 2), ("", "A", 2, 2), (" Go.", 1, 2, 3)]
+    segments = [{"text": said, "speaker": who, **times(*when)} for said, who, *when in rows]
+    record = json.dumps({key: segments, **text})
+    assert said(record)[1] == [("Ready?", "A", 0, 2), ("Go.", "1", 2, 3)]
+    [document] = loads(record)
+    assert [block.kind for block in stored_blocks(document.text, document.meta)] == ["turn"] * 2
+    assert said(dumps([document], "json")) == said(record)
+
+
+def test_offsets_into_the_text_are_no_times():
+    record = {"text": "We left.", "segments": [{"start": 0, "end": 2, "text": "We"}]}
+    assert not find_utterances("We left.", loads(json.dumps(record))[0].meta)
+
+
+def test_segments_that_differ_from_the_text_give_a_warning():
+    record = {"text": "We left.", "segments": [{"start": 0, "end": 2, "text": "We laughed."}]}
+    with pytest.warns(DiscourseWarning, match="segments do not follow"):
+        assert loads(json.dumps(record))[0].text == "We left."
+
+
+def test_the_csv_of_whisper_cpp():
+    text = 'start,end,speaker,text\n0,2000,0," Say \\"no\\", then."\n2000,2500,1," No."\n'
+    assert said(text, "csv")[1] == [('Say "no", then.', "0", 0, 2), ("No.", "1", 2, 2.5)]
 
 
 PIECES = [

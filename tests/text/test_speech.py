@@ -11,9 +11,11 @@ from spacy_discourse.text.speech import (
     Speech,
     Utterance,
     find_utterances,
+    label_ranges,
     speech_of,
     stored_utterances,
 )
+from spacy_discourse.tree import Document
 
 SAID = ["Did the bees settle?", "They did, because it was warm.", "Good."]
 NAMES = ["Ann Lee", "Bob", "Ann Lee"]
@@ -152,12 +154,147 @@ def test_names(names):
     assert [speaker for speaker, _, _ in turns(typed("{name}: {said}", names))] == names
 
 
+ODD_NAMES = [
+    *("~ Jo", "Mira 🌻", "🌻", "+1 (415) 555-0123", "14155550123", "jo vance", "Lena's iPad"),
+    *("Sam Reed | Acme", "So Young Kim", "my phone", "2nd floor", "ann@example.org"),
+    "Room 4 at the north campus of Acme",
+]
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "[31/12/2023, 14:00:{s}] {name}: {said}",
+        "3/5/24, 19:{s} - {name}: {said}",
+        "[00:00:{s}] {name}: {said}",
+        "00:00:{s} From {name} to Everyone:\n\t{said}",
+        "2024-03-12 10:00:{s} From {name} to Ann Lee(direct message):\n\t{said}",
+        "10:00:{s} Von {name} an Alle:\n\t{said}",
+        "10:00:{s}\t From  {name}  to  Everyone : {said}",
+        "[{name}] 10:00:{s}\n{said}\n",
+        "{name}   0:{s}\n{said}\n",
+        "{name}\n00:00:{s}\n{said}",
+        "0:0:{s}.0 --> 0:0:59.5\n{name}\n{said}",
+        "{name} (00:{s}):\n{said}",
+        "{name}, [12.03.2024 14:{s}]\n{said}\n",
+    ],
+)
+def test_whatever_stands_in_the_place_of_a_label_is_the_speaker(form):
+    for odd in ODD_NAMES:
+        for names in (["Ann Lee", odd, "Bob"], [odd, "li na", odd]):
+            found = [(speaker, said) for speaker, _, said in turns(typed(form, names))]
+            assert found == list(zip(names, SAID, strict=True))
+
+
+@pytest.mark.parametrize("name", ["participant 3", "jo vance", "Mira 🌻", "~ Jo", "Lena's iPad"])
+def test_a_typed_dialogue_may_have_any_name_once(name):
+    names = ["Ann", "Bob", "Ann", name, "Bob"]
+    text = "\n".join(f"{name}: Did I say so?" for name in names)
+    assert [speaker for speaker, _, _ in turns(text)] == names
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    [
+        "31/12/2023, 14:{s} - ",
+        "12/31/23, 2:{s}\u202fPM - ",
+        "[12/31/23, 2:{s}:00\u202fPM] ",
+        "\u200e[31.12.23, 14:{s}:00] ",
+        "31.12.23, 2:{s} nachm. - ",
+        "31/12/2023 à 14:{s} - ",
+        "2023-12-31 14 h {s} - ",
+        "31/12/23, 2:{s}\xa0p.\xa0m. - ",
+        "31/12/2023 2:{s} da tarde - ",
+        "31-12-2023 14:{s} - ",
+        "31/12/23 14.{s} - ",
+        "[31/12/2023 14.{s}.00] ",
+        "31.12.2023 klo 14.{s} - ",
+        "31. 12. 2023 14:{s} - ",
+        "31.12.23 г., 14:{s} ч. - ",
+        "31.12.2023 ÖS 2:{s} - ",
+        "2023/12/31 下午2:{s} - ",
+        "[2023/12/31 午後2:{s}:00] ",
+        "2023. 12. 31. 오후 2:{s} - ",
+        "2023년 12월 31일 오후 2:{s} - ",
+        "٣١\u200f/١٢\u200f/٢٠٢٣، ٢:{s} م - ",
+        "14:{s}, 31/12/2023 - ",
+        "[2:{s} pm, 31/12/2023] ",
+        "[31/12, 14:{s}] ",
+        "31/12/2023 14:{s}:00: ",
+    ],
+)
+def test_whatsapp_in_any_locale(stamp):
+    names = ["Tom (work)", "Mum :)", "Tom (gym)"]
+    times = [14 * 3600 + 60 * minutes for minutes in (3, 17, 42)]
+    text = typed(stamp + "{name}: {said}", names)
+    assert turns(text) == list(zip(names, times, SAID, strict=True))
+
+
+def test_only_a_date_starts_a_message():
+    message = "Look:\nTom: no\n10:30 Lunch\n[00:03] Ann: hi\n\n```\nx"
+    text = (
+        f"3/5/24, 19:03 - Mira: {message}\n"
+        '3/5/24, 19:04 - Tom changed the subject to "Trip: day 1"\n'
+        "3/5/24, 19:05 - Tom: Fine."
+    )
+    found = [(u.speaker, text[u.start : u.end][16:]) for u in find_utterances(text)]
+    assert [speaker for speaker, _ in found] == ["Mira", None, "Tom"]
+    assert found[0][1] == f"Mira: {message}"
+
+
+def test_the_notice_that_ends_a_transcript_of_teams_has_no_speaker():
+    text = typed("{name}   0:{s}\n{said}\n") + "\nAnn Lee stopped transcription\n"
+    assert [speaker for speaker, _, _ in turns(text)] == [*NAMES, None]
+
+
+@pytest.mark.parametrize(
+    "name, speakers",
+    [
+        ("whatsapp-names", ["Tom", "~ Jo", "Lena", "Mira 🌻", "Tom", "+1 (415) 555-0123"]),
+        ("whatsapp-marks", ["Mira", "Tom", "+44 7700 900123", "Mira", "Tom"]),
+        ("whatsapp-notices", ["Mira", "Tom", None, "Mira"]),
+        (
+            "interview",
+            [
+                *("Interviewer", "P1", "Interviewer", "Dr. María de la Cruz", "Interviewer"),
+                *("participant 3", "Interviewer", "P1", "Interviewer"),
+            ],
+        ),
+    ],
+)
+def test_each_line_is_a_turn(inputs, name, speakers):
+    text = (inputs / "speech" / f"{name}.txt").read_text("utf-8")
+    found = [(u.speaker, text[u.start : u.end]) for u in find_utterances(text)]
+    assert found == list(zip(speakers, text.splitlines(), strict=True))
+
+
+def test_a_log_has_no_speakers():
+    text = "[2024-01-01 12:00:00] ERROR: The disk is full.\n[2024-01-01 12:00:05] INFO: It is not."
+    assert {u.speaker for u in find_utterances(text)} == {None}
+
+
+def test_the_ranges_of_labels():
+    text = "Host: We moved them. [00:01:00] They settled.\nGuest (laughing): Did they?"
+    found = [text[start:end] for start, end in label_ranges(Document(text))]
+    assert found == ["Host: ", "[00:01:00]", "Guest (laughing): "]
+
+
 @pytest.mark.parametrize(
     "text, speakers",
     [
         ("Maria: We moved the hives.\nTom: The bees settled.", ["Maria", "Tom"]),
         ("HAMLET. Who is there?\nGHOST. It is I.\nHAMLET. Speak.", ["HAMLET", "GHOST", "HAMLET"]),
         ("[00:03] Legal: Hello.\n[00:09] Design: Hi.\n[00:12] Ann: Go", ["Legal", "Design", "Ann"]),
+        (
+            "[00:01.0 --> 00:02.0] (speaker 0) Hi.\n[00:02.0 --> 00:03.0] (speaker 1) Yes.",
+            ["speaker 0", "speaker 1"],
+        ),
+        ("[00:01] Ann: Hi.\nBob: Yes?\n[00:09] Ann: Go.\nBob: No.", ["Ann", "Bob"] * 2),
+        (
+            "[00:01] Ann: Hi.\n[00:03] Bob: Yes?\n[00:05] So.\n[00:09] It is this: go.\n"
+            "[00:11] Ann: No.",
+            ["Ann", "Bob", "Bob", "Bob", "Ann"],
+        ),
         ("Alice: Are you coming?\nBob: Yes, I am.", ["Alice", "Bob"]),
         ("Speaker 1: We left because it rained.\n\nThen it cleared up.", ["Speaker 1"]),
         ("Q. Did you see him?\nA. I did.\nQ. Where?\nA. At home.", ["Q", "A", "Q", "A"]),
@@ -205,6 +342,7 @@ def test_short_and_mixed_transcripts(text, speakers):
         "ChangeCoordSys Operator: It swaps the axes.\n\nPolygon Operator: It adds a corner.",
         "他说：你好。\n她问：你是谁？\n他说：我是老师。",
         "00:00:01\t5\t7\n00:00:02\t6\t8",
+        "So:\n\n```\n3/5/24, 19:03 - Mira: Ready?\n3/5/24, 19:05 - Tom: Yes.\n```\n\nRead it.",
         "Tea: You steep it for three minutes.\nCoffee: You brew it for four.",
     ],
 )
