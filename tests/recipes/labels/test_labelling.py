@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
 import pytest
 import srsly
 from toy_treebank import PARSER, SEGMENTER, toy_document, toy_examples, toy_pipeline, train
@@ -10,10 +9,10 @@ from typer.testing import CliRunner
 
 import spacy_discourse
 from recipes.labels import _labelling
-from recipes.labels.__main__ import app
+from recipes.labels.__main__ import _teacher, app
 from recipes.labels._records import pack, read_records, unpack
 from spacy_discourse import DiscourseError, get_tree
-from spacy_discourse.annotation import get_token_probabilities, get_tree_probabilities
+from spacy_discourse.annotation import get_tree_probabilities
 from spacy_discourse.training.corpus import create_corpus
 
 GOLD = [toy_document(seed) for seed in range(12)]
@@ -64,11 +63,10 @@ def test_teachers_with_other_settings_vote_together(work):
     other = toy_pipeline(SEGMENTER, {"model": PARSER["model"] | {"hidden_width": 8}})
     other.initialize(lambda: toy_examples(other))
     other.to_disk(work / "other")
-    label(work, "alone")
-    label(work, "together", "--also", work / "other")
-    docs = (spacy_discourse.read(unpacked(work, name))[0] for name in ("alone", "together"))
-    alone, together = (np.abs(get_token_probabilities(doc) - 0.5).mean() for doc in docs)
-    assert together < alone
+    teachers = (_teacher(work / "teacher", also, "none") for also in ([], [work / "other"]))
+    found = (next(_labelling._labels(each, [GOLD[0].text])) for each in teachers)
+    alone, together = (min(filter(None, each.boundaries.values())) for each in found)
+    assert together > alone
     with pytest.raises(DiscourseError, match="different labels"):
         label(work, "mixed", "--also", work / "other", teacher="small")
 
