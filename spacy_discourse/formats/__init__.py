@@ -2,7 +2,6 @@
 
 from . import json
 from ._arcs import check_heads
-from ._csv import table_text
 from ._decoding import check_encoding, decode
 from ._disrpt import is_word, make_table, respaced, table
 from ._disrpt.connectives import table_connectives
@@ -27,11 +26,12 @@ from ._files import (
 )
 from ._json_text import dump, whole_characters
 from ._label_mapping import read_mapping
-from ._messages import naming, title, warn
+from ._messages import OnError, naming, title, warn
 from ._names import distinct_names, renamed
-from ._reading import OnError, loads, read_documents
+from ._reading import loads, read_documents
 from ._registry import FORMATS, check_format, document_name, extension, format_of
 from ._rs3.inventory import Inventory, inventory_of, read_inventory, with_inventory
+from ._table_text import table_text
 from ._writing import by_products, dumps, report
 
 # The other names are for the rest of the package.

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ..errors import DiscourseError
-from ..tree import Attachment, Tree, is_multinuclear
+from ..tree import Attachment, Document, Tree, is_multinuclear
 from ._edu_text import relation_name
 from ._messages import shown, warn
 
@@ -90,13 +91,19 @@ def joins_nuclei(label: str, *, scidtb: bool = False) -> bool:
     return is_multinuclear(name) or name in _MULTINUCLEAR_NAMES or bool(_NUCLEI_SUFFIX.search(name))
 
 
-def with_nuclei(tree: Tree, labels: Collection[str], scheme: str) -> Tree:
+def with_nuclei(document: Document, labels: Collection[str], scheme: str) -> Document:
     """Make the dependents with these relations nuclei, and infer the attachment order again."""
-    named = set(map(relation_name, labels))
-    if not any(arc and arc.nuclearity != "NN" and arc.relation in named for arc in tree):
-        return tree
+    tree, named = (
+        document.tree,
+        set(map(relation_name, [labels] if isinstance(labels, str) else labels)),
+    )
+    if not tree or not any(
+        arc and arc.nuclearity != "NN" and arc.relation in named for arc in tree
+    ):
+        return document
     nuclei = [arc is not None and (arc.nuclearity == "NN" or arc.relation in named) for arc in tree]
-    return Tree.from_arcs(tree.heads, [arc and arc.relation for arc in tree], nuclei, scheme)
+    relations = [arc and arc.relation for arc in tree]
+    return replace(document, tree=Tree.from_arcs(tree.heads, relations, nuclei, scheme))
 
 
 def check_heads(heads: Sequence[int | None], places: Sequence[str]) -> None:

@@ -1,116 +1,109 @@
-"""Work out a file's encoding, and decode its bytes."""
+"""Turn a file's bytes into text."""
 
 import codecs
 import re
+from contextlib import suppress
+
+import webencodings
 
 from ..errors import DiscourseError
-from ._charsets import AS_BROWSERS, codec_name, declared_encoding
-from ._code_pages import guess_code_page
-from ._messages import naming, warn
+from ._messages import warn
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
-# What switches ISO-2022-JP to kanji or kana. A terminal's codes have none of these.
-_JAPANESE_ESCAPE = re.compile(rb"\x1b(?:\$[@B]|\(I)")
+_MARKS = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")
 _SIGNATURES = {b"%PDF-": "a PDF", b"PK\x03\x04": "a zip or Office file", b"\x1f\x8b": "gzipped"}
+_WESTERN, _AS_BROWSERS = "Windows-1252", "spacy_discourse.as_browsers"
+# Of XML or HTML, outside comments and scripts. chardet misses one that follows a long head.
+_DECLARATION = re.compile(
+    rb"<(?:!--.*?(?:-->|\Z)|script\b[^>]*+(?<!/)>.*?(?:</script|\Z)"
+    rb"|(?:\?xml\s[^<>]*?encoding|meta\s(?:[^<>]*?text/\w+;)?\s*+charset)\s*+=[\s\"']*+([\w.:-]+))",
+    re.IGNORECASE | re.DOTALL,
+)
+_LONG_ASCII = re.compile(rb"([\0-\x7f]{30})[\0-\x7f]+([\0-\x7f]{30})")
+# Python's codecs of these names are narrower than the encodings of WHATWG's standard.
+_WIDER = {
+    "gbk": "gb18030",
+    "big5": "big5hkscs",
+    "shift_jis": "cp932",
+    "euc-jp": "euc_jis_2004",
+    "euc-kr": "cp949",
+    "iso-2022-jp": "iso2022_jp_ext",
+    "x-user-defined": "cp1252",  # as HTML reads this declaration
+}
 
 
-def decode(data: bytes, name: str, encoding: str | None = None) -> str:
+def decode(data: bytes, source: str, encoding: str | None = None, first_line: int = 1) -> str:
     """Decode a file's bytes. Line ends stay as they are, and a byte-order mark is dropped.
 
-    A byte-order mark decides first, then `encoding`, UTF-16's zero bytes, valid UTF-8, and an XML
-    or HTML declaration. Failing all those, a code page is guessed, with a warning; if two pages fit
-    about equally, that is an error. `name` is the file's name, for messages. Labels mean what
-    WHATWG's Encoding Standard says, so `latin1` is Windows-1252.
+    The mark decides first, then `encoding`, valid UTF-8, a declaration in XML or HTML, and
+    last chardet. `source` is the file's name, for messages.
     """
-    encoding = stated_codec(encoding)
     for signature, kind in _SIGNATURES.items():
         if data.startswith(signature):
-            raise DiscourseError(f"{name}: this is {kind}, not text; extract its text first")
-    marked = marked_encoding(data)
-    stated = marked or encoding or wide_encoding(data)
-    text = _strictly(data, name, stated) if stated else _unmarked(data, name)
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise DiscourseError(
-            f"{name}: line {line}: a zero byte, so this is not a text file; "
-            "if it is, name its encoding with --encoding"
-        )
-    return text.lstrip("\ufeff")
-
-
-def check_encoding(encoding: str | None) -> None:
-    stated_codec(encoding)
-
-
-def marked_encoding(data: bytes) -> str | None:
-    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-
-
-def wide_encoding(data: bytes) -> str | None:
-    """Recognise UTF-16 without a mark: spaces and Latin letters leave every other byte zero."""
-    head = data[:4096]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if len(data) % 2 or 20 * max(even, odd) < len(head) or 4 * min(even, odd) >= max(even, odd):
-        return None
-    if 4 * (even + odd) < len(head) and re.fullmatch(rb"[\0\s\x1b -~]*", head):
-        return None  # short ASCII with a stray zero
-    return "utf-16-le" if odd > even else "utf-16-be"
-
-
-def stated_codec(encoding: str | None) -> str | None:
-    """Return the Python codec for the encoding that a user names, such as `x-sjis`."""
-    codec = encoding and codec_name(encoding)
-    if encoding is not None and not codec:
-        raise DiscourseError(f"unknown encoding {encoding!r}; try utf-8, cp1252 or gb18030")
-    return codec
-
-
-def _strictly(data: bytes, name: str, encoding: str) -> str:
+            raise DiscourseError(f"{source}: this is {kind}, not text; extract its text first")
+    codec = stated_codec(data, encoding) or _detected_codec(data, source)
     try:
-        return data.decode(encoding, AS_BROWSERS)
+        text = data.decode(codec, _AS_BROWSERS)
+        if "\0" not in text:
+            return text.lstrip("\ufeff")
+        at, cause = data.index(0), "a zero byte, so this is not a text file; if it is,"
     except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise DiscourseError(
-            f"{name}: line {line}: bytes that are not valid {encoding}; "
-            "mend the file, or name its encoding with --encoding"
-        ) from None
+        at, cause = getattr(error, "start", 0), f"bytes that are not valid {codec}; mend it, or"
+    line = first_line + data.count(b"\n", 0, at)
+    raise DiscourseError(f"{source}: line {line}: {cause} name its encoding with --encoding")
 
 
-def _attempt(data: bytes, encoding: str) -> str | None:
-    try:
-        return data.decode(encoding, AS_BROWSERS)
-    except UnicodeError:
+def stated_codec(data: bytes, encoding: str | None) -> str | None:
+    """Return the codec that a byte-order mark states, or else the user."""
+    marked = (codec for codec in _MARKS if data.startswith("\ufeff".encode(codec)))
+    return next(marked, check_encoding(encoding))
+
+
+def check_encoding(label: str | None) -> str | None:
+    """Return the codec for a label of WHATWG's Encoding Standard, or for a name of Python's."""
+    if label is None:
         return None
+    known = webencodings.lookup(label) if label.isascii() else None
+    if known is not None and known.name != "replacement":
+        return _WIDER.get(known.name, known.codec_info.name)
+    with suppress(LookupError, ValueError):
+        "a".encode(label)  # refuses codecs such as base64
+        return codecs.lookup(label).name
+    raise DiscourseError(f"unknown encoding {label!r}; try utf-8, cp1252 or gb18030")
 
 
-def _unmarked(data: bytes, name: str) -> str:
-    if data.isascii() and (b"\x1b" in data or b"~{" in data):  # it may be a seven-bit encoding
-        usual = "iso-2022-jp" if _JAPANESE_ESCAPE.search(data) else "utf-8"
-        declared = declared_encoding(data) or ""
-        if declared.startswith(("iso2022", "hz")):
-            return _strictly(data, name, declared)
-        if text := _attempt(data, stated_codec(usual) or usual):
-            return text
-    # Valid UTF-8 hardly arises by chance, while editors often leave a stale declaration.
-    if (text := _attempt(data, "utf-8")) is not None:
-        return text
-    if b"\0" in data:
-        return data.decode("latin-1")  # binary: the caller refuses it
-    if (codec := declared_encoding(data)) and (text := _attempt(data, codec)):
-        return text
-    lenient = data.decode("utf-8", "replace")
-    broken = lenient.count("\ufffd")
-    if len(lenient) - len(lenient.encode("ascii", "ignore")) >= 3 * broken:
-        return _strictly(data, name, "utf-8")  # damaged UTF-8: any code page would garble it
-    with naming(name):
-        guess = guess_code_page(data)
-    text = _strictly(data, name, guess)
-    warn(name, f"not UTF-8, so it was read as {guess}; if that is wrong, use --encoding")
-    return text
+def _detected_codec(data: bytes, source: str) -> str:
+    # UTF-8 hardly arises by chance, so it outranks a declaration, which editors leave stale, and a
+    # few bad bytes in it are damage. But UTF-16 and ISO-2022 would pass for it.
+    text = data.decode("utf-8", "replace")
+    damaged = text.count("\ufffd") - data.count("\ufffd".encode())
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    is_lookalike = b"\0" in data or (data.isascii() and b"\x1b$" in data)
+    if 3 * damaged <= beyond_ascii and not is_lookalike:
+        return "utf-8"
+    for match in _DECLARATION.finditer(data if b"<" in data[:1024] else b""):
+        with suppress(DiscourseError):
+            if (codec := check_encoding(match[1] and match[1].decode())) and "utf" not in codec:
+                return codec
+    import chardet  # it takes time to load, and few files need it
+
+    # Long runs of ASCII would drown the evidence, or push it past the part that chardet reads.
+    sample = data if is_lookalike else _LONG_ASCII.sub(rb"\1\2", data)
+    found = chardet.detect_all(sample, ignore_threshold=True, prefer_superset=True)
+    # An accent or two fit many code pages about equally, and then the commonest is the best guess.
+    close = [each["encoding"] for each in found if 2 * each["confidence"] >= found[0]["confidence"]]
+    label = close[0] if close[0] and _WESTERN not in close else _WESTERN
+    if not is_lookalike:
+        warn(source, f"not UTF-8, so it was read as {label}; if that is wrong, use --encoding")
+    return check_encoding(label) or label
+
+
+def _as_browsers(error: UnicodeError) -> tuple[str, int]:
+    """Read a byte that a Windows code page leaves undefined as the control of that number."""
+    assert isinstance(error, UnicodeDecodeError)
+    if error.encoding == "charmap" and error.object[error.start] < 0xA0:
+        return chr(error.object[error.start]), error.start + 1
+    raise error
+
+
+codecs.register_error(_AS_BROWSERS, _as_browsers)

@@ -8,21 +8,20 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
-from typing import IO, BinaryIO
+from typing import IO
 
 from boltons.fileutils import atomic_save
 
 from ..errors import DiscourseError
 from ._disrpt.rels_reader import OTHER_FRAMEWORK
 from ._messages import warn
-from ._registry import FORMATS, TABLES, check_format, format_of
+from ._registry import FORMATS, STDIN, TABLES, check_format, format_of
 from ._sniffing import sniff
 
 StrPath = str | os.PathLike[str]
 Inputs = StrPath | Iterable[StrPath]
 _Skip = Callable[[Path], bool] | None
 
-STDIN = Path("-")
 MAX_BYTES = 100_000_000
 
 _ALSO_HOLDS = {"tree": ("brackets", "dis"), "tsv": ("rsd", "conllu", "rels")}
@@ -49,7 +48,7 @@ def input_format(path: Path) -> str | None:
     may be a treebank's.
     """
     format = format_of(path)
-    if format in _ALSO_HOLDS:
+    if format in _ALSO_HOLDS and path.is_file():
         with suppress(OSError), open(path, "rb") as stream:
             head = stream.read(4096).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
             if (found := sniff(head.decode("latin-1"))) in _ALSO_HOLDS[format]:
@@ -158,7 +157,7 @@ def _one_of_each_disrpt_set(files: list[Path], folder: Path) -> list[Path]:
 
 
 @contextmanager
-def open_input(path: Path) -> Iterator[BinaryIO]:
+def open_input(path: Path) -> Iterator[IO[bytes]]:
     try:
         if path == STDIN:
             yield sys.stdin.buffer
@@ -176,16 +175,19 @@ def too_large(source: str) -> DiscourseError:
     )
 
 
+def read_rest(stream: IO[bytes], source: str, start: bytes = b"") -> bytes:
+    """Return `start` with the rest of the stream, unless that is past the limit."""
+    data = bytearray(start)
+    while len(data) <= MAX_BYTES and (chunk := stream.read(1 << 20)):
+        data += chunk
+    if len(data) > MAX_BYTES:
+        raise too_large(source)
+    return bytes(data)
+
+
 def read_bytes(path: Path) -> bytes:
     with open_input(path) as stream:
-        if path != STDIN and os.fstat(stream.fileno()).st_size > MAX_BYTES:
-            raise too_large(label(path))
-        data = bytearray()
-        while chunk := stream.read(1 << 20):
-            data += chunk
-            if len(data) > MAX_BYTES:
-                raise too_large(label(path))
-    return bytes(data)
+        return read_rest(stream, label(path))
 
 
 @contextmanager

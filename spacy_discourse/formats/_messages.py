@@ -1,11 +1,14 @@
 """Word the errors and warnings of readers and writers."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ..errors import DiscourseError, DiscourseWarning
 from ..tree import Document
+
+#: Takes the error of one row or line, so that the others can still be read.
+OnError = Callable[[DiscourseError], None]
 
 
 @contextmanager

@@ -1,35 +1,28 @@
 """Read the documents of a file: decode it, recognise its format, and call that format's reader."""
 
 import codecs
-import itertools
-from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import replace
+import io
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, NoReturn
 
 from ..errors import DiscourseError
 from ..tree import Document
-from . import _csv, _files
+from . import _files
 from ._arcs import with_nuclei
-from ._decoding import check_encoding, decode, marked_encoding, stated_codec, wide_encoding
+from ._csv import read_rows
+from ._decoding import check_encoding, decode, stated_codec
 from ._disrpt import rels_reader
-from ._files import (
-    STDIN,
-    StrPath,
-    input_format,
-    label,
-    open_input,
-    read_bytes,
-    token_files,
-    too_large,
-)
+from ._files import STDIN, StrPath, input_format, label, open_input, read_rest, token_files
+from ._json_speech import SEGMENT_HEADER, segment_table
 from ._json_text import values
-from ._messages import naming, warn
+from ._messages import OnError, naming, warn
 from ._registry import FORMATS, TABLES, check_format, document_name
-from ._sniffing import sniff, unknown_data
+from ._sheets import read_sheet
+from ._sniffing import recognise, sniff
 from .json import from_record
-
-OnError = Callable[[DiscourseError], None]
 
 
 def read_documents(
@@ -44,37 +37,37 @@ def read_documents(
     """Yield the documents of one file, or of standard input for "-".
 
     format: By default the extension decides, or else the content.
-    on_error: Is called for each bad line of JSON Lines, and the other lines are still read.
+    on_error: Is called for each bad row or line of JSON Lines, and the others are still read.
     multinuclear: Further relations that join nuclei, for `rels` and `scidtb`, which do not say.
     text_column: The column of `csv` or `tsv` that has the texts.
     """
     path = Path(path)
-    source, name = label(path), "stdin" if path == STDIN else document_name(path)
     check_encoding(encoding)
-    with naming(source):
-        stated = format and check_format(format, reading=True)
-        format = stated or input_format(path) or ("csv" if text_column else None)
-        if format == "tree":
+    reader = _Reader(
+        label(path), document_name(path), on_error or _raise, multinuclear, text_column
+    )
+    with naming(reader.source):
+        known = format or input_format(path) or ("csv" if text_column else None)
+        if not format and known == "tree":
             raise DiscourseError("it holds no bracketed tree, and a drawn tree cannot be read")
-        format = format and check_format(format, reading=True)
-    if format in TABLES:
-        yield from _csv.read_file(path, format, name, encoding, text_column, on_error)
-        return
-    if format == "jsonl":
-        with open_input(path) as stream:
-            lines = _lines(stream, source, encoding)
-            yield from _json_lines(lines, source, name, encoding, on_error)
-        return
-    text = decode(read_bytes(path), source, encoding)
-    if not stated:
-        format = _recognise(text, format, source, refuse=path != STDIN)
-    if format == "rels" and path != STDIN:
-        segmented = _segmented(path, encoding)
-        with naming(source):
-            found = rels_reader.read(text, source, *segmented)
-            yield from (_with_nuclei(document, multinuclear, "tree") for document in found)
+        known = known and check_format(known, reading=True)
+    with open_input(path) as stream:
+        if known in TABLES:
+            with _text_stream(stream, reader.source, encoding) as decoded:
+                yield from reader.sheet(decoded)
+            return
+        # A pipe's JSON Lines are answered as they come, so the first line must tell the format.
+        first = b"" if known else stream.readline(_files.MAX_BYTES + 1)
+        if known == "jsonl" or sniff(first.decode("utf-8-sig", "replace")) == "jsonl":
+            yield from reader.json_lines(_lines(stream, first, reader.source, encoding), encoding)
+            return
+        text = decode(read_rest(stream, reader.source, first), reader.source, encoding)
+    if not format:
+        known = recognise(text, known, reader.source, refuse=path != STDIN)
+    if known == "rels" and path != STDIN:
+        yield from reader.rels(text, path, encoding)
     else:
-        yield from _documents(text, format or "text", source, name, on_error, multinuclear)
+        yield from reader.documents(text, known or "text")
 
 
 def loads(
@@ -85,127 +78,115 @@ def loads(
     multinuclear: Collection[str] = (),
     text_column: str | None = None,
 ) -> list[Document]:
-    """Return the documents that a string holds. The options are those of `read_documents`."""
+    """Return the documents that a string holds. The options are those of `read`."""
     text = text.removeprefix("\ufeff")
-    format = format or ("csv" if text_column else _recognise(text, None, name))
-    if (format := check_format(format, reading=True)) in TABLES:
-        return list(_csv.read(text, name, name, format, text_column))
-    return list(_documents(text, format, name, name, None, multinuclear))
+    format = format or ("csv" if text_column else recognise(text, None, name))
+    reader = _Reader(name, name, _raise, multinuclear, text_column)
+    return list(reader.documents(text, check_format(format, reading=True)))
 
 
-def _recognise(text: str, by_extension: str | None, source: str, refuse: bool = False) -> str:
-    """Choose the format of a file whose user named none. Data is never silently read as prose."""
-    if by_extension not in (None, "text"):
-        return by_extension
-    sniffed = sniff(text)
-    if sniffed != "text" and not by_extension:
-        return sniffed
-    if sniffed != "text":
-        warn(
-            source, f"read as prose, though it looks like {sniffed}; if it is, use --from {sniffed}"
-        )
-    elif kind := unknown_data(text):
-        cause = f"it looks like {kind} in an unknown format"
-        if refuse and not by_extension:
-            also = ", or for a text in each row, --from csv" if kind == "a table" else ""
-            raise DiscourseError(f"{source}: {cause}; to read it as prose, use --from text{also}")
-        warn(source, f"read as prose, though {cause}; if it is prose, use --from text")
-    return "text"
+def _raise(error: DiscourseError) -> NoReturn:
+    raise error
 
 
-def _segmented(path: Path, encoding: str | None) -> list[list[Document]]:
-    """Read the documents that a .rels file refers to: of its .tok file, its .conllu, or both."""
-    found = [list(read_documents(file, None, encoding)) for file in token_files(path)]
-    if not found:
-        raise DiscourseError(
-            f"{path}: its text is missing; put {path.stem}.tok or .conllu beside it"
-        )
-    return found
+@dataclass
+class _Reader:
+    source: str  # the file's name in messages
+    name: str  # for documents without one of their own
+    on_error: OnError
+    multinuclear: Collection[str]
+    text_column: str | None
+
+    def documents(self, text: str, format: str) -> Iterator[Document]:
+        if format == "json" and sniff(text) == "scidtb":
+            format = "scidtb"
+        if format in ("dis", "brackets", "rsd", "tok", "conllu") and not text.strip():
+            warn(self.source, "the file is empty")
+        if format in TABLES:
+            yield from self.sheet(io.StringIO(text, newline=""))
+        elif format == "jsonl":
+            yield from self.json_lines(text.split("\n"), None)
+        elif read := FORMATS[format].read:
+            text = text if format == "text" else text.rstrip("\x1a")  # DOS ended a file with Ctrl-Z
+            labels = self.multinuclear if format == "scidtb" else ()
+            with naming(self.source):
+                for document in read(text, self.source, self.name):
+                    yield with_nuclei(document, labels, "chain")
+        else:
+            raise DiscourseError(
+                f"{self.source}: read {format} from a file, with spacy_discourse.read"
+            )
+
+    def sheet(self, stream: IO[str]) -> Iterator[Document]:
+        if not self.text_column and SEGMENT_HEADER.match(stream.read(100).lstrip("\ufeff")):
+            stream.seek(0)
+            if transcript := segment_table(stream.read(_files.MAX_BYTES).lstrip("\ufeff")):
+                yield replace(transcript, name=self.name)
+                return
+        stream.seek(0)
+        rows = read_rows(stream, self.source, self.on_error)
+        yield from read_sheet(rows, self.source, self.name, self.text_column, self.on_error)
+
+    def rels(self, text: str, path: Path, encoding: str | None) -> Iterator[Document]:
+        """Read a .rels file with the documents that it refers to: its .tok, its .conllu or both."""
+        segmented = [list(read_documents(file, None, encoding)) for file in token_files(path)]
+        with naming(self.source):
+            if not segmented:
+                raise DiscourseError(
+                    f"its text is missing; put {path.stem}.tok or .conllu beside it"
+                )
+            for document in rels_reader.read(text, self.source, *segmented):
+                yield with_nuclei(document, self.multinuclear, "tree")
+
+    def json_lines(self, lines: Iterable[bytes | str], encoding: str | None) -> Iterator[Document]:
+        is_empty = True
+        for number, line in enumerate(lines, 1):
+            place = f"{self.source}: line {number}"
+            is_empty = is_empty and not line.strip()
+            try:
+                if len(line) > _files.MAX_BYTES:
+                    raise _files.too_large(place)
+                text = (
+                    line if isinstance(line, str) else decode(line, self.source, encoding, number)
+                )
+                with naming(self.source):
+                    records = list(values(text.rstrip(), number))
+                documents = [from_record(record, place) for record in records]
+            except DiscourseError as error:
+                self.on_error(error)
+                continue
+            for document in documents:
+                yield replace(document, name=document.name or f"{self.name}-{number}")
+        if is_empty:
+            raise DiscourseError(f"{self.source}: line 1: the file holds no documents")
 
 
-def _with_nuclei(document: Document, labels: Collection[str], scheme: str) -> Document:
-    if not labels or document.tree is None:
-        return document
-    labels = [labels] if isinstance(labels, str) else labels
-    return replace(document, tree=with_nuclei(document.tree, labels, scheme))
-
-
-def _documents(
-    text: str,
-    format: str,
-    source: str,
-    name: str,
-    on_error: OnError | None,
-    multinuclear: Collection[str],
-) -> Iterator[Document]:
-    if format == "json" and sniff(text) == "scidtb":
-        format = "scidtb"
-    if format in ("dis", "brackets", "rsd", "tok", "conllu") and not text.strip():
-        warn(source, "the file is empty")
-    if format == "spacy":
-        raise DiscourseError(f"{source}: a DocBin needs spaCy; use spacy_discourse.read")
-    if format == "rels":
-        raise DiscourseError(f"{source}: rels is read from a file, with its .tok file beside it")
-    if format == "jsonl":
-        yield from _json_lines(text.split("\n"), source, name, None, on_error)
-    elif read := FORMATS[format].read:
-        with naming(source):
-            # DOS ended a file with Ctrl-Z.
-            for document in read(text if format == "text" else text.rstrip("\x1a"), source, name):
-                yield _with_nuclei(document, multinuclear if format == "scidtb" else (), "chain")
-
-
-def _json_lines(
-    lines: Iterable[bytes | str],
-    source: str,
-    name: str,
-    encoding: str | None,
-    on_error: OnError | None,
-) -> Iterator[Document]:
-    is_empty = True
-    for number, line in enumerate(lines, 1):
-        place = f"{source}: line {number}"
-        try:
-            text = line if isinstance(line, str) else _decode_line(line, place, encoding)
-            is_empty &= not text.strip()
-            with naming(source):
-                records = list(values(text.rstrip(), number))
-            documents = [from_record(record, place) for record in records]
-        except DiscourseError as error:
-            if on_error is None:
-                raise
-            is_empty = False
-            on_error(error)
-            continue
-        for document in documents:
-            yield replace(document, name=document.name or f"{name}-{number}")
-    if is_empty:
-        raise DiscourseError(f"{source}: line 1: the file holds no documents")
-
-
-def _decode_line(line: bytes, place: str, encoding: str | None) -> str:
-    try:
-        return decode(line, place, encoding)
-    except DiscourseError as error:
-        raise DiscourseError(str(error).replace(f"{place}: line 1:", f"{place}:")) from None
-
-
-def _lines(stream: BinaryIO, source: str, encoding: str | None) -> Iterator[bytes | str]:
-    """The stream's lines, still encoded, so that one bad line spoils no other."""
-    first = stream.readline(4096)
-    encoding = encoding and stated_codec(encoding)
-    stated = marked_encoding(first) or encoding or wide_encoding(first[: len(first) // 2 * 2])
-    if stated and codecs.lookup(stated).name.startswith(("utf-16", "utf-32")):
+def _lines(
+    stream: IO[bytes], first: bytes, source: str, encoding: str | None
+) -> Iterator[bytes | str]:
+    """Yield lines still encoded, so that a bad one spoils no other. One too long is cut short."""
+    line = first or stream.readline(_files.MAX_BYTES + 1)
+    if 0 in line[:4] or (stated_codec(line, encoding) or "").startswith(("utf-16", "utf-32")):
         # A line feed is no single byte here, so the file is decoded whole.
-        data = first + stream.read(_files.MAX_BYTES)
-        if len(data) > _files.MAX_BYTES:
-            raise too_large(source)
-        yield from decode(data, source, stated).split("\n")
+        yield from decode(read_rest(stream, source, line), source, encoding).split("\n")
         return
-    if not first.endswith(b"\n"):
-        first += stream.readline(_files.MAX_BYTES)
-    rest = iter(lambda: stream.readline(_files.MAX_BYTES + 1), b"")
-    for number, line in enumerate(itertools.chain([first], rest), 1):
-        if len(line) > _files.MAX_BYTES:
-            raise too_large(f"{source}: line {number}")
-        yield line
+    while line:
+        yield line.removeprefix(codecs.BOM_UTF8)
+        while line and not line.endswith(b"\n"):
+            line = stream.readline(1 << 20)
+        line = line and stream.readline(_files.MAX_BYTES + 1)
+
+
+def _text_stream(stream: IO[bytes], source: str, encoding: str | None) -> IO[str]:
+    """Decode a file piece by piece, whatever its size, unless its encoding must be detected."""
+    if source != label(STDIN) and stream.seekable():
+        codec = stated_codec(stream.read(4), encoding) or "utf-8"
+        stream.seek(0)
+        pieces = codecs.iterdecode(iter(lambda: stream.read(1 << 20), b""), codec)
+        is_text = False
+        with suppress(UnicodeError):
+            is_text = not any("\0" in piece or "\x1b$" in piece for piece in pieces)
+        stream.seek(0)
+        if is_text:
+            return io.TextIOWrapper(stream, codec, newline="")
+    return io.StringIO(decode(read_rest(stream, source), source, encoding), newline="")

@@ -56,6 +56,7 @@ FORMATS = {
     "tree": Format((".tree",), readable=False),
     "svg": Format((".svg",), readable=False),
 }
+STDIN = Path("-")
 #: The formats with a document in each row.
 TABLES = ("csv", "tsv")
 _BY_EXTENSION = {ext: name for name, format in FORMATS.items() for ext in format.extensions}
@@ -84,7 +85,7 @@ def format_of(path: Path) -> str | None:
 
 def document_name(path: Path) -> str:
     """The file name without its extensions, so that wsj_0600.out.dis pairs with wsj_0600.out."""
-    path = Path(path.stem)
+    path = Path("stdin" if path == STDIN else path.stem)
     while format_of(path) or path.suffix.lower() == ".out":
         path = Path(path.stem)
     return path.name

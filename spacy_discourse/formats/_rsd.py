@@ -1,21 +1,23 @@
 """Read and write .rsd, GUM's dependency trees: one EDU a line, in ten columns.
 
 The columns are id, text, attachment depth, two unused, features, head, relation, secondary edges
-and signals.
+and signals. A parser's confidence stands among the features.
 """
 
 from dataclasses import replace
+from itertools import count
 from typing import Any
 
 from ..errors import DiscourseError
-from ..tree import Document
+from ..tree import Attachment, Document
 from ._arcs import Arc, build_tree, integer, split_suffix
+from ._confidence import KEYS, edu_confidences, known, with_confidences
 from ._edu_text import edu_texts, fold, from_marked, protect, split_lines, unmark
 from ._messages import title, warn
 
 
 def read(text: str, source: str) -> Document:
-    rows, arcs = [], []
+    rows, arcs, confidences = [], [], []
     for number, line in enumerate(split_lines(text), 1):
         if not line.strip() or (line.startswith("#") and line.count("\t") < 7):
             continue
@@ -26,6 +28,9 @@ def read(text: str, source: str) -> Document:
             raise DiscourseError(f"{place}: the EDU has no text")
         rows.append([cell or "_" for cell in row] + ["_"] * (10 - len(row)))
         arcs.append(_arc(rows[-1], place))
+        features = [feature.partition("=") for feature in rows[-1][5].split("|")]
+        confidences.append((place, {key: value for key, _, value in features}))
+        rows[-1][5] = "|".join("".join(each) for each in features if each[0] not in KEYS) or "_"
         if len(arcs) > 1 and arcs[-1].id <= arcs[-2].id:
             raise DiscourseError(
                 f"{place}: EDU {arcs[-1].id} follows EDU {arcs[-2].id}; "
@@ -34,7 +39,7 @@ def read(text: str, source: str) -> Document:
     document = replace(from_marked([row[1] for row in rows]), tree=build_tree(arcs, source))
     if any(cell != "_" for row in rows for cell in (*row[3:6], *row[8:])):
         document = replace(document, meta=document.meta | {"rsd": rows})
-    return document
+    return with_confidences(document, confidences)
 
 
 def _arc(row: list[str], place: str) -> Arc:
@@ -69,16 +74,19 @@ def current_rows(document: Document) -> list[list[str]] | None:
 
 
 def write(document: Document) -> str:
-    tree, texts = document.tree, edu_texts(document)
-    if tree is None:
+    if document.tree is None:
         return ""
-    if rows := current_rows(document):
-        return "".join("\t".join(row) + "\n" for row in rows)
+    rows = current_rows(document) or map(_row, count(), edu_texts(document), document.tree)
     lines = []
-    for i, text in enumerate(texts):
-        depth, head, label = 0, 0, "ROOT"
-        if arc := tree[i]:
-            depth, head = arc.order - 1, arc.head + 1
-            label = fold(arc.relation) + ("_m" if arc.nuclearity == "NN" else "_r")
-        lines.append(f"{i + 1}\t{protect(text)}\t{depth}\t_\t_\t_\t{head}\t{label}\t_\t_\n")
+    for row, confidences in zip(rows, edu_confidences(document), strict=True):
+        features = [row[5]] * (row[5] != "_") + [f"{k}={v}" for k, v in known(confidences).items()]
+        lines.append("\t".join([*row[:5], "|".join(features) or "_", *row[6:]]) + "\n")
     return "".join(lines)
+
+
+def _row(i: int, text: str, arc: Attachment | None) -> list[str]:
+    depth, head, label = 0, 0, "ROOT"
+    if arc:
+        depth, head = arc.order - 1, arc.head + 1
+        label = fold(arc.relation) + ("_m" if arc.nuclearity == "NN" else "_r")
+    return [str(i + 1), protect(text), str(depth), "_", "_", "_", str(head), label, "_", "_"]

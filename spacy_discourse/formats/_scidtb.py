@@ -10,6 +10,7 @@ from typing import Any
 from ..errors import DiscourseError
 from ..tree import Document, Tree
 from ._arcs import Arc, build_tree, integer, is_nucleus, joins_nuclei
+from ._confidence import edu_confidences, known, with_confidences
 from ._edu_text import edu_texts, from_marked, protect, sentence_edus, unmark
 from ._json_text import dump, values, whole_characters
 
@@ -25,13 +26,14 @@ def read(text: str, source: str) -> Document:
         if not isinstance(node, dict) or not isinstance(node.get("text"), str):
             raise DiscourseError(f'{place}: it must be an object with a "text"')
         if id := integer(node.get("id"), '"id"', place):
-            units.append((_arc(node, id), whole_characters(node["text"])))
+            units.append((_arc(node, id), whole_characters(node["text"]), node))
     units.sort(key=lambda unit: unit[0].id)
-    for arc, text in units:
+    for arc, text, _ in units:
         if not unmark(text)[1]:
             raise DiscourseError(f"{arc.place}: the EDU has no text")
-    document = from_marked([text for _, text in units])
-    return replace(document, tree=_tree([arc for arc, _ in units], source))
+    document = from_marked([text for _, text, _ in units])
+    document = with_confidences(document, [(arc.place, node) for arc, _, node in units])
+    return replace(document, tree=_tree([arc for arc, _, _ in units], source))
 
 
 def _tree(arcs: list[Arc], source: str) -> Tree:
@@ -65,5 +67,7 @@ def write(document: Document) -> str:
         for i, node in enumerate(nodes):
             if arc := tree[i]:
                 node |= {"nuclearity": arc.nuclearity, "order": arc.order}
+    for node, confidences in zip(nodes, edu_confidences(document), strict=True):
+        node |= known(confidences)
     root = {"id": 0, "parent": -1, "text": "ROOT", "relation": "null"}
     return dump({"root": [root, *nodes]}, indent="\t") + "\n"

@@ -3,8 +3,10 @@
 import re
 from collections import Counter
 
+from ..errors import DiscourseError
 from ..text import find_labels
 from . import _brackets, _subtitles
+from ._messages import warn
 
 _OPENINGS = {
     "rs3": r"(?:<\?xml[^>]*>\s*)?(?:<!DOCTYPE rst|<rst[\s>])",
@@ -20,6 +22,12 @@ _OPENINGS = {
     "rels": r"doc\tunit1_toks\t",
     "conllu": r"(?:#[^\n]*\n)*1(?:-\d+)?(?:\t[^\t\n]*){9}(?:[\r\n]|\Z)",
 }
+_UNREADABLE = {
+    r"\s*@(?:UTF8|Begin|Font:|Languages:)\s": "it is a CHAT transcript, which cannot be read; "
+    "export its speech as SRT or as plain text",
+    r"\s*\[Script Info\]": "it holds ASS subtitles, which cannot be read; "
+    "convert them to SRT or WebVTT",
+}
 _SAMPLE = 50_000
 # In prose, a comma or semicolon has a space after it, or stands inside a number.
 _SEPARATORS = (r"\t", r"\|", r";(?=\S)", r",(?=\S)(?!\d{3}\b)")
@@ -31,7 +39,27 @@ def sniff(text: str) -> str:
     return next((name for name, start in _OPENINGS.items() if re.match(start, head, re.I)), "text")
 
 
-def unknown_data(text: str) -> str | None:
+def recognise(text: str, by_extension: str | None, source: str, refuse: bool = False) -> str:
+    """Choose the format of a file whose user named none. Data is never silently read as prose."""
+    if by_extension not in (None, "text"):
+        return by_extension
+    for opening, cause in _UNREADABLE.items():
+        if re.match(opening, text):
+            raise DiscourseError(f"{source}: {cause}")
+    if (found := sniff(text)) != "text" and not by_extension:
+        return found
+    if found != "text":
+        warn(source, f"read as prose, though it looks like {found}; if it is, use --from {found}")
+    elif kind := _unknown_data(text):
+        cause = f"it looks like {kind} in an unknown format"
+        if refuse and not by_extension:
+            also = ", or for a text in each row, --from csv" if kind == "a table" else ""
+            raise DiscourseError(f"{source}: {cause}; to read it as prose, use --from text{also}")
+        warn(source, f"read as prose, though {cause}; if it is prose, use --from text")
+    return "text"
+
+
+def _unknown_data(text: str) -> str | None:
     """Say what the text looks like if it is no prose: a table, a bracketed tree or XML."""
     head = text[:_SAMPLE].strip()
     if re.search(r"\]\(\S|\| ?:?---", head):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..errors import DiscourseError
 from ..text.speech import META_KEY as UTTERANCES
-from ..tree import Document, Tree, binarize, join_forest, projectivize
+from ..tree import RELATION_PROBABILITIES, Document, Tree, binarize, join_forest, projectivize
 from ._disrpt import token_writer
 from ._edu_text import paragraph_edus
 from ._messages import title, warn
@@ -59,7 +59,11 @@ def _dump(document: Document, format: str, write: Callable[[Document], str]) -> 
             f"use `spacy-discourse parse --to {format}`"
         )
     if format in ("rs3", "rs4", "dis", "brackets") and document.tree is not None:
-        document = replace(document, tree=_nested(document.tree, title(document), format))
+        old, new = document.tree, _nested(document.tree, title(document), format)
+        # The parser's confidence was in the head that it chose.
+        rated = zip(document.meta.get("arc_confidence") or (), old.heads, new.heads, strict=False)
+        kept = {"arc_confidence": [value if a == b else None for value, a, b in rated]}
+        document = replace(document, tree=new, meta=document.meta | kept)
     text = write(document)
     report(document, format, _losses(document, format))
     return text
@@ -114,8 +118,10 @@ def by_products(document: Document, format: str, has_syntax: bool = False) -> li
     if FORMATS[format].write is None:
         return losses
     confident = meta.get("boundary_confidence") or meta.get("arc_confidence")
-    if confident and format not in ("json", "jsonl"):
+    if confident and format not in ("json", "jsonl", "rs3", "rs4", "rsd", "scidtb"):
         losses.append("the confidences")
+    elif meta.get(RELATION_PROBABILITIES) and format not in ("json", "jsonl"):
+        losses.append("the relations' probabilities")
     if format != "conllu" and (has_syntax or token_writer.has_syntax(document)):
         losses.append("the syntax")
     if format in ("rsd", "scidtb", "tok", "rels") and paragraph_edus(document):

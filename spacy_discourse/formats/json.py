@@ -12,8 +12,9 @@ from ..text.speech import edu_speech, stored_utterances
 from ..tree import RELATION_PROBABILITIES, Document, Tree, is_distribution
 from . import _rsd
 from ._arcs import Arc, build_tree, integer, is_nucleus
+from ._confidence import edu_confidences, with_confidences
 from ._edu_text import fold
-from ._json_speech import speech_meta
+from ._json_speech import speech_meta, with_segments
 from ._json_text import dump, values, whole_characters
 from ._messages import naming, shown, warn
 from ._rs3 import signals
@@ -25,7 +26,6 @@ __all__ = ["VERSION", "from_record", "to_record"]
 
 VERSION = 1
 
-_CONFIDENCES = ("boundary_confidence", "arc_confidence")
 _OURS = ("version", "text", "edus", "parsed")
 
 
@@ -54,10 +54,8 @@ def to_record(document: Document) -> dict[str, Any]:
             zip(("head", "relation", "nuclearity", "order"), arc or [None] * 4, strict=True)
         )
         edus.append({"start": start, "end": end, "text": document.text[start:end], **link})
-    for key in _CONFIDENCES:
-        if len(confidences := document.meta.get(key) or ()) == len(edus):
-            for edu, value in zip(edus, confidences, strict=True):
-                edu[key] = None if value is None else round(float(value), 4)
+    for edu, confidences in zip(edus, edu_confidences(document), strict=True):
+        edu |= confidences
     if len(stored := document.meta.get(RELATION_PROBABILITIES) or ()) == len(edus):
         for edu, pairs in zip(edus, stored, strict=True):
             edu[RELATION_PROBABILITIES] = [list(pair) for pair in pairs] if pairs else None
@@ -75,6 +73,7 @@ def from_record(record: Any, source: str = "record") -> Document:
 
 
 def _from_record(record: Any, source: str) -> Document:
+    record = with_segments(record, source)
     if not isinstance(record, dict) or not isinstance(record.get("text"), str):
         raise DiscourseError('a document must be a JSON object with a string "text"')
     text = whole_characters(record["text"])
@@ -96,7 +95,6 @@ def _from_record(record: Any, source: str) -> Document:
     found_signals = others.pop(SIGNALS, None)
     meta |= {"record": others} if others else {}
     if items is None:
-        meta = speech_meta(record, text, meta)
         return with_signal_fields(Document(text, name=name, meta=meta), found_signals)
 
     if record.get("version", VERSION) not in (VERSION, str(VERSION)):
@@ -108,15 +106,14 @@ def _from_record(record: Any, source: str) -> Document:
         raise DiscourseError('"edus" must be a list of objects, or of strings')
     items = [{"text": item} if isinstance(item, str) else item for item in items]
     edus = _offsets(items, text)
-    for key in _CONFIDENCES:
-        if any(key in item for item in items):
-            meta[key] = [_probability(item.get(key), key, i) for i, item in enumerate(items)]
     if any(RELATION_PROBABILITIES in item for item in items):
         meta[RELATION_PROBABILITIES] = [_distribution(item, i) for i, item in enumerate(items)]
     meta = speech_meta(record, text, meta, edus)
     parsed = record.get("parsed") is not False and any("head" in item for item in items)
     tree = _tree(items, source) if parsed or not items else None
-    return with_signal_fields(Document(text, edus, tree, name, meta), found_signals)
+    places = [(f"edus[{i}]", item) for i, item in enumerate(items)]
+    document = with_confidences(Document(text, edus, tree, name, meta), places)
+    return with_signal_fields(document, found_signals)
 
 
 def _read(text: str, source: str, name: str) -> Iterator[Document]:
@@ -179,12 +176,6 @@ def _offsets(items: list[dict[str, Any]], text: str) -> tuple[tuple[int, int], .
     if skipped := text[done:].strip():
         raise DiscourseError(f"the end of the text, {shown(skipped)}, is in no EDU")
     return tuple(edus)
-
-
-def _probability(value: Any, key: str, i: int) -> float | None:
-    if value is not None and not (type(value) in (int, float) and 0 <= value <= 1):
-        raise DiscourseError(f'edus[{i}]: "{key}" must be from 0 to 1, not {shown(value)}')
-    return value
 
 
 def _distribution(item: dict[str, Any], i: int) -> Any:

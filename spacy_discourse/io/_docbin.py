@@ -11,7 +11,7 @@ from spacy.tokens import Doc, DocBin
 from .. import formats
 from ..annotation import blank
 from ..errors import DiscourseError
-from ..formats import STDIN, document_name, label, read_bytes
+from ..formats import document_name, label, read_bytes
 
 # A DocBin of real text inflates 10 to 25 times, and a large corpus in one must still open.
 _ORDINARY_INFLATION = 40
@@ -19,7 +19,7 @@ _MAX_INFLATED_BYTES = 2_000_000_000
 
 
 def read_docbin(path: Path, nlp: Language | None = None) -> Iterator[Doc]:
-    source, name = label(path), "stdin" if path == STDIN else document_name(path)
+    source, name = label(path), document_name(path)
     data = read_bytes(path)
     limit = max(formats.MAX_BYTES, min(_ORDINARY_INFLATION * len(data), _MAX_INFLATED_BYTES))
     too_large = DiscourseError(

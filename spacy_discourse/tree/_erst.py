@@ -184,7 +184,7 @@ def to_erst(document: Document, found: Enhancements) -> dict[str, Any]:
         "edges": edges,
         "signals": signals,
         "nodes": named,
-        "tokens": len(document.text.split()),
+        "tokens": len(tokens),
     }
 
 

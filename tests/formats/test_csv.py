@@ -3,14 +3,18 @@
 import csv
 import io
 import json
+import re
 import tracemalloc
+import warnings
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_discourse import DiscourseError, DiscourseWarning
-from spacy_discourse.formats import _csv, find_files, read_documents
+from spacy_discourse.formats import find_files, loads, read_documents, table_text
+
+pytestmark = pytest.mark.filterwarnings("ignore::spacy_discourse.errors.DiscourseWarning")
 
 FIRST = 'We stayed in, because it rained.\n\nZoë said; "never again".'
 SECOND = "Prices rose | wages fell, so people left."
@@ -24,7 +28,7 @@ def sheet(rows=ROWS, **dialect):
 
 
 def read(text, column=None, format="csv"):
-    return list(_csv.read(text, "essays.csv", "essays", format, column))
+    return loads(text, format, "essays", text_column=column)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -39,6 +43,7 @@ def read(text, column=None, format="csv"):
         sheet([ROWS[0], ["", "", ""], ROWS[1], [], ROWS[0], ROWS[2], ["", "", ""]]),
         sheet([[*row, "", ""] for row in ROWS]),
         sheet([["id", "grade", "Essay"], *ROWS[1:]]),
+        sheet([["Saved", "1.3.2024", "by Al"], *ROWS]),
         sheet([["All essays", "", ""], [" id", "grade ", "TEXT"], *ROWS[1:]]),
     ],
 )
@@ -72,7 +77,7 @@ def test_tabs_need_no_quoting():
 
 def test_an_unclear_text_column_lists_the_columns():
     text = sheet([["id", "prompt", "answer"], ["1", FIRST, SECOND]])
-    with pytest.raises(DiscourseError, match="essays.csv.*--text-column.*'id', 'prompt', 'answer'"):
+    with pytest.raises(DiscourseError, match="essays.*--text-column.*'id', 'prompt', 'answer'"):
         read(text)
     with pytest.raises(DiscourseError, match="no columns are named 'anser'.*'answer'"):
         read(text, "anser")
@@ -96,12 +101,15 @@ def test_names_that_repeat_do_not_name_the_documents():
         ("", "holds no documents"),
         ("id,text\n", "no rows below"),
         (sheet(ROWS[1:]), "may be a text, and not a header"),
-        ('id,text\n1,Fine.\n2,"Cut off\nin the', "line 3: a quoted cell does not end"),
+        (
+            'id,text\n1,Fine.\n2,"Cut off\nin the',
+            "line 3, up to line 4: a quoted cell does not end",
+        ),
         ("id,text\n1,Fine.\n2,Yes, no.\n3,Fine.\n", "line 3: 3 cells under 2 columns"),
     ],
 )
 def test_refusals(text, message):
-    with pytest.raises(DiscourseError, match=f"^essays.csv: .*{message}"):
+    with pytest.raises(DiscourseError, match=f"^essays: .*{message}"):
         read(text)
 
 
@@ -120,6 +128,116 @@ def test_a_large_file_with_long_cells(encoding, tmp_path):
     assert [[d.text, int(d.meta["record"]["n"])] for d in read_documents(path)] == rows[1:]
 
 
+@pytest.mark.parametrize(
+    ("name", "texts", "notice"),
+    [
+        ("value-as-header.csv", ["We stayed at", "The bus left", "I like it"], "column 'body'"),
+        ("stray-quotes.tsv", ['"I never', "The second", "I bought", "The last"], "line 2, up to"),
+        ("qualtrics.csv", ["I chose it", "Although it"], "line 2 and line 3 as part of the header"),
+        ("r-rownames.tsv", ["We stayed at", "The bus left"], None),
+        ("leading-space.csv", [" We left", "We stayed"], None),
+        ("html-in-cells.csv", ["The film", "We had fish"], "2 cell.s. hold HTML"),
+        ("turkish.csv", ["Çocuklar ışığı söndürdü"], "read as Windows-1254"),
+    ],
+)
+def test_awkward_sheets(name, texts, notice, inputs):
+    with warnings.catch_warnings(record=True) as notices:
+        warnings.simplefilter("always")
+        found = [document.text for document in read_documents(inputs / "tables" / name)]
+    assert [text[: len(start)] for text, start in zip(found, texts, strict=True)] == texts
+    assert any(re.search(notice, str(n.message)) for n in notices) if notice else not notices
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("survey.csv", "unclear.*'id', 'question', 'answer'"), ("no-header.csv", "not a header")],
+)
+def test_awkward_sheets_that_are_refused(name, message, inputs):
+    with pytest.raises(DiscourseError, match=f"{name}: line 1: .*{message}"):
+        list(read_documents(inputs / "tables" / name))
+
+
+A, B = "We left because it rained.", "It broke so I sent it back."
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Timestamp,Why did you choose this course?\n1/3/2024 10:00,{A}\n1/3/2024 10:05,{B}\n",
+        f"Respondent ID,Why,Age\n,Open-Ended Response,Response\n11,{A},20\n12,{B},30\n",
+        f"StartDate,ResponseId,Q1\nStart Date,Response ID,Why?\n2024,R_1,{A}\n2024,R_2,{B}\n",
+        f",author,essay\n0,Mary Ann van Dam,{A}\n1,University of New South Wales,{B}\n",
+        f"id,type,body,,\n1,text,{A},x,y\n2,image,{B},x,y\n",
+        f"id,text,2023,2024\na,{A},1,2\nb,{B},3,4\n",
+        f'id, text\n1, "{A}"\n2, {B}\n',
+        f"id,text\n1,{A},\n2,{B},\n",
+        f"id;score;text\n1;1,5;{A}\n2;2,5;{B}\n",
+        f"id,text\n1,{A}\n\ufeffid,text\n2,{B}\n",
+        f"id,text\r1,{A}\r2,{B}",
+        f'"text"\n"1"\t"{A}"\n"2"\t"{B}"\n',
+        f"Comments\n{A}\n{B}\n",
+    ],
+)
+def test_headers_of_many_programs(text):
+    assert [document.text for document in read(text)] == [A, B]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (f"{A}\n{B}\n", "not a header"),
+        (f"Great!\n{B}\n", "not a header"),
+        (f"pos,Good value\nneg,{A}\npos,{B}\n", "not a header"),
+        (f"Good value,5\n{A},1\n{B},2\n", "not a header"),
+        (f"1,text,{A}\n2,image,{B}\n", "not a header"),
+        (f"a1,text,{A}\na2,image,{B}\n", "not a header"),
+        (f"a1,image,{A}\na2,text,{B}\n", "not a header"),
+        (f"id,question,answer\n1,{A},Yes\n2,{A},No\n", "unclear"),
+        (f"id,question,answer\n1,{A},Too dear.\n2,{B},No\n", "unclear"),
+        (f"id,text\n1,Yes, {A}\n2,No, {B}\n", "line 2: 3 cells"),
+        (f"id\ttext\n1\t{A}\tx\n2\t{B}\ty\n", "line 2: 3 cells"),
+    ],
+)
+def test_no_row_is_taken_for_a_header_and_no_column_guessed(text, message):
+    with pytest.raises(DiscourseError, match=message):
+        read(text)
+
+
+def test_doubtful_rows_are_kept_and_named():
+    with pytest.warns(DiscourseWarning, match="line 2 may be part of the header"):
+        assert len(read(f"age,text\nyears,Why?\n20,{A}\n30,{B}\n")) == 3
+    with pytest.warns(DiscourseWarning, match="line 2, up to line 4: .*stray quotes"):
+        read(f'id,text\n1,"Never\n2,{A}\n3,It is 24"\n')
+
+
+def test_quotes_as_r_writes_them_and_a_list_in_a_cell():
+    text = '"id"\t"text"\n1\t"He said \\"no\\"."\n2\t"Needs:\n•\tmilk"\n'
+    assert [d.text for d in read(text, format="tsv")] == ['He said "no".', "Needs:\n•\tmilk"]
+
+
+def test_a_name_that_returns_late_names_one_document():
+    names = [d.name for d in read(sheet([["id", "text"], *([i % 400, A] for i in range(401))]))]
+    assert names[-2:] == ["399", "essays-401"]
+
+
+@pytest.mark.parametrize("separator", ",\t")
+@pytest.mark.parametrize("cell", ["word " * 900, "A line.\n" * 900], ids=["line", "lines"])
+def test_a_row_past_the_limit_spoils_no_other(cell, separator, tmp_path, monkeypatch):
+    monkeypatch.setattr("spacy_discourse.formats._csv.MAX_CHARACTERS", 1000)
+    rows = [["id", "text"], [1, A], [2, cell], [3, B], [4, "x", "y"]]
+    (path := tmp_path / "a.csv").write_text(sheet(rows, delimiter=separator))
+    errors = []
+    assert [d.text for d in read_documents(path, on_error=errors.append)] == [A, B]
+    assert "line 3: this row is over the limit of 1,000" in str(errors[0])
+    assert f"line {5 + cell.count(chr(10))}: 3 cells" in str(errors[1])
+
+
+@pytest.mark.parametrize("number", ["-1.5e-3", "-.5", "-5.", "-1E+5", "-1,234.5", "-2%"])
+def test_a_users_number_goes_back_as_it_came(number):
+    text = "".join(table_text([[{"score": number, "sum": f"{number}+A1"}]], "tsv"))
+    assert text.splitlines()[1] == f"{number}\t'{number}+A1"
+
+
 def test_a_spreadsheet_beside_texts_is_left_out(tmp_path):
     (tmp_path / "grades.csv").write_text(sheet(), "utf-8")
     assert find_files(tmp_path) == [tmp_path / "grades.csv"]
@@ -130,16 +248,16 @@ def test_a_spreadsheet_beside_texts_is_left_out(tmp_path):
 
 @pytest.mark.parametrize("cell", ["=1+1", "+1", "-3", "@A1", " =1", "\t=1", "＝1"])
 def test_a_formula_stays_text(cell):
-    text = "".join(_csv.table_text([[{"head": cell, "=field": "=x"}]], "csv", ["head"]))
+    text = "".join(table_text([[{"head": cell, "=field": "=x"}]], "csv", ["head"]))
     assert list(csv.reader(io.StringIO(text))) == [["head", "'=field"], [f"'{cell}", "'=x"]]
 
 
 def test_numbers_stay_numbers_and_late_columns_are_kept():
     batches = [[{"a": -1.5, "score": "-3"}], [], [{"a": None, "tags": ["x"]}]]
-    text = "".join(_csv.table_text(batches, "tsv", ["a"]))
+    text = "".join(table_text(batches, "tsv", ["a"]))
     rows = list(csv.reader(io.StringIO(text), delimiter="\t"))
     assert rows == [["a", "score", "tags"], ["-1.5", "-3", ""], ["", "", '["x"]']]
-    lines = "".join(_csv.table_text(batches, "jsonl")).splitlines()
+    lines = "".join(table_text(batches, "jsonl")).splitlines()
     assert list(map(json.loads, lines)) == batches[0] + batches[2]
 
 
@@ -147,7 +265,7 @@ def test_numbers_stay_numbers_and_late_columns_are_kept():
 def test_a_table_is_never_whole_in_memory(format):
     batches = ([{"n": i, "text": "word " * 2000}] for i in range(500))
     tracemalloc.start()
-    size = sum(map(len, _csv.table_text(batches, format)))
+    size = sum(map(len, table_text(batches, format)))
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < size / 4

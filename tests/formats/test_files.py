@@ -52,11 +52,24 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path):
 
 def test_json_lines_are_limited_by_the_line(tmp_path, monkeypatch):
     monkeypatch.setattr(_files, "MAX_BYTES", 30)
-    write_atomic(tmp_path / "a.jsonl", '{"text": "Short."}\n' * 9 + f'{{"text": "{"a" * 40}"}}\n')
-    documents = read_documents(tmp_path / "a.jsonl")
-    assert [next(documents).text for _ in range(9)] == ["Short."] * 9
-    with pytest.raises(DiscourseError, match="line 10: larger"):
-        next(documents)
+    short, long = '{"text": "Short."}\n', f'{{"text": "{"a" * 400}"}}\n'
+    write_atomic(tmp_path / "a.jsonl", (long + short * 2) * 2)
+    errors = []
+    found = read_documents(tmp_path / "a.jsonl", on_error=errors.append)
+    assert [document.name for document in found] == ["a-2", "a-3", "a-5", "a-6"]
+    assert ["line 4: larger" in str(error) for error in errors] == [False, True]
+
+
+@pytest.mark.parametrize("format", ["jsonl", None])
+def test_json_lines_on_a_pipe_come_one_by_one(format, monkeypatch):
+    outlet, inlet = os.pipe()
+    os.set_blocking(outlet, False)  # reading too far then fails the test, and does not hang it
+    with open(outlet) as stdin, open(inlet, "wb", buffering=0) as pipe:
+        monkeypatch.setattr("sys.stdin", stdin)
+        documents = read_documents("-", format)
+        for word in ("One", "Two"):
+            pipe.write(b'{"text": "%s"}\n' % word.encode())
+            assert next(documents).text == word
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):

@@ -63,6 +63,27 @@ def test_units_and_trees_come_back(format, data):
     assert result.tree == (document.tree if format in (*WITH_TREES, "brackets") else None)
 
 
+@pytest.mark.parametrize("format", ["rs3", "rs4", "rsd", "scidtb", "json"])
+def test_confidence_comes_back(format):
+    rated = {"arc_confidence": [None, 0.25, 0.0], "boundary_confidence": [1.0, 0.9876, None]}
+    plain = document_of(deep_tree(3))
+    result = again(again(replace(plain, meta=rated), format), format)
+    assert result.meta == again(plain, format).meta | rated
+    assert "confidence" not in dumps([plain], format)
+
+
+def test_an_arc_that_had_to_move_loses_its_confidence():
+    crossing = document_of(Tree.from_arcs([None, 3, 0, 0], [None, "a", "b", "c"], [False] * 4))
+    result = again(replace(crossing, meta={"arc_confidence": [None, 0.5, 0.5, 0.5]}), "rs3")
+    moved = [old != new for old, new in zip(crossing.tree.heads, result.tree.heads, strict=True)]
+    assert any(moved) and [c is None for c in result.meta["arc_confidence"]][1:] == moved[1:]
+
+
+def test_groups_have_only_the_attributes_that_rstweb_counts():
+    text = dumps([replace(document_of(deep_tree(4)), meta={"arc_confidence": [0.5] * 4})], "rs3")
+    assert {group.count("=") for group in re.findall("<group.*", text)} == {2, 4}
+
+
 @pytest.mark.parametrize("format", ["rsd", "scidtb", "json"])
 @settings(max_examples=40)
 @given(tree=any_trees())

@@ -65,6 +65,25 @@ def test_rs4_is_as_rstweb_reads_it():
     assert '<sig type="graphical" subtypes="colon;dash;' in text
 
 
+@pytest.mark.parametrize(
+    ("first", "number"),
+    [("10\xa0000", 4), ("10\n000", 4), ("10  000", 6), ("10 000 &lt;P&gt;", 6), ("10\u3000000", 4)],
+)
+def test_tokens_are_counted_as_rstweb_counts_them(first, number, inputs, tmp_path):
+    text = (inputs / "treebanks/no-break-space.rs4").read_text("utf-8")
+    text = text.replace("10\xa0000", first).replace('tokens="4"', f'tokens="{number}"')
+    document = reread(text, "rs4", tmp_path)
+    for each in (document, reread(dumps([document], "rs4"), "rs4", tmp_path)):
+        assert [words_of(s, each.text) for s in signals_of(each).signals] == ["because"]
+
+
+def test_ids_have_no_gaps_when_a_spare_group_goes(inputs):
+    text = dumps(list(read_documents(inputs / "treebanks/spare-group.rs4")), "rs4")
+    assert re.findall(r'<(?:segment|group) id="(\d+)"', text) == list("12345")
+    assert '<group id="5" type="multinuc"' in text and 'id="1-5" source="1" target="5"' in text
+    assert '<signal source="1-5"' in text
+
+
 def test_edited_tokens_outrank_the_characters(tmp_path):
     text = dumps([picnic()], "rs4").replace('tokens="8" characters', 'tokens="9" characters')
     document = reread(text, "rs4", tmp_path)

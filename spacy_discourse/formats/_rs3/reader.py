@@ -12,6 +12,7 @@ from ...errors import DiscourseError
 from ...text import paragraph_starts
 from ...tree import Attachment, Document, Tree
 from .._arcs import check_heads
+from .._confidence import with_confidences
 from .._edu_text import from_marked, relation_name, unmark
 from .._messages import shown, warn
 from . import signals, xml
@@ -27,6 +28,7 @@ class _Node:
     parent: str
     label: str  # as spelled in the file
     text: str
+    attributes: dict[str, str]
     children: list["_Node"] = field(default_factory=list)
     head: int | None = None  # None if no text lies under it
     core: tuple[int, int] = (0, 0)  # its EDUs without its satellites
@@ -69,10 +71,10 @@ def read(text: str, source: str) -> Document:
         for node in nodes
         if node.head is not None
     }
-    words = " ".join(node.text for node in segments)  # signals count marks as tokens
-    if erst := signals.collect(elements, spans, words, source):
+    if erst := signals.collect(elements, spans, [node.text for node in segments], source):
         meta["erst"] = erst
-    return replace(document, tree=tree, meta=meta)
+    places = [(node.place, node.attributes) for node in segments]
+    return with_confidences(replace(document, tree=tree, meta=meta), places)
 
 
 def _has_relation(node: _Node) -> bool:
@@ -92,6 +94,7 @@ def _node(element: Any) -> _Node:
         parent=values.get("parent", ""),
         label=values.get("relname", ""),
         text="".join(element.itertext()) if tag == "segment" else "",
+        attributes=values,
     )
 
 

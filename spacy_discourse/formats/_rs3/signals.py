@@ -5,17 +5,21 @@ each such node are stored too, and a signal is written back only if the tree sti
 """
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from ...tree import Document, coarse_label
+from .._edu_text import edu_texts, unmark
 from .._messages import title, warn
 
 Span = tuple[int, int]
 
 
 def collect(
-    elements: dict[str, list[Any]], nodes: dict[str, tuple[int, int, str]], text: str, source: str
+    elements: dict[str, list[Any]],
+    nodes: dict[str, tuple[int, int, str]],
+    segments: list[str],
+    source: str,
 ) -> dict[str, Any] | None:
     """Gather the enhancements of a file, given each node's first EDU, end and relation by id."""
     types, edges, signals = (
@@ -30,20 +34,35 @@ def collect(
     kept_edges, kept_signals = _anchored(edges, signals, nodes, nodes)
     if lost := describe(len(signals) - len(kept_signals), len(edges) - len(kept_edges)):
         warn(source, f"dropped {lost} whose nodes do not exist")
+    tokens = list(_tokens(segments))
+    for signal in kept_signals:
+        numbers = map(int, re.findall(r"\d{1,9}", signal.get("tokens", "")))
+        words = [word for k in numbers if 0 < k <= len(tokens) for word in tokens[k - 1]]
+        signal["tokens"] = ",".join(map(str, words))
     used = {item.get(end) for item in kept_edges + kept_signals for end in ("source", "target")}
     return {
         "types": types,
         "edges": kept_edges,
         "signals": kept_signals,
         "nodes": {id: list(node) for id, node in nodes.items() if id in used},
-        "tokens": len(text.split()),
+        "tokens": sum(map(len, tokens)),
     }
 
 
-def original_ids(document: Document) -> dict[Span, str]:
-    """The ids that the mentioned nodes had, by their EDUs."""
-    nodes = document.meta.get("erst", {}).get("nodes", {})
-    return {(start, end): id for id, (start, end, _) in nodes.items()}
+def _tokens(segments: list[str]) -> Iterator[list[int]]:
+    """For each of rstWeb's tokens, yield the numbers of the text's words that it holds.
+
+    rstWeb splits a segment at each plain space. So its token may be empty, or have a no-break
+    space in it, or be a mark such as <P>. The text's words are split at any whitespace.
+    """
+    done = 0
+    for segment in segments:
+        before, text, _ = unmark(segment)
+        size, at = len(text.split()), 1 - len(f"{before}x".split())
+        for token in segment.strip().split(" "):
+            first, at = at, at + len(token.split())
+            yield [done + i + 1 for i in range(max(first, 0), min(at, size))]
+        done += size
 
 
 def surviving(document: Document, relations: dict[Span, str]) -> dict[str, Any]:
@@ -55,7 +74,7 @@ def surviving(document: Document, relations: dict[Span, str]) -> dict[str, Any]:
         for id, (start, end, old) in nodes.items()
         if relations[start, end] in (old, old and coarse_label(old))
     }
-    same_tokens = erst["tokens"] == len(document.text.split())
+    same_tokens = erst["tokens"] == len(" ".join(edu_texts(document)).split())
     signals = [signal for signal in erst["signals"] if same_tokens or not signal.get("tokens")]
     edges, signals = _anchored(erst["edges"], signals, nodes, same_relation)
     if lost := describe(len(erst["signals"]) - len(signals), len(erst["edges"]) - len(edges)):

@@ -1,6 +1,6 @@
 """Write rs3 and rs4 as rstWeb does: every nucleus with satellites has a span group above it."""
 
-import itertools
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from ...tree import (
     projectivize,
     to_constituents,
 )
+from .._confidence import edu_confidences, known
 from .._edu_text import edu_texts, paragraph_edus, protect
 from .._messages import title
 from .._signal_formats import with_erst
@@ -51,7 +52,7 @@ def _write(document: Document, *, enhanced: bool) -> str:
     texts = edu_texts(document)
     inventory = _inventory(document)
     nodes = _nodes(document, {name for name, kind in inventory if kind == "multinuc"})
-    _number(nodes, len(texts), signals.original_ids(document) if enhanced else {})
+    _number(nodes, len(texts), document.meta.get("erst", {}) if enhanced else {})
     header, extras = [], []
     if enhanced:
         # Of several nodes over one span the outermost comes first, and bears the relation.
@@ -68,7 +69,7 @@ def _write(document: Document, *, enhanced: bool) -> str:
     lines = ["<rst>", "\t<header>"]
     lines += _section("relations", "rel", relations)
     lines += [*header, "\t</header>", "\t<body>"]
-    paragraphs = paragraph_edus(document)
+    paragraphs, confidences = paragraph_edus(document), edu_confidences(document)
     for node in sorted(nodes, key=lambda node: int(node.id)):
         link = {"parent": node.parent.id, "relname": node.relation} if node.parent else {}
         if node.kind == "segment":
@@ -76,7 +77,9 @@ def _write(document: Document, *, enhanced: bool) -> str:
             text = escape(protect(texts[node.span[0]])) + (
                 "\n\n" if node.span[1] in paragraphs else ""
             )
-            lines.append(f"\t\t<segment{attributes({'id': node.id} | link)}>{text}</segment>")
+            # Both editors pass over further attributes here, but rstWeb not on a group.
+            values = {"id": node.id, **link, **known(confidences[node.span[0]])}
+            lines.append(f"\t\t<segment{attributes(values)}>{text}</segment>")
         else:
             lines.append(f"\t\t<group{attributes({'id': node.id, 'type': node.kind} | link)}/>")
     return legal("\n".join([*lines, *extras, "\t</body>", "</rst>", ""]), title(document))
@@ -95,9 +98,9 @@ def _inventory(document: Document) -> set[tuple[str, str]]:
     names = {name for name, _ in used}
     declared = {(name, kind) for name, kind in document.meta.get("relations", [])}
     gum = {(name, "multinuc" if is_multinuclear(name) else "rst") for name in GUM_RELATIONS}
-    for known in (declared, gum):
-        if known and names <= {name for name, _ in known}:
-            used |= known
+    for offered in (declared, gum):
+        if offered and names <= {name for name, _ in offered}:
+            used |= offered
             break
     kinds = {kind for _, kind in used}
     return used | {(name, kind) for name, kind in _FALLBACK if kind not in kinds}
@@ -145,13 +148,22 @@ def _wrap(node: _Node, nodes: list[_Node]) -> _Node:
     return _Node(node.span, "span", node, "span")
 
 
-def _number(nodes: list[_Node], n_edus: int, original: dict[tuple[int, int], str]) -> None:
-    """Segments count from 1. Groups follow, keeping the ids by which signals knew them."""
-    kept = {int(id): span for span, id in original.items() if id.isdecimal() and len(id) < 10}
-    wanted = {span: id for id, span in kept.items() if id > n_edus}
-    fresh = (id for id in itertools.count(n_edus + 1) if id not in kept)
+def _number(nodes: list[_Node], n_edus: int, erst: dict[str, Any]) -> None:
+    """Segments count from 1. Groups follow, keeping the ids by which signals knew them.
+
+    But rstWeb finds the ends of a secondary edge only if the ids up to theirs have no gaps.
+    """
+    original = {(start, end): id for id, (start, end, _) in erst.get("nodes", {}).items()}
+    ends = {edge.get(end) for edge in erst.get("edges", ()) for end in ("source", "target")}
+    free = dict.fromkeys(map(str, range(n_edus + 1, len(nodes) + 1)))
+    if all(end - start == 1 for (start, end), id in original.items() if id in ends):
+        ids = [id for id in original.values() if re.fullmatch("[1-9][0-9]{0,8}", id)]
+        free |= dict.fromkeys(id for id in ids if int(id) > n_edus)
     for node in nodes:
         if node.kind == "segment":
             node.id = str(node.span[1])
-        else:
-            node.id = str(wanted.pop(node.span, None) or next(fresh))
+        elif node.span[1] - node.span[0] > 1 and original.get(node.span) in free:
+            node.id = original[node.span]
+            del free[node.id]
+    for node, id in zip([node for node in nodes if not node.id], free, strict=False):
+        node.id = id

@@ -5,17 +5,18 @@ import io
 import json
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from tempfile import TemporaryFile
+from tempfile import TemporaryFile, gettempdir
 from typing import Any
 
-from .._json_text import dump, whole_characters
-from .._messages import warn
+from ._files import writing
+from ._json_text import dump, whole_characters
+from ._messages import warn
 
 Row = dict[str, Any]
 
 # A spreadsheet would run such a cell as a formula, some even after spaces or in wide letters.
 _FORMULA = re.compile(r"[\t\r]|\s*[-=+@＝＋－＠]")
-_NEGATIVE_NUMBER = re.compile(r"-\d+(?:[.,]\d+)?")
+_NEGATIVE_NUMBER = re.compile(r"-(?:[0-9]++(?:[.,][0-9]*+)*+|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?%?")
 _EXCEL_CHARACTERS = 32_767
 _EXCEL_ROWS = 1_048_575
 _PIECE_CHARACTERS = 1 << 16
@@ -36,7 +37,7 @@ def _separated(
     # The last row may still add a column, so the rows wait on disk for their header.
     header, ours = dict.fromkeys(columns), frozenset(columns)
     n_rows = longest = 0
-    with TemporaryFile() as waiting:
+    with writing(f"the table, in {gettempdir()}"), TemporaryFile() as waiting:
         for rows in batches:
             cells = [{key: _cell(key, value, ours) for key, value in row.items()} for row in rows]
             for row in cells:
