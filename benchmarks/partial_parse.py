@@ -30,22 +30,19 @@ def write_megabyte(path: Path) -> None:
     path.write_text("\n\n".join(file.read_text("utf-8") for file in files)[:1_000_000], "utf-8")
 
 
-def command_seconds(source: Path, *options: str, program: Path | None = None) -> float:
-    """The CPU time of the whole command, run by the installed package or by `program`."""
+def command_seconds(source: Path, *options: str) -> float:
+    """The CPU time of the whole command."""
     before = os.times()
-    command = [*([str(program)] if program else PARSE[:-1]), "chunk", str(source), *options]
+    command = [*PARSE[:-1], "chunk", str(source), *options]
     subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
     after = os.times()
     return sum(after[2:4]) - sum(before[2:4])
 
 
-def report_speed(cache: Path, earlier: Path | None) -> None:
+def report_speed(cache: Path) -> None:
     write_megabyte(source := cache / "megabyte.md")
     seconds = {"`chunk`": command_seconds(source)}
-    if earlier:
-        seconds["the earlier release"] = command_seconds(source, program=earlier)
-    else:
-        seconds["`chunk --full-parse`"] = command_seconds(source, "--full-parse")
+    seconds["`chunk --full-parse`"] = command_seconds(source, "--full-parse")
     rows = [[name, f"{s:.1f}", f"{s / seconds['`chunk`']:.1f}"] for name, s in seconds.items()]
     print_table(["Command", "CPU seconds", "Ratio"], rows)
 
@@ -72,11 +69,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=["speed", "retrieval"])
     parser.add_argument("cache", type=Path, help="a folder for parses and the Markdown")
-    parser.add_argument("--earlier", type=Path, help="another release's spacy-discourse program")
     options = parser.parse_args()
     options.cache.mkdir(parents=True, exist_ok=True)
     if options.what == "speed":
-        report_speed(options.cache, options.earlier)
+        report_speed(options.cache)
     else:
         report_retrieval(options.cache)
 

@@ -5,6 +5,7 @@ With --write, the model's figures replace or join those in docs/relations.md.
 
 import argparse
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -105,6 +106,7 @@ def main() -> None:
     parser.add_argument("--parsed", type=Path, help="a .jsonl file that keeps the model's trees")
     parser.add_argument("--write", action="store_true", help="update docs/relations.md")
     options = parser.parse_args()
+    warnings.filterwarnings("ignore", ".*counted as they are")
     gold = [raw_document(options.gum, name) for name in split_names(options.gum)[options.split]]
     found = parsed(options, gold)
     for measure in (precision_and_recall, distances):

@@ -11,6 +11,7 @@ from ..metrics import LEVELS as _SCORED_LEVELS
 from ..metrics import sentence_extents
 from ..text import count_words
 from ..text.blocks import find_blocks, stored_blocks
+from ..text.speech import label_ranges
 from ..tree import (
     GUM_RELATIONS,
     Attachment,
@@ -43,7 +44,11 @@ class Outline:
 
     @cached_property
     def words(self) -> list[int]:
-        return list(map(count_words, self.texts))
+        """Speakers' labels and timestamps do not count."""
+        spoken = list(self.document.text)
+        for start, end in label_ranges(self.document):
+            spoken[start:end] = " " * (end - start)
+        return [count_words("".join(spoken[start:end])) for start, end in self.edus]
 
     @cached_property
     def confidence(self) -> list[float | None]:

@@ -152,8 +152,8 @@ class Profile:
             )
         if missing := self._members.get(MISSING):
             yield (
-                f"{len(missing)} document(s) have no group; they are shown as {MISSING}, and left "
-                "out of the test"
+                f"{len(missing)} document(s) have text in no group; it is shown as {MISSING}, and "
+                "left out of the test"
             )
 
 

@@ -1,5 +1,6 @@
 import shutil
 import warnings
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas
 import pytest
 from sketches import bridge, sketch
 
-from spacy_discourse import DiscourseError, DiscourseWarning, profile, write
+from spacy_discourse import DiscourseError, DiscourseWarning, profile, table, write
 from spacy_discourse.analysis import _resampling
 from spacy_discourse.analysis._page import profile_page
 from spacy_discourse.analysis._profile import Profile
@@ -99,6 +100,21 @@ def test_groups_by_folder_field_and_speaker(tmp_path):
     rows = profile([sketch(turns, arcs, gap="\n")] * 2, "speaker")
     assert column(rows, "count", "Ann") == {"evaluation": 2, "joint": 0, "topic": 2}
     assert rows[0]["p"] is None
+
+
+def test_only_speech_counts_and_a_speaker_has_one_name():
+    turns = [
+        "Interviewer: Why did you leave?",
+        "P1: I left",
+        "because it rained.",
+        "INTERVIEWER: Thanks.",
+        "P1 (laughing): You are welcome.",
+    ]
+    arcs = [None, *[(i, "elaboration-additional") for i in range(4)]]
+    first = sketch(turns, arcs, gap="\n")
+    rows = profile([first, replace(first, text=first.text.upper())], "speaker")
+    assert [(row["group"], row["words"]) for row in rows] == [("Interviewer", 10), ("P1", 16)]
+    assert [row["words"] for row in table(first, "edus")] == [4, 2, 3, 1, 3]
 
 
 def test_documents_without_arcs():
