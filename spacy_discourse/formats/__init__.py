@@ -3,31 +3,26 @@
 from . import json
 from ._arcs import check_heads
 from ._decoding import check_encoding, decode
-from ._disrpt import is_word, make_table, respaced, table
 from ._disrpt.connectives import table_connectives
 from ._disrpt.labels import shared_label
 from ._disrpt.rels_writer import HEADER
-from ._disrpt.token_writer import write_tok
+from ._disrpt.token_writer import is_word, make_table, respaced, table, write_tok
 from ._edu_text import is_unspaced, sentence_edus, unspace
 from ._files import (
     MAX_BYTES,
     STDIN,
     DiskFull,
-    Inputs,
     StrPath,
     atomic_file,
-    find_files,
     label,
-    listed,
     read_bytes,
-    sources,
     write_atomic,
     writing,
 )
+from ._finding import Inputs, distinct_names, document_files, find_files, listed, renamed, sources
 from ._json_text import dump, whole_characters
 from ._label_mapping import read_mapping
 from ._messages import OnError, naming, title, warn
-from ._names import distinct_names, renamed
 from ._reading import loads, read_documents
 from ._registry import FORMATS, check_format, document_name, extension, format_of
 from ._rs3.inventory import Inventory, inventory_of, read_inventory, with_inventory

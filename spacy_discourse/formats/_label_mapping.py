@@ -4,12 +4,10 @@ import json
 import os
 import re
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 
 from ..errors import DiscourseError
-from ._decoding import decode
 from ._edu_text import relation_name, split_lines
-from ._files import read_bytes
+from ._files import read_text
 from ._messages import naming, shown
 
 _SEPARATOR = re.compile(r"\t|[,;=]|\s->\s")
@@ -20,7 +18,7 @@ def read_mapping(source: str | os.PathLike[str] | Mapping[str, str]) -> dict[str
     if isinstance(source, Mapping):
         return _checked(source.items())
     name = os.fspath(source)
-    text = decode(read_bytes(Path(name)), name, None)
+    text = read_text(name)
     with naming(name):
         if not text.lstrip().startswith("{"):
             lines = enumerate(map(str.strip, split_lines(text)), 1)

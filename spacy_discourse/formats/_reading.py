@@ -15,7 +15,8 @@ from ._arcs import with_nuclei
 from ._csv import read_rows
 from ._decoding import check_encoding, decode, stated_codec
 from ._disrpt import rels_reader
-from ._files import STDIN, StrPath, input_format, label, open_input, read_rest, token_files
+from ._files import STDIN, StrPath, label, open_input, read_rest
+from ._finding import input_format, token_files
 from ._json_speech import SEGMENT_HEADER, segment_table
 from ._json_text import values
 from ._messages import OnError, naming, warn

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from ..errors import DiscourseError
 from ..tree import Document
-from . import _brackets, _dis, _edus, _html, _markdown, _rsd, _scidtb, _subtitles, json
+from . import _brackets, _dis, _html, _plain, _rsd, _scidtb, _subtitles, json
 from ._disrpt import rels_writer, token_reader
 from ._disrpt.token_writer import write_conllu, write_tok
+from ._files import STDIN
 from ._rs3 import reader, writer
 
 _Reader = Callable[[str, str, str], Iterable[Document]]
@@ -45,10 +46,10 @@ FORMATS = {
     "rels": Format((".rels",), None, rels_writer.write, "tree", True, header=rels_writer.HEADER),
     "conllu": Format((".conllu", ".conll"), token_reader.read, write_conllu, many=True),
     "tok": Format((".tok",), token_reader.read, write_tok, many=True),
-    "edus": Format((".edus", ".edu"), _one(_edus.read), _edus.write, "EDUs"),
+    "edus": Format((".edus", ".edu"), _one(_plain.read_edus), _plain.write_edus, "EDUs"),
     "vtt": Format((".vtt", ".webvtt"), _one(_subtitles.read)),
     "srt": Format((".srt",), _one(_subtitles.read)),
-    "markdown": Format((".md", ".markdown", ".mdown", ".mkd"), _one(_markdown.read)),
+    "markdown": Format((".md", ".markdown", ".mdown", ".mkd"), _one(_plain.read_markdown)),
     "text": Format((".txt", ".text"), _one(lambda text, _: Document(text)), attrgetter("text")),
     "csv": Format((".csv",), many=True),
     "tsv": Format((".tsv", ".tab"), many=True),
@@ -56,7 +57,6 @@ FORMATS = {
     "tree": Format((".tree",), readable=False),
     "svg": Format((".svg",), readable=False),
 }
-STDIN = Path("-")
 #: The formats with a document in each row.
 TABLES = ("csv", "tsv")
 _BY_EXTENSION = {ext: name for name, format in FORMATS.items() for ext in format.extensions}

@@ -1,23 +1,22 @@
 """Read and write discourse files. spaCy is imported only where `Doc`s are involved."""
 
 import os
-import warnings
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from ..errors import DiscourseError, DiscourseWarning
+from ..errors import DiscourseError
 from ..formats import (
-    FORMATS,
+    Inputs,
     StrPath,
     check_format,
     distinct_names,
-    document_name,
+    document_files,
     extension,
-    find_files,
     format_of,
-    read_documents,
+    listed,
     renamed,
     respaced,
     write_atomic,
@@ -28,7 +27,6 @@ from ._streams import (
     as_document,
     holds_many,
     in_file,
-    is_docbin,
     name_of,
     read_file,
     safe_name,
@@ -41,8 +39,6 @@ if TYPE_CHECKING:
     from spacy.tokens import Doc
 
 __all__ = ["load_documents", "read", "serialize", "write"]
-
-Inputs = StrPath | Iterable[StrPath]
 
 
 def read(
@@ -67,24 +63,20 @@ def read(
     text_column: The column of `csv` or `tsv` that has the texts.
     """
     from ..annotation import to_doc
-    from ._docbin import read_docbin
 
-    options: dict[str, Any] = {"multinuclear": multinuclear, "text_column": text_column}
-    docs: list[Doc] = []
-    files = _files(path, format)
+    docs = []
+    files = document_files(path, format)
     names = distinct_names(files)
     for file in files:
-        first = len(docs)
-        if is_docbin(file, format):
-            docs += read_docbin(file, nlp)
-        else:
-            for document in read_documents(file, format, encoding, **options):
+        for item in read_file(file, format, encoding, None, multinuclear, text_column, nlp):
+            if isinstance(item, Document):
                 try:
-                    docs.append(to_doc(respaced(document) if respace else document, nlp))
+                    item = to_doc(respaced(item) if respace else item, nlp)
                 except DiscourseError as error:
                     raise in_file(error, file) from None
-        for doc in docs[first:] if file in names else ():
-            doc._.discourse_name = renamed(doc._.discourse_name, file, names)
+            if file in names:
+                item._.discourse_name = renamed(item._.discourse_name, file, names)
+            docs.append(item)
     return docs
 
 
@@ -97,7 +89,7 @@ def load_documents(
     text_column: str | None = None,
 ) -> Iterator[Document]:
     """Read files as `read` does, but yield plain `Document`s, which need no tokenising."""
-    files = _files(path, format)
+    files = document_files(path, format)
     names = distinct_names(files)
     for file in files:
         for item in read_file(file, format, encoding, None, multinuclear, text_column):
@@ -135,42 +127,15 @@ def write(docs: "Item | Iterable[Item]", path: StrPath, *, format: str | None = 
         return [path]
 
     names = [safe_name(name_of(item) or f"document-{i}") for i, item in enumerate(items, 1)]
-    seen: set[str] = set()
-    for name in names:
-        if name.casefold() in seen:
+    for name, count in Counter(map(str.casefold, names)).items():
+        if count > 1:
             raise DiscourseError(
                 f"{path}: two documents are named {name!r}; set doc._.discourse_name to differ"
             )
-        seen.add(name.casefold())
     targets = [path / f"{name}{extension(to)}" for name in names]
     for target, item in zip(targets, items, strict=True):
         write(item, target, format=to)
     return targets
 
 
-def _listed(inputs: Inputs) -> list[StrPath]:
-    listed = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
-    if not listed:
-        raise DiscourseError("no input was given; name a file or a folder")
-    return listed
-
-
-def _files(inputs: Inputs, format: str | None) -> list[Path]:
-    """List the inputs' files. Of a folder's files with one name, keep the fullest format."""
-    rank = {name: i for i, name in enumerate(FORMATS)}
-    chosen = []
-    for path in _listed(inputs):
-        files = find_files(path, format)
-        ranks = {file: rank[format_of(file) or "text"] for file in files}
-        best: dict[str, int] = {}
-        for file in sorted(files, key=ranks.__getitem__):
-            best.setdefault(document_name(file), ranks[file])
-        chosen += [file for file in files if ranks[file] == best[document_name(file)]]
-        if copies := [file for file in files if ranks[file] != best[document_name(file)]]:
-            warnings.warn(
-                f"{path}: left out {len(copies)} file(s) that are also there in a fuller format, "
-                f"such as {copies[0].name}",
-                DiscourseWarning,
-                stacklevel=3,
-            )
-    return list({os.path.abspath(file): file for file in chosen}.values())
+_files, _listed = document_files, listed

@@ -15,6 +15,7 @@ from ..formats import FORMATS, OnError, check_format, format_of, label, whole_ch
 from ..tree import Document
 
 if TYPE_CHECKING:
+    from spacy.language import Language
     from spacy.tokens import Doc
 
 Item: TypeAlias = "Doc | Document"
@@ -26,10 +27,6 @@ _DEVICE = re.compile(
 )
 
 
-def is_docbin(path: Path, format: str | None) -> bool:
-    return (check_format(format) if format else format_of(path)) == "spacy"
-
-
 def read_file(
     path: Path,
     format: str | None,
@@ -37,12 +34,13 @@ def read_file(
     on_error: OnError | None = None,
     multinuclear: Collection[str] = (),
     text_column: str | None = None,
+    nlp: "Language | None" = None,
 ) -> Iterator[Item]:
     """Yield the `Doc`s of a DocBin, or the `Document`s of any other file."""
-    if is_docbin(path, format):
+    if (check_format(format) if format else format_of(path)) == "spacy":
         from ._docbin import read_docbin
 
-        return read_docbin(path)
+        return read_docbin(path, nlp)
     return formats.read_documents(
         path,
         format,

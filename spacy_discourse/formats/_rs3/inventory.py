@@ -3,13 +3,11 @@
 import os
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 
 from ...errors import DiscourseError
 from ...tree import Document, is_multinuclear
-from .._decoding import decode
 from .._edu_text import relation_name, split_lines
-from .._files import read_bytes
+from .._files import read_text
 from .._messages import naming, shown, title, warn
 from . import xml
 
@@ -22,8 +20,7 @@ _TYPES = ("rst", "multinuc")
 def read_inventory(path: str | os.PathLike[str]) -> Inventory:
     """Read the header of an rs3 or rs4 file, an RSTTool .rel file, or a list as rstWeb keeps it:
     on each line a name and, after a tab or a comma, its type."""
-    source = os.fspath(path)
-    text = decode(read_bytes(Path(path)), source, None)
+    source, text = os.fspath(path), read_text(path)
     with naming(source):
         if text.lstrip().startswith("<"):
             rels = [e for e in xml.parse(text, source).iter() if e.tag.lower() == "rel"]
