@@ -21,7 +21,7 @@ _MARKER = re.compile(rf"[>\s]*+({MARKER})")
 
 
 def outline(
-    text: str, blocks: list[Block], offsets: np.ndarray, relations: Collection[str], _: int = 0
+    text: str, blocks: list[Block], offsets: np.ndarray, relations: Collection[str]
 ) -> list[Group]:
     """Return the sections, lists, items, quotations and tables, as ranges of EDUs.
 

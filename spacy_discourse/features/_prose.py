@@ -8,9 +8,9 @@ from spacy.tokens import Doc
 from ..annotation import text_of, word_mask
 from ..text import CLOSING, GAP, OPENING, Marks, clean_word, find_marks
 from ..text.blocks import Block
-from .layout import get_blocks
+from .layout import get_blocks, users_sentences
 
-BLANK_LINE = "\n\n"
+_BLANK_LINE = "\n\n"
 
 # These blocks, or a table's rows, are one EDU each. A model reads only so many of their tokens.
 _TOKENS_READ = {"code": 12, "table": 40, "markup": 1}
@@ -29,11 +29,12 @@ class Prose(NamedTuple):
     words: np.ndarray  # ORTH
     spaces: np.ndarray
     opens: np.ndarray  # it starts a block or a row
-    sentences: np.ndarray  # 1 where layout shows that a sentence starts, -1 that none does, or 0
+    sentences: np.ndarray  # 1 where the layout or the user starts one, -1 where none may, or 0
     may_start: np.ndarray  # an EDU may start at its lead
     must_start: np.ndarray
     blocks: list[Block]
     text: str  # the real one
+    is_unchanged: bool  # the words and spaces are just the real ones
 
 
 def find_prose(doc: Doc, edu_starts: np.ndarray | None = None) -> Prose:
@@ -51,7 +52,8 @@ def find_prose(doc: Doc, edu_starts: np.ndarray | None = None) -> Prose:
     offsets, limits, set_off = _units(text, blocks)
     unit = np.searchsorted(offsets, ends - 1, "right") - 1
     opens = np.diff(unit, prepend=-1) > 0
-    needed = opens if edu_starts is None else opens | np.isin(real, edu_starts)
+    is_users = np.isin(real, users_sentences(doc))
+    needed = opens | is_users | np.isin(real, () if edu_starts is None else edu_starts)
 
     hidden = _count(marks.hidden > 0, starts, ends)
     visible = hidden < ends - starts
@@ -85,24 +87,27 @@ def find_prose(doc: Doc, edu_starts: np.ndarray | None = None) -> Prose:
     at = at[at > 0]
     breaks = real[leads[at]] - 1
     sentences = np.where(opens_word, set_off[unit[firsts]], -1 * ~(may_start | is_mark[firsts]))
-    is_certain = marks.certain[starts[leads]] & may_start & ~opens_word
+    is_certain = marks.certain[starts[leads]] & may_start & ~opens_word | is_users[leads]
     sentences[is_certain] = 1
     # spaCy's tokenizer leaves "running.¹⁵" whole. A model then reads the unknown word
     # "running.", and may take it for a clause of its own.
     for i in word_of[visible & ~is_mark & (marks.hidden[ends - 1] == CLOSING)].tolist():
         if spelled[i].endswith(".") and not (opens_word[i] or is_certain[i]):
             may_start[i] = False
+    words = np.insert(words, at, np.uint64(doc.vocab.strings.add(_BLANK_LINE)))
+    spaces = np.insert(spaces, at, False)
     return Prose(
         tokens=np.insert(real[firsts], at, breaks),
         leads=np.insert(real[leads], at, breaks),
-        words=np.insert(words, at, np.uint64(doc.vocab.strings.add(BLANK_LINE))),
-        spaces=np.insert(spaces, at, False),
+        words=words,
+        spaces=spaces,
         opens=np.insert(opens_word, at, False),
         sentences=np.insert(sentences, at, 0),
         may_start=np.insert(may_start, at, False),
         must_start=np.insert(opens_word | is_certain, at, False),
         blocks=blocks,
         text=text,
+        is_unchanged=np.array_equal(doc.to_array(["ORTH", "SPACY"]).T, [words, spaces]),
     )
 
 

@@ -1,9 +1,13 @@
 """Find the sentence, paragraph and section that each token or EDU of a `Doc` is in."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from spacy.attrs import IDX, IS_PUNCT, IS_SPACE, ORTH, SENT_START
+from spacy.pipeline import Sentencizer
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
@@ -17,6 +21,8 @@ _LONGEST_HEADING = 12  # tokens
 _BLANK_LINE = np.uint64(get_string_id("\n\n"))
 _FULL_STOPS = np.array([get_string_id(mark) for mark in (*MODEL_STOPS, "...")], np.uint64)
 _PAUSES = np.array([get_string_id(mark) for mark in (*",;:—–，；：、", "--")], np.uint64)
+# The sentences that spaCy predicted, by their offsets, which survive a change of the tokens.
+_predicted: WeakKeyDictionary[Doc, np.ndarray] = WeakKeyDictionary()
 
 
 class Layout(NamedTuple):
@@ -74,6 +80,32 @@ def sentence_mask(doc: Doc) -> np.ndarray:
     mask[words[:1]] = True
     mask[words[first[first < len(words)]]] = True
     return mask
+
+
+def users_sentences(doc: Doc) -> np.ndarray:
+    """The words that start a sentence, apart from the first and those that spaCy predicted.
+
+    Without a record from `predicting_sentences`, a parse's sentences count as predicted, and so do
+    exactly those that spaCy's `sentencizer` gives.
+    """
+    flags = doc.to_array(SENT_START)
+    if not (flags[1:] == 1).any():
+        return np.zeros(0, np.int64)
+    starts = np.flatnonzero(sentence_mask(doc))[1:]
+    if doc in _predicted:
+        return starts[~np.isin(doc.to_array(IDX)[starts], _predicted[doc])]
+    if doc.has_annotation("DEP"):
+        return starts[:0]
+    is_spacys = flags.all() and Sentencizer().predict([doc])[0] == (flags == 1).tolist()
+    return starts[:0] if is_spacys else starts
+
+
+@contextmanager
+def predicting_sentences(doc: Doc) -> Iterator[None]:
+    """Record that the sentences which start in the meantime are not the user's."""
+    users = users_sentences(doc)
+    yield
+    _predicted[doc] = doc.to_array(IDX)[np.setdiff1d(np.flatnonzero(sentence_mask(doc)), users)]
 
 
 def edu_layout(doc: Doc, bounds: np.ndarray) -> Layout:

@@ -1,53 +1,46 @@
-"""Show the tagger and parser a text without its line breaks, and a long text in pieces.
+"""Run spaCy's tagger and parser on a text's prose, and on a long text in pieces.
 
-Whitespace tokens disturb spaCy's tagger and parser. `unwrap_lines` hands them a stand-in with
-single spaces between words and a blank line between paragraphs, and `rewrap_lines` copies their
-annotation to the real Doc, whose text and offsets never change. If the pipeline's discourse
-components read structure, the stand-in is the prose that they read, without any markup.
+Line breaks and markup disturb them. So each stands in the pipeline behind an `_OnProse`, which
+shows it the prose and copies its results to the user's Doc. That happens for a Doc that has passed
+`unwrap_lines`, and not yet `rewrap_lines`. Every other component gets the user's Doc itself.
 """
 
-from itertools import pairwise, takewhile
-from typing import Any, NamedTuple, cast
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import takewhile
+from typing import Any
 
-import numpy as np
 from spacy.language import Language
-from spacy.parts_of_speech import SPACE, X
 from spacy.tokens import Doc
-from thinc.api import get_array_module
+from spacy.training import minibatch_by_words
+from spacy.util import minibatch
 
-from ..annotation import check_size, word_mask
-from ..decoders import piece_starts
-from ..errors import DiscourseError
-from ..features import BLANK_LINE, get_prose, is_unchanged
-from ..features.layout import paragraph_mask, sentence_mask
-from ._assigning import SYNTAX, assigning
+from ..annotation import DocCache, check_size, word_mask
+from ..features import ProseDocs, get_prose, prose_key
+from ..features.layout import predicting_sentences
+from ._assigning import EDUS, TREE
 
 UNWRAP, REWRAP = "unwrap_lines", "rewrap_lines"
 
 # spaCy's tagger and parser need about 15 kB a token, so longer documents go in pieces.
 _PIECE_TOKENS = 10_000
-_PENDING = "spacy_discourse.unwrapped"
-_ATTRIBUTES: list[int | str] = [
-    *("NORM", "LEMMA", "TAG", "POS", "MORPH"),
-    *("ENT_IOB", "ENT_TYPE", "ENT_KB_ID", "ENT_ID"),
-    *("SENT_START", "DEP", "HEAD"),
-]
-_NORM, _LEMMA, _TAG, _POS, _, _IOB, _, _, _, _SENT_START, _DEP, _HEAD = range(len(_ATTRIBUTES))
-_INSIDE, _OUTSIDE = 1, 2
-# Components that set nothing but the attributes above and `doc.tensor`, and those that feed them.
-_TOKEN_FACTORIES = {
-    *("tok2vec", "transformer", "curated_transformer", "tagger", "morphologizer", "parser"),
-    *("senter", "sentencizer", "attribute_ruler", "lemmatizer", "trainable_lemmatizer", "ner"),
+_UNWRAPPED = "spacy_discourse.unwrapped"
+_SENTENCE_FACTORIES = {"parser", "senter"}
+# Components that set nothing but tokens' attributes and `doc.tensor`, and those that feed them.
+_SYNTAX_FACTORIES = _SENTENCE_FACTORIES | {
+    *("tok2vec", "transformer", "curated_transformer", "tagger", "morphologizer"),
+    *("attribute_ruler", "lemmatizer", "trainable_lemmatizer", "ner"),
 }
+# All components get the same pieces, since a transformer leaves its states on them.
+_pieces: DocCache[ProseDocs] = DocCache()
 
 
 def add_unwrapping(nlp: Language) -> None:
-    """Put `unwrap_lines` and `rewrap_lines` around the leading components that only tag tokens."""
-    names = list(
-        takewhile(
-            lambda name: nlp.get_pipe_meta(name).factory in _TOKEN_FACTORIES, nlp.component_names
-        )
+    """Put `unwrap_lines` and `rewrap_lines` around the syntax components before ours."""
+    leading = takewhile(
+        lambda name: {EDUS, TREE}.isdisjoint(nlp.get_pipe_meta(name).assigns), nlp.component_names
     )
+    names = [name for name in leading if nlp.get_pipe_meta(name).factory in _SYNTAX_FACTORIES]
     listeners = {
         listener
         for name in names
@@ -59,161 +52,113 @@ def add_unwrapping(nlp: Language) -> None:
 
 
 def enclosed_names(nlp: Language) -> list[str]:
-    """The names of the active components from `unwrap_lines` to `rewrap_lines`, inclusive."""
+    """`unwrap_lines`, `rewrap_lines` and the syntax components between them that are active."""
     names = nlp.pipe_names
     if UNWRAP not in names or REWRAP not in names:
         return []
-    return names[names.index(UNWRAP) : names.index(REWRAP) + 1]
+    between = names[names.index(UNWRAP) : names.index(REWRAP)]
+    return [UNWRAP, *(name for name in between if type(nlp.get_pipe(name)) is _OnProse), REWRAP]
 
 
-def reads_structure(nlp: Language) -> bool:
-    """Whether a discourse component recognises blocks. Those saved by release 0.1.0 do not."""
-    return structure_version(nlp) > 0
-
-
-def structure_version(nlp: Language) -> int:
-    """The latest version of the rules by which a discourse component reads a text."""
-    pipes = [pipe for _, pipe in nlp.components if getattr(pipe, "reads_structure", False)]
-    return max((getattr(pipe, "structure_version", 1) for pipe in pipes), default=0)
-
-
-class _Plain(NamedTuple):
-    """The plain form of a Doc, with an entry for each of its tokens."""
-
-    tokens: np.ndarray  # the index in the real Doc
-    leads: np.ndarray  # the first real token that it stands for
-    words: np.ndarray  # ORTH
-    spaces: np.ndarray
-    opens: np.ndarray  # it starts a paragraph
-    sentences: np.ndarray  # 1 where syntax must start a sentence, and -1 where it must not
+def watch_sentences(nlp: Language) -> None:
+    """Keep the user's sentences apart from spaCy's, also in a pipeline without `unwrap_lines`."""
+    _wrap(nlp, _SENTENCE_FACTORIES)
 
 
 @Language.factory(UNWRAP)
 class Unwrapper:
-    """Replace a Doc by its plain form, until `rewrap_lines`. Plain text passes untouched."""
+    """Mark a Doc, so that the syntax components work on its prose."""
 
     def __init__(self, nlp: Language, name: str) -> None:
-        self.nlp = nlp
         self.name = name
 
     def __call__(self, doc: Doc) -> Doc:
         check_size(doc)
-        # Without `rewrap_lines`, nothing would give the real Doc back.
-        if not (names := enclosed_names(self.nlp)) or not word_mask(doc).any():
-            return doc
-        if structure_version(self.nlp):
-            prose = get_prose(doc)
-            sentences = prose.sentences * bool(assigning(self.nlp, SYNTAX))
-            plain = _Plain(
-                prose.tokens, prose.leads, prose.words, prose.spaces, prose.opens, sentences
-            )
-        else:
-            plain = _plain_form(doc)
-        if len(doc) <= _PIECE_TOKENS and is_unchanged(doc, plain) and not plain.sentences.any():
-            return doc
-        known = doc.to_array(_ATTRIBUTES[:_DEP])
-        known[plain.tokens[plain.words != doc.to_array("ORTH")[plain.tokens]], _NORM] = 0
-        if len(plain.tokens) <= _PIECE_TOKENS:
-            stand_in = _stand_in(doc, known, plain)
-            stand_in.user_data[_PENDING] = (doc, plain)
-            return stand_in
-        # A component cannot pass on several Docs for one, so the pieces are run from here,
-        # and the pipeline gets an empty Doc.
-        strengths = 2 * plain.opens + sentence_mask(doc)[plain.tokens]
-        results = []
-        for start, end in pairwise([*piece_starts(strengths, _PIECE_TOKENS), len(strengths)]):
-            piece = _stand_in(doc, known, _Plain(*(column[start:end] for column in plain)))
-            for name in names[1:-1]:
-                piece = self.nlp.get_pipe(name)(piece)
-            results.append((piece.to_array(_ATTRIBUTES), piece.tensor))
-        arrays, tensors = zip(*results, strict=True)
-        tensor = get_array_module(tensors[0]).concatenate(tensors)
-        _copy_back(doc, plain, np.concatenate(arrays), tensor)
-        stand_in = Doc(doc.vocab)
-        stand_in.user_data[_PENDING] = (doc, None)
-        return stand_in
+        doc.user_data[_UNWRAPPED] = True
+        return doc
 
 
-@Language.component(REWRAP)
-def rewrap_lines(doc: Doc) -> Doc:
-    """Give back the Doc that `unwrap_lines` replaced, with the annotation of its stand-in."""
-    original, plain = doc.user_data.pop(_PENDING, (doc, None))
-    if plain is not None:
-        _copy_back(original, plain, doc.to_array(_ATTRIBUTES), doc.tensor)
-    return original
+@Language.factory(REWRAP)
+def rewrap_lines(nlp: Language, name: str) -> Callable[[Doc], Doc]:
+    """It is added after the syntax components, also from a saved config, and so can wrap them."""
+    _wrap(nlp, _SYNTAX_FACTORIES)
+    return _unmark
 
 
-def _plain_form(doc: Doc) -> _Plain:
-    """The Doc with only its whitespace made regular."""
-    orth, is_space, spaces = doc.to_array(["ORTH", "IS_SPACE", "SPACY"]).T
-    keep = is_space == 0
-    opens = paragraph_mask(doc)
-    breaks = np.flatnonzero(opens)[1:] - 1
-    breaks = breaks[~keep[breaks]]
-    keep[breaks] = True
-    words = orth.copy()
-    words[breaks] = doc.vocab.strings.add(BLANK_LINE)
-    tokens = np.flatnonzero(keep)
-    spaced = (spaces[tokens] == 1) | np.r_[np.diff(tokens) > 1, False]
-    at = tokens.searchsorted(breaks)
-    spaced[np.r_[at - 1, at, -1]] = False
-    return _Plain(tokens, tokens, words[tokens], spaced, opens[tokens], np.zeros_like(tokens))
+def _unmark(doc: Doc) -> Doc:
+    doc.user_data.pop(_UNWRAPPED, None)
+    _pieces.drop(doc)
+    return doc
 
 
-def _stand_in(doc: Doc, known: np.ndarray, plain: _Plain) -> Doc:
-    """Make a plain Doc that has what is known of the tokens, such as the tokenizer's norms."""
-    stand_in = Doc(doc.vocab, words=plain.words.tolist(), spaces=plain.spaces.tolist())
-    array = known[plain.tokens]
-    array[plain.sentences != 0, _SENT_START] = plain.sentences[plain.sentences != 0].astype(
-        np.uint64
-    )
-    array[0, _SENT_START] = 1
-    return _set_attributes(stand_in, array)
+def _wrap(nlp: Language, factories: set[str]) -> None:
+    # `replace_pipe` would change the config, which must go on naming spaCy's own factories.
+    for i, (name, pipe) in enumerate(nlp.components):
+        factory = nlp.get_pipe_meta(name).factory
+        if factory in factories and type(pipe) is not _OnProse:
+            nlp._components[i] = name, _OnProse(pipe, factory in _SENTENCE_FACTORIES)
 
 
-def _copy_back(doc: Doc, plain: _Plain, found: np.ndarray, tensor: np.ndarray) -> None:
-    """Annotate `doc` from the rows of its plain form.
+class _OnProse:
+    """A proxy for a syntax component. It differs from it only in `__call__` and `pipe`."""
 
-    Whitespace and markup that syntax did not see hang from the word that stands for them.
-    """
-    tokens, leads = plain.tokens, plain.leads
-    if len(found) != len(tokens):
-        raise DiscourseError(f"A component changed the tokens. Move it to after '{REWRAP}'.")
-    strings = doc.vocab.strings
-    array = np.zeros((len(doc), len(_ATTRIBUTES)), dtype=np.uint64)
-    signed = array.view(np.int64)
-    array[tokens] = found
-    signed[tokens, _HEAD] = tokens[np.arange(len(tokens)) + signed[tokens, _HEAD]] - tokens
+    _OWN = ("_wrapped", "_sets_sentences", "_shown", "__call__", "pipe", "__reduce_ex__")
 
-    norm, orth, is_space = doc.to_array(["NORM", "ORTH", "IS_SPACE"]).T
-    has = np.asarray(found.any(axis=0))
-    blank = is_space == 1
-    unseen = np.delete(np.arange(len(doc)), tokens)
-    for rows in (blank, unseen):
-        array[rows, _NORM], array[rows, _LEMMA] = norm[rows], orth[rows] * has[_LEMMA]
-    following = tokens.searchsorted(unseen)
-    for rows, tag, pos in [(unseen, "XX", X), (unseen[blank[unseen]], "_SP", SPACE)]:
-        for column, value in [(_TAG, strings.add(tag)), (_POS, int(pos)), (_IOB, _OUTSIDE)]:
-            array[rows, column] = value if has[column] else 0
-    next_token = tokens[np.minimum(following, len(tokens) - 1)]
-    inside = (array[next_token, _IOB] == _INSIDE) & (next_token > unseen)
-    array[unseen[inside], _IOB:_SENT_START] = array[next_token[inside], _IOB:_SENT_START]
-    if has[_DEP]:
-        array[unseen, _DEP] = strings.add("dep")
-        signed[unseen, _HEAD] = tokens[leads[1:].searchsorted(unseen, "right")] - unseen
-    signed[np.r_[unseen, tokens], _SENT_START] = -1 if found[1:, _SENT_START].any() else 0
-    array[leads[1:], _SENT_START] = found[1:, _SENT_START]
-    array[0, _SENT_START] = 1
-    _set_attributes(doc, array)
+    def __init__(self, wrapped: Any, sets_sentences: bool) -> None:
+        own = object.__getattribute__(self, "__dict__")
+        # spaCy knows what to train by protocols, for which Python 3.12 looks up names statically.
+        own |= dict.fromkeys({*dir(wrapped)} - {*_OnProse._OWN}, True)
+        own |= {"_wrapped": wrapped, "_sets_sentences": sets_sentences}
 
-    if len(tensor) == len(tokens):
-        doc.tensor = get_array_module(tensor).zeros((len(doc), tensor.shape[1]), tensor.dtype)
-        doc.tensor[tokens] = tensor
+    def __getattribute__(self, name: str) -> Any:
+        if name in _OnProse._OWN:
+            return object.__getattribute__(self, name)
+        return getattr(self._wrapped, name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        setattr(self._wrapped, name, value)
+
+    def __delattr__(self, name: str) -> None:
+        delattr(self._wrapped, name)
+
+    def __reduce_ex__(self, protocol: Any) -> tuple:
+        return _OnProse, (self._wrapped, self._sets_sentences)
+
+    def __call__(self, doc: Doc, **settings: Any) -> Doc:
+        with self._shown([doc]) as pieces:
+            for piece in pieces:
+                self._wrapped(piece, **settings)
+        return doc
+
+    def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128, **more: Any) -> Iterator[Doc]:
+        for docs in minibatch(stream, batch_size):
+            with self._shown(docs) as pieces:
+                for batch in minibatch_by_words(pieces, _PIECE_TOKENS):
+                    list(self._wrapped.pipe(batch, batch_size=batch_size, **more))
+            yield from docs
+
+    @contextmanager
+    def _shown(self, docs: list[Doc]) -> Iterator[list[Doc]]:
+        """The Docs for the component to annotate. Afterwards, `docs` have its results."""
+        with ExitStack() as stack:
+            pieces = []
+            for doc in docs:
+                if self._sets_sentences:
+                    stack.enter_context(predicting_sentences(doc))
+                if prose := _prose_docs(doc):
+                    pieces += stack.enter_context(prose.annotating(doc, self._sets_sentences))
+                else:
+                    pieces.append(doc)
+            yield pieces
 
 
-def _set_attributes(doc: Doc, array: np.ndarray) -> Doc:
-    """Set the columns that hold anything. Heads need setting with a parse, even if all are 0."""
-    used = np.asarray(array.any(axis=0))
-    used[_HEAD:] = used[_DEP:_HEAD]
-    columns = np.flatnonzero(used)
-    return doc.from_array([_ATTRIBUTES[i] for i in columns], cast(Any, array[:, columns]))
+def _prose_docs(doc: Doc) -> ProseDocs | None:
+    """None if syntax is to read the Doc itself, as it does a short and plain one."""
+    if _UNWRAPPED not in doc.user_data or not word_mask(doc).any():
+        return None
+    if known := _pieces.get(doc, key := prose_key(doc)):
+        return known
+    prose = get_prose(doc)
+    if prose.is_unchanged and not prose.sentences.any() and len(doc) <= _PIECE_TOKENS:
+        return None
+    return _pieces.put(doc, key, ProseDocs(doc, prose, _PIECE_TOKENS))

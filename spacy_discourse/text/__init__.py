@@ -4,13 +4,6 @@ from typing import TYPE_CHECKING
 
 from .._interface import on_use
 
-#: The version of the rules by which a text's structure is read. A saved component keeps the one
-#: that it was saved with, and so its trees.
-#:   0  none: the model reads the `Doc` as it is
-#:   1  blocks, markup, broken words and abbreviations
-#:   2  also turns, titles, formulas, notes, citations and page breaks
-STRUCTURE_VERSION = 2
-
 # For the rest of the package, and not public.
 if TYPE_CHECKING:
     from ._characters import UNSPACED, grapheme_clusters
