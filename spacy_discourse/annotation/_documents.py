@@ -1,10 +1,15 @@
-"""Convert between spaCy's `Doc` and the plain `Document` that files, scores and pictures use."""
+"""Convert between spaCy's `Doc` and the plain `Document` that files, scores and pictures use.
+
+spaCy imports this package for every `Language`, so the formats are imported on use.
+"""
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterable
+from copy import deepcopy
+from functools import cache, lru_cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import spacy
@@ -14,8 +19,9 @@ from spacy.tokens import Doc
 
 from ..errors import DiscourseError
 from ..text.tokenizers import guard_tokenizer
-from ..tree import RELATION_PROBABILITIES, Document
-from ._edus import edu_bounds, has_edus, set_edus
+from ..tree import GUM_RELATIONS, RELATION_PROBABILITIES, Document, signals_of, with_signals
+from ..tree import META_KEY as SIGNAL_META
+from ._edus import has_edus, set_edus
 from ._metadata import (
     ARC_CONFIDENCE,
     BOUNDARY_CONFIDENCE,
@@ -26,9 +32,9 @@ from ._metadata import (
     set_meta,
     set_name,
 )
-from ._signals import add_to_doc, add_to_document
+from ._signal_store import edu_offsets, store, stored
 from ._span_group import text_of, token_bounds, token_offsets
-from ._speech import register as register_speech
+from ._speech import meta_with_speech, store_speech
 from ._trees import get_relation_probabilities, get_tree, set_tree
 
 _LONG_WORD = re.compile(r"(?<!\S)\S{300}")
@@ -36,19 +42,38 @@ _LONG_WORD = re.compile(r"(?<!\S)\S{300}")
 
 def to_document(doc: Doc) -> Document:
     """Return a `Doc`'s text, EDUs, tree, name and confidence as plain data, without tokens."""
-    meta = get_meta(doc)
-    if not has_edus(doc):
-        return add_to_document(Document(doc.text, name=get_name(doc), meta=meta), doc)
-    bounds = edu_bounds(doc)
-    starts, ends = token_offsets(doc)
-    edus = zip(starts[bounds[:, 0]].tolist(), ends[bounds[:, 1] - 1].tolist(), strict=True)
+    meta = meta_with_speech(doc)
     for key in (BOUNDARY_CONFIDENCE, ARC_CONFIDENCE):
         if (values := get_confidence(doc, key)) is not None:
             meta[key] = values
     if pairs := get_relation_probabilities(doc):
         meta[RELATION_PROBABILITIES] = list(pairs)
-    document = Document(text_of(doc), tuple(edus), get_tree(doc), get_name(doc), meta)
-    return add_to_document(document, doc)
+    edus = tuple(edu_offsets(doc)) if has_edus(doc) else None
+    document = Document(text_of(doc), edus, get_tree(doc), get_name(doc), meta)
+    # An rs4 file's signals stay as they were read, until they change.
+    found = stored(doc)
+    if found is None or found == signals_of(document):
+        return document
+    return with_signals(document, found)
+
+
+def to_dict(doc: Doc | Document) -> dict[str, Any]:
+    """Return the text, name, fields, EDUs, arcs and signals, as a line of JSON Lines has them.
+
+    `formats.json.from_record` reads the result.
+    """
+    from ..formats.json import to_record
+
+    if not isinstance(doc, Doc | Document):
+        raise DiscourseError(
+            f"to_dict takes one Doc, not {type(doc).__name__}; make one with "
+            "spacy_discourse.load()(text)."
+        )
+    document = to_document(doc) if isinstance(doc, Doc) else doc
+    record = deepcopy(to_record(document))
+    if document.name and "name" not in record and "id" not in record:
+        return {"version": record["version"], "name": document.name} | record
+    return record
 
 
 def to_doc(document: Document, nlp: Language | None = None) -> Doc:
@@ -57,7 +82,6 @@ def to_doc(document: Document, nlp: Language | None = None) -> Doc:
     A document from a `.tok` or `.conllu` file keeps that file's tokens and syntax. Any other is
     tokenised by `nlp`, or by a blank pipeline. A token is split if an EDU boundary is inside it.
     """
-    register_speech()
     doc = _tokenize(document, nlp)
     offsets = np.array(document.edus or (), dtype=np.int64).reshape(-1, 2)
     doc = _split_tokens(doc, offsets.reshape(-1))
@@ -69,9 +93,25 @@ def to_doc(document: Document, nlp: Language | None = None) -> Doc:
         set_edus(doc, token_bounds(doc, offsets).tolist(), boundaries)
         if document.tree is not None:
             set_tree(doc, document.tree, arcs, pairs)
+    meta.pop(SIGNAL_META, None)
     set_meta(doc, meta)
-    add_to_doc(doc, document)
+    store(doc, signals_of(document))
+    store_speech(doc)
     return doc
+
+
+def declare_relations(doc: Doc, labels: Iterable[tuple[str, str]]) -> None:
+    """Store a parser's relations, each with a nuclearity, for rs3's header. Call it last."""
+    if relations := _declared(tuple(labels)):
+        set_meta(doc, get_meta(doc) | {"relations": relations})
+
+
+@lru_cache(maxsize=32)
+def _declared(labels: tuple[tuple[str, str], ...]) -> tuple[tuple[str, str], ...]:
+    from ..formats import inventory_of
+
+    # The writer lists GUM's relations by itself, which spares most Docs these bytes.
+    return () if {name for name, _ in labels} == GUM_RELATIONS.keys() else inventory_of(labels)
 
 
 @cache
@@ -80,10 +120,9 @@ def blank(lang: str) -> Language:
 
 
 def _tokenize(document: Document, nlp: Language | None) -> Doc:
-    # spaCy imports this module for every `Language`, so the formats load on use.
     from ..formats import is_unspaced
     from ..formats import table as token_table
-    from ._token_table import doc_from_table
+    from .token_table import doc_from_table
 
     nlp = nlp or blank("zh" if is_unspaced(document.text) else "en")
     if table := token_table(document):

@@ -21,6 +21,7 @@ from ._metadata import (
 )
 from ._span_group import get_group, put_group, stored_bounds
 from ._speech import register as register_speech
+from ._speech import store_speech
 
 
 def word_mask(doc: Doc) -> np.ndarray:
@@ -122,8 +123,8 @@ def clear_edus(doc: Doc) -> None:
 
 
 def _store(doc: Doc, bounds: np.ndarray, confidence: list[float | None] | None) -> None:
-    register_speech()
     clear_edus(doc)
+    store_speech(doc)
     attrs = {} if confidence is None else {BOUNDARY_CONFIDENCE: confidence}
     put_group(doc, [Span(doc, start, end) for start, end in bounds.tolist()], attrs)
 

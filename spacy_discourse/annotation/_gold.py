@@ -10,7 +10,9 @@ from spacy.training import Example
 
 from ..errors import DiscourseError
 from ..tree import Tree
-from . import edu_bounds, get_tree, has_edus, word_mask
+from ._edus import edu_bounds, has_edus, word_mask
+from ._metadata import get_name
+from ._trees import get_tree
 
 _ADVICE = (
     "train on files with gold {}, as read by spacy_discourse.Corpus.v1; spacy.Corpus.v1 loses "
@@ -41,7 +43,7 @@ def gold_tree(example: Example) -> tuple[np.ndarray, Tree]:
 
 
 def _name(example: Example) -> str:
-    name = example.reference._.discourse_name or example.reference[:6].text
+    name = get_name(example.reference) or example.reference[:6].text
     return f"the training document {name!r}"
 
 

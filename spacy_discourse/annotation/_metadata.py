@@ -17,7 +17,8 @@ from ..errors import DiscourseError
 from ..text.blocks import META_KEY as BLOCKS
 from ..text.speech import META_KEY as UTTERANCES
 
-EDUS = "edus"
+# The keys of `doc.spans`.
+EDUS, SIGNALS, SPEECH, _NOTES = "edus", "discourse_signals", "discourse_speech", "discourse_notes"
 BOUNDARY_CONFIDENCE = "boundary_confidence"
 ARC_CONFIDENCE = "arc_confidence"
 
@@ -25,8 +26,6 @@ ARC_CONFIDENCE = "arc_confidence"
 # Any other key describes the tree.
 TEXT_META = ("record", "table", BLOCKS, UTTERANCES)
 EDU_META = ("sentences",)
-
-_NOTES = "discourse_notes"
 
 Confidence = Iterable[float | None] | None
 
@@ -76,7 +75,7 @@ def set_meta(doc: Doc, meta: dict[str, Any] | None) -> None:
 
 def drop_stale_meta(doc: Doc, *, keep: tuple[str, ...] = TEXT_META) -> None:
     """Remove what describes annotation that is being replaced, such as a tree's signals."""
-    doc.spans.pop("discourse_signals", None)
+    doc.spans.pop(SIGNALS, None)
     set_meta(doc, {key: value for key, value in get_meta(doc).items() if key in keep})
 
 

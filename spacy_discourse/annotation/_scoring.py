@@ -8,7 +8,9 @@ from spacy.training import Example
 from spacy.util import registry
 
 from ..metrics import Tally, Variant, average, check_pairs, tally
-from . import has_edus, has_tree, to_document
+from ._documents import to_document
+from ._edus import has_edus
+from ._trees import has_tree
 
 # What the factories of all segmenters, and of all parsers, declare to spaCy.
 SEGMENTER_META: dict[str, Any] = {

@@ -16,57 +16,54 @@ No string holds a place in the text, so `Doc.from_docs` needs no help, and the v
 do not grow with the number of documents.
 """
 
-import functools
 import json
 import re
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import srsly
-from spacy.tokens import Doc, Span, SpanGroup
+from spacy.tokens import Doc, Span
 
 from ..errors import DiscourseError
-from ..tree import EdgeRecord, Enhancements, Range, SignalRecord
+from ..tree import (
+    Document,
+    EdgeRecord,
+    Enhancements,
+    Range,
+    Ranges,
+    SignalRecord,
+    filtered,
+    signals_of,
+)
 from ._edus import edu_bounds
-from ._metadata import refusal
-from ._span_group import _RECORD, spans_of, token_offsets
-
-SIGNALS = "discourse_signals"
+from ._metadata import SIGNALS, get_meta, get_name, refusal
+from ._span_group import Row, put_rows, rows_of, text_of, token_offsets
+from ._trees import get_tree
 
 _VERSION = 1
 _FIRST = re.compile(r"signal(\d{1,9}):(\w+):([^:]*)(?::(\d{1,9}))?")
 _RANGES = ("words", "arg1", "arg2")
 _NODES = ("node", "head_node", "dependent_node")
 
-# The start and end character of a span, its label and its kb_id.
-_Row = tuple[int, int, str, str]
+
+def has_signals(doc: Doc) -> bool:
+    """Whether a file or `discourse_signals` gave the `Doc` its signals. It may then have none."""
+    return SIGNALS in doc.spans or "erst" in get_meta(doc)
 
 
-class Tokens:
-    """Finds the tokens that a range of characters touches."""
-
-    def __init__(self, doc: Doc) -> None:
-        self.starts, self.ends = (column.tolist() for column in token_offsets(doc))
-
-    def __call__(self, start: int, end: int) -> Range:
-        return bisect_right(self.ends, start), bisect_left(self.starts, end)
-
-
-class _SignalGroup(SpanGroup):
-    """spaCy iterates over a group to copy or save it. The retokenizer leaves the spans' token
-    indices stale, so they are first put right from the character offsets."""
-
-    def __iter__(self: Any) -> Iterator[Span]:
-        for i, span in enumerate(_spans(self.doc, _rows(self))):
-            self[i] = span
-        return spans_of(self)
+def get_enhancements(doc: Doc) -> Enhancements | None:
+    """Return the signals and secondary edges as plain data; `None` if nobody looked for any."""
+    if SIGNALS in doc.spans or "erst" not in (meta := get_meta(doc)):
+        return stored(doc)
+    # Earlier releases kept an rs4 file's signals only there.
+    edus = tuple(edu_offsets(doc))
+    return signals_of(Document(text_of(doc), edus, get_tree(doc), get_name(doc), meta))
 
 
-def edu_offsets(doc: Doc, tokens: Tokens, bounds: np.ndarray | None = None) -> list[Range]:
-    bounds = edu_bounds(doc) if bounds is None else bounds
-    return [(tokens.starts[start], tokens.ends[end - 1]) for start, end in bounds.tolist()]
+def edu_offsets(doc: Doc, bounds: np.ndarray | None = None) -> list[Range]:
+    """The first and the end character of each EDU."""
+    first, last = (edu_bounds(doc) if bounds is None else bounds).T
+    starts, ends = token_offsets(doc)
+    return list(zip(starts[first].tolist(), ends[last - 1].tolist(), strict=True))
 
 
 def store(doc: Doc, found: Enhancements | None, bounds: np.ndarray | None = None) -> None:
@@ -77,9 +74,8 @@ def store(doc: Doc, found: Enhancements | None, bounds: np.ndarray | None = None
     if found is None:
         doc.spans.pop(SIGNALS, None)
         return
-    tokens = Tokens(doc)
-    edus = edu_offsets(doc, tokens, bounds)
-    rows: list[_Row] = []
+    edus = edu_offsets(doc, bounds)
+    rows: list[Row] = []
     for edge in found.edges:
         rows.append((*edus[edge.dependent], edge.relation, _code("edge", edge.confidence)))
         rows += [(*edus[edge.head], "head", ""), *_further_rows(edge, rows[-1][:2], edus)]
@@ -99,14 +95,14 @@ def store(doc: Doc, found: Enhancements | None, bounds: np.ndarray | None = None
             rows.append((*place, "sense_confidence", str(signal.sense_confidence)))
         if signal.node or signal.attributes:
             rows += _further_rows(signal, place, edus)
-    doc.spans[SIGNALS] = _SignalGroup(doc, name=SIGNALS, spans=_spans(doc, rows, tokens))
+    put_rows(doc, SIGNALS, rows)
 
 
 def _code(kind: str, confidence: float | None) -> str:
     return f"signal{_VERSION}:{kind}:{'' if confidence is None else confidence}"
 
 
-def _further_rows(record: SignalRecord | EdgeRecord, place: Range, edus: list[Range]) -> list[_Row]:
+def _further_rows(record: SignalRecord | EdgeRecord, place: Range, edus: list[Range]) -> list[Row]:
     """The rows for what only an rs4 file gives."""
     nodes = [(name, node) for name in _NODES if (node := getattr(record, name, None))]
     rows = [(edus[start][0], edus[end - 1][1], name, "") for name, (start, end) in nodes]
@@ -115,34 +111,12 @@ def _further_rows(record: SignalRecord | EdgeRecord, place: Range, edus: list[Ra
     return rows
 
 
-def _spans(doc: Doc, rows: list[_Row], tokens: Tokens | None = None) -> list[Span]:
-    tokens, add = tokens or Tokens(doc), functools.cache(doc.vocab.strings.add)
-    starts, ends = tokens.starts, tokens.ends
-    return [
-        Span(doc, bisect_right(ends, s), bisect_left(starts, e), add(label), kb_id=add(value))
-        for s, e, label, value in rows
-    ]
-
-
-def _rows(group: SpanGroup) -> list[_Row]:
-    try:
-        return [(s.start_char, s.end_char, s.label_, s.kb_id_) for s in spans_of(group)]
-    except IndexError:
-        # spaCy refuses to hand out a span that ends past the Doc, so read them as they are saved.
-        saved: Any = srsly.msgpack_loads(group.to_bytes())
-        strings = group.doc.vocab.strings
-        return [
-            (start, end, strings[label], strings[kb_id])
-            for _, kb_id, label, _, _, start, end in map(_RECORD.unpack, saved["spans"])
-        ]
-
-
 def stored(doc: Doc) -> Enhancements | None:
     """Return what `store` was given, with each word widened to whole tokens."""
     if SIGNALS not in doc.spans:
         return None
     try:
-        return _decode(_rows(doc.spans[SIGNALS]), edu_offsets(doc, Tokens(doc)))
+        return _decode(rows_of(doc.spans[SIGNALS]), edu_offsets(doc))
     except DiscourseError as error:
         raise refusal(doc, str(error)) from None
     except (KeyError, IndexError, TypeError, ValueError):
@@ -153,7 +127,7 @@ def stored(doc: Doc) -> Enhancements | None:
         ) from None
 
 
-def _decode(rows: list[_Row], edus: list[Range]) -> Enhancements:
+def _decode(rows: list[Row], edus: list[Range]) -> Enhancements:
     firsts = {start: i for i, (start, _) in enumerate(edus)}
     lasts = {end: i for i, (_, end) in enumerate(edus)}
     signals: list[dict[str, Any]] = []
@@ -194,3 +168,33 @@ def _first_fields(code: re.Match[str], label: str, edu: int | None, edges: int) 
     if kind == "secondary":
         return fields | {"edge": edges - int(back)}
     return fields | {"edu": edu if kind == "arc" else None}
+
+
+def copy_signals(source: Span, first: int, last: int, target: Doc) -> None:
+    """Give `target`, a copy of the EDUs from `first` up to `last`, the signals within them."""
+    if (found := get_enhancements(source.doc)) is None:
+        return
+    start, end, tree = source.start_char, source.end_char, get_tree(target)
+
+    def inside(ranges: Ranges) -> bool:
+        return all(start <= s and e <= end for s, e in ranges)
+
+    def has_arc(edu: int | None) -> bool:
+        return edu is None or (first <= edu < last and bool(tree and tree[edu - first]))
+
+    def moved(ranges: Ranges) -> Ranges:
+        return tuple((s - start, e - start) for s, e in ranges) if inside(ranges) else ()
+
+    signals, edges = filtered(
+        found,
+        lambda s: inside(s.words) and has_arc(s.edu) and bool(s.words or s.edu is not None),
+        lambda edge: first <= edge.head < last and first <= edge.dependent < last,
+    )
+    signals = tuple(
+        s.moved(moved)._replace(edu=None if s.edu is None else s.edu - first, node=None)
+        for s in signals
+    )
+    edges = tuple(
+        EdgeRecord(e.head - first, e.dependent - first, e.relation, e.confidence) for e in edges
+    )
+    store(target, Enhancements(signals, edges))

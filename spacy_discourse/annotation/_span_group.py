@@ -1,10 +1,12 @@
-"""Keep the span group of the EDUs valid when the `Doc` is retokenised.
+"""Keep our span groups valid when the `Doc` is retokenised.
 
 A stored span has token indices and character offsets. spaCy's retokenizer updates neither, so the
 indices go stale and the offsets stay true. Reading puts the indices right from the offsets.
 """
 
+import functools
 import struct
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -13,13 +15,27 @@ import srsly
 from spacy.attrs import IDX, LENGTH
 from spacy.tokens import Doc, Span, SpanGroup
 
-from ._metadata import EDUS, refusal
+from ._metadata import EDUS, SIGNALS, SPEECH, refusal
 
 # A span in `SpanGroup.to_bytes`: id, kb_id, label, start, end, start_char, end_char.
 _RECORD = struct.Struct(">QQQllll")
 
 
-class _EduGroup(SpanGroup):
+#: The start and end character of a span, its label and its kb_id.
+Row = tuple[int, int, str, str]
+
+
+class Tokens:
+    """Finds the tokens that a range of characters touches."""
+
+    def __init__(self, doc: Doc) -> None:
+        self.starts, self.ends = (column.tolist() for column in token_offsets(doc))
+
+    def __call__(self, start: int, end: int) -> tuple[int, int]:
+        return bisect_right(self.ends, start), bisect_left(self.starts, end)
+
+
+class _Group(SpanGroup):
     """spaCy iterates over a group to copy or save it, and would stumble over stale indices."""
 
     def __iter__(self) -> Iterator[Span]:
@@ -28,7 +44,19 @@ class _EduGroup(SpanGroup):
 
 
 def put_group(doc: Doc, spans: Iterable[Span], attrs: dict[str, Any]) -> None:
-    doc.spans[EDUS] = _EduGroup(doc, name=EDUS, attrs=attrs, spans=spans)
+    doc.spans[EDUS] = _Group(doc, name=EDUS, attrs=attrs, spans=spans)
+
+
+def put_rows(doc: Doc, name: str, rows: Iterable[Row]) -> None:
+    """Store a group of spans, each widened to whole tokens."""
+    tokens, add = Tokens(doc), functools.cache(doc.vocab.strings.add)
+    spans = [Span(doc, *tokens(s, e), add(label), kb_id=add(value)) for s, e, label, value in rows]
+    doc.spans[name] = _Group(doc, name=name, spans=spans)
+
+
+def rows_of(group: SpanGroup) -> list[Row]:
+    stored_bounds(group)
+    return [(s.start_char, s.end_char, s.label_, s.kb_id_) for s in spans_of(group)]
 
 
 def get_group(doc: Doc) -> Any:
@@ -53,17 +81,29 @@ def stored_bounds(group: SpanGroup) -> np.ndarray:
     except IndexError:
         return _realign(group)
     rows = np.array(spans, dtype=np.int64).reshape(-1, 4)
-    bounds = token_bounds(group.doc, rows[:, 2:])
+    bounds = _bounds(group, rows[:, 2:])
     return bounds if (bounds == rows[:, :2]).all() else _realign(group)
+
+
+def _bounds(group: SpanGroup, offsets: np.ndarray) -> np.ndarray:
+    """An EDU's edges must be those of tokens. Any other span is widened."""
+    if group is group.doc.spans.get(EDUS):
+        return token_bounds(group.doc, offsets)
+    starts, ends = token_offsets(group.doc)
+    first, last = offsets.T
+    return np.column_stack([ends.searchsorted(first, "right"), starts.searchsorted(last)])
 
 
 def _realign(group: Any) -> np.ndarray:
     # spaCy refuses to hand out a span that ends past the Doc, so read them as they are saved.
     records = [_RECORD.unpack(data) for data in srsly.msgpack_loads(group.to_bytes())["spans"]]
-    bounds = token_bounds(group.doc, np.array([record[5:] for record in records]))
+    bounds = _bounds(group, np.array([record[5:] for record in records]))
     for i, (start, end) in enumerate(bounds.tolist()):
         span_id, kb_id, label = records[i][:3]
         group[i] = Span(group.doc, start, end, label=label, kb_id=kb_id, span_id=span_id)
+    if group is group.doc.spans.get(EDUS):  # then the other groups are stale too
+        for name in group.doc.spans.keys() & {SIGNALS, SPEECH}:
+            stored_bounds(group.doc.spans[name])
     return bounds
 
 

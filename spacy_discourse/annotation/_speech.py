@@ -1,4 +1,9 @@
-"""Give a span its speaker and times: `span._.speaker`, `start_time` and `end_time`."""
+"""Give a span its speaker and times: `span._.speaker`, `start_time` and `end_time`.
+
+They follow from the text and its `meta`. `Doc.from_docs` drops the `meta`, and runs the texts
+together, so a copy is kept in spans, which it moves: the label is the speaker, and the kb_id
+"speech1:<start time>:<end time>". It also drops the group's attrs, which shows when to use them.
+"""
 
 from functools import partial
 from typing import Any
@@ -7,8 +12,8 @@ from spacy.tokens import Doc, Span
 
 from ..text.speech import META_KEY, Speech, Utterance, find_utterances, is_speech, speech_of
 from ._cache import DocCache
-from ._metadata import get_meta, meta_text, refusal, set_meta
-from ._span_group import text_of
+from ._metadata import SPEECH, get_meta, meta_text, refusal, set_meta
+from ._span_group import put_rows, rows_of, text_of
 
 _known: DocCache[list[Utterance]] = DocCache()
 
@@ -24,9 +29,43 @@ def register() -> None:
             Span.set_extension(name, getter=partial(_get, name), setter=partial(_set, name))
 
 
+def store_speech(doc: Doc) -> None:
+    """Copy the utterances to spans, unless only the spans have them."""
+    register()
+    if _is_merged(doc):
+        return
+    doc.spans.pop(SPEECH, None)
+    if found := get_utterances(doc):
+        code = "speech1:{0.start_time}:{0.end_time}".format
+        put_rows(doc, SPEECH, [(u.start, u.end, u.speaker or "", code(u)) for u in found])
+        doc.spans[SPEECH].attrs["is_copy"] = True
+
+
+def _is_merged(doc: Doc) -> bool:
+    return SPEECH in doc.spans and not doc.spans[SPEECH].attrs and META_KEY not in get_meta(doc)
+
+
 def get_utterances(doc: Doc) -> list[Utterance]:
     """The turns or cues of a `Doc`. They are worked out once, as each EDU asks for them."""
-    return _known.fetch(doc, meta_text(doc), lambda: find_utterances(text_of(doc), get_meta(doc)))
+    return _known.fetch(doc, meta_text(doc), lambda: _find(doc))
+
+
+def _find(doc: Doc) -> list[Utterance]:
+    if not _is_merged(doc):
+        return find_utterances(text_of(doc), get_meta(doc))
+    found, done = [], 0
+    for start, end, speaker, code in rows_of(doc.spans[SPEECH]):
+        times = [None if time == "None" else float(time) for time in code.split(":")[1:]]
+        found.append(Utterance(max(start, done), done := end, speaker or None, *times))
+    return found
+
+
+def meta_with_speech(doc: Doc) -> dict[str, Any]:
+    """The `meta`, with the utterances of a merged `Doc` if its text would give others."""
+    meta = get_meta(doc)
+    if _is_merged(doc) and (found := get_utterances(doc)) != find_utterances(text_of(doc), meta):
+        meta[META_KEY] = list(map(list, found))
+    return meta
 
 
 def _get(name: str, span: Span) -> Any:
@@ -56,3 +95,4 @@ def _set(name: str, span: Span, value: Any) -> None:
     ]
     set_meta(doc, get_meta(doc) | {META_KEY: utterances})
     _known.put(doc, meta_text(doc), utterances)
+    store_speech(doc)

@@ -17,29 +17,27 @@ _LEAD = re.compile(
     rf"(?:\d{{1,5}}\s*?[\r\n]\s*+(?=\S++[ ]-->))?{_BOLD}{_TIME}{_BOLD}"
     r"(?:(?<=-->.{13})[ ]\w++:\S++[^\r\n]*+)?[ \t]*+(?:[-–—|:][ \t]++)?"
 )
+# Compiled on use, which takes long and which most prose does not need.
 _FORMS = {
-    name: re.compile(pattern)
-    for name, pattern in {
-        "voice": rf"<v(?:\.[\w.-]++)?[ ]{_NAME}>",
-        "nick": r"<[ @+]?(?P<name>[\w.|^`\[\]-]{1,30})>[ \t]",
-        "zoom": rf"(?:From|(?:Von|Van|De|Da)(?=[^:\r\n]{{1,60}}[ ](?:an|aan|a|à|para)[ ]))"
-        rf"[ ]++{_NAME}(?:[ ]++(?:[Tt]o|a?an|[aà]|para)[ ][^:\r\n]{{1,80}})?[ ]*+:",
-        "channel": r"\((?P<name>speaker[ ][\d?])\)",
-        "bracket": rf"{_BOLD}\[{_NAME}\](?::|[ \t]++{_TIME}:?|(?=[ \t]++\S)|{_BOLD}(?<=\*))",
-        "inside": rf"\[{_NAME}[ ](?:[-–|][ ])?{_TIME}[ ]?\]:?",
-        "colon": rf"(?:>>[ ]?)?{_BOLD}{_NAME}{_BOLD}{_ASIDE}(?:[ \t]++(?:[-–—|][ ])?{_TIME})?"
-        rf"{_BOLD}[ ]?(?:：|:{_BOLD}(?:(?!\S)|(?=[A-Z][a-z' ])))"
-        rf"(?:{_BOLD}[ \t]++(?=[\[(])(?P<late>{STAMP}))?(?:\*\*(?!\S))?",
-        "header": rf"{_BOLD}{_NAME}{_BOLD}{_ASIDE},?[ \t]++(?:[-–—|•·][ ])?"
-        rf"{_SPELLED_TIME}{_TIME}{_BOLD}(?:[ \t]*+(?![^\r\n])|(?<=[\])])[ \t]|[ ]{{2}}|\t)",
-        "above": rf"{_BOLD}{_NAME}(?<![.,]){_BOLD}[ \t]*+(?:\r?\n|\r)[ \t]*+{_TIME}"
-        r"[ \t]*+(?![^\r\n])",
-        "alone": rf"{_BOLD}{_NAME}(?<![.,?]){_BOLD}{_ASIDE}[ \t]*+(?![^\r\n])",
-        "deposition": r"(?:\d{1,2}[ \t]++)?(?P<name>[QA])\.[ \t]",
-        "play": r"(?P<name>[A-Z]{3,20}+(?:[ ][A-Z]{2,20}+)?)\.[ ](?=[A-Z])",
-        "dash": rf"{_BOLD}{_NAME}{_BOLD}(?:[ ][-–—|][ ]|\t)",
-        "listed": rf"[-*>][ ]{_BOLD}{_NAME}{_BOLD}:{_BOLD}[ ]",
-    }.items()
+    "voice": rf"<v(?:\.[\w.-]++)?[ ]{_NAME}>",
+    "nick": r"<[ @+]?(?P<name>[\w.|^`\[\]-]{1,30})>[ \t]",
+    "zoom": rf"(?:From|(?:Von|Van|De|Da)(?=[^:\r\n]{{1,60}}[ ](?:an|aan|a|à|para)[ ]))"
+    rf"[ ]++{_NAME}(?:[ ]++(?:[Tt]o|a?an|[aà]|para)[ ][^:\r\n]{{1,80}})?[ ]*+:",
+    "channel": r"\((?P<name>speaker[ ][\d?])\)",
+    "bracket": rf"{_BOLD}\[{_NAME}\](?::|[ \t]++{_TIME}:?|(?=[ \t]++\S)|{_BOLD}(?<=\*))",
+    "inside": rf"\[{_NAME}[ ](?:[-–|][ ])?{_TIME}[ ]?\]:?",
+    "colon": rf"(?:>>[ ]?)?{_BOLD}{_NAME}{_BOLD}{_ASIDE}(?:[ \t]++(?:[-–—|][ ])?{_TIME})?"
+    rf"{_BOLD}[ ]?(?:：|:{_BOLD}(?:(?!\S)|(?=[A-Z][a-z' ])))"
+    rf"(?:{_BOLD}[ \t]++(?=[\[(])(?P<late>{STAMP}))?(?:\*\*(?!\S))?",
+    "header": rf"{_BOLD}{_NAME}{_BOLD}{_ASIDE},?[ \t]++(?:[-–—|•·][ ])?"
+    rf"{_SPELLED_TIME}{_TIME}{_BOLD}(?:[ \t]*+(?![^\r\n])|(?<=[\])])[ \t]|[ ]{{2}}|\t)",
+    "above": rf"{_BOLD}{_NAME}(?<![.,]){_BOLD}[ \t]*+(?:\r?\n|\r)[ \t]*+{_TIME}"
+    r"[ \t]*+(?![^\r\n])",
+    "alone": rf"{_BOLD}{_NAME}(?<![.,?]){_BOLD}{_ASIDE}[ \t]*+(?![^\r\n])",
+    "deposition": r"(?:\d{1,2}[ \t]++)?(?P<name>[QA])\.[ \t]",
+    "play": r"(?P<name>[A-Z]{3,20}+(?:[ ][A-Z]{2,20}+)?)\.[ ](?=[A-Z])",
+    "dash": rf"{_BOLD}{_NAME}{_BOLD}(?:[ ][-–—|][ ]|\t)",
+    "listed": rf"[-*>][ ]{_BOLD}{_NAME}{_BOLD}:{_BOLD}[ ]",
 }
 # Anything up to a colon. A colon in quotes is part of a notice, such as a group's new name.
 _SENDER = re.compile(
@@ -164,7 +162,7 @@ def _candidate(text: str, start: int, follows_time: bool, layout: str) -> Candid
             continue
         if layout and form != layout and form in DOUBTFUL:
             continue
-        if not (match := _FORMS[form].match(text, at)):
+        if not (match := re.compile(_FORMS[form]).match(text, at)):
             continue
         parts = match.groupdict()
         own = stamp or parts.get("time") or parts.get("late")

@@ -16,7 +16,7 @@ _OPENERS = word_set(
     "However Thus When While Because Although Under For Its His Her Their No Id. Cf. Accord"
 )
 
-_CODES = ("Code", "Law")
+_CODES = word_set("Code Code. Code, Law Law. Law, Laws")
 _WHOLE_WORDS = word_set("Act. Law. Code. Rule. May. June. July. March. April. August. October.")
 
 # A word is one of these, and each citation is a run of them:
@@ -34,7 +34,7 @@ _KINDS = [
     ("c", re.compile(r"[A-Z]")),
 ]
 _ANCHOR = re.compile(
-    r"[§¶]|\[\d{4}\]|\b(?:v\b|WL\b|USC\b|CFR\b"
+    r"[§¶]|\[\d{4}\]|\b(?:v\b|Code\b|WL\b|USC\b|CFR\b"
     r"|[A-Z][A-Za-z'’]{0,8}+\.(?=,?\s*+(?:\d|at\s|Code|Law|[A-Za-z]{1,8}+\.)))"
 )
 _CITATION = re.compile(r"[aic]v[aic]|s|n[ai][aip]*l?n|[ai]{3}n|[ai][aic]+(?:pn|nn)|^pln|pnpn")
@@ -54,7 +54,7 @@ def legal_citations(text: str) -> Iterator[tuple[int, int]]:
         words = _run([(m.start(), m[0], _kind(m[0])) for m in found], anchor.start())
         done = max(words[-1][0] + len(words[-1][1]), anchor.end())
         kinds = "".join(kind for _, _, kind in words)
-        code = next((i for i, (_, word, _) in enumerate(words) if word.startswith(_CODES)), 0)
+        code = next((i for i, (_, word, _) in enumerate(words) if word in _CODES), 0)
         is_code = code > 1 and "a" in kinds[:code]
         if len(words) > 1 and (is_code or _CITATION.search(kinds)):
             yield words[0][0], words[-1][0] + len(words[-1][1].rstrip(".,;:"))
@@ -93,7 +93,7 @@ def _run(words: list[_Word], anchor: int) -> list[_Word]:
     # After the last number, a word with a full stop ends the sentence, as in "Roe v. Wade."
     numbered = max([at, *(i for i in range(at, last + 1) if words[i][2] in "nsb")])
     stops = (i for i in range(numbered + 1, last) if words[i][2] + words[i + 1][2] == "ac")
-    last = next((i for i in stops if not words[i + 1][1].startswith(_CODES)), last)
+    last = next((i for i in stops if words[i + 1][1] not in _CODES), last)
     while last > first and words[last][2] == "l" and not words[last][1].startswith("seq"):
         last -= 1
     while first < last and words[first][2] == "l":

@@ -1,135 +1,19 @@
-"""Show the stored tree as arcs (`doc._.discourse_arcs`) or as nodes (`doc._.rst_tree`)."""
+"""Show the stored tree as nodes: `doc._.rst_tree`."""
 
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from spacy.tokens import Doc, Span
 
 from ..errors import DiscourseWarning
-from ..tree import (
-    Attachment,
-    Constituent,
-    Pairs,
-    Tree,
-    alternatives,
-    distribution,
-    from_constituents,
-    is_multinuclear,
-    join_forest,
-    to_constituents,
-)
-from ._edus import edu_bounds, get_edus, set_edus
+from ..tree import Constituent, Pairs, Tree, from_constituents, join_forest, to_constituents
+from ._edus import edu_bounds, set_edus
 from ._metadata import ARC_CONFIDENCE, BOUNDARY_CONFIDENCE, get_confidence, refusal
-from ._signals import Signal, copy_signals, signals_of_arc
-from ._trees import edu_index, get_relation_probabilities, get_tree, set_tree
-
-
-class Arc(NamedTuple):
-    """A relation from a head EDU to a dependent EDU: an item of `doc._.discourse_arcs`."""
-
-    head: Span
-    dependent: Span
-    relation: str
-    nuclearity: str | None = None
-    """`NS`, `SN` or `NN`: the roles of the two EDUs, in text order."""
-    order: int | None = None
-    """1 for the dependent that joins its head first, 2 for the next, and so on."""
-    confidence: float | None = None
-
-    @property
-    def alternatives(self) -> list[tuple[str, float]]:
-        """The other relations that it may have, with their probabilities, likeliest first."""
-        return alternatives(self.relation, distribution(self.relation, _stored_pairs(self)))
-
-    @property
-    def signals(self) -> list[Signal]:
-        """What marks the relation in the text."""
-        return signals_of_arc(self)
-
-
-def _stored_pairs(arc: Arc) -> Pairs | None:
-    if not isinstance(arc.dependent, Span) or arc.order is None:  # as in a secondary arc
-        return None
-    stored = get_relation_probabilities(arc.dependent.doc)
-    return stored[edu_index(arc.dependent)] if stored else None
-
-
-def get_arcs(doc: Doc) -> list[Arc]:
-    tree = get_tree(doc)
-    if tree is None:
-        return []
-    edus = get_edus(doc)
-    confidence = get_confidence(doc, ARC_CONFIDENCE) or [None] * len(edus)
-    return [
-        Arc(edus[a.head], edu, a.relation, a.nuclearity, a.order, p)
-        for a, edu, p in zip(tree, edus, confidence, strict=True)
-        if a is not None
-    ]
-
-
-def set_arcs(doc: Doc, arcs: Iterable[Any] | None) -> None:
-    """Set the tree from arcs, or tuples of their fields, between EDUs or their indices."""
-    if arcs is None:
-        set_tree(doc, None)
-        return
-    edus = get_edus(doc)
-    if not edus and doc.text.strip():
-        raise refusal(doc, "The Doc has no EDUs; run edu_segmenter or set doc._.edus first.")
-    indices: dict[Any, int] = {(e.start_char, e.end_char): i for i, e in enumerate(edus)}
-    indices.update({i: i for i in range(len(edus))})
-
-    def find(edu: Any) -> int:
-        key = (edu.start_char, edu.end_char) if isinstance(edu, Span) else edu
-        if key not in indices:
-            raise refusal(doc, f"{str(edu)[:40]!r} is not one of doc._.edus, nor the index of one.")
-        return indices[key]
-
-    rows: list[tuple[int, Arc] | None] = [None] * len(edus)
-    for fields in arcs:
-        try:
-            arc = Arc(*fields)
-            head, i = find(arc.head), find(arc.dependent)
-        except TypeError:
-            raise refusal(
-                doc, f"An arc is (head, dependent, relation), not {fields!r:.40}."
-            ) from None
-        if rows[i] is not None:
-            raise refusal(doc, f"EDU {i} is the dependent of two arcs; give it one head.")
-        rows[i] = head, arc
-    confidence = [row and row[1].confidence for row in rows]
-    # An arc without a confidence is the user's own, whatever the parser thought of its EDU.
-    pairs = [row and row[1].confidence is not None and _stored_pairs(row[1]) for row in rows]
-    set_tree(
-        doc,
-        _completed(rows),
-        confidence if set(confidence) - {None} else None,
-        [each or None for each in pairs] if any(pairs) else None,
-    )
-
-
-def _completed(rows: list[tuple[int, Arc] | None]) -> Tree:
-    """The tree of these arcs, with the heuristics' nuclearity and order where they have none."""
-    guess = Tree.from_arcs(
-        [row and row[0] for row in rows],
-        [row and row[1].relation for row in rows],
-        [row is not None and _joins_nuclei(row[1]) for row in rows],
-    )
-    # Given orders and guessed ones cannot be compared, so a head has either kind.
-    unordered = {row[0] for row in rows if row and row[1].order is None}
-    result: list[Attachment | None] = list(guess)
-    for i, (row, guessed) in enumerate(zip(rows, guess, strict=True)):
-        if row and guessed:
-            head, arc = row
-            order = guessed.order if arc.order is None or head in unordered else arc.order
-            result[i] = Attachment(head, arc.relation, arc.nuclearity or guessed.nuclearity, order)
-    return Tree(result)
-
-
-def _joins_nuclei(arc: Arc) -> bool:
-    return arc.nuclearity == "NN" if arc.nuclearity else is_multinuclear(str(arc.relation))
+from ._signal_store import copy_signals, edu_offsets
+from ._trees import get_relation_probabilities, get_tree, set_tree
 
 
 class _Snapshot(NamedTuple):
@@ -241,7 +125,7 @@ def get_root(doc: Doc) -> Node | None:
     (root,) = to_constituents(join_forest(tree))
     snapshot = _Snapshot(
         doc,
-        [(edu.start_char, edu.end_char) for edu in get_edus(doc)],
+        edu_offsets(doc),
         tree.heads,
         get_confidence(doc, BOUNDARY_CONFIDENCE),
         get_confidence(doc, ARC_CONFIDENCE),
