@@ -1,25 +1,24 @@
 """The steps of `project.yml`: `python -m recipes STEP`. Their docstrings are their help."""
 
-import re
-from dataclasses import replace
 from pathlib import Path
 
 import spacy
 import srsly
 import typer
+from spacy.cli._util import parse_config_overrides
 
 from spacy_discourse.errors import DiscourseError
-from spacy_discourse.io import load_documents, read
+from spacy_discourse.io import load_documents
 from spacy_discourse.loading import load, load_syntax
-from spacy_discourse.pipeline import Component
-from spacy_discourse.pipeline.signal_factory import DEFAULT_MODEL
+from spacy_discourse.methods import MethodComponent, bundled_file
+from spacy_discourse.pipeline import FOLDER, Component, write_weights
+from spacy_discourse.pipeline.bundled import METHODS
 from spacy_discourse.text.tokenizers import blank_multilingual
-from spacy_discourse.training.corpus import converted_treebanks
+from spacy_discourse.training.runs import assemble_pipeline
 
 from . import fetching, scores, signals, treebanks
-from .bundling import bundle_pipeline
-from .gum import SPLITS, convert_gum, is_open, save
-from .scores import measure, tables
+from .gum import convert_gum
+from .runs import settings_of, train_run
 from .treebanks import TREEBANKS, convert_treebank
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -51,19 +50,43 @@ def convert_treebanks(source: Path, output: Path, own: str = "none") -> None:
     treebanks.convert_treebanks(source, None if own == "none" else Path(own), output, nlp)
 
 
-@app.command()
-def select_open(corpus: Path, output: Path) -> None:
-    """Copy from CORPUS the documents of GUM that allow commercial use."""
-    nlp = load_syntax("none")
-    for name in (f"{split}{syntax}.spacy" for split in SPLITS for syntax in ("", ".ud")):
-        docs = read(corpus / name, nlp=nlp)
-        save((doc for doc in docs if is_open(doc._.discourse_name)), output / name)
+@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def train(context: typer.Context, run: str) -> None:
+    """Train a RUN of runs.toml, such as small/run, into training/RUN. Run it again to resume.
+
+    Further options change settings, as for `spacy train`: --training.max_steps 100.
+    """
+    train_run(run, parse_config_overrides(context.args))
 
 
 @app.command()
-def bundle(model: Path, name: str) -> None:
-    """Make a trained pipeline the package's own weights for the model or method NAME."""
-    bundle_pipeline(spacy.load(model), name)
+def assemble(dev: Path, runs: list[str]) -> None:
+    """Join one model's RUNS, and calibrate them on DEV, as training/MODEL/model-best."""
+    folders = [Path("training", run) for run in runs]
+    models = [folder / "model-last" for folder in folders]
+    assemble_pipeline(dev, folders[0].with_name("model-best"), models, prune=True)
+
+
+@app.command()
+def bundle(gum: Path, models: list[str]) -> None:
+    """Make each training/MODEL/model-best the package's own weights, and train its signals."""
+    for name in models:
+        nlp = spacy.load(Path("training", name, "model-best"))
+        for _, pipe in nlp.pipeline:
+            if isinstance(pipe, Component):
+                cfg = pipe.cfg | {"treebanks": list(pipe.treebanks or ["gum"])}
+                cfg.pop("model", None)
+                write_weights(FOLDER / name, pipe.factory, pipe.model, cfg)
+            elif isinstance(pipe, MethodComponent) and pipe.method.name.startswith(name):
+                bundled_file(pipe.method.name).write_bytes(pipe.to_bytes())
+        if name not in METHODS:
+            train_signals(name, gum)
+
+
+@app.command()
+def train_signals(model: str, gum: Path) -> None:
+    """Train a bundled model's signals on its encoder, with the settings in runs.toml."""
+    signals.train_signals(model, gum, **settings_of(f"{model}/signals"))
 
 
 @app.command()
@@ -75,13 +98,9 @@ def evaluate(
     decoder: str | None = None,
     labels: str = "coarse",
     count_root: bool = False,
-    only: str = "",
 ) -> None:
-    """Score a model from raw text, with and without syntax, and on gold EDUs.
-
-    --only takes the documents in whose name that regular expression is found.
-    """
-    documents = [each for each in load_documents(gold) if re.search(only, each.name)]
+    """Score a model from raw text, with and without syntax, and on gold EDUs."""
+    documents = list(load_documents(gold))
     nlp = load(model, syntax, decoder)
     runs = {}
     if "edu_segmenter" in nlp.pipe_names:
@@ -90,7 +109,7 @@ def evaluate(
             runs["no syntax"] = (load(model, "none", decoder), False)
     runs["gold EDUs"] = (nlp, True)
     results = {
-        name: measure(pipeline, documents, gold_edus, labels=labels, count_root=count_root)
+        name: scores.measure(pipeline, documents, gold_edus, labels=labels, count_root=count_root)
         for name, (pipeline, gold_edus) in runs.items()
     }
     _write(results, "Input", output)
@@ -101,26 +120,11 @@ def evaluate_treebanks(
     model: str, folder: Path, split: str = "test", output: Path | None = None
 ) -> None:
     """Score a model on each treebank in FOLDER, under its guidelines, without syntax."""
-    nlp = load(model, "none")
-    results = {}
-    for file, follows in converted_treebanks(folder, split):
-        for _, pipe in nlp.pipeline:
-            if isinstance(pipe, Component):
-                pipe.treebank = follows
-        documents, name = list(load_documents(file)), file.parent.name
-        trees = [each for each in documents if each.tree is not None]
-        results[name] = measure(nlp, trees or documents, gold_edus=False)
-        if 0 < len(trees) < len(documents):  # the others count for segmentation
-            segments = [replace(each, tree=None) for each in documents]
-            results[name]["Seg"] = measure(nlp, segments, gold_edus=False)["Seg"]
-        if trees:
-            results[f"{name}, gold EDUs"] = measure(nlp, trees, gold_edus=True)
-    results = {name: each | {"genres": {}} for name, each in results.items()}
-    _write(results, "Treebank", output)
+    _write(scores.measure_treebanks(load(model, "none"), folder, split), "Treebank", output)
 
 
 def _write(results: dict[str, dict], title: str, output: Path | None) -> None:
-    print(tables(results, title))
+    print(scores.tables(results, title))
     if output is not None:
         output.parent.mkdir(parents=True, exist_ok=True)
         srsly.write_json(output, results)
@@ -133,28 +137,6 @@ def compare(gold: Path, output: Path, models: list[str]) -> None:
     print(table)
     output.parent.mkdir(parents=True, exist_ok=True)
     output.write_text(table + "\n", encoding="utf-8")
-
-
-@app.command()
-def train_signals(
-    base: str,
-    gum: Path,
-    corpus: Path,
-    output: Path,
-    epochs: int = 10,
-    width: int = DEFAULT_MODEL["tok2vec"]["width"],
-    word_rows: int = DEFAULT_MODEL["tok2vec"]["word_rows"],
-    reach: int | None = None,
-) -> None:
-    """Train discourse_signals over the encoder of BASE, a bundled model or a saved pipeline.
-
-    --reach chooses the architecture Signals.v2, which is larger, slower and more accurate.
-    """
-    tok2vec = DEFAULT_MODEL["tok2vec"] | {"width": width, "word_rows": word_rows}
-    model = DEFAULT_MODEL | {"tok2vec": tok2vec}
-    if reach is not None:
-        model |= {"@architectures": "spacy_discourse.Signals.v2", "reach": reach}
-    signals.train_signals(base, gum, corpus, output, model, epochs, print)
 
 
 @app.command()

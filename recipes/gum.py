@@ -110,8 +110,12 @@ def save(docs: Iterable[Doc], path: Path) -> None:
 
 
 def convert_gum(gum: Path, output: Path, nlp: Language) -> None:
-    """Write each split with the syntax of `nlp`, and with UD syntax."""
+    """Write each split with the syntax of `nlp`, and with UD syntax. The documents that allow
+    commercial use go into the folder `open` too."""
     for split, names in split_names(gum).items():
         documents = [raw_document(gum, name) for name in names]
-        save(parsed(documents, nlp), output / f"{split}.spacy")
-        save((ud_doc(gum, each, nlp.vocab) for each in documents), output / f"{split}.ud.spacy")
+        predicted = list(parsed(documents, nlp))
+        own = [ud_doc(gum, each, nlp.vocab) for each in documents]
+        for file, docs in ((f"{split}.spacy", predicted), (f"{split}.ud.spacy", own)):
+            save(docs, output / file)
+            save((doc for doc in docs if is_open(doc._.discourse_name)), output / "open" / file)

@@ -3,6 +3,7 @@
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from spacy_discourse.annotation import to_doc, to_document
 from spacy_discourse.errors import DiscourseError
-from spacy_discourse.io import read
+from spacy_discourse.io import load_documents, read
 from spacy_discourse.loading import load
 from spacy_discourse.metrics import score
 from spacy_discourse.metrics.calibration import (
@@ -21,8 +22,8 @@ from spacy_discourse.metrics.calibration import (
     expected_calibration_error,
 )
 from spacy_discourse.models.encoders import caching_vectors
-from spacy_discourse.pipeline import EDUS, TREE, assigning
-from spacy_discourse.training.corpus import _unannotated
+from spacy_discourse.pipeline import EDUS, TREE, Component, assigning
+from spacy_discourse.training import converted_treebanks, unannotated
 from spacy_discourse.tree import Document
 
 Scores = dict[str, Any]
@@ -52,6 +53,24 @@ def measure(nlp: Language, gold: Sequence[Document], gold_edus: bool, **variant:
         },
         "confidence": _confidence(gold, predicted),
     }
+
+
+def measure_treebanks(nlp: Language, folder: Path, split: str) -> dict[str, Scores]:
+    """Score each converted treebank under its own guidelines, from raw text and on gold EDUs."""
+    results = {}
+    for file, follows in converted_treebanks(folder, split):
+        for _, pipe in nlp.pipeline:
+            if isinstance(pipe, Component):
+                pipe.treebank = follows
+        documents, name = list(load_documents(file)), file.parent.name
+        trees = [each for each in documents if each.tree is not None]
+        results[name] = measure(nlp, trees or documents, gold_edus=False)
+        if 0 < len(trees) < len(documents):  # the others count for segmentation
+            segments = [replace(each, tree=None) for each in documents]
+            results[name]["Seg"] = measure(nlp, segments, gold_edus=False)["Seg"]
+        if trees:
+            results[f"{name}, gold EDUs"] = measure(nlp, trees, gold_edus=True)
+    return {name: each | {"genres": {}} for name, each in results.items()}
 
 
 def tables(results: Mapping[str, Scores], title: str = "Input") -> str:
@@ -85,9 +104,9 @@ def _compared(model: str, path: Path) -> Scores:
     gold = [to_document(doc) for doc in docs]
     names = [*assigning(nlp, EDUS), *assigning(nlp, TREE)]
     with threadpool_limits(1), nlp.select_pipes(enable=names):
-        given, _ = _run(nlp, [_unannotated(doc, syntax=True, gold_edus=True) for doc in docs])
-        nlp(_unannotated(docs[0], syntax=True, gold_edus=False))  # weights load on first use
-        raw, seconds = _run(nlp, [_unannotated(doc, syntax=True, gold_edus=False) for doc in docs])
+        given, _ = _run(nlp, [unannotated(doc, syntax=True, gold_edus=True) for doc in docs])
+        nlp(unannotated(docs[0], syntax=True, gold_edus=False))  # weights load on first use
+        raw, seconds = _run(nlp, [unannotated(doc, syntax=True, gold_edus=False) for doc in docs])
     of_raw, of_given = _headline(gold, raw), _headline(gold, given)
     errors = _only(_confidence(gold, raw), ("boundary ECE", "arc ECE")).values()
     folder = Path(model)

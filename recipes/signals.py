@@ -1,7 +1,7 @@
 """Train, calibrate and measure `discourse_signals` on GUM, over a finished base model."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, cast
 
@@ -15,13 +15,13 @@ from thinc.api import Adam
 from spacy_discourse.annotation import get_tree, mark_as_corpus, set_tree, to_document
 from spacy_discourse.io import read
 from spacy_discourse.loading import load
-from spacy_discourse.metrics import Side, outcomes, score_signals
+from spacy_discourse.metrics import Side, characters_of, score_signals, second_level
 from spacy_discourse.metrics.calibration import expected_calibration_error
 from spacy_discourse.models import fit_calibration
-from spacy_discourse.pipeline import write_signal_weights
-from spacy_discourse.pipeline.signal_factory import FACTORY
+from spacy_discourse.pipeline import FOLDER, write_signal_weights
+from spacy_discourse.pipeline.signal_factory import DEFAULT_MODEL, FACTORY
 from spacy_discourse.pipeline.signals import DiscourseSignals
-from spacy_discourse.training.corpus import _unannotated
+from spacy_discourse.training import unannotated
 
 from .gum import is_open
 from .gum_signals import add_gum_signals
@@ -38,36 +38,39 @@ _SOURCE = (
 def train_signals(
     base: str,
     gum: Path,
-    corpus: Path,
-    output: Path,
-    model: dict[str, Any],
-    epochs: int,
-    log: Callable[[str], None],
+    corpus: str = "corpus",
+    epochs: int = 10,
+    reach: int | None = None,
+    **tok2vec: int,
 ) -> None:
-    """Train on `corpus/train.spacy`, calibrate on dev, and write the weights into `output`.
+    """Train on `corpus/train.spacy`, calibrate on dev, and bundle the weights with those of `base`.
 
-    model: the network's settings, without the encoder.
+    reach: chooses the architecture Signals.v2, which is larger, slower and more accurate.
+    tok2vec: settings of the network's own token encoder, such as `width` and `word_rows`.
     """
+    model = DEFAULT_MODEL | {"tok2vec": DEFAULT_MODEL["tok2vec"] | tok2vec}
+    if reach is not None:
+        model |= {"@architectures": "spacy_discourse.Signals.v2", "reach": reach}
     fix_random_seed(0)
     nlp = load(base, "none")
-    train, dev = (gold_docs(gum, corpus / f"{split}.spacy", nlp) for split in ("train", "dev"))
+    train, dev = (gold_docs(gum, Path(corpus, f"{split}.spacy"), nlp) for split in ("train", "dev"))
     pipe = cast(DiscourseSignals, nlp.add_pipe(FACTORY, config={"model": model}))
     # A model for any language never sees syntax, and an English one must do with it and without.
     kinds = (False,) if nlp.lang == "xx" else (True, False)
-    examples = [[Example(_unannotated(doc, kind, False), doc) for kind in kinds] for doc in train]
+    examples = [[Example(unannotated(doc, kind, False), doc) for kind in kinds] for doc in train]
     pipe.initialize(lambda: (each[0] for each in examples), nlp=nlp, base=base)
-    fit(pipe, examples, epochs, log)
+    fit(pipe, examples, epochs)
     runs = _Runs(nlp, dev, kinds[0])
     pipe.cfg["calibration"] = {
         kind: fit_calibration(confidence[:, None], right)
         for kind, (confidence, right) in runs.outcomes(pipe).items()
     }
     scores = runs.scores(pipe)
-    log(summary(scores))
+    print(summary(scores))
     are_open = all(is_open(doc._.discourse_name) for doc in train + dev)
     licence = "CC BY-SA 4.0" if are_open else "CC BY-NC-SA 4.0"
     training = {"name": _SOURCE, "documents": len(train), "licence": licence, "epochs": epochs}
-    write_signal_weights(output, pipe, {"training": training, "dev": scores})
+    write_signal_weights(FOLDER / base, pipe, {"training": training, "dev": scores})
 
 
 def measure_signals(base: str, gum: Path, docs: Path, syntax: bool) -> dict[str, Any]:
@@ -81,9 +84,7 @@ def gold_docs(gum: Path, path: Path, nlp: Language) -> list[Doc]:
     return [mark_as_corpus(add_gum_signals(gum, doc)) for doc in read(path, nlp=nlp)]
 
 
-def fit(
-    pipe: DiscourseSignals, examples: list[list[Example]], epochs: int, log: Callable[[str], None]
-) -> None:
+def fit(pipe: DiscourseSignals, examples: list[list[Example]], epochs: int) -> None:
     """Each step takes one document, in one of its forms. The learning rate falls to zero."""
     optimizer = Adam(_RATE, beta2=0.99, L2=_DECAY, grad_clip=0.0, use_averages=False)
     steps, order = epochs * len(examples), list(examples)
@@ -93,7 +94,7 @@ def fit(
         for step, forms in enumerate(order, epoch * len(order)):
             optimizer.learn_rate = _RATE * min((step + 1) / _WARM_UP_STEPS, 1 - step / steps)
             pipe.update([random.choice(forms)], drop=_DROPOUT, sgd=optimizer, losses=losses)
-        log(f"epoch {epoch + 1}: loss {losses[pipe.name]:.0f}")
+        print(f"epoch {epoch + 1}: loss {losses[pipe.name]:.0f}")
 
 
 class _Runs:
@@ -102,8 +103,8 @@ class _Runs:
     def __init__(self, nlp: Language, gold: list[Doc], syntax: bool) -> None:
         self.gold = [to_document(doc) for doc in gold]
         with nlp.select_pipes(disable=FACTORY):
-            self.parsed = list(nlp.pipe(_unannotated(doc, syntax, False) for doc in gold))
-        self.given = [_unannotated(doc, syntax, True) for doc in gold]
+            self.parsed = list(nlp.pipe(unannotated(doc, syntax, False) for doc in gold))
+        self.given = [unannotated(doc, syntax, True) for doc in gold]
         for doc, reference in zip(self.given, gold, strict=True):
             set_tree(doc, get_tree(reference))
 
@@ -118,7 +119,7 @@ class _Runs:
 
     def _outcomes(self, *runs: list[Any]) -> dict[str, tuple[np.ndarray, np.ndarray]]:
         gold = list(map(Side, self.gold))
-        raw, given = (outcomes(zip(gold, map(Side, run), strict=True)) for run in runs)
+        raw, given = (_signal_outcomes(zip(gold, map(Side, run), strict=True)) for run in runs)
         found = given | {kind: raw[kind] for kind in _FROM_RAW_TEXT if kind in raw}
         return {kind: (np.array(p), np.array(right)) for kind, (p, right) in found.items()}
 
@@ -132,6 +133,33 @@ class _Runs:
                 "calibration_error": {k: 100 * expected_calibration_error(*x) for k, x in errors},
             }
         )
+
+
+def _signal_outcomes(
+    sides: Iterable[tuple[Side, Side]],
+) -> dict[str, tuple[list[float], list[bool]]]:
+    """For each kind of predicted confidence, its values and whether each was right."""
+    result: dict[str, tuple[list[float], list[bool]]] = {}
+
+    def add(kind: str, confidence: float | None, is_right: bool) -> None:
+        if confidence is not None:
+            values, hits = result.setdefault(kind, ([], []))
+            values.append(confidence)
+            hits.append(is_right)
+
+    for right, found in sides:
+        subtypes, ends = right.subtypes(), right.secondary_ends()
+        for s in found.signals:
+            if not s.is_connective:
+                add("signal", s.confidence, (s.type, s.subtype, found.ends(s)) in subtypes)
+                continue
+            answers = right.connectives.get(characters_of(s.words), [])
+            add("connective", s.confidence, bool(answers))
+            if senses := [second_level(answer.sense) for answer in answers if answer.sense]:
+                add("sense", s.sense_confidence, second_level(s.sense or "") in senses)
+        for e in found.edges:
+            add("edge", e.confidence, {found.edus[e.dependent], found.edus[e.head]} in ends)
+    return result
 
 
 def _rounded(value: Any) -> Any:

@@ -127,9 +127,7 @@ def convert_treebank(
     parses: a pattern for the files in `source` whose syntax the training documents get.
     """
     if not source.is_dir():
-        raise DiscourseError(
-            f"{source}: no such folder: put {name} there, or give --vars.{name} FOLDER"
-        )
+        raise DiscourseError(f"{source}: no such folder: put the treebank {name} there")
     splits = (TREEBANKS[name].read if name in TREEBANKS else _own)(source)
     if not splits.get("train"):
         raise DiscourseError(f"{source}: found no training documents of the treebank {name}")

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from ._shared import Overwrite
+
 _NAMES = sorted(path.stem for path in (Path(__file__).parents[1] / "configs").glob("*.cfg"))
 
 
@@ -18,13 +20,15 @@ def config(
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="Write the config to FILE."),
     ] = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Print a complete config for spacy train."""
-    from ..formats import write_atomic
-    from ..training import complete_config
+    from ..results import one_file
+    from ..training.runs import complete_config
 
     text = complete_config(name, only)
     if output is None:
         print(text, end="")
     else:
-        write_atomic(output, text)
+        with one_file(output, overwrite=overwrite) as results:
+            results.write(output, [text.encode()])

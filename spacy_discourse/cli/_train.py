@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ._score_options import Json
-from ._shared import Encoding, Syntax, Treebank
+from ._shared import Encoding, Json, Overwrite, Syntax, Treebank
 
 
 def train(
@@ -40,6 +39,7 @@ def train(
     progress: Annotated[bool, typer.Option(help="Report each epoch on standard error.")] = True,
     as_json: Json = False,
     encoding: Encoding = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Train a model on your own EDUs and labels."""
     import json
@@ -59,5 +59,6 @@ def train(
         resume=resume,
         encoding=encoding,
         progress=progress,
+        overwrite=overwrite,
     )
     write_stdout(json.dumps(report, indent=2) + "\n" if as_json else adaptation.summary(report))

@@ -1,11 +1,7 @@
-"""Corpus readers, gold alignment, and the steps of `project.yml`."""
+"""Train pipelines: `adaptation` starts from a finished model, and `runs` from a config.
 
-from typing import TYPE_CHECKING
+spaCy imports this package whenever anyone creates a `Language`, so it imports neither of those.
+"""
 
-from .._interface import on_use
-
-# For the rest of the package, and not public.
-if TYPE_CHECKING:
-    from ._config import complete_config
-else:
-    __getattr__ = on_use(__name__)
+# For the recipes, and not public.
+from ._corpus_docs import converted_treebanks, unannotated

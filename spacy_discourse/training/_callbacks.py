@@ -11,10 +11,11 @@ from typing import Any, cast
 
 from spacy.language import Language
 from spacy.training.callbacks import create_copy_from_base_model
-from spacy.util import registry
+from spacy.util import load_config, registry
+from thinc.api import Config
 
 from ..errors import DiscourseError
-from ..pipeline import architecture
+from ..pipeline import Component, architecture
 
 _SWITCHED_OFF = "_spacy_discourse_switched_off"
 
@@ -29,9 +30,7 @@ def create_before_init(
         create_copy_from_base_model(tokenizer, vocab)(nlp)
         config = nlp.config.interpolate()
         training = config["training"]
-        if config["paths"].get("start_from") and not _shared_encoder(nlp):
-            from ._joining import unshared
-
+        if config["paths"].get("start_from") and not _saved_encoder(nlp):
             unshared(nlp)
         # `nlp.create_optimizer` cannot read variables, and our learning rate has one.
         nlp.config["training"]["optimizer"] = training["optimizer"]
@@ -52,18 +51,42 @@ def create_after_init() -> Callable[[Language], Language]:
     def after_init(nlp: Language) -> Language:
         for name in nlp.meta.pop(_SWITCHED_OFF, []):
             nlp.enable_pipe(name)
-        if saved := _shared_encoder(nlp):
+        if saved := _saved_encoder(nlp):
             _take_encoder(nlp, saved)
         return nlp
 
     return after_init
 
 
-def _shared_encoder(nlp: Language) -> Path | None:
-    """A student's run has one. In a finished model, each component has its own."""
+def unshared(nlp: Language) -> Language:
+    """Give our components each a copy of the token encoder of ours that they share, if they do."""
+    if not _shares_encoder(nlp.config):
+        return nlp
+    listening = cast(Any, nlp.get_pipe("tok2vec")).listener_map
+    for name, pipe in nlp.pipeline:
+        # One call replaces only every second listener of an ensemble.
+        while isinstance(pipe, Component) and (listeners := listening.get(name)):
+            nlp.replace_listeners("tok2vec", name, ["model.tok2vec"] * len(listeners))
+        if nlp.get_pipe_meta(name).factory == "discourse_imitator":
+            nlp.remove_pipe(name)
+    if not any(listening.get(name) for name in nlp.pipe_names):
+        nlp.remove_pipe("tok2vec")
+    return nlp
+
+
+def _shares_encoder(config: Config) -> bool:
+    model = config["components"].get("tok2vec", {}).get("model", {})
+    return model.get("@architectures", "").startswith("spacy_discourse.")
+
+
+def _saved_encoder(nlp: Language) -> Path | None:
+    """The shared encoder of `start_from`. In a finished model, each component has its own."""
     start = nlp.config.interpolate()["paths"].get("start_from")
-    is_student = start and "discourse_imitator" in nlp.pipe_factories.values()
-    return Path(start, "tok2vec") if is_student and Path(start, "imitator").is_dir() else None
+    if not (start and _shares_encoder(nlp.config) and Path(start, "config.cfg").is_file()):
+        return None
+    return (
+        Path(start, "tok2vec") if _shares_encoder(load_config(Path(start, "config.cfg"))) else None
+    )
 
 
 def _take_encoder(nlp: Language, saved: Path) -> None:

@@ -1,14 +1,18 @@
-"""The factory of the component that only training uses. It loads its class on use."""
+"""A component that the saved runs of earlier releases name. It never annotated anything."""
+
+from collections.abc import Callable
 
 from spacy.language import Language
-from spacy.pipeline import TrainablePipe
+from spacy.tokens import Doc
 from thinc.api import Model
 
 
 @Language.factory("discourse_imitator", default_config={"width": 192, "weight": 0.008})
 def make_imitator(
     nlp: Language, name: str, tok2vec: Model, width: int, weight: float
-) -> TrainablePipe:
-    from ._imitator import Imitator
+) -> Callable[[Doc], Doc]:
+    return _unchanged
 
-    return Imitator(nlp.vocab, name, tok2vec, width, weight)
+
+def _unchanged(doc: Doc) -> Doc:
+    return doc

@@ -1,5 +1,6 @@
 """Fit the components' confidence to held-out documents."""
 
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,17 +11,20 @@ from spacy.tokens import Doc
 from ..annotation import set_edu_starts, set_tree, to_document
 from ..errors import DiscourseError
 from ..methods import MethodComponent, MethodParser, MethodSegmenter
+from ..metrics import edu_extents
 from ..metrics.calibration import arc_outcomes, boundary_outcomes
 from ..models import fit_calibration
+from ..models.parser import Fit, fit_relations, relations_of
 from ..pipeline.parser import DECODERS, RELATION_FITS, DiscourseParser, _Parse
 from ..pipeline.segmenter import EduSegmenter
 from ..tree import Document
-from ._relation_fits import relation_fits
-from .corpus import _unannotated
+from ._corpus_docs import unannotated
 
 __all__ = ["calibrate"]
 
 _SAMPLE_DOCS = 70
+# With fewer, the network's own probabilities are better than a fit.
+_FEWEST_ARCS = 200
 
 
 def calibrate(nlp: Language, gold: Sequence[Doc], *, parser: bool = True) -> None:
@@ -43,10 +47,10 @@ def calibrate(nlp: Language, gold: Sequence[Doc], *, parser: bool = True) -> Non
     ways = [(doc, True) for doc in gold]
     if not any(pipe.method.needs_syntax for pipe in methods):
         ways += [(doc, False) for doc in gold if _has_syntax(doc)]
-    docs = [_unannotated(doc, True, gold_edus=True) for doc in gold]
+    docs = [unannotated(doc, True, gold_edus=True) for doc in gold]
     wanted = [to_document(doc) for doc in gold]
     for segmenter in segmenters:
-        raw = [_unannotated(doc, syntax, gold_edus=False) for doc, syntax in ways]
+        raw = [unannotated(doc, syntax, gold_edus=False) for doc, syntax in ways]
         answers = [to_document(doc) for doc, _ in ways]
         if isinstance(segmenter, MethodSegmenter):
             _calibrate_method_segmenter(segmenter, raw, answers)
@@ -90,7 +94,7 @@ def _calibrate_parser(parser: DiscourseParser, docs: list[Doc], gold: list[Docum
             parser.set_annotations(docs[::step], parses)
             fits[parser.decoder] = _fit_decoder(docs[::step], parses, gold[::step])
             if parser.decoder == chosen:
-                fits[RELATION_FITS] = relation_fits(parser, docs, parses, gold)
+                fits[RELATION_FITS] = _fit_relations(parser, docs, parses, gold)
     finally:
         parser.decoder = chosen
     parser.cfg["calibration"] = fits
@@ -105,6 +109,54 @@ def _fit_decoder(
     decoded = [p.is_decoded[i] for p in found for i, arc in enumerate(p.tree) if arc]
     _, correct = arc_outcomes(gold, [to_document(doc) for doc in docs])
     return fit_calibration(evidence, correct[np.array(decoded, bool)])
+
+
+def _fit_relations(
+    parser: DiscourseParser,
+    docs: Sequence[Doc],
+    parses: Sequence[_Parse | None],
+    gold: Sequence[Document],
+) -> dict[str, Fit]:
+    """Fit the relations' probabilities for each treebank. The `docs` have their `parses`."""
+    by_treebank = defaultdict(list)
+    for doc, parse, wanted in zip(docs, parses, gold, strict=True):
+        if parse is not None and wanted.tree is not None:
+            by_treebank[parser._fit_name(doc)].append((doc, parse, wanted))
+    fits = {}
+    for name, members in by_treebank.items():
+        relations, _ = relations_of(parser._label_set(members[0][0]))
+        index: dict[str | None, int] = {relation: i for i, relation in enumerate(relations)}
+        rows, answers = [], []
+        counts: Counter[str] = Counter()
+        for doc, parse, wanted in members:
+            counts.update(arc.relation for arc in wanted.tree or () if arc)
+            labels = _gold_relations(wanted, to_document(doc))
+            for arc, row, label in zip(parse.tree, parse.relations, labels, strict=True):
+                if arc and row.any():
+                    rows.append(row)
+                    answers.append(index.get(label, -1))
+                elif arc:  # layout made it, and it counts as it is
+                    counts[arc.relation] -= 1
+        right = np.array(answers)
+        if (right >= 0).sum() >= _FEWEST_ARCS:
+            left = np.array([counts[relation] for relation in relations]).clip(min=0)
+            fits[name] = fit_relations(np.array(rows, float), relations, right, left)
+    return fits
+
+
+def _gold_relations(gold: Document, found: Document) -> list[str | None]:
+    """For each predicted EDU, the relation that the treebank has in place of its arc's.
+
+    That is the relation of the same arc in the other direction, or else the EDU's own.
+    """
+    theirs, ours = edu_extents(gold), edu_extents(found)
+    arcs = [(edu, arc) for edu, arc in zip(theirs, gold.tree or (), strict=True) if arc]
+    own = {edu: arc.relation for edu, arc in arcs}
+    reverse = {(theirs[arc.head], edu): arc.relation for edu, arc in arcs}
+    return [
+        arc and reverse.get((edu, ours[arc.head]), own.get(edu))
+        for edu, arc in zip(ours, found.tree or (), strict=True)
+    ]
 
 
 def _calibrate_method_segmenter(

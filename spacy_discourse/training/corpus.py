@@ -4,25 +4,20 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, cast
 
 from spacy.language import Language
 from spacy.tokens import Doc, DocBin
 from spacy.training import Example
 from spacy.util import load_model, registry
 
-from ..annotation import edu_bounds, has_edus, mark_as_corpus, set_edus, treebank_of
+from ..annotation import mark_as_corpus
 from ..errors import DiscourseError
 from ..io import read
+from ._corpus_docs import converted_treebanks, unannotated
 
 __all__ = ["create_corpus", "create_mixture", "create_treebanks"]
 
 _Reader = Callable[[Language], Iterator[Example]]
-_SYNTAX = ("TAG", "POS", "MORPH", "LEMMA", "DEP", "SENT_START", "ENT_IOB", "ENT_TYPE")
-# The multilingual model's treebanks, in the order of its outputs.
-_KNOWN = ("gum", "rrg", "gcdt", "pcc", "persian", "rststb", "cstn", "ert", "nldt", "annodis")
-# These have GUM's guidelines and labels.
-_FOLLOWS = {"rrg": "gum", "gcdt": "gum"}
 
 
 @registry.readers("spacy_discourse.Corpus.v1")
@@ -81,15 +76,6 @@ def create_treebanks(
     return read_all
 
 
-def converted_treebanks(folder: Path, split: str) -> list[tuple[Path, str]]:
-    """Find each `folder/NAME/SPLIT.spacy`, GUM first, with the treebank that it follows."""
-    found = {file.parent.name: file for file in sorted(folder.glob(f"*/{split}.spacy"))}
-    if not found:
-        raise DiscourseError(f"{folder}: no treebank here has a {split}.spacy")
-    names = dict.fromkeys([*_KNOWN, *found])
-    return [(found[name], _FOLLOWS.get(name, name)) for name in names if name in found]
-
-
 @registry.readers("spacy_discourse.Mixture.v1")
 def create_mixture(
     main: _Reader, ud: _Reader | None = None, silver: _Reader | None = None
@@ -125,7 +111,7 @@ class _Corpus:
                 for doc in (mark_as_corpus(each, self.treebank) for each in self._read(nlp))
                 for syntax, copies in ((True, self.with_syntax), (False, self.without_syntax))
                 if copies
-                for example in [Example(_unannotated(doc, syntax, self.gold_edus), doc)] * copies
+                for example in [Example(unannotated(doc, syntax, self.gold_edus), doc)] * copies
             ]
         return iter(self._examples)
 
@@ -150,18 +136,3 @@ def _parsed(doc: Doc, parser: Language) -> Doc:
     """Parse under the parser's own vocabulary, and come back to the document's."""
     there = Doc(parser.vocab).from_bytes(doc.to_bytes())
     return next(iter(DocBin(docs=[parser(there)]).get_docs(doc.vocab)))
-
-
-def _unannotated(reference: Doc, syntax: bool, gold_edus: bool) -> Doc:
-    """A `Doc` with the reference's tokens, and its syntax and its EDUs if asked for."""
-    words = reference.to_array(["ORTH", "SPACY"])
-    doc = Doc(reference.vocab, words=words[:, 0].tolist(), spaces=(words[:, 1] > 0).tolist())
-    if syntax:
-        kept: list[Any] = [name for name in _SYNTAX if reference.has_annotation(name)]
-        if "DEP" in kept:
-            kept = [*(name for name in kept if name != "SENT_START"), "HEAD"]
-        if kept:
-            doc.from_array(kept, cast(Any, reference.to_array(kept)))
-    if gold_edus and has_edus(reference):
-        set_edus(doc, edu_bounds(reference).tolist())
-    return mark_as_corpus(doc, treebank_of(reference))

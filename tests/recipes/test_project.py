@@ -1,8 +1,7 @@
 """`project.yml`: its commands on every system, its asset, and the licence of its package."""
 
-import functools
 import subprocess
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 import pytest
 import spacy
@@ -12,8 +11,8 @@ from spacy.cli.package import package
 from weasel.cli.assets import project_assets
 from weasel.util import commands
 
+from recipes.runs import config_of, settings_of
 from spacy_discourse.pipeline.bundled import METHODS, MODELS
-from spacy_discourse.training._config import complete_config
 
 ROOT = Path(__file__).parents[2]
 
@@ -34,37 +33,36 @@ def test_windows_gets_the_same_arguments(monkeypatch):
         assert split(line, monkeypatch, windows=True) == split(line, monkeypatch)
 
 
-config_text = functools.cache(complete_config)
+def test_the_four_steps_come_first_among_few_commands():
+    assert list(SCRIPTS)[:4] == PROJECT["workflows"]["all"] and len(SCRIPTS) <= 20
 
 
-@pytest.mark.parametrize("workflow", PROJECT["workflows"])
-def test_a_workflow_reads_only_the_models_that_it_has_made(workflow, monkeypatch):
-    made = set()
-    for name in PROJECT["workflows"][workflow]:
-        for words in (split(line, monkeypatch) for line in SCRIPTS[name]):
-            step, arguments = words[3], words[4:]
-            trained = [word for word in arguments if word.startswith("training/")]
-            written = trained[:1] if step in ("train", "assemble", "join") else []
-            for path in set(trained) - set(written):
-                assert {path, str(PurePosixPath(path).parent)} & made, (name, path)
-            if workflow == "models" and step in ("label", "train-signals"):
-                assert arguments[0].removesuffix("/model-last") in made, name
-            assert "--also" not in words or option(words, "--also") in made
-            made |= {*written, *arguments[1:2] * (step == "bundle")}
-    assert workflow != "models" or {*MODELS, *METHODS} <= made
+def test_models_makes_each_run_before_it_reads_it_and_bundles_every_model(monkeypatch):
+    made, bundled = set(), []
+    for line in (line for name in PROJECT["workflows"]["models"] for line in SCRIPTS[name]):
+        step, *arguments = split(line, monkeypatch)[3:]
+        needs, makes = [word for word in arguments if word.startswith("training/")], []
+        if step == "train":
+            makes = [f"training/{arguments[0]}/model-last"]
+        elif step == "assemble":
+            needs = [f"training/{run}/model-last" for run in arguments[1:]]
+            makes = [f"training/{arguments[1].partition('/')[0]}/model-best"]
+        elif step == "bundle":
+            bundled = arguments[1:]
+            needs = [f"training/{name}/model-best" for name in bundled]
+        assert made.issuperset(needs), line
+        made.update(makes)
+    assert sorted(bundled) == sorted([*MODELS, *METHODS])
+    assert all(isinstance(settings_of(f"{name}/signals"), dict) for name in MODELS)
 
 
-def test_the_overrides_fit_their_configs(monkeypatch):
-    checked = 0
-    for words in (split(line, monkeypatch) for script in SCRIPTS.values() for line in script):
-        if words[3] == "train":
-            only = option(words, "--only") if "--only" in words else None
-            text = config_text(Path(words[4]).stem, only)
-            config = spacy.util.load_config_from_str(text)
-            for key in (word[2:] for word in words if word.startswith("--") and "." in word):
-                assert isinstance(spacy.util.dot_to_object(config, key.rpartition(".")[0]), dict)
-                checked += 1
-    assert checked
+def test_each_run_sets_only_what_its_config_has(monkeypatch):
+    steps = [split(line, monkeypatch)[2:] for script in SCRIPTS.values() for line in script]
+    runs = [words[2:] for words in steps if words[:2] == ["recipes", "train"]]
+    assert len(runs) > len(MODELS)
+    for run, *options in runs:
+        config = config_of(run, {})  # which refuses a section that the config lacks
+        assert {key.removeprefix("--paths.") for key in options[::2]} <= set(config["paths"])
 
 
 def test_gum_is_cloned_once(tmp_path):

@@ -1,4 +1,4 @@
-"""The workflows `all`, `methods` and `models`, from end to end on a few documents of GUM."""
+"""The commands of `project.yml`, from end to end on a few documents of each treebank."""
 
 import json
 import re
@@ -8,20 +8,18 @@ import sys
 from pathlib import Path
 
 import pytest
+import srsly
+from project_file import PROJECT
 from tiny_encoder import save_encoder
 
-from recipes.gum import split_names
-from recipes.labels._commercial import allows_commercial_use
-from recipes.labels._texts import write_texts
-from spacy_discourse import load
+from recipes.gum import is_open, split_names
+from recipes.labels._sources import SOURCES
+from spacy_discourse import evaluate, load
 from spacy_discourse.io import load_documents
 from spacy_discourse.pipeline.bundled import METHODS, MODELS
-from spacy_discourse.tree import Document
 
 ROOT = Path(__file__).parents[2]
 TEXT = "We left early because it rained. Ann stayed."
-# Of raw text: one that allows commercial use, and one that does not.
-KINDS = ("fiction", "textbook")
 
 
 @pytest.fixture
@@ -33,37 +31,48 @@ def run(corpora, syntax_name, tmp_path):
     lines = []
     for split, names in split_names(gum).items():
         names.sort(key=lambda name: (gum / "dep" / f"{name}.conllu").stat().st_size)
-        names.insert(0, names.pop(list(map(allows_commercial_use, names)).index(True)))
+        names.insert(0, names.pop(list(map(is_open, names)).index(True)))
         lines += [f"## {split}", *names[: 4 if split == "train" else 1]]
     (few / "splits.md").write_text("\n".join(lines))
     shutil.copy(ROOT / "project.yml", tmp_path)
-    shutil.copytree(ROOT / "recipes", tmp_path / "recipes")
+    shutil.copytree(ROOT / "recipes", tmp_path / "recipes", ignore=shutil.ignore_patterns("data"))
     # The steps import this copy, and bundle their weights into it.
     shutil.copytree(ROOT / "spacy_discourse", tmp_path / "spacy_discourse")
 
-    def run(workflow, *more):
-        command = [sys.executable, "-m", "spacy", "project", "run", workflow, "."]
-        options = ["--vars.syntax", syntax_name, "--vars.steps", "4", *more]
-        result = subprocess.run([*command, *options], cwd=tmp_path, capture_output=True, text=True)
+    def run(commands, *more):
+        program = [sys.executable, ROOT / "tests/project_file.py", ",".join(commands)]
+        options = ["--vars.syntax", syntax_name, *more]
+        result = subprocess.run([*program, *options], cwd=tmp_path, capture_output=True, text=True)
         assert result.returncode == 0, result.stdout + result.stderr
 
     return run
 
 
-def test_all_scores_a_model_and_builds_its_wheel(run, tmp_path):
-    run("all")
-    scores = json.loads((tmp_path / "metrics/gum.json").read_text())
-    assert scores["gold EDUs"]["S"] > 0
+def scores_of(model, syntax, file):
+    """Seg and F from raw text, by the public `evaluate` and not by the recipes' own scoring."""
+    gold = list(load_documents(file))
+    found = evaluate(gold, list(load(model, syntax).pipe(each.text for each in gold)))
+    return [found["segmentation"]["f"], found["parseval"]["F"]]
+
+
+def reported(file, row):
+    scores = json.loads(file.read_text("utf-8"))[row]
+    return [scores["Seg"], scores["F"]]
+
+
+def test_all_trains_scores_and_packages_a_model(run, syntax_name, tmp_path):
+    run(PROJECT["workflows"]["all"], "--vars.steps", "60")
+    model, test = tmp_path / "training/gum/model-best", tmp_path / "corpus/test.spacy"
+    scores = reported(tmp_path / "metrics/gum.json", "raw text")
+    assert scores == pytest.approx(scores_of(model, syntax_name, test))
+    assert scores[0] > 60  # untrained, it has about 10
     assert len(list(tmp_path.glob("packages/en_discourse_gum-*/dist/*.whl"))) == 1
-    assert load(tmp_path / "training/gum/model-best", "none")(TEXT)._.rst_tree.span.text == TEXT
-
-
-def test_methods_writes_a_row_for_each_and_calibrated_models(run, tmp_path):
-    run("methods")
-    rows = (tmp_path / "metrics/methods.md").read_text().splitlines()[2:]
-    assert [row.split()[1] for row in rows] == [*METHODS, "small"]
-    arcs = load(tmp_path / "training/gcrf/model-best")(TEXT)._.discourse_arcs
-    assert arcs and all(0 < arc.confidence < 1 for arc in arcs)
+    for name in ("train", "train.ud"):
+        every, kept = (
+            [each.name for each in load_documents(tmp_path / folder / f"{name}.spacy")]
+            for folder in ("corpus", "corpus/open")
+        )
+        assert kept == list(filter(is_open, every)) and 0 < len(kept) < len(every)
 
 
 def take_a_few_of_each_treebank(corpora, assets):
@@ -79,11 +88,15 @@ def take_a_few_of_each_treebank(corpora, assets):
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(file, copy)
     (assets / "disrpt").mkdir()
-    texts = [Document(f"{kind} was read. {TEXT} " * 20, name=f"{kind}/a") for kind in KINDS]
-    write_texts(texts, assets / "text/all.jsonl")
+    (assets / "text").mkdir()
+    for name in SOURCES:  # nor does `fetch` touch the sources that are there
+        texts = [f"{name.title()} was read. {TEXT} " * 20] * (name in ("fiction", "textbook"))
+        srsly.write_jsonl(assets / f"text/{name}.jsonl", [{"text": text} for text in texts])
 
 
-def test_models_builds_every_bundled_model_from_none(run, corpora, tmp_path, monkeypatch):
+def test_models_builds_every_bundled_model_from_none(
+    run, corpora, syntax_name, tmp_path, monkeypatch
+):
     pytest.importorskip("torch")
     pytest.importorskip("onnxruntime")
     monkeypatch.setenv("SPACY_DISCOURSE_CACHE", str(tmp_path / "cache"))
@@ -93,15 +106,34 @@ def test_models_builds_every_bundled_model_from_none(run, corpora, tmp_path, mon
     for config in (package / "configs").glob("*.cfg"):
         text = re.sub('(?m)^encoder = ".*"', f'encoder = "{encoder}"', config.read_text("utf-8"))
         config.write_text(text, "utf-8")
+    runs = tmp_path / "recipes/runs.toml"
+    text = re.sub("(?m)^(paths.encoder|words_from|epochs) = .*", "", runs.read_text("utf-8"))
+    runs.write_text(text.replace(".signals]", ".signals]\nepochs = 1"), "utf-8")
     weights = [path for path in package.glob("weights/*/*") if path.suffix != ".json"]
     for path in weights:
         path.unlink()
 
     monkeypatch.setenv("SPACY_CONFIG_OVERRIDES", "--training.max_steps 2")
-    run("models", "--vars.encoder", encoder, "--vars.open_encoder", encoder, "--vars.words", "null")
+    commands = [*PROJECT["workflows"]["models"], "pcc"]
+    commands.remove("unpack")  # the committed labels are of other text
+    after = commands.index("multilingual") + 1
+    commands[after:after] = ["label", "unpack"]
+    run(commands, "--vars.labels", "labels", "--vars.teacher", "training/multilingual/model-best")
 
     assert all(path.is_file() for path in weights)
-    assert [each.name for each in load_documents(tmp_path / "corpus/open/silver")] == ["fiction/a"]
+    for folder, kinds in (("silver", {"Fiction", "Textbook"}), ("open/silver", {"Fiction"})):
+        texts = load_documents(tmp_path / "corpus" / folder / "texts")
+        assert {each.text.split()[0].title() for each in texts} == kinds
     for name in MODELS:
-        scores = json.loads((tmp_path / f"metrics/{name}.json").read_text())
-        assert all(each["S"] is not None for each in scores.values())
+        # The bundled weights are those that were trained, but for their rounding.
+        syntax, row = ("none", "gum") if name == "multilingual" else (syntax_name, "raw text")
+        test = tmp_path / "corpus" / ("treebanks/gum" * (row == "gum")) / "test.spacy"
+        trained = scores_of(tmp_path / f"training/{name}/model-best", syntax, test)
+        assert reported(tmp_path / f"metrics/{name}.json", row) == pytest.approx(trained, abs=2)
+    rows = (tmp_path / "metrics/methods.md").read_text("utf-8").splitlines()[2:]
+    assert [row.split()[1] for row in rows] == list(METHODS)
+    assert all(float(row.split()[3]) > 60 for row in rows)
+    arcs = load(tmp_path / "training/gcrf/model-best")(TEXT)._.discourse_arcs
+    assert arcs and all(0 < arc.confidence < 1 for arc in arcs)
+    german = tmp_path / "training/pcc/model-best", "none", tmp_path / "corpus/pcc/test.spacy"
+    assert reported(tmp_path / "metrics/pcc.json", "raw text") == pytest.approx(scores_of(*german))

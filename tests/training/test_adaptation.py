@@ -1,11 +1,15 @@
 """The `train` command, from a toy base that knows three of GUM's relations."""
 
+import errno
 import json
+import os
+import shutil
 from dataclasses import replace
 
 import pytest
 import spacy
 from sketches import sketch
+from spacy.cli.package import package
 from toy_treebank import toy_document, toy_examples, toy_pipeline
 from toy_treebank import train as train_toy
 from typer.testing import CliRunner
@@ -64,26 +68,126 @@ def test_the_command_learns_and_predicts_only_the_users_labels(work, tmp_path):
     assert len(report["dev"]) == 1 and report["retrained"]
 
 
-def test_a_resumed_run_ends_as_an_unbroken_one(work, tmp_path, monkeypatch):
-    whole = run(work, tmp_path / "whole")
-    epoch, calls = _epochs.Run.epoch, []
+@pytest.fixture
+def epochs(monkeypatch):
+    """Counts the epochs. The fourth is interrupted."""
+    finish, calls = _epochs.Run._score_mean, []
 
-    def interrupted(self, on_step):
+    def interrupted(self):
         calls.append(self)
         if len(calls) == 4:
             raise KeyboardInterrupt
-        epoch(self, on_step)
+        finish(self)
 
-    monkeypatch.setattr(_epochs.Run, "epoch", interrupted)
+    monkeypatch.setattr(_epochs.Run, "_score_mean", interrupted)
+    return calls
+
+
+@pytest.fixture(scope="module")
+def whole(work):
+    return run(work, work / "whole")
+
+
+@pytest.fixture
+def trained(work, whole, tmp_path):
+    """A copy of a finished run's folder."""
+    return shutil.copytree(work / "whole", tmp_path / "model")
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_a_resumed_run_ends_as_an_unbroken_one(work, whole, epochs, tmp_path):
     with pytest.raises(KeyboardInterrupt):
-        run(work, tmp_path / "broken")
-    with pytest.raises(DiscourseError, match="other documents or settings"):
-        run(work, tmp_path / "broken", resume=True, seed=1)
-    assert run(work, tmp_path / "broken", resume=True) == whole
-    assert len(calls) == 9  # eight epochs, and the one that was cut short
-    one, other = (spacy.load(tmp_path / name)(renamed(20).text) for name in ("whole", "broken"))
-    assert to_document(one).meta == to_document(other).meta
-    assert run(work, tmp_path / "broken", resume=True) == whole and len(calls) == 9
+        run(work, tmp_path)
+    [checkpoints] = tmp_path.iterdir()
+    assert os.name == "nt" or checkpoints.stat().st_mode & 0o077 == 0
+    write([renamed(30)], work / "more.jsonl")
+    for options, name in (
+        ({"seed": 1}, "--seed"),
+        ({"max_epochs": 3}, r"--max-epochs \(2\)"),
+        ({"dev": work / "more.jsonl"}, "set of training documents"),
+    ):
+        with pytest.raises(DiscourseError, match=f"began with another {name}"):
+            run(work, tmp_path, resume=True, **options)
+    assert run(work, tmp_path, resume=True) == whole
+    assert len(epochs) == 9  # eight epochs, and the one that was cut short
+    assert not checkpoints.exists()
+    for name in ("edu_segmenter/model", "discourse_parser/model"):
+        assert (tmp_path / name).read_bytes() == (work / "whole" / name).read_bytes()
+    assert run(work, tmp_path, resume=True) == whole and len(epochs) == 9
+
+
+def test_a_finished_run_counts_only_for_the_same_settings_and_while_it_is_whole(work, trained):
+    report = run(work, trained, resume=True, max_epochs=1)
+    assert len(report["epochs"]["parser"]["scores"]) == 1
+    (trained / "discourse_parser/model").unlink()
+    assert run(work, trained, resume=True, max_epochs=1) == report
+    assert (trained / "discourse_parser/model").is_file()
+
+
+def test_a_changed_base_is_another_setting(work, epochs, tmp_path):
+    base = shutil.copytree(work / "base", tmp_path / "base")
+    with pytest.raises(KeyboardInterrupt):
+        run(work, tmp_path / "model", base=base)
+    shutil.copy(work / "base/meta.json", base / "edu_segmenter/more.json")
+    with pytest.raises(DiscourseError, match="another base pipeline"):
+        run(work, tmp_path / "model", base=base, resume=True)
+
+
+@pytest.mark.parametrize("name", ["training.json", "config.cfg", "vocab/words.txt"])
+def test_a_users_file_is_kept(work, trained, name):
+    (trained / name).write_text("Mine.")
+    before = contents(trained)
+    with pytest.raises(DiscourseError, match="left as it is"):
+        run(work, trained)
+    assert contents(trained) == before
+
+
+def test_overwrite_replaces_the_pipelines_files_and_no_others_and_no_input(work, tmp_path):
+    (tmp_path / "vocab").mkdir()
+    for name in ("training.json", "notes.txt", "vocab/words.txt"):
+        (tmp_path / name).write_text("{}")
+    with pytest.raises(DiscourseError, match="holds other files"):
+        run(work, tmp_path)
+    report = run(work, tmp_path, max_epochs=1, overwrite=True)
+    assert json.loads((tmp_path / "training.json").read_bytes()) == report
+    assert (tmp_path / "notes.txt").exists() and (tmp_path / "vocab/words.txt").exists()
+    with pytest.raises(DiscourseError, match="is an input"):
+        run(work, tmp_path, base=tmp_path, overwrite=True)
+
+
+def test_a_full_disk_names_the_folder_and_spares_the_earlier_model(work, trained, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    before = contents(trained)
+    monkeypatch.setattr(spacy.Language, "to_disk", full)
+    with pytest.raises(DiscourseError, match="model: cannot write it: No space left"):
+        run(work, trained, max_epochs=1)
+    assert before.items() <= contents(trained).items()
+
+
+def test_its_package_has_its_own_name_and_a_later_run_leaves_nothing_of_it(
+    work, syntax_name, tmp_path
+):
+    model = tmp_path / "model"
+    run(work, model, syntax=syntax_name, max_epochs=1)
+    package(model, tmp_path, create_sdist=False)
+    assert [path.name for path in tmp_path.glob("en_*")] == ["en_discourse-0.0.0"]
+    assert (model / "tagger").is_dir()
+    run(work, model, max_epochs=1)
+    assert not (model / "tagger").exists()
+
+
+def test_config_keeps_a_file_that_was_edited(tmp_path):
+    line = ["config", "starter", "-o", str(tmp_path / "mine.cfg")]
+    assert [CliRunner().invoke(app, line).exit_code for _ in range(2)] == [0, 0]
+    (tmp_path / "mine.cfg").write_text("Mine.")
+    assert CliRunner().invoke(app, line).exit_code == 1
+    assert (tmp_path / "mine.cfg").read_text() == "Mine."
+    assert CliRunner().invoke(app, [*line, "--overwrite"]).exit_code == 0
 
 
 def test_edus_alone_train_the_segmenter(work, tmp_path):

@@ -17,8 +17,8 @@ from spacy_discourse import DiscourseError, get_tree
 from spacy_discourse.pipeline._weights import read_weights, write_weights
 from spacy_discourse.pipeline.bundled import CONFIGS
 from spacy_discourse.training.__main__ import _app
-from spacy_discourse.training._joining import join_pipelines
 from spacy_discourse.training.corpus import create_corpus
+from spacy_discourse.training.runs._assembly import join_pipelines
 
 GOLD = [toy_document(seed) for seed in range(12)]
 
@@ -96,16 +96,14 @@ def test_rounded_weights_give_the_same_trees(work):
     assert [get_tree(nlp(each.text)) for each in GOLD] == [each.tree for each in GOLD]
 
 
-def test_a_student_leaves_its_helpers_behind(work):
+def test_a_student_shares_its_encoder_and_stores_it_once(work):
     overrides = {f"paths.{name}": str(work / "gold") for name in ("train", "dev")}
-    overrides |= {"paths.words_from": None}
     overrides |= {"training.max_steps": 150, "training.eval_frequency": 150}
     overrides |= {"training.optimizer.learn_rate.initial_rate": 0.03, "training.batcher.size": 100}
     config = spacy.util.load_config(CONFIGS / "small.cfg", overrides)
     parts = config["components"]
     parts["tok2vec"]["model"].update(width=16, dilations=[1, 2], word_rows=100, word_width=8)
     parts["discourse_parser"]["model"].update(width=16, depth=1, hidden_width=16)
-    parts["imitator"]["width"] = 16
     (work / "student").mkdir()
     train(init_nlp(config), work / "student", stdout=io.StringIO())
     step("assemble", work / "gold", work / "distilled", work / "student" / "model-last")

@@ -11,11 +11,9 @@ from recipes.treebanks import convert_treebanks
 from spacy_discourse import DiscourseError, DiscourseWarning, get_tree, load, read, write
 from spacy_discourse.annotation import to_doc, to_document
 from spacy_discourse.annotation._corpus import treebank_of
-from spacy_discourse.training.__main__ import assemble
-from spacy_discourse.training._config import complete_config
-from spacy_discourse.training._runs import train_run
 from spacy_discourse.training.calibration import calibrate
 from spacy_discourse.training.corpus import create_treebanks
+from spacy_discourse.training.runs import assemble_pipeline, complete_config, train_config
 from spacy_discourse.tree import Document, Tree
 
 
@@ -93,10 +91,12 @@ def test_an_encoder_is_tuned_on_several_treebanks(tmp_path, monkeypatch):
     settings |= {f"components.{name}.model.members": 1 for name in toy_pipeline().pipe_names}
     stages = {"frozen": {"vars.rate": 0}}
     stages["tuned"] = {"paths.start_from": str(tmp_path / "frozen/model-last")}
-    text = complete_config("multilingual-tuned")
+    text = complete_config("multilingual")
     for stage, more in stages.items():
-        train_run(spacy.util.load_config_from_str(text, settings | more), tmp_path / stage, print)
-    assemble(treebanks, tmp_path / "model", [tmp_path / "tuned/model-last"])
+        train_config(
+            spacy.util.load_config_from_str(text, settings | more), tmp_path / stage, print
+        )
+    assemble_pipeline(treebanks, tmp_path / "model", [tmp_path / "tuned/model-last"])
 
     def adapters(model):
         networks = [pipe.model for _, pipe in load(model, syntax="none").pipeline]

@@ -16,7 +16,7 @@ from ...pipeline.bundled import MODELS
 from ...pipeline.parser import DiscourseParser
 from ...pipeline.segmenter import EduSegmenter
 from ...tree import Document, Tree
-from ..corpus import _unannotated
+from .._corpus_docs import unannotated
 
 
 class Base:
@@ -38,11 +38,11 @@ class Base:
         self.parser.ensure_weights()
 
     def segment(self, docs: Sequence[Doc]) -> list[Document]:
-        raw = [_unannotated(doc, True, False) for doc in docs]
+        raw = [unannotated(doc, True, False) for doc in docs]
         return list(map(to_document, self.segmenter.pipe(raw)))
 
     def parse(self, docs: Sequence[Doc], *, gold_edus: bool = False) -> list[Document]:
-        given = [_unannotated(doc, True, gold_edus) for doc in docs]
+        given = [unannotated(doc, True, gold_edus) for doc in docs]
         segmented = given if gold_edus else self.segmenter.pipe(given)
         return list(map(to_document, self.parser.pipe(segmented)))
 

@@ -2,20 +2,19 @@
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
-import numpy as np
 from spacy.tokens import Doc
-from tqdm import tqdm
+from spacy.training import Example
 
 from ...annotation import get_meta, get_tree, to_document
 from ...metrics import score
 from ...models.parser import Label
-from ...pipeline import count_matches, labels_in, replace_labels
+from ...pipeline import Component, count_matches, labels_in, replace_labels
 from ._base import Base, best_matches, with_matches
 from ._documents import example_of, has_arcs
 from ._epochs import Recipe, Run
-from ._folder import Folder
 from ._summary import comparison
 
 _SEGMENTER = Recipe(rate=1e-3, output_rate=1e-3, least_steps=150)
@@ -24,13 +23,11 @@ _PARSER = Recipe(rate=5e-5, output_rate=1e-3, least_steps=170)
 # Above this many arcs, the parser's rate grows with their square root, up to a limit.
 _FEW_ARCS, _MOST_GROWTH = 250, 5
 
-_Score = Callable[[], float] | None
-
 
 class Training:
     """Trains a `Base` in place. Whatever the folder has a checkpoint of is not done again."""
 
-    def __init__(self, folder: Folder, seed: int, progress: bool) -> None:
+    def __init__(self, folder: Path, seed: int, progress: bool) -> None:
         self.folder, self.seed, self.progress = folder, seed, progress
 
     def say(self, line: str) -> None:
@@ -53,12 +50,18 @@ class Training:
         def parseval() -> float:
             return score(gold, model.parse(scored, gold_edus=True), labels="fine")["parseval"]["F"]
 
-        run = self._segmenter(model, docs, segmentation)
-        epochs = {"segmenter": self._fit("segmenter", run, max_epochs)}
+        examples = _for_segmenter(model, docs)
+        epochs = {
+            "segmenter": self._fit(
+                "segmenter", model.segmenter, examples, _SEGMENTER, max_epochs, segmentation
+            )
+        }
         matches: dict[Label, str] = {}
         if trees:
-            run, matches = self._parser(model, docs, dev, parseval)
-            epochs["parser"] = self._fit("parser", run, max_epochs)
+            examples, recipe, matches = _for_parser(model, docs, dev)
+            epochs["parser"] = self._fit(
+                "parser", model.parser, examples, recipe, max_epochs, parseval
+            )
             before = [with_matches(document, matches) for document in before]
         return comparison(gold, before, predict(scored)) | {
             "epochs": epochs,
@@ -67,51 +70,51 @@ class Training:
 
     def run_again(self, model: Base, docs: list[Doc], epochs: Mapping[str, Any]) -> None:
         """Train without a dev set, for as many epochs as `run` kept."""
-        run = self._segmenter(model, docs, None)
-        self._fit("final segmenter", run, epochs["segmenter"]["kept"])
+        examples, kept = _for_segmenter(model, docs), epochs["segmenter"]["kept"]
+        self._fit("final segmenter", model.segmenter, examples, _SEGMENTER, kept)
         if "parser" in epochs:
-            run, _ = self._parser(model, docs, [], None)
-            self._fit("final parser", run, epochs["parser"]["kept"])
+            examples, recipe, _ = _for_parser(model, docs, [])
+            self._fit("final parser", model.parser, examples, recipe, epochs["parser"]["kept"])
 
-    def _segmenter(self, model: Base, docs: list[Doc], score: _Score) -> Run:
-        model.release_segmenter()
-        examples = [example_of(doc, model.segmenter) for doc in docs]
-        return Run(model.segmenter, examples, _SEGMENTER, score, self.seed)
-
-    def _parser(
-        self, model: Base, docs: list[Doc], dev: list[Doc], score: _Score
-    ) -> tuple[Run, dict[Label, str]]:
-        """Give the parser the user's labels. Also return the mapping of those that it had."""
-        parser = model.parser
-        examples = [example_of(doc, parser) for doc in docs if has_arcs(doc)]
-        used = labels_in(examples)
-        labels = sorted(set(used))
-        counts = count_matches(parser, examples, labels)
-        matches = best_matches(parser._label_set().labels, labels, counts)
-        replace_labels(parser, labels, counts)
-        model.release_parser(_declared([*docs, *dev]))
-        growth = min(max(len(used) / _FEW_ARCS, 1) ** 0.5, _MOST_GROWTH)
-        recipe = _PARSER._replace(rate=_PARSER.rate * growth)
-        return Run(parser, examples, recipe, score, self.seed), matches
-
-    def _fit(self, name: str, run: Run, max_epochs: int | None) -> dict[str, Any]:
-        if (checkpoint := self.folder.checkpoint(name)).is_file():
-            run.load(checkpoint)
+    def _fit(
+        self,
+        name: str,
+        component: Component,
+        examples: list[Example],
+        recipe: Recipe,
+        max_epochs: int | None,
+        score: Callable[[], float] | None = None,
+    ) -> dict[str, Any]:
+        run = Run(component, examples, recipe, score, self.seed, self.folder / name)
+        if run.scores:
             self.say(f"{name}: resumed after epoch {len(run.scores)}")
-        hidden = None if self.progress else True  # None draws a bar on a terminal only
-        state = np.random.get_state()
-        while not run.is_finished(max_epochs):
-            title = f"{name}, epoch {len(run.scores) + 1}"
-            with tqdm(desc=title, total=len(run.examples), leave=False, disable=hidden) as bar:
-                run.epoch(bar.update)
-            run.save(checkpoint)
+        for epoch in run.epochs(max_epochs, name, self.progress):
             result = f": dev F {run.scores[-1]:.1f}" + " on gold EDUs" * (name == "parser")
-            self.say(title + (result if run.score else f" of {max_epochs}"))
-        np.random.set_state(state)
-        run.keep_best()
-        if run.score:
+            self.say(f"{name}, epoch {epoch}" + (result if score else f" of {max_epochs}"))
+        if score:
             self.say(f"{name}: kept epoch {run.best_epoch()}")
         return {"scores": run.scores, "kept": run.best_epoch()}
+
+
+def _for_segmenter(model: Base, docs: list[Doc]) -> list[Example]:
+    model.release_segmenter()
+    return [example_of(doc, model.segmenter) for doc in docs]
+
+
+def _for_parser(
+    model: Base, docs: list[Doc], dev: list[Doc]
+) -> tuple[list[Example], Recipe, dict[Label, str]]:
+    """Give the parser the user's labels. Also return the mapping of those that it had."""
+    parser = model.parser
+    examples = [example_of(doc, parser) for doc in docs if has_arcs(doc)]
+    used = labels_in(examples)
+    labels = sorted(set(used))
+    counts = count_matches(parser, examples, labels)
+    matches = best_matches(parser._label_set().labels, labels, counts)
+    replace_labels(parser, labels, counts)
+    model.release_parser(_declared([*docs, *dev]))
+    growth = min(max(len(used) / _FEW_ARCS, 1) ** 0.5, _MOST_GROWTH)
+    return examples, _PARSER._replace(rate=_PARSER.rate * growth), matches
 
 
 def _declared(docs: Sequence[Doc]) -> list[Label]:

@@ -15,7 +15,7 @@ from ...errors import DiscourseError, DiscourseWarning
 from ...formats import respaced
 from ...io import read
 from ...pipeline import Component, has_words
-from ..corpus import _unannotated
+from .._corpus_docs import unannotated
 
 _DEV_SHARE = 0.15
 _MOST_DEV_TEXTS = 60
@@ -84,12 +84,12 @@ def with_syntax(docs: Sequence[Doc], nlp: Language, first: Component) -> list[Do
 
 def example_of(doc: Doc, component: Component) -> Example:
     """An example of the words that the component reads in a document, which lack any markup."""
-    reading = component._reading(_unannotated(doc, True, False), edu_bounds(doc))
-    reference = _unannotated(reading.doc, True, False)
+    reading = component._reading(unannotated(doc, True, False), edu_bounds(doc))
+    reference = unannotated(reading.doc, True, False)
     set_edus(reference, [(start, end) for start, end in reading.bounds.tolist()])
     set_tree(reference, get_tree(doc))
     reference._.discourse_name = doc._.discourse_name
-    return Example(_unannotated(reference, True, False), reference)
+    return Example(unannotated(reference, True, False), reference)
 
 
 def _text(doc: Doc) -> str:

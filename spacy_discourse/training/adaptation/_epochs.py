@@ -1,8 +1,7 @@
-"""Train one component epoch by epoch, keep its best weights, and save enough to resume."""
+"""Train one component epoch by epoch, and keep its best weights."""
 
-import json
-import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count, takewhile
 from math import ceil
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,9 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from spacy.training import Example
 from thinc.api import Adam, Model
+from tqdm import tqdm
 
-from ...errors import DiscourseError
 from ...pipeline import Component
+from .._loop import Loop
 
 _DROPOUT = 0.2
 # How much of an epoch's weights goes into the running mean, which is scored and kept.
@@ -44,15 +44,31 @@ class Run:
         recipe: Recipe,
         score: Callable[[], float] | None,
         seed: int,
+        checkpoint: Path,
     ) -> None:
         self.component, self.examples, self.recipe = component, examples, recipe
-        self.score, self.seed = score, seed
-        #: The dev score of each epoch so far.
-        self.scores: list[float] = []
+        self.score = score
         self._params = _trainable(component.model)
         self._optimizer = Adam(recipe.rate, beta2=0.99, L2=0.0, grad_clip=0.0, use_averages=False)
         self._set(self._get())  # loaded arrays may be read-only
-        self._mean = self._best = self._get()
+        start = {"scores": [], "mean": self._get(), "best": []}
+        self._loop = Loop(checkpoint, [component.model], self._optimizer, seed, start)
+        #: The dev score of each epoch so far.
+        self.scores: list[float] = self._loop.state["scores"]
+
+    def epochs(self, most: int | None, title: str, progress: bool) -> Iterator[int]:
+        """Yield each epoch's number when it is over. In the end, set the best weights."""
+
+        def learn(epoch: int) -> None:
+            order = np.random.permutation(len(self.examples))
+            hidden = None if progress else True  # None draws a bar on a terminal only
+            for i in tqdm(order, f"{title}, epoch {epoch}", leave=False, disable=hidden):
+                self._step(self.examples[i])
+            self._score_mean()
+
+        unfinished = takewhile(lambda _: not self._is_finished(most), count(1))
+        yield from self._loop.run(unfinished, learn, every=1)
+        self._set(self._loop.state["best"])
 
     def best_epoch(self) -> int:
         """Counting from 1. Until an epoch may be kept, it is the last one."""
@@ -61,7 +77,7 @@ class Run:
         first = min(self._epochs(self.recipe.least_steps), len(self.scores))
         return max(range(first, len(self.scores) + 1), key=lambda epoch: self.scores[epoch - 1])
 
-    def is_finished(self, most_epochs: int | None) -> bool:
+    def _is_finished(self, most_epochs: int | None) -> bool:
         done = len(self.scores)
         most = most_epochs or max(self._epochs(_MOST_STEPS), _MOST_EPOCHS)
         patience = max(self._epochs(_PATIENCE_STEPS), _PATIENCE_EPOCHS)
@@ -71,34 +87,27 @@ class Run:
         # A handful of documents is learned by heart long before it has given that many steps.
         return ceil(steps / max(len(self.examples), 15))
 
-    def epoch(self, on_step: Callable[[], object]) -> None:
-        """Learn from every example once, and score the running mean of the weights."""
-        # Each epoch has its own seed, so that a resumed run goes as an unbroken one would.
-        np.random.seed([self.seed, len(self.scores)])
-        for i in np.random.permutation(len(self.examples)):
-            self.component.update([self.examples[i]], drop=_DROPOUT)
-            self._step()
-            on_step()
-        newest = self._get()
-        pairs = zip(self._mean, newest, strict=True)
-        self._mean = [mean + _NEWEST_SHARE * (new - mean) for mean, new in pairs]
-        self._set(self._mean)
+    def _score_mean(self) -> None:
+        """Add the weights to their running mean, and score that."""
+        newest, state = self._get(), self._loop.state
+        pairs = zip(state["mean"], newest, strict=True)
+        state["mean"] = [mean + _NEWEST_SHARE * (new - mean) for mean, new in pairs]
+        self._set(state["mean"])
         self.scores.append(self.score() if self.score else 0.0)
         self._set(newest)
         if self.best_epoch() == len(self.scores):
-            self._best = self._mean
+            state["best"] = state["mean"]
 
-    def keep_best(self) -> None:
-        self._set(self._best)
-
-    def _step(self) -> None:
-        for i, (layer, name) in enumerate(self._params):
+    def _step(self, example: Example) -> None:
+        self.component.update([example], drop=_DROPOUT)
+        for layer, name in self._params:
             if layer.has_grad(name):
                 is_output = "output" in name
                 self._optimizer.learn_rate = (
                     self.recipe.output_rate if is_output else self.recipe.rate
                 )
-                value, grad = self._optimizer((i, ""), layer.get_param(name), layer.get_grad(name))
+                arrays = layer.get_param(name), layer.get_grad(name)
+                value, grad = self._optimizer((layer.id, name), *arrays)
                 layer.set_param(name, value)
                 layer.set_grad(name, grad)
 
@@ -108,35 +117,6 @@ class Run:
     def _set(self, arrays: Sequence[Any]) -> None:
         for (layer, name), array in zip(self._params, arrays, strict=True):
             layer.set_param(name, array.copy())
-
-    def save(self, path: Path) -> None:
-        adam = self._optimizer
-        groups = {"now": self._get(), "mean": self._mean, "best": self._best}
-        arrays: dict[str, Any] = {
-            f"{group}{i}": array for group, each in groups.items() for i, array in enumerate(each)
-        }
-        for key in adam.mom1:
-            arrays |= {f"first{key[0]}": adam.mom1[key], f"second{key[0]}": adam.mom2[key]}
-        updates = [[key[0], adam.nr_update[key]] for key in adam.mom1]
-        partial = path.with_suffix(".part.npz")
-        np.savez(partial, state=json.dumps([self.scores, updates]), **arrays)
-        partial.replace(path)
-
-    def load(self, path: Path) -> None:
-        adam = self._optimizer
-        try:
-            with np.load(path, allow_pickle=False) as saved:
-                now, self._mean, self._best = (
-                    [saved[f"{group}{i}"] for i in range(len(self._params))]
-                    for group in ("now", "mean", "best")
-                )
-                self.scores, updates = json.loads(saved["state"].item())
-                for i, count in updates:
-                    adam.mom1[i, ""], adam.mom2[i, ""] = saved[f"first{i}"], saved[f"second{i}"]
-                    adam.nr_update[i, ""] = count
-        except (KeyError, ValueError, EOFError, zipfile.BadZipFile):
-            raise DiscourseError(f"{path}: the checkpoint is damaged; train anew") from None
-        self._set(now)
 
 
 def _trainable(model: Model) -> list[tuple[Model, str]]:

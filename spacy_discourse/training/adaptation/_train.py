@@ -1,7 +1,8 @@
 """Go from a user's annotated files to a saved pipeline, and score it beside its base."""
 
-import hashlib
-from collections.abc import Sequence
+import json
+from collections.abc import Callable, Sequence
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -10,15 +11,17 @@ from spacy.tokens import Doc
 
 from ...annotation import to_document
 from ...errors import DiscourseError
+from ...results import RECORD, Results, digest, file_digest, files_read
+from .._output import PipelineOutput
 from ..calibration import calibrate
 from ._base import Base
 from ._components import Training
 from ._documents import check_split, has_arcs, hold_out, read_annotated, with_syntax
-from ._folder import Folder
 from ._label_checks import check_labels, count_relations, unify_case
 
 # With less text than this, the held-out documents are too valuable to leave unlearned.
 _FEW_TOKENS = 12_000
+_REPORT = "training.json"
 
 
 def train(
@@ -34,59 +37,98 @@ def train(
     resume: bool = False,
     encoding: str | None = None,
     progress: bool = True,
+    overwrite: bool = False,
 ) -> dict[str, Any]:
     """Train a pipeline on the EDUs and trees at `path`, save it in `output`, and return a report.
 
     dev: The documents that stop the training and are scored. By default, 15% of `path`.
     base, treebank, syntax: The pipeline to start from, as `load` takes it.
     max_epochs: Stop each component after this many passes, even if it is still improving.
-    resume: Go on from the last epoch that an interrupted run finished.
+    resume: Go on from the last epoch that an interrupted run with these settings finished.
     progress: Report each epoch on standard error.
+    overwrite: Also replace files in `output` that `train` did not write, or that were changed.
     """
     if (max_epochs is not None and max_epochs < 1) or not 0 <= seed < 2**32:
         raise DiscourseError("give at least 1 epoch, and a seed from 0 to 4294967295")
-    folder, model = Folder(output), Base(base, syntax, treebank)
-    training = Training(folder, seed, progress)
-    docs = read_annotated(path, model.nlp, encoding)
-    given = None if dev is None else read_annotated(dev, model.nlp, encoding)
-    unify_case(docs + (given or []))
-    docs, held = hold_out(docs, seed) if given is None else (docs, given)
-    check_split(docs, held)
-    check_labels(docs, held)
-    fingerprint = _fingerprint(docs, held, str(base), treebank, str(syntax), seed)
-    if resume and (finished := folder.finished(fingerprint)):
-        return finished
-    folder.begin(fingerprint, resume)
-    training.say(f"Training {base} on {len(docs)} document(s), with {len(held)} for dev")
+    with Results(output, "train", [path, dev, base, syntax], overwrite) as results:
+        saved, load_base = _output(results), partial(Base, base, syntax, treebank)
+        model = load_base()
+        saved.check(model.nlp, _REPORT)
+        docs = read_annotated(path, model.nlp, encoding)
+        given = None if dev is None else read_annotated(dev, model.nlp, encoding)
+        unify_case(docs + (given or []))
+        docs, held = hold_out(docs, seed) if given is None else (docs, given)
+        check_split(docs, held)
+        check_labels(docs, held)
+        settings = {
+            "--base": str(base),
+            "--treebank": treebank,
+            "--syntax": str(syntax),
+            "--max-epochs": max_epochs,
+            "--seed": seed,
+            "set of training documents": _digest(path, docs),
+            "set of dev documents": _digest(dev, held),
+            "base pipeline": [model.nlp.pipe_names, *map(file_digest, files_read([base, syntax]))],
+        }
+        origin = digest(version("spacy-discourse"), settings)
+        if resume and saved.is_finished(origin):
+            return json.loads((saved.path / _REPORT).read_bytes())
+        results.begin(settings, resume)
+        training = Training(results.work, seed, progress)
+        training.say(f"Training {base} on {len(docs)} document(s), with {len(held)} for dev")
+        report: dict[str, Any] = {"version": 1, "fingerprint": origin, "base": str(base)}
+        again = load_base if dev is None else None
+        model, found = _adapt(training, model, docs, held, max_epochs, again)
+        report |= found
+        model.nlp.meta |= _meta(base, len(docs) + len(held) * report["retrained"])
+        text = json.dumps(report, indent=2, ensure_ascii=False)
+        saved.save(model.nlp, origin, {_REPORT: text + "\n"})
+        return report
+
+
+def _output(results: Results) -> PipelineOutput:
+    """Refuse a folder that serves another purpose, as the pipeline's files would mix with its."""
+    folder, saved = results.folder, PipelineOutput(results, results.folder)
+    is_ours = (folder / RECORD).exists() or any(folder.glob(".*.part"))
+    if not (is_ours or results.overwrite) and any(folder.glob("[!.]*")):
+        raise DiscourseError(
+            f"{folder}: it holds other files; name a new or an empty folder, or add --overwrite"
+        )
+    return saved
+
+
+def _adapt(
+    training: Training,
+    model: Base,
+    docs: list[Doc],
+    held: list[Doc],
+    max_epochs: int | None,
+    load_base: Callable[[], Base] | None,
+) -> tuple[Base, dict[str, Any]]:
+    """Train and calibrate. With `load_base` and little text, then learn the dev documents too."""
     docs, held = (with_syntax(each, model.nlp, model.segmenter) for each in (docs, held))
     trees = any(map(has_arcs, docs))
     report: dict[str, Any] = {
-        "version": 1,
-        "fingerprint": fingerprint,
-        "base": str(base),
         "train": [doc._.discourse_name for doc in docs],
         "dev": [doc._.discourse_name for doc in held],
         **training.run(model, docs, held, max_epochs),
-        "retrained": dev is None and sum(map(len, docs)) < _FEW_TOKENS,
+        "retrained": load_base is not None and sum(map(len, docs)) < _FEW_TOKENS,
     }
     training.say("Calibrating")
     calibrate(model.nlp, held, parser=trees)
-    if report["retrained"]:
+    if load_base and report["retrained"]:
         training.say("Training again, on the dev documents too")
-        first, model, docs = model, Base(base, syntax, treebank), docs + held
+        first, model, docs = model, load_base(), docs + held
         training.run_again(model, docs, report["epochs"])
         model.take_calibration(first)
     report["labels"] = dict(count_relations(docs).most_common()) if trees else {}
-    model.nlp.meta |= _meta(base, len(docs))
-    folder.finish(model.nlp, report)
-    return report
+    return model, report
 
 
-def _fingerprint(docs: Sequence[Doc], dev: Sequence[Doc], *settings: object) -> str:
-    digest = hashlib.sha256(repr((version("spacy-discourse"), len(dev), settings)).encode())
-    for document in map(to_document, [*docs, *dev]):
-        digest.update(repr((document.text, document.edus, list(document.tree or ()))).encode())
-    return digest.hexdigest()
+def _digest(path: str | Path | None, docs: Sequence[Doc]) -> str:
+    """The files have the documents' syntax and declared relations too, unless they are a pipe."""
+    contents = [(d.name, d.text, d.edus, list(d.tree or ())) for d in map(to_document, docs)]
+    return digest(repr(contents), list(map(file_digest, files_read([path]))))
 
 
 def _meta(base: str | Path, documents: int) -> dict[str, Any]:

@@ -6,13 +6,10 @@ from collections.abc import Iterator
 import spacy
 from thinc.api import Config
 
-from ..errors import DiscourseError
-from ..models.encoders import at_hand
-from ..pipeline.bundled import CONFIGS
+from ...errors import DiscourseError
+from ...pipeline.bundled import CONFIGS
 
 _SYNTAX = "en_core_web_sm"
-# These serve whichever component is trained.
-_HELPERS = ("tok2vec", "imitator")
 
 
 def complete_config(name: str, only: str | None = None) -> str:
@@ -25,12 +22,10 @@ def complete_config(name: str, only: str | None = None) -> str:
     config = spacy.util.load_config_from_str(text)
     sourced = spacy.util.get_sourced_components(config)
     if only is not None:
-        trained = [each for each in config["nlp"]["pipeline"] if each not in (*sourced, *_HELPERS)]
+        trained = [each for each in config["nlp"]["pipeline"] if each not in (*sourced, "tok2vec")]
         _keep_only(config, only, trained)
     if config["paths"].get("syntax") == _SYNTAX:
         config["paths"]["syntax"] = _installed_syntax()
-    if encoder := config["paths"].get("encoder"):
-        config["paths"]["encoder"] = at_hand(encoder)
 
     # Fill it without the components of other pipelines, which need not be installed yet.
     pipeline = config["nlp"]["pipeline"]

@@ -3,16 +3,16 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import spacy
 from spacy.tokens import Doc
 from thinc.api import Model
 
-from ..features import word_features
-from ..models.encoders import CausalWeights, read_weights
-from ..models.layers import sparse_rows
+from spacy_discourse.features import word_features
+from spacy_discourse.models.encoders import Safetensors, encoder_folder
+from spacy_discourse.models.layers import sparse_rows
 
 _WORDS_A_STEP = 2000
 # The size of the taught vectors, which is near that of the sum of a token's other features.
@@ -21,31 +21,34 @@ _FEWEST_USES = 3
 _WHOLE_WORD = re.compile("[Ġ▁]([A-Za-z]+)")
 
 
-class WordLessons:
-    """A further loss, on words drawn evenly from the model's vocabulary and from `docs`.
+class EmbeddingLoss:
+    """A loss on words drawn evenly from the language model's vocabulary and from `docs`.
 
     A common word's vector is shaped by the task. This loss places rare and unseen ones near it.
     """
 
     def __init__(self, encoder: Model, teacher: str, docs: Iterable[Doc]) -> None:
-        model, settings = cast(CausalWeights, read_weights(teacher)), encoder.attrs["settings"]
-        found = map(_WHOLE_WORD.fullmatch, model.vocabulary())
+        from tokenizers import Tokenizer
+
+        folder, settings = encoder_folder(teacher), encoder.attrs["settings"]
+        tokenizer = Tokenizer.from_file(str(folder / "tokenizer.json"))
+        table = Safetensors(folder / "model.safetensors")["model.embed_tokens.weight"]
+        found = map(_WHOLE_WORD.fullmatch, tokenizer.get_vocab())
         # Of two spellings, the one in lower case stands for both.
         spellings = {m[1].lower(): m[1] for m in sorted(filter(None, found), key=lambda m: m[1])}
         words = list((_common_words(docs) | spellings).values())
-        tokenize = model.tokenizer()
-        table = model.embed(list(range(len(model.vocabulary()))))
-        vectors = np.stack([table[tokenize(f" {word}")[0]].mean(axis=0) for word in words])
+        subwords = (tokenizer.encode(f" {word}", add_special_tokens=False).ids for word in words)
+        vectors = np.stack([table[ids].mean(axis=0) for ids in subwords])
         self._targets = _reduced(vectors, settings["word_width"])
         self._features = word_features(Doc(spacy.blank("en").vocab, words), settings["rows"][0])
         self._encoder = encoder
 
-    def teach(self) -> None:
+    def backprop(self) -> None:
         chosen = np.random.randint(len(self._targets), size=_WORDS_A_STEP)
         table = np.asarray(self._encoder.get_param("words"))
         matrix = sparse_rows(self._features[chosen], len(table))
-        gradient: Any = matrix.T @ (matrix @ table - self._targets[chosen])
-        self._encoder.inc_grad("words", gradient)
+        errors = matrix @ table - self._targets[chosen]
+        self._encoder.inc_grad("words", matrix.T @ errors)
 
 
 def _common_words(docs: Iterable[Doc]) -> dict[str, str]:

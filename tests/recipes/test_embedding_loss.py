@@ -3,23 +3,23 @@ import pytest
 import spacy
 from thinc.api import Adam, fix_random_seed
 
+from recipes.embedding_loss import EmbeddingLoss
 from spacy_discourse import DiscourseError
 from spacy_discourse.features._tokens import word_features
 from spacy_discourse.models.architectures import build_token_encoder_v2
-from spacy_discourse.training._word_lessons import WordLessons
 
 
 def test_words_that_no_document_has_come_near_their_like():
-    pytest.importorskip("gguf")
+    pytest.importorskip("tokenizers")
     fix_random_seed(0)
     encoder = build_token_encoder_v2(8, [], 40_000, 32, 10).initialize()
     try:
-        lessons = WordLessons(encoder, "smollm2-135m-instruct", [])
+        loss = EmbeddingLoss(encoder, "smollm2-135m-instruct", [])
     except DiscourseError as error:
         pytest.skip(str(error))
     optimizer = Adam(0.02)
     for _ in range(100):
-        lessons.teach()
+        loss.backprop()
         encoder.finish_update(optimizer)
     words = spacy.blank("en")("although though liver kidney")
     vectors = encoder.get_param("words")[word_features(words, 40_000)].sum(axis=1)
