@@ -12,14 +12,19 @@ from spacy.tokenizer import Tokenizer
 from thinc.api import NumpyOps
 
 from .errors import DiscourseError, DiscourseWarning
+from .legacy import is_named_after_syntax
 from .pipeline import (
     EDUS,
     SYNTAX,
     TREE,
+    Component,
     add_unwrapping,
     assigning,
+    name_pipeline,
     read_manifest,
 )
+from .pipeline.bundled import METHODS, MODELS, add_components
+from .pipeline.signal_factory import add_signals_pipe
 from .text import MAX_CHARACTERS
 from .text.tokenizers import blank_multilingual, guard_tokenizer
 
@@ -29,6 +34,8 @@ _ENGLISH = "en_core_web_"
 _INSTALL = "python -m spacy download en_core_web_sm"
 # The bundled weights were trained with `sm`, which is also the fastest.
 _SIZES = ("sm", "md", "lg", "trf")
+# What a saved pipeline keeps of its meta, when syntax is put before it.
+_OWN_META = ("name", "version", "description", "author", "email", "url", "license")
 
 
 def load(
@@ -50,10 +57,6 @@ def load(
     treebank: whose guidelines and labels the multilingual model follows; GUM's by default.
     signals: adds `discourse_signals`, which finds connectives, signals and secondary arcs.
     """
-    from .pipeline import Component
-    from .pipeline.bundled import METHODS, MODELS, add_components
-    from .pipeline.signal_factory import add_signals_pipe
-
     if "vocab" in from_spacy:  # `spacy.load` calls the `load` of any package that it is given
         raise DiscourseError(
             "spacy_discourse is a library, not a pipeline package: call spacy_discourse.load(), or "
@@ -61,17 +64,17 @@ def load(
         )
     if from_spacy:
         raise TypeError(f"load() got an unexpected keyword argument {next(iter(from_spacy))!r}")
-    if model in MODELS:
-        nlp = load_syntax(syntax, "xx" if read_manifest(str(model)).lang == "xx" else None)
+    if model in MODELS or (model in METHODS and not _is_saved(model)):
+        nlp = _syntax_for(str(model), syntax)
         add_components(nlp, str(model), decoder, treebank)
-    elif model in METHODS and not _is_saved(model):
-        nlp = load_syntax(_required_english(str(model)) if syntax == "auto" else syntax)
-        add_components(nlp, str(model), decoder, treebank)
+        name_pipeline(nlp, str(model))
     else:
         nlp = _load_saved(model, {"decoder": decoder, "treebank": treebank}, (*MODELS, *METHODS))
         for _, pipe in nlp.pipeline:
             if isinstance(pipe, Component):
                 pipe._prepare()
+        if is_named_after_syntax(nlp.meta):
+            name_pipeline(nlp)
         if assigning(nlp, SYNTAX):
             if syntax not in ("auto", "none", None):
                 _warn(f"{model} has its own syntax components, so '{syntax}' is not used.")
@@ -118,9 +121,19 @@ def load_syntax(syntax: str | Path | None = "auto", lang: str | None = "en") -> 
             nlp.disable_pipe("ner")
         _multiply_with_numpy(nlp)
         add_unwrapping(nlp)
+        _credit_syntax(nlp)
     guard_tokenizer(nlp)
     nlp.max_length = MAX_CHARACTERS
     return nlp
+
+
+def _credit_syntax(nlp: Language) -> None:
+    """Make the syntax model a source. Under its name, a package of this would replace it."""
+    meta = nlp.meta
+    source = {"name": f"{nlp.lang}_{meta['name']} {meta['version']}"}
+    source |= {key: meta[key] for key in ("url", "author", "license")}
+    meta["sources"] = [source, *(meta.get("sources") or [])]
+    name_pipeline(nlp)
 
 
 def _multiply_with_numpy(nlp: Language) -> None:
@@ -146,13 +159,16 @@ def _installed_english() -> str | None:
     return None
 
 
-def _required_english(method: str) -> str:
-    if (name := _installed_english()) is None:
+def _syntax_for(model: str, syntax: str | Path | None) -> Language:
+    """The pipeline that goes before a bundled model or method."""
+    if model in MODELS:
+        return load_syntax(syntax, "xx" if read_manifest(model).lang == "xx" else None)
+    if syntax == "auto" and _installed_english() is None:
         raise DiscourseError(
-            f"{method}: it needs a dependency parse, and no en_core_web_* pipeline is installed. "
+            f"{model}: it needs a dependency parse, and no en_core_web_* pipeline is installed. "
             f"To add one: {_INSTALL}. For documents that are parsed already, use the syntax 'none'."
         )
-    return name
+    return load_syntax(syntax)
 
 
 def _is_saved(name: str | Path) -> bool:
@@ -213,7 +229,8 @@ def _append(front: Language, saved: Language) -> Language:
         )
     sources = front.meta.get("sources") or []
     sources += [each for each in saved.meta.get("sources") or [] if each not in sources]
-    front.meta |= {"license": saved.meta["license"], "sources": sources}
+    front.meta |= {key: saved.meta[key] for key in _OWN_META}
+    front.meta["sources"] = sources
     if "spacy_discourse" in saved.meta:
         front.meta["spacy_discourse"] = saved.meta["spacy_discourse"]
     if saved.lang == front.lang:  # a model for any language takes the tokens that syntax knows

@@ -98,6 +98,14 @@ def test_a_saved_pipeline_keeps_its_own_syntax(nlp, text, tmp_path):
     assert loaded.pipe_names == nlp.pipe_names and result(loaded(text)) == result(nlp(text))
 
 
+def test_a_pipeline_is_not_named_after_its_syntax_model(nlp, saved, syntax, syntax_name):
+    credit = f"en_{syntax.meta['name']} {syntax.meta['version']}"
+    for each in (nlp, load(saved, syntax_name)):
+        assert (each.meta["name"], each.meta["author"]) == ("discourse_small", "")
+        assert each.meta["sources"][0]["name"] == credit
+    assert load("hilda", syntax_name).meta["name"] == "discourse_hilda"
+
+
 def test_a_saved_pipeline_keeps_its_tokenizer_vectors_and_components(tmp_path, syntax_name):
     own = spacy.blank("en")
     own.tokenizer.add_special_case("gimme", [{"ORTH": "gim"}, {"ORTH": "me"}])

@@ -19,8 +19,7 @@ from ._linear import LinearModel
 
 State = dict[str, Any]
 
-# Raise it when a state or the meaning of a feature changes. A stored model keeps its own version,
-# and with it the features that it was trained on.
+# Raise it when a state or the meaning of a feature changes.
 VERSION = 2
 
 
@@ -65,7 +64,6 @@ class Method(ABC):
     """A model that is fitted in one go, and stored as plain data and arrays."""
 
     name: ClassVar[str]  # that of its factory
-    version: int = VERSION
     calibration: list[float] | None = None  # without it, there is no confidence
     needs_syntax: bool = True
     is_fitted: bool = False
@@ -88,12 +86,11 @@ class Method(ABC):
 
     def to_bytes(self) -> bytes:
         state = self.get_state() if self.is_fitted else None
-        return _storage.dumps(self.name, self.version, state, calibration=self.calibration)
+        return _storage.dumps(self.name, VERSION, state, calibration=self.calibration)
 
     def from_bytes(self, data: bytes, source: str = "The stored model") -> None:
         header = _storage.loads(data, self.name, VERSION, source)
-        state = header.get("state")
-        self.version, self.calibration = header["version"], header.get("calibration")
+        state, self.calibration = header.get("state"), header.get("calibration")
         if state is not None:
             try:
                 self.set_state(state)
@@ -143,7 +140,7 @@ class Segmenter(Method):
     def train(self, gold: Sequence[GoldEdus]) -> None:
         usable = [item for item in gold if len(item.bounds)]
         self._require_gold(usable, "EDUs")
-        self.version, self.calibration = VERSION, None
+        self.calibration = None
         self.fit(usable)
         self.is_fitted = True
 
@@ -166,8 +163,6 @@ class Parser(Method):
     `labels` is "fine" to learn the relations as they are, or "coarse" to learn their classes.
     `window` is the most EDUs that `parse` gets at once.
     """
-
-    mends_in_version_1: ClassVar[bool] = True
 
     def __init__(self, labels: str = "fine", window: int = 400) -> None:
         check_choice("labels", labels, ("fine", "coarse"))
@@ -195,14 +190,12 @@ class Parser(Method):
 
     def facts(self, doc: Doc, bounds: np.ndarray) -> EduFacts:
         """The facts of the EDUs, with the sentences that all methods agree on."""
-        if self.version == 1:
-            return EduFacts(doc, bounds, mend_sentences=self.mends_in_version_1)
         return EduFacts(doc, bounds, mend_sentences=True, spare_numbers=True)
 
     def train(self, gold: Sequence[GoldTree]) -> None:
         usable = [item for item in gold if len(item.tree.roots) < len(item.tree)]
         self._require_gold(usable, "trees")
-        self.version, self.calibration = VERSION, None
+        self.calibration = None
         if self.labels == "coarse":
             inventory = find_inventory({arc.relation for *_, tree in usable for arc in tree if arc})
             usable = [item._replace(tree=coarsen(item.tree, inventory)) for item in usable]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .layers import expit
+from ._maths import expit
 
 _EDGE = 1e-4
 

@@ -8,18 +8,6 @@ from thinc.api import Model
 
 from ..errors import DiscourseError
 
-__all__ = [
-    "build_parser",
-    "build_segmenter",
-    "build_segmenter_v2",
-    "build_side_by_side",
-    "build_token_encoder",
-    "build_token_encoder_v2",
-    "build_transformer",
-    "build_transformer_v2",
-    "build_tuned_transformer",
-]
-
 
 @registry.architectures("spacy_discourse.TokenEncoder.v1")
 def build_token_encoder(
@@ -32,7 +20,7 @@ def build_token_encoder(
     """A `tok2vec` over hashed words, layout and syntax, which passes over whitespace tokens.
 
     It has one residual convolution for each of `dilations`. `pretrained` is a frozen `tok2vec`,
-    such as `spacy_discourse.Transformer.v1`, whose vectors are projected and added to the input.
+    such as `spacy_discourse.Transformer.v2`, whose vectors are projected and added to the input.
     """
     from .layers import token_encoder
 
@@ -50,8 +38,8 @@ def build_token_encoder_v2(
     other_rows: int,
     pretrained: Model | None = None,
 ) -> Model:
-    """As version 1, but words have vectors of `word_width`, and `token.pos` is read only where
-    there are no tags. Two components whose encoders have the same weights run it only once."""
+    """As `TokenEncoder.v1`, but words have vectors of `word_width`, and `token.pos` is read only
+    without tags. Two components whose encoders have the same weights run it only once."""
     from .layers import token_encoder
 
     if min(width, word_rows, word_width, other_rows, *dilations) < 1:
@@ -59,29 +47,13 @@ def build_token_encoder_v2(
     return token_encoder(width, dilations, word_rows, other_rows, pretrained, word_width)
 
 
-@registry.architectures("spacy_discourse.Transformer.v1")
-def build_transformer(
-    name: str, depths: list[float], window: int = 1024, context: int = 128
-) -> Model:
-    """A frozen Hugging Face model as a `tok2vec`.
-
-    `name` is a hub name, a folder, a GGUF file or a built-in encoder. `depths` picks the layers to
-    read, as shares of the model's depth. Text goes through in windows of `window` subwords, of
-    which `context` repeat the window before.
-    """
-    from .encoders import transformer
-
-    _check_transformer(depths, window, context)
-    return transformer(name, depths, window, context)
-
-
 @registry.architectures("spacy_discourse.Transformer.v2")
 def build_transformer_v2(
     name: str, depths: list[float], window: int = 1024, context: int = 128, centre: bool = False
 ) -> Model:
-    """A frozen language model, for a token encoder's `pretrained`. It is faster than version 1.
+    """A frozen language model, for a token encoder's `pretrained`.
 
-    `name` is a built-in encoder (docs/encoders.md), a hub name, a folder or a GGUF file. `depths`
+    `name` is a built-in encoder (docs/models.md), a hub name, a folder or a GGUF file. `depths`
     picks the layers to read, as shares of the model's depth. Text goes through in windows of at
     most `window` subwords, and each subword has at least `context` others to go by.
     `centre` subtracts each document's mean state, which makes languages look alike.
@@ -122,16 +94,6 @@ def build_tuned_transformer(
     return tuned_encoder(Settings(name, shares, round(frozen, 12), rank, window, context), rate)
 
 
-@registry.architectures("spacy_discourse.SideBySide.v1")
-def build_side_by_side(first: Model, second: Model) -> Model:
-    """Two `spacy_discourse.Transformer.v2` layers, whose states are joined for each token."""
-    from .encoders import side_by_side
-
-    if "step" not in first.attrs or "step" not in second.attrs:
-        raise DiscourseError("first and second must each be a spacy_discourse.Transformer.v2")
-    return side_by_side(first, second)
-
-
 def _check_transformer(depths: list[float], window: int, context: int) -> None:
     if not depths or not all(0 < depth <= 1 for depth in depths) or window < 1 or context < 0:
         raise DiscourseError("give depths above 0 and up to 1, and a positive window")
@@ -148,7 +110,7 @@ def build_segmenter(tok2vec: Model, hidden_width: int, members: int = 1) -> Mode
 
 @registry.architectures("spacy_discourse.Segmenter.v2")
 def build_segmenter_v2(tok2vec: Model, depth: int, hidden_width: int, members: int = 1) -> Model:
-    """As version 1, with a BiLSTM of `depth` layers over the words. It makes up for a language
+    """As `Segmenter.v1`, with a BiLSTM of `depth` layers over the words. It makes up for a language
     model that reads only from left to right."""
     from .layers import ensemble
     from .segmenter import boundary_network
@@ -171,3 +133,41 @@ def build_parser(
     return ensemble(
         lambda tokens: tree_network(tokens, width, depth, hidden_width), tok2vec, members
     )
+
+
+@registry.architectures("spacy_discourse.Signals.v1")
+def build_signals(tok2vec: Model, dilations: list[int]) -> Model:
+    """Scorers for connectives and signals, over a residual convolution for each of `dilations`."""
+    return _signals(tok2vec, dilations, None)
+
+
+@registry.architectures("spacy_discourse.Signals.v2")
+def build_signals_v2(tok2vec: Model, dilations: list[int], reach: int) -> Model:
+    """As `Signals.v1`, with a lexicon for each relation, and a comparison of an arc's two sides by
+    a frozen encoder's states. `reach` EDUs around each side's head may signal the arc too."""
+    if reach < 0:
+        raise DiscourseError(f"the signal network's reach is {reach}: give 0 or more")
+    return _signals(tok2vec, dilations, reach)
+
+
+def _signals(tok2vec: Model, dilations: list[int], reach: int | None) -> Model:
+    from .layers import ensemble
+    from .signals import signal_network
+
+    if min(dilations, default=1) < 1:
+        raise DiscourseError("the signal network's dilations must be 1 or more")
+    return ensemble(lambda tokens: signal_network(tokens, dilations, reach), tok2vec, 1)
+
+
+@registry.architectures("spacy_discourse.Frozen.v1")
+def build_frozen(encoder: Model) -> Model:
+    """A `tok2vec` that training leaves as it is, for a token encoder's `pretrained`."""
+    from .signals import frozen
+
+    return frozen(encoder)
+
+
+def __getattr__(name: str) -> object:  # until the entry points have moved
+    from .. import legacy
+
+    return getattr(legacy, name)

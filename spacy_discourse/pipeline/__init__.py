@@ -1,19 +1,25 @@
-"""The spaCy components."""
+"""The spaCy components.
 
-from typing import TYPE_CHECKING
+spaCy imports this package whenever anyone creates a `Language`, so nothing that it imports here
+may import the networks' layers.
+"""
 
-from .._interface import on_use
+from ._assigning import EDUS, SYNTAX, TREE, assigning
+from ._component import Component, has_words
+from ._manifest import name_pipeline, read_manifest
+from ._networks import architecture, build_model
+from ._unread import unread_components
+from ._unwrap import add_unwrapping, enclosed_names
+from ._weights import FOLDER, bundle_weights, bundled_settings
 
-# For the rest of the package, and not public.
-if TYPE_CHECKING:
-    from ._assigning import EDUS, SYNTAX, TREE, assigning
-    from ._component import Component, has_words
-    from ._manifest import read_manifest
-    from ._new_labels import count_matches, labels_in, replace_labels
-    from ._readiness import bundled_needs, saved_needs, summary
-    from ._signal_weights import write_signal_weights
-    from ._unread import unread_components
-    from ._unwrap import add_unwrapping, enclosed_names
-    from ._weights import FOLDER, architecture, matching_config, write_weights
-else:
-    __getattr__ = on_use(__name__)
+
+def __getattr__(name: str) -> object:  # until the callers have moved
+    import importlib
+
+    if name in ("count_matches", "labels_in", "replace_labels"):
+        return getattr(importlib.import_module(".labels", __name__), name)
+    if name in ("bundled_needs", "saved_needs", "summary"):
+        return getattr(importlib.import_module("._readiness", __name__), name)
+    if name in ("matching_config", "write_weights", "write_signal_weights"):
+        return None
+    raise AttributeError(name)

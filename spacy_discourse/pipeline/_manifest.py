@@ -1,6 +1,7 @@
 """Read the manifests, which say what each bundled model is. A folder with one is a model."""
 
 import json
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,8 +22,6 @@ class Manifest(NamedTuple):
     languages: list[str]
     #: The language of its pipeline. "xx" stands for any.
     lang: str
-    #: The installed config that has its network's settings.
-    config: str | None
     #: The encoder's `name`, `repository`, `revision`, `sha256` of its weights and `licence`.
     encoder: dict[str, Any] | None
     #: The licence of our weights.
@@ -31,7 +30,7 @@ class Manifest(NamedTuple):
     sources: list[dict[str, str]]
     #: The `commit` that added the weights, the `steps` that made them, and `notes`.
     made: dict[str, Any]
-    #: The `data` of its dev scores, and those for `Seg` and `F`.
+    #: The `data` of its test scores, and those for `Seg` and `F`.
     scores: dict[str, Any] | None
 
 
@@ -48,6 +47,14 @@ def model_names() -> tuple[str, ...]:
         return name != DEFAULT_MODEL, manifest.lang != "en", bool(manifest.encoder), name
 
     return tuple(manifest.name for manifest in sorted(map(read_manifest, names), key=rank))
+
+
+def name_pipeline(nlp: Language, model: str | None = None) -> None:
+    """Give a pipeline a name of its own. `spacy package` makes that the package's name."""
+    nlp.meta["name"] = f"discourse_{model}" if model else "discourse"
+    nlp.meta["version"] = version("spacy-discourse")
+    nlp.meta["description"] = "Discourse segmentation and RST parsing, with spacy-discourse"
+    nlp.meta |= dict.fromkeys(("author", "email", "url"), "")
 
 
 def describe_in_meta(nlp: Language, manifest: Manifest) -> None:

@@ -10,7 +10,8 @@ from ..errors import DiscourseError
 from ..models.encoders import Needs, built_in, damaged_conversions, is_downloaded, missing, needs_of
 from ._component import Component
 from ._manifest import read_manifest
-from ._weights import build_model, bundled_settings
+from ._networks import build_model
+from ._weights import bundled_settings
 
 _FACTORIES = ("edu_segmenter", "discourse_parser")
 

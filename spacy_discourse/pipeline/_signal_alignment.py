@@ -1,13 +1,16 @@
 """Move signals between a document's characters and the words of the signal network's batch."""
 
 from bisect import bisect_left, bisect_right
+from itertools import starmap
 
 import numpy as np
 from spacy.tokens import Doc
 
 from ..annotation import token_offsets, word_mask
 from ..features import Reading
-from ..tree import Enhancements, Ranges, SignalRecord
+from ..tree import Enhancements, Range, Ranges, SignalRecord
+
+_PAUSE = " \t\r\n\xa0,;:–—，、；：،"
 
 
 class Words:
@@ -33,6 +36,17 @@ class Words:
         if signal.arg1 or signal.arg2:
             return signal.moved(self._to_characters)._replace(edu=edu)
         return signal._replace(words=self._to_characters(signal.words), edu=edu)
+
+
+def trim_arguments(signal: SignalRecord, text: str) -> SignalRecord:
+    """Leave out the comma or dash that sets an argument off, as in "However, it rained"."""
+
+    def trimmed(start: int, end: int) -> Range:
+        rest = text[start:end].lstrip(_PAUSE)
+        return end - len(rest) if rest else start, end
+
+    arg1, arg2 = (tuple(starmap(trimmed, ranges)) for ranges in (signal.arg1, signal.arg2))
+    return signal._replace(arg1=arg1, arg2=arg2)
 
 
 def read_words(doc: Doc, reading: Reading) -> tuple[np.ndarray, np.ndarray]:

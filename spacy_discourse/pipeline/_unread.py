@@ -5,7 +5,6 @@ from typing import Any
 from spacy.language import Language
 from spacy.pipeline import AttributeRuler
 
-from ..models.layers import is_version_2
 from ._component import Component
 from ._unwrap import REWRAP
 
@@ -23,6 +22,8 @@ _OWN_LAYERS = {
 
 def unread_components(nlp: Language) -> list[str]:
     """The lemmatizer and the attribute ruler, if EDUs and trees come out the same without them."""
+    from ..models.layers import has_word_table
+
     names: list[str] = []
     reads_pos = False
     for name, pipe in reversed(nlp.pipeline):
@@ -31,7 +32,7 @@ def unread_components(nlp: Language) -> list[str]:
             layers = list(pipe.model.walk())
             if not all(layer.name in _OWN_LAYERS or "needs" in layer.attrs for layer in layers):
                 break
-            reads_pos |= any(x.name == "token_encoder" and not is_version_2(x) for x in layers)
+            reads_pos |= any(x.name == "token_encoder" and not has_word_table(x) for x in layers)
         elif nlp.get_pipe_meta(name).factory in _LEMMATIZERS or (
             isinstance(pipe, AttributeRuler) and not reads_pos and all(map(_is_idle, pipe.patterns))
         ):

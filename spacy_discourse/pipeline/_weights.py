@@ -1,81 +1,42 @@
-"""Find, read and write the bundled weights: arrays in msgpack, with matrices rounded to 8 bits."""
+"""Find, read and write the bundled weights.
+
+A component has two files in `weights/MODEL/`. FACTORY.json has its `model` settings and its `cfg`.
+FACTORY.msgpack has its arrays, with matrices rounded to 8 bits. No layer is stored twice: the
+parser's file may refer to the segmenter's, and that of the signals leaves out the parser's encoder.
+"""
 
 import json
-from functools import cache
 from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
 import srsly
-from spacy.util import registry
-from thinc.api import Config, Model
+from spacy.language import Language
+from thinc.api import Model
 
-from ._manifest import WEIGHTS, read_manifest
+from ..errors import DiscourseError
+from ._manifest import WEIGHTS, model_names
+from ._networks import Settings, build_model, has_network
 
 FOLDER = WEIGHTS
-CONFIGS = Path(__file__).parent.parent / "configs"
+SEGMENTER, PARSER, SIGNALS = "edu_segmenter", "discourse_parser", "discourse_signals"
+_SAMPLE = 16
 
 
-@cache
-def config_settings(name: str | None, component: str) -> dict[str, Any]:
-    """The `model` settings of a component in one of the installed training configs."""
-    return Config().from_disk(CONFIGS / f"{name}.cfg")["components"][component]["model"]
-
-
-def bundled_settings(name: str, factory: str) -> dict[str, Any]:
-    """The `model` settings of a bundled component, from the config that trains it."""
-    manifest = read_manifest(name)
-    settings = config_settings(manifest.config, factory)
-    if upstream := settings["tok2vec"].get("upstream"):  # it was trained on a shared encoder
-        settings = settings | {"tok2vec": config_settings(manifest.config, upstream)}
-    return settings
-
-
-def saved_settings(pipeline: Path, name: str) -> dict[str, Any] | None:
-    """The `model` settings of a component in a saved pipeline, if they were saved."""
-    cfg: Any = srsly.read_json(pipeline / name / "cfg")
-    if "model" in cfg or not (pipeline / "config.cfg").is_file():
-        return cfg.get("model")
-    return Config().from_disk(pipeline / "config.cfg")["components"].get(name, {}).get("model")
-
-
-def build_model(settings: dict[str, Any]) -> Model:
-    return registry.resolve({"model": settings})["model"]
-
-
-def architecture(model: Model) -> list[Any]:
-    """Describe a model so that two are equal when one's weights fit the other."""
-    return [[node.name, node.attrs.get("settings")] for node in model.walk()]
-
-
-def matching_config(name: str, factory: str, model: Model) -> str | None:
-    """Which of the installed configs NAME and NAME-* builds this model."""
-    for path in [*CONFIGS.glob(f"{name}.cfg"), *CONFIGS.glob(f"{name}-*.cfg")]:
-        if architecture(build_model(config_settings(path.stem, factory))) == architecture(model):
-            return path.stem
+def find_bundled(factory: str, model: Model, name: str | None = None) -> str | None:
+    """The first bundled model, or the named one, if its weights fit this network."""
+    for each in [name] if name else model_names():
+        if has_weights(each, factory) and has_network(model, bundled_settings(each, factory)):
+            return each
     return None
 
 
-def write_weights(folder: Path, factory: str, model: Model, cfg: dict[str, Any]) -> None:
-    state: Any = model.to_dict()
-    state["params"] = [
-        {name: _round(value) for name, value in params.items()} for params in state["params"]
-    ]
-    folder.mkdir(parents=True, exist_ok=True)
-    # A layer that the segmenter has too is stored as its number there, and one that equals an
-    # earlier layer of this component as that number in a list.
-    known: dict[bytes, Any] = {}
-    if factory == "discourse_parser" and (folder / "edu_segmenter.msgpack").exists():
-        others = enumerate(_stored(folder, "edu_segmenter")["params"])
-        known = {srsly.msgpack_dumps(each): i for i, each in others if isinstance(each, dict)}
-    for i, params in enumerate(state["params"]):
-        if params and (data := srsly.msgpack_dumps(params)) in known:
-            state["params"][i] = known[data]
-        elif params:
-            known[data] = [i]
-    srsly.write_msgpack(folder / f"{factory}.msgpack", state)
-    meta: dict[str, Any] = {"architecture": architecture(model), "cfg": cfg}
-    (folder / f"{factory}.json").write_text(json.dumps(meta) + "\n", encoding="utf-8")
+def has_weights(name: str, factory: str) -> bool:
+    return (FOLDER / name / f"{factory}.json").is_file()
+
+
+def bundled_settings(name: str, factory: str) -> Settings:
+    return read_meta(FOLDER / name, factory)["model"]
 
 
 def bundled_cfg(name: str, factory: str) -> dict[str, Any]:
@@ -88,16 +49,64 @@ def read_bundled(name: str, factory: str, model: Model) -> dict[str, Any]:
 
 def read_meta(folder: Path, factory: str) -> Any:
     # Not srsly: it reads 0.47 as 0.47000000000000003, and settings are compared exactly.
-    return json.loads((folder / f"{factory}.json").read_text(encoding="utf-8"))
+    return json.loads((folder / f"{factory}.json").read_bytes())
 
 
 def read_weights(folder: Path, factory: str, model: Model) -> dict[str, Any]:
     """Load the weights into `model`, and return the component's `cfg`."""
+    meta = read_meta(folder, factory)
+    if factory == SIGNALS:
+        _read_signal_layers(folder, model, meta)
+    else:
+        _read_layers(folder, factory, model)
+    return meta["cfg"]
+
+
+def bundle_weights(folder: Path, nlp: Language, name: str, **notes: Any) -> None:
+    """Write the weights of a pipeline's component. Write a segmenter before its parser.
+
+    notes: more fields for the JSON file, such as how the weights were made.
+    """
+    pipe: Any = nlp.get_pipe(name)
+    pipe.ensure_weights()
+    cfg = {key: value for key, value in pipe.cfg.items() if key != "model"}
+    meta = notes | {"model": nlp.config.interpolate()["components"][name]["model"], "cfg": cfg}
+    if pipe.factory == SIGNALS:
+        layers = _signal_layers(pipe.model)
+        stored = [{key: _round(x.get_param(key)) for key in x.param_names} for x in layers]
+        meta["knows_syntax"] = layers[1].attrs["knows_syntax"]
+        meta["encoder"] = _fingerprint(frozen_layer(pipe.model).layers[0]).round(3).tolist()
+    else:
+        stored = _without_repeats(folder, pipe.factory, pipe.model)
+        # All bundled models follow GUM's guidelines by default.
+        cfg["treebanks"] = cfg["treebanks"] or ["gum"]
+    folder.mkdir(parents=True, exist_ok=True)
+    srsly.write_msgpack(folder / f"{pipe.factory}.msgpack", stored)
+    (folder / f"{pipe.factory}.json").write_text(json.dumps(meta) + "\n", encoding="utf-8")
+
+
+def _without_repeats(folder: Path, factory: str, model: Model) -> Any:
+    """The model's state. A layer that the segmenter has too is stored as its number there, and
+    one that equals an earlier layer of this component as that number in a list."""
+    state: Any = model.to_dict()
+    known: dict[bytes, Any] = {}
+    if factory == PARSER and (folder / f"{SEGMENTER}.msgpack").exists():
+        others = enumerate(_stored(folder, SEGMENTER)["params"])
+        known = {srsly.msgpack_dumps(each): i for i, each in others if isinstance(each, dict)}
+    for i, exact in enumerate(state["params"]):
+        if params := {name: _round(value) for name, value in exact.items()}:
+            data = srsly.msgpack_dumps(params)
+            state["params"][i] = known.get(data, params)
+            known.setdefault(data, [i])
+    return state
+
+
+def _read_layers(folder: Path, factory: str, model: Model) -> None:
     state = _stored(folder, factory)
     stored = state["params"]
     segmenter = None
     if any(isinstance(params, int) for params in stored):
-        segmenter = _stored(folder, "edu_segmenter")["params"]
+        segmenter = _stored(folder, SEGMENTER)["params"]
     restored: dict[int, dict[str, np.ndarray]] = {}
     layers = []
     for params in stored:
@@ -119,14 +128,63 @@ def read_weights(folder: Path, factory: str, model: Model) -> dict[str, Any]:
     for i in common:
         for name, value in layers[i].items():
             nodes[i].set_param(name, cast(Any, value))
-    return read_meta(folder, factory)["cfg"]
+
+
+def encoder_of(parser: Model, settings: Settings) -> tuple[Model, Settings]:
+    """What the signals read of a parser: its language model, or else its token encoder."""
+    layer, settings = parser.layers[0].layers[0], settings["tok2vec"]
+    if settings.get("pretrained"):
+        return layer.layers[0], settings["pretrained"]
+    return layer, settings
+
+
+def bundled_encoder(folder: Path) -> tuple[Model, Settings]:
+    settings = read_meta(folder, PARSER)["model"]
+    parser = build_model(settings)
+    _read_layers(folder, PARSER, parser)
+    return encoder_of(parser, settings)
+
+
+def frozen_layer(signals: Model) -> Model:
+    """The layer whose child is the parser's encoder."""
+    return next(node for node in signals.walk() if node.name == "frozen")
+
+
+def _read_signal_layers(folder: Path, model: Model, meta: dict[str, Any]) -> None:
+    encoder, _ = bundled_encoder(folder)
+    ours, theirs = np.array(meta["encoder"]), _fingerprint(encoder)
+    if ours.shape != theirs.shape or np.linalg.norm(ours - theirs) > 0.1 * np.linalg.norm(ours):
+        raise DiscourseError(
+            f"the signal weights of {folder.name!r} were trained on another encoder than the "
+            "model now has: train them again, with the step train-signals"
+        )
+    layers = _signal_layers(model)
+    for layer, arrays in zip(layers, _stored(folder, SIGNALS), strict=True):
+        for key, value in arrays.items():
+            layer.set_param(key, cast(Any, _restore(value)))
+    layers[1].attrs["knows_syntax"] = meta["knows_syntax"]
+    frozen_layer(model).layers[0] = encoder
+    frozen_layer(model).initialize()
+
+
+def _signal_layers(model: Model) -> list[Model]:
+    """The signal network, and its token encoder."""
+    return [model.layers[0], model.layers[0].layers[0]]
+
+
+def _fingerprint(encoder: Model) -> np.ndarray:
+    """A few values of some of the encoder's arrays. Rounding them to 8 bits changes it little."""
+    arrays = [node.get_param(name) for node in encoder.walk() for name in sorted(node.param_names)]
+    chosen = arrays[:: -(-len(arrays) // _SAMPLE) or 1]
+    parts = [np.asarray(array, np.float32).ravel()[-_SAMPLE:] for array in chosen]
+    return np.concatenate([[1.0], *(part / (np.linalg.norm(part) or 1) for part in parts)])
 
 
 def _stored(folder: Path, factory: str) -> Any:
     return srsly.read_msgpack(folder / f"{factory}.msgpack")
 
 
-def _round(array: np.ndarray) -> Any:
+def _round(array: Any) -> Any:
     if array.ndim < 2:
         return array
     step = np.maximum(np.abs(array).max(axis=-1, keepdims=True), 1e-12) / np.float32(127)

@@ -4,26 +4,24 @@ spaCy imports this module whenever anyone creates a `Language`, so the component
 """
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, cast
+from pathlib import Path
+from typing import cast
 
 from spacy.language import Language
-from spacy.pipeline import TrainablePipe
 from thinc.api import Model
 
 from ..annotation import EDU_SCORER, PARSER_META, SEGMENTER_META, TREE_SCORER
 from ..errors import DiscourseError
 from ..methods import FACTORIES
-from ..models import architectures  # noqa: F401  (registers them)
-from ._defaults import PARSER_MODEL, SEGMENTER_MODEL
-from ._manifest import METHODS_FOLDER, describe_in_meta, model_names, read_manifest
-from ._weights import CONFIGS, bundled_settings
-
-if TYPE_CHECKING:
-    from ._component import Component
+from ._component import Component
+from ._manifest import DEFAULT_MODEL, METHODS_FOLDER, describe_in_meta, model_names, read_manifest
+from ._weights import PARSER, SEGMENTER, bundled_settings
 
 __all__ = ["CONFIGS", "METHODS", "MODELS", "add_components"]
 
-#: The bundled models. `CONFIGS` is the folder of the installed training configs.
+#: The folder of the installed training configs.
+CONFIGS = Path(__file__).parent.parent / "configs"
+#: The bundled models.
 MODELS = model_names()
 #: The published methods, which have bundled weights too.
 METHODS = tuple(FACTORIES)
@@ -41,12 +39,10 @@ def add_components(
         _add_method(nlp, model, decoder, treebank)
         describe_in_meta(nlp, read_manifest(METHODS_FOLDER)._replace(name=model))
         return
-    _check_name(model)
-    for factory in ("edu_segmenter", "discourse_parser"):
-        config = {"model": bundled_settings(model, factory), "weights": model, "treebank": treebank}
-        if decoder is not None and factory == "discourse_parser":
-            config["decoder"] = decoder
-        cast(Any, nlp.add_pipe(factory, config=config))._prepare()
+    config = {"weights": model, "treebank": treebank}
+    cast(Component, nlp.add_pipe(SEGMENTER, config=config))._prepare()
+    config |= {"decoder": decoder} if decoder is not None else {}
+    cast(Component, nlp.add_pipe(PARSER, config=config))._prepare()
 
 
 def _add_method(nlp: Language, method: str, decoder: str | None, treebank: str | None) -> None:
@@ -59,26 +55,17 @@ def _add_method(nlp: Language, method: str, decoder: str | None, treebank: str |
     nlp.add_pipe(parser, config={"decoder": decoder} if decoder else {})
 
 
-def _check_name(model: str | None) -> None:
-    if model not in (*MODELS, None):
-        raise DiscourseError(f"unknown model {model!r}: choose from {', '.join(MODELS)}")
-
-
-def _set_up(nlp: Language, pipe: "Component", weights: str | None, treebank: str | None) -> Any:
-    pipe._choose(weights, treebank)
-    # `spacy.load` passes the saved meta, whose list of components reading `nlp.meta` would renew.
-    # Saved weights are about to replace the bundled ones, and may read another encoder.
-    is_saved = pipe.name in set(nlp._meta.get("components", ())) - set(nlp.component_names)
-    if weights is not None and not is_saved:
-        pipe._check_usable()
+def _set_up(nlp: Language, pipe: Component, weights: str | None, treebank: str | None) -> Component:
+    pipe._set_up(nlp, weights, treebank)
+    if weights is not None and pipe._bundled:  # a saved pipeline then loads its own meta
         describe_in_meta(nlp, read_manifest(weights))
     return pipe
 
 
 @Language.factory(
-    "edu_segmenter",
+    SEGMENTER,
     default_config={
-        "model": SEGMENTER_MODEL,
+        "model": bundled_settings(DEFAULT_MODEL, SEGMENTER),
         "weights": None,
         "treebank": None,
         "threshold": 0.5,
@@ -97,10 +84,9 @@ def make_segmenter(
     scorer: Callable | None,
     weights: str | None = None,
     treebank: str | None = None,
-) -> TrainablePipe:
+) -> Component:
     from .segmenter import EduSegmenter
 
-    _check_name(weights)
     pipe = EduSegmenter(
         nlp.vocab, model, name, threshold=threshold, overwrite=overwrite, scorer=scorer
     )
@@ -108,9 +94,9 @@ def make_segmenter(
 
 
 @Language.factory(
-    "discourse_parser",
+    PARSER,
     default_config={
-        "model": PARSER_MODEL,
+        "model": bundled_settings(DEFAULT_MODEL, PARSER),
         "weights": None,
         "treebank": None,
         "decoder": "chart",
@@ -130,9 +116,8 @@ def make_parser(
     scorer: Callable | None,
     weights: str | None = None,
     treebank: str | None = None,
-) -> TrainablePipe:
+) -> Component:
     from .parser import DiscourseParser
 
-    _check_name(weights)
     pipe = DiscourseParser(nlp.vocab, model, name, decoder=decoder, window=window, scorer=scorer)
     return _set_up(nlp, pipe, weights, treebank)

@@ -1,16 +1,12 @@
 """The `discourse_parser` component."""
 
 import warnings
-from collections.abc import Callable, Iterable
-from functools import lru_cache
-from itertools import groupby
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example, validate_examples
-from spacy.util import minibatch
 from spacy.vocab import Vocab
 from thinc.api import Model, Optimizer
 
@@ -28,15 +24,12 @@ from ..annotation import (
     set_tree,
     treebank_of,
 )
-from ..decoders import in_windows
 from ..errors import DiscourseError, DiscourseWarning
-from ..models import calibrated, with_treebank
+from ..models import calibrated
 from ..models.parser import (
-    ArcEvidence,
     EduVectors,
     Label,
     LabelSet,
-    Piece,
     TreeDecoder,
     as_pairs,
     in_context,
@@ -49,8 +42,8 @@ from ..models.parser import (
 )
 from ..tree import Tree
 from ._component import Component, has_words
-from ._layout_confidence import RootChoices
-from ._new_labels import learn_labels
+from ._parsing import Parse, parse_documents
+from .labels import label_set, labels_in, learn_labels
 
 __all__ = ["DECODERS", "DiscourseParser"]
 
@@ -59,23 +52,7 @@ DECODERS = ("chart", "top_down", "eisner", "mst", "greedy")
 #: The key in `cfg["calibration"]`, beside the decoders' names, of the relations' probabilities.
 RELATION_FITS = "relations"
 
-# The windows of a long document go through the network a few at a time, to bound memory.
-_PIECES_AT_ONCE = 32
-
-
-class _Parse(NamedTuple):
-    tree: Tree
-    #: For each EDU, the probabilities from which its arc's confidence is calibrated.
-    evidence: np.ndarray
-    #: The confidence where there is no calibration, or layout made the arc.
-    raw_confidence: np.ndarray
-    #: (EDUs, 2, relations): what `relation_probabilities` takes. All 0 where layout made the arc.
-    relations: np.ndarray
-
-    @property
-    def is_decoded(self) -> np.ndarray:
-        """For each EDU, whether the network chose its arc. The layout makes the others."""
-        return self.relations.sum(axis=(1, 2)) > 0
+_Parse = Parse  # until training has moved
 
 
 class DiscourseParser(Component):
@@ -131,7 +108,7 @@ class DiscourseParser(Component):
     def label_data(self) -> list[list[str]]:
         """Each label as `initialize` takes it: a relation, its nuclearity, and its treebank
         unless that is the default one."""
-        return [*(self.cfg or self._bundled_cfg()).get("labels", []), *self._added]
+        return [*self._known_cfg().get("labels", []), *self._added]
 
     def add_label(self, label: str) -> int:
         """Add a relation, in each nuclearity, to be learned by `update`. Return 1 if it is new."""
@@ -153,68 +130,22 @@ class DiscourseParser(Component):
             members[:] = [with_more_labels(member, len(self._added)) for member in members]
             self.cfg["labels"], self._added = self.label_data, []
 
-    def predict(self, docs: Iterable[Doc]) -> list[_Parse | None]:
+    def predict(self, docs: Iterable[Doc]) -> list[Parse | None]:
         """Return each document's tree, or None if it has no words."""
         docs = list(docs)
         for doc in docs:
             require_edus(doc, self.name)
-        worded = [has_words(doc) for doc in docs]
-        parses = iter(self._parse([doc for doc, kept in zip(docs, worded, strict=True) if kept]))
-        return [next(parses) if kept else None for kept in worded]
+        worded = [doc for doc in docs if has_words(doc)]
+        parses = dict(zip(map(id, worded), self._parse(worded) if worded else [], strict=True))
+        return [parses.get(id(doc)) for doc in docs]
 
-    def _parse(self, docs: list[Doc]) -> list[_Parse]:
-        if not docs:
-            return []
+    def _parse(self, docs: list[Doc]) -> Iterator[Parse]:
         readings = [self._reading(doc, edu_bounds(doc)) for doc in docs]
-        bounds = [reading.bounds for reading in readings]
-        members = self.model.predict(([reading.doc for reading in readings], bounds))
-        label_sets = [self._label_set(doc) for doc in docs]
-        evidence = [np.ones((len(ArcEvidence._fields), len(edus))) for edus in bounds]
-        relations = [
-            np.zeros((len(edus), 2, len(relations_of(labels)[0])), np.float32)
-            for edus, labels in zip(bounds, label_sets, strict=True)
-        ]
-        roots = [RootChoices(len(edus)) for edus in bounds]
-        method = "joint" if self.decoder == "chart" and self.cfg.get("joint") else self.decoder
-
-        def parse(pieces: list[Piece]) -> list[Tree]:
-            trees: list[Tree] = []
-            for labels, alike in groupby(pieces, lambda piece: label_sets[piece[0]]):
-                for some in minibatch(alike, _PIECES_AT_ONCE):
-                    decoder = TreeDecoder(in_context(members, some), labels)
-                    found = getattr(decoder, method)()
-                    for i, (doc, chosen) in enumerate(some):
-                        arcs, relations[doc][chosen] = decoder.evidence(i, found[i])
-                        evidence[doc][:, chosen] = arcs
-                        roots[doc].add(chosen, found[i], arcs.head)
-                    trees += found
-            return trees
-
-        groups = [
-            reading.groups({relation for relation, _ in labels.labels})
-            for reading, labels in zip(readings, label_sets, strict=True)
-        ]
-        strengths = [facts.strength for facts in members[0].facts]
-        trees = in_windows(strengths, parse, self.window, groups)
-        return list(map(self._with_evidence, docs, trees, evidence, relations, roots))
-
-    def _with_evidence(
-        self, doc: Doc, tree: Tree, found: np.ndarray, relations: np.ndarray, roots: RootChoices
-    ) -> _Parse:
-        """Add how sure the segmenter was of both edges of each dependent, and of its head's."""
-        arcs = ArcEvidence(*found)
-        edges = np.array([1.0 if p is None else p for p in (*doc._.edu_confidence, None)])
-        dependent = edges[:-1] * edges[1:]
-        head = dependent[[i if head is None else head for i, head in enumerate(tree.heads)]]
-        evidence = np.stack([*arcs, dependent, head], axis=1)
-        evidence = with_treebank(evidence, self._treebank_number(doc), len(self.treebanks))
-        parse = _Parse(tree, evidence, arcs.head * arcs.label * dependent * head, relations)
-        if (laid_out := ~parse.is_decoded).sum() > 1:  # the root is one
-            # A list joins whole items, whichever EDUs head them.
-            certain = [not arc or arc.nuclearity == "NN" for arc in tree]
-            rated = np.where(certain, 1.0, roots.of_arcs(tree) * dependent * head)
-            np.copyto(parse.raw_confidence, rated, where=laid_out)
-        return parse
+        labels = [self._label_set(doc) for doc in docs]
+        decoder = "joint" if self.decoder == "chart" and self.cfg.get("joint") else self.decoder
+        parses = parse_documents(self.model, docs, readings, labels, decoder, self.window)
+        for doc, parse in zip(docs, parses, strict=True):
+            yield parse._replace(evidence=self._with_treebank(parse.evidence, doc))
 
     def _teach(self, doc: Doc) -> tuple[Tree, TreeProbabilities]:
         """Parse two or more EDUs in one window, and keep the probabilities for a student."""
@@ -225,7 +156,7 @@ class DiscourseParser(Component):
         [tree] = decoder.joint()
         return tree, decoder.probabilities(tree)
 
-    def set_annotations(self, docs: Iterable[Doc], scores: list[_Parse | None]) -> None:
+    def set_annotations(self, docs: Iterable[Doc], scores: list[Parse | None]) -> None:
         """Store the trees that `predict` returned, with each arc's confidence."""
         weights = (self.cfg.get("calibration") or {}).get(self.decoder)
         for doc, parse in zip(docs, scores, strict=True):
@@ -241,7 +172,7 @@ class DiscourseParser(Component):
             declared = map(tuple, self.cfg.get("declared_labels", ()))
             declare_relations(doc, [*self._label_set(doc).labels, *declared])
 
-    def _relation_probabilities(self, doc: Doc, parse: _Parse) -> list[list | None]:
+    def _relation_probabilities(self, doc: Doc, parse: Parse) -> list[list | None]:
         relations, _ = relations_of(self._label_set(doc))
         fits = (self.cfg.get("calibration") or {}).get(RELATION_FITS) or {}
         rows = relation_probabilities(parse.relations, relations, fits.get(self._fit_name(doc)))
@@ -278,7 +209,7 @@ class DiscourseParser(Component):
         for example in filter(_teaches_trees, examples):
             name = treebank_of(example.reference)
             suffix = () if name in (default, "") else (name,)
-            found |= {(*label, *suffix) for label in _labels_of(gold_tree(example)[1])}
+            found |= {(*label, *suffix) for label in labels_in([example])}
         if not found:
             raise DiscourseError(
                 f"{self.name} found no relations in its training data: "
@@ -313,9 +244,8 @@ class DiscourseParser(Component):
     def _loss(self, examples: list[Example], members: list[EduVectors]) -> float:
         trees = {i: gold_tree(eg)[1] for i, eg in enumerate(examples) if _teaches_trees(eg)}
         labels = {i: self._label_set(examples[i].reference) for i in trees}
-        self._warn_of_unknown(
-            {label for i in trees for label in _labels_of(trees[i]) if label not in labels[i].index}
-        )
+        used = {(i, (arc.relation, arc.nuclearity)) for i in trees for arc in trees[i] if arc}
+        self._warn_of_unknown({label for i, label in used if label not in labels[i].index})
         teachers = {i: _teacher(examples[i], trees[i]) for i in trees}
         total = 0.0
         for taught in (False, True):
@@ -343,18 +273,7 @@ class DiscourseParser(Component):
             )
 
     def _label_set(self, doc: Doc | None = None) -> LabelSet:
-        number = self._treebank_number(doc)
-        labels = tuple(map(tuple, self.label_data))
-        return _label_set(labels, (self.treebanks[number],) if number else ())
-
-
-@lru_cache(maxsize=32)
-def _label_set(labels: tuple[tuple[str, ...], ...], treebank: tuple[str, ...]) -> LabelSet:
-    """One treebank's labels. One that has segments only gets those of the default treebank."""
-    columns = [i for i, label in enumerate(labels) if label[2:] == treebank]
-    if treebank and not columns:
-        return _label_set(labels, ())
-    return LabelSet([(labels[i][0], labels[i][1]) for i in columns], columns)
+        return label_set(self, doc)
 
 
 def _teaches_trees(example: Example) -> bool:
@@ -365,7 +284,3 @@ def _teaches_trees(example: Example) -> bool:
 def _teacher(example: Example, tree: Tree) -> TreeProbabilities | None:
     found = get_tree_probabilities(example.reference)
     return found if found and same_tokens(example) and len(found.arcs) == len(tree) else None
-
-
-def _labels_of(tree: Tree) -> set[Label]:
-    return {(arc.relation, arc.nuclearity) for arc in tree if arc is not None}

@@ -12,7 +12,7 @@ from thinc.api import Model
 from ..annotation import get_token_probabilities, gold_bounds, has_edus, same_tokens, set_edu_starts
 from ..errors import DiscourseError
 from ..features import ending_mask, syntax_classes, word_positions
-from ..models import calibrated, with_treebank
+from ..models import calibrated
 from ..models.layers import expit
 from ..models.segmenter import SYNTAX_CLASSES, BoundaryScores, boundary_loss
 from ._component import Component, has_words
@@ -88,8 +88,7 @@ class EduSegmenter(Component):
 
     def _evidence(self, doc: Doc, probabilities: np.ndarray) -> np.ndarray:
         """What the calibration reads, for some of a document's boundaries."""
-        number = self._treebank_number(doc)
-        return with_treebank(probabilities[:, None], number, len(self.treebanks))
+        return self._with_treebank(probabilities[:, None], doc)
 
     def add_label(self, label: str) -> int:
         """EDUs have no labels, so nothing is added, and the result is 0."""

@@ -1,4 +1,4 @@
-"""The factory `discourse_signals`, with its architectures and its scorer.
+"""The factory `discourse_signals`, with its scorer.
 
 spaCy imports this module whenever anyone creates a `Language`, so the component loads on use.
 """
@@ -7,19 +7,21 @@ from collections.abc import Callable, Iterable
 from typing import Any, cast
 
 from spacy.language import Language
-from spacy.pipeline import TrainablePipe
 from spacy.training import Example
 from spacy.util import registry
 from thinc.api import Model
 
 from ..annotation import to_document
-from ..errors import DiscourseError
-from . import bundled  # noqa: F401  (registers the components that this one builds on)
+from ..models.architectures import build_frozen, build_signals, build_signals_v2  # noqa: F401
+from . import _manifest
+from ._component import Component
+from ._networks import has_network
+from ._weights import PARSER, SIGNALS
 
 __all__ = ["add_signals_pipe"]
 
-FACTORY = "discourse_signals"
-# Users' configs are merged into these defaults, so they never change.
+FACTORY = SIGNALS
+#: The network to train. Bundled weights bring their own, over their parser's encoder.
 DEFAULT_MODEL: dict[str, Any] = {
     "@architectures": "spacy_discourse.Signals.v1",
     "dilations": [1, 2],
@@ -45,39 +47,7 @@ def add_signals_pipe(nlp: Language, model: str | None = None) -> None:
     model: whose bundled weights to take; by default those for the pipeline's parser.
     """
     if not any(nlp.get_pipe_meta(name).factory == FACTORY for name in nlp.pipe_names):
-        cast(Any, nlp.add_pipe(FACTORY, config={"weights": model})).ensure_weights()
-
-
-@registry.architectures("spacy_discourse.Signals.v1")
-def build_signals(tok2vec: Model, dilations: list[int]) -> Model:
-    """Scorers for connectives and signals, over a residual convolution for each of `dilations`."""
-    return _signals(tok2vec, dilations, None)
-
-
-@registry.architectures("spacy_discourse.Signals.v2")
-def build_signals_v2(tok2vec: Model, dilations: list[int], reach: int) -> Model:
-    """It also has a lexicon for each relation, and compares the two sides of an arc by a frozen
-    encoder's states. `reach` EDUs around each side's head may signal the arc too."""
-    if reach < 0:
-        raise DiscourseError(f"the signal network's reach is {reach}: give 0 or more")
-    return _signals(tok2vec, dilations, reach)
-
-
-def _signals(tok2vec: Model, dilations: list[int], reach: int | None) -> Model:
-    from ..models.layers import ensemble
-    from ..models.signals import signal_network
-
-    if min(dilations, default=1) < 1:
-        raise DiscourseError("the signal network's dilations must be 1 or more")
-    return ensemble(lambda tokens: signal_network(tokens, dilations, reach), tok2vec, 1)
-
-
-@registry.architectures("spacy_discourse.Frozen.v1")
-def build_frozen(encoder: Model) -> Model:
-    """A `tok2vec` that training leaves as it is, for a token encoder's `pretrained`."""
-    from ..models.signals import frozen
-
-    return frozen(encoder)
+        cast(Component, nlp.add_pipe(FACTORY, config={"weights": model})).ensure_weights()
 
 
 def score_examples(examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
@@ -116,14 +86,20 @@ def make_signals(
     weights: str | None,
     overwrite: bool,
     scorer: Callable | None,
-) -> TrainablePipe:
-    from ._signal_weights import model_for
-    from ._weights import architecture, build_model
+) -> Component:
     from .signals import DiscourseSignals
 
+    if weights is None and has_network(model, DEFAULT_MODEL):
+        weights = _parsers_model(nlp)
     pipe = DiscourseSignals(nlp.vocab, model, name, overwrite=overwrite, scorer=scorer)
-    if architecture(model) == architecture(build_model(DEFAULT_MODEL)):
-        pipe._weights = model_for(nlp, weights)
-    elif weights is not None:
-        raise DiscourseError(f"{name}: give either weights or a model of your own")
+    pipe._set_up(nlp, weights)
     return pipe
+
+
+def _parsers_model(nlp: Language) -> str:
+    """The bundled model that the pipeline's parser is, or else the one for its language."""
+    pipes = [pipe for _, pipe in nlp.components if isinstance(pipe, Component)]
+    for pipe in pipes:
+        if pipe.factory == PARSER and (name := pipe._weights or pipe._bundled):
+            return name
+    return _manifest.DEFAULT_MODEL if nlp.lang == "en" else "multilingual"

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import compress, islice, zip_longest
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
+from spacy.util import load_config
 from spacy.vocab import Vocab
 from thinc.api import Model
 
@@ -24,6 +26,7 @@ from ..annotation import (
     has_signals,
     require_edus,
     store,
+    text_of,
     to_document,
     tree_over,
 )
@@ -43,10 +46,11 @@ from ..models.signals import (
 )
 from ..tree import Enhancements, SignalRecord, Tree
 from ._component import Component, has_words
-from ._signal_alignment import Words, gold_in_batch, read_words
+from ._manifest import model_names
+from ._networks import Settings, read_saved
+from ._signal_alignment import Words, gold_in_batch, read_words, trim_arguments
 from ._signal_merging import merged
-from ._signal_weights import base_encoder, has_weights, on_encoder, read_signal_weights
-from .signal_factory import DEFAULT_MODEL
+from ._weights import FOLDER, PARSER, bundled_encoder, encoder_of, frozen_layer
 
 __all__ = ["DiscourseSignals"]
 
@@ -104,8 +108,8 @@ class DiscourseSignals(Component):
     @property
     def labels(self) -> tuple[str, ...]:  # type: ignore[override]
         """Each `type:subtype` that it can find, besides those of connectives."""
-        self._load_if_bundled()
-        return tuple(self._labels.subtypes if self.cfg else self._added)
+        known = Labels(*cfg["labels"]).subtypes if (cfg := self._known_cfg()) else []
+        return tuple(dict.fromkeys([*known, *self._added]))
 
     @property
     def _labels(self) -> Labels:
@@ -121,19 +125,6 @@ class DiscourseSignals(Component):
             raise DiscourseError(f"{self.name} has its weights: add {label!r} before training")
         self._added.append(label)
         return 1
-
-    def ensure_weights(self) -> None:
-        """Load the bundled weights, unless something was initialised or loaded."""
-        if not self.cfg and self._weights is not None:
-            self.model, self._settings, cfg = read_signal_weights(self._weights)
-            self._set_cfg(cfg)
-        super().ensure_weights()
-
-    def _bundled_name(self) -> str | None:
-        return self._weights if self._weights and has_weights(self._weights) else None
-
-    def _bundled_cfg(self) -> dict[str, Any]:
-        return {}
 
     def predict(self, docs: Iterable[Doc]) -> list[_Prediction]:
         """Return each document's connectives and other signals, with uncalibrated confidence."""
@@ -172,13 +163,15 @@ class DiscourseSignals(Component):
         trust = np.concatenate(
             [_trust(*each) for each in zip(docs, np.diff(s.edu_offsets), strict=True)]
         )
+        texts = [text_of(doc) for doc in docs]
         doc_of_edu, doc_of_word = s.doc_of.tolist(), s.doc_of[s.edu_of].tolist()
         for signal, edge in interpreted(scorer, connectives, labels, trust):
             own = words[k := doc_of_word[signal.words[0][0]]]
             edge = edge and edge._replace(
                 head=edge.head - own.edu, dependent=edge.dependent - own.edu
             )
-            results[k].connectives.append(Found(own.to_document(signal), edge))
+            signal = trim_arguments(own.to_document(signal), texts[k])
+            results[k].connectives.append(Found(signal, edge))
         for signal in other_signals(scorer, labels):
             k = doc_of_edu[signal.edu or 0]
             results[k].others.append(words[k].to_document(signal))
@@ -232,16 +225,24 @@ class DiscourseSignals(Component):
         labels = labels._replace(
             subtypes=labels.subtypes + added, sizes=labels.sizes + [1] * len(added)
         )
-        encoder = None if base is None else base_encoder(base)
-        if encoder is not None:
-            own = (
-                DEFAULT_MODEL
-                if nlp is None
-                else nlp.config.interpolate()["components"][self.name]["model"]
-            )
-            self.model, self._settings = on_encoder(own, encoder)
+        if base is not None or self._bundled:
+            self._use_encoder(nlp, base)
         self._start(examples, None, list(labels))  # type: ignore[arg-type]
         self.cfg["treebanks"] = []
+
+    def _use_encoder(self, nlp: Language | None, base: str | None) -> None:
+        """Put the encoder of `base` under the network. A bundled network gives way to the default
+        one, as its encoder comes only with its weights."""
+        default = (Language.get_factory_meta(self.factory).default_config or {})["model"]
+        config = self._config if nlp is None else nlp.config.interpolate()["components"][self.name]
+        own = default if self._bundled else config.get("model", default)
+        if base is None:
+            self._use_network(own)
+            return
+        encoder, settings = _encoder_of_base(base)
+        pretrained = {"@architectures": "spacy_discourse.Frozen.v1", "encoder": settings}
+        self._use_network(own | {"tok2vec": own["tok2vec"] | {"pretrained": pretrained}})
+        frozen_layer(self.model).layers[0] = encoder
 
     def _inputs(self, examples: list[Example]) -> Structure:
         examples = [example for example in examples if has_words(example.predicted)]
@@ -275,6 +276,22 @@ class DiscourseSignals(Component):
                 found and gold_in_batch(found, example.reference, example.predicted, edus, word)
             )
         return Targets(s, gold, self._labels)
+
+
+def _encoder_of_base(base: str) -> tuple[Model, Settings]:
+    """The encoder of a bundled model, or of the saved pipeline in the folder `base`."""
+    if base in model_names():
+        return bundled_encoder(FOLDER / base)
+    if not Path(base, "config.cfg").is_file():
+        raise DiscourseError(f"{base}: give a saved pipeline, or {', '.join(model_names())}")
+    components = load_config(Path(base, "config.cfg"))["components"]
+    names = [name for name, config in components.items() if config.get("factory") == PARSER]
+    if not names:
+        raise DiscourseError(f"{base}: it has no {PARSER}, whose encoder the signals would read")
+    parser, settings, _ = read_saved(Path(base), names[0])
+    if "upstream" in settings["tok2vec"]:
+        raise DiscourseError(f"{base}: its parser has no encoder of its own: assemble it first")
+    return encoder_of(parser, settings)
 
 
 def _without_overlaps(connectives: list[SignalRecord]) -> list[SignalRecord]:

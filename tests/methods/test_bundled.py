@@ -4,13 +4,13 @@ import pytest
 import spacy
 from typer.testing import CliRunner
 
+from recipes.gum import raw_document, split_names
 from spacy_discourse import DiscourseError, get_tree, load, loading
 from spacy_discourse.annotation import edu_bounds, to_document
 from spacy_discourse.cli import app
 from spacy_discourse.methods import _bundled
 from spacy_discourse.metrics import score
 from spacy_discourse.pipeline.bundled import METHODS
-from spacy_discourse.training import _gum, _report
 
 TEXT = "The council closed the bridge because it was unsafe. Buses will run until it reopens."
 # On every fifth document of GUM dev, from raw text. New weights bring new figures here.
@@ -81,12 +81,12 @@ def test_a_sentence_may_start_with_a_digit(nlp):
 
 def test_the_scores_on_dev_hold(method, nlp, corpora):
     gum = corpora / "gum"
-    gold = [_gum.raw_document(gum, name) for name in _gum.split_names(gum)["dev"][::5]]
+    gold = [raw_document(gum, name) for name in split_names(gum)["dev"][::5]]
     predicted = [to_document(doc) for doc in nlp.pipe(each.text for each in gold)]
     scores, (segmentation, f) = score(gold, predicted), SCORES[method]
     assert scores["segmentation"]["f"] >= segmentation - 0.5
     assert scores["parseval"]["F"] >= f - 0.5
-    errors = _report._confidence(gold, predicted)
+    errors = scores._confidence(gold, predicted)
     assert errors["boundary ECE"] < 0.04 and errors["arc ECE"] < 0.06
 
 

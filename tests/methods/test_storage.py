@@ -61,17 +61,6 @@ def test_version_1_still_loads(syntax, method):
     assert (arc.dependent.text, arc.relation) == ("If it rained,", "contingency-condition")
 
 
-def test_a_model_of_version_1_keeps_its_sentences_when_it_is_saved_again(syntax):
-    doc = syntax("We left. so did Ann. It rained. Dogs bark.")
-    for token in doc:
-        token.head, token.dep_ = doc[token.i - (token.i not in (0, 3, 7, 10))], "dep"
-    old, again, new = (spacy.blank("en").add_pipe("spade_parser") for _ in range(3))
-    again.from_bytes(old.from_bytes((FIXTURES / "spade_parser-1.npz").read_bytes()).to_bytes())
-    bounds = np.array([(0, 3), (3, 7), (7, 10), (10, 13)])
-    assert again.method.facts(doc, bounds).sentence.tolist() == [0, 1, 2, 3]
-    assert new.method.facts(doc, bounds).sentence.tolist() == [0, 0, 1, 2]
-
-
 @pytest.mark.parametrize("method", FACTORIES)
 def test_version_2_gives_its_results(method):
     """The fixtures were trained on the toy treebank, pruned and calibrated."""

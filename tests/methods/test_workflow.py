@@ -7,11 +7,11 @@ from spacy.tokens import DocBin
 from toy_treebank import toy_document
 from typer.testing import CliRunner
 
+from recipes.scores import compare
 from spacy_discourse.annotation import to_doc
 from spacy_discourse.cli import app
 from spacy_discourse.errors import DiscourseError
 from spacy_discourse.pipeline.bundled import CONFIGS
-from spacy_discourse.training._report import compare
 
 METHODS = ["spade", "hilda", "mira", "gcrf", "maxent"]
 TEXT = "If it rained, we stayed in."

@@ -7,6 +7,7 @@ from toy_treebank import toy_examples
 
 from spacy_discourse.annotation._gold import gold_tree
 from spacy_discourse.features._tokens import syntax_classes, word_positions
+from spacy_discourse.models import segmenter
 from spacy_discourse.models.architectures import (
     build_parser,
     build_segmenter,
@@ -18,9 +19,7 @@ from spacy_discourse.models.parser._decoding import TreeDecoder
 from spacy_discourse.models.parser._labels import LabelSet
 from spacy_discourse.models.parser._loss import teacher_loss, tree_loss, tree_targets
 from spacy_discourse.models.parser._network import in_context
-from spacy_discourse.models.segmenter import _context
-from spacy_discourse.models.segmenter._loss import boundary_loss
-from spacy_discourse.models.segmenter._network import SYNTAX_CLASSES
+from spacy_discourse.models.segmenter import SYNTAX_CLASSES, boundary_loss
 
 
 @pytest.fixture(scope="module")
@@ -61,8 +60,8 @@ def check(model, loss, frozen=None):
     ("pretrained", "version", "depth"), [(False, 1, 0), (True, 1, 0), (False, 2, 0), (False, 1, 2)]
 )
 def test_segmenter(batch, pretrained, version, depth, monkeypatch):
-    monkeypatch.setattr(_context, "_WINDOW", 7)
-    monkeypatch.setattr(_context, "_MARGIN", 3)
+    monkeypatch.setattr(segmenter, "_WINDOW", 7)
+    monkeypatch.setattr(segmenter, "_MARGIN", 3)
     fix_random_seed(0)
     docs, _ = batch
     frozen = build_token_encoder(6, [], 20, 20) if pretrained else None

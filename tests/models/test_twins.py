@@ -6,7 +6,7 @@ import spacy
 
 from spacy_discourse.annotation._cache import DocCache
 from spacy_discourse.models.architectures import build_token_encoder_v2
-from spacy_discourse.models.layers import _token_encoder, _twins
+from spacy_discourse.models.layers import _token_encoder
 
 TEXT = "We left because it rained."
 
@@ -39,7 +39,7 @@ def test_a_changed_doc_is_read_again(syntax):
 
 
 def test_vectors_that_nobody_fetches_are_dropped(monkeypatch, runs):
-    monkeypatch.setattr(_twins, "_waiting", DocCache(most_bytes=10_000))
+    monkeypatch.setattr(_token_encoder, "_waiting", DocCache(most_bytes=10_000))
     model, docs = encoder(), list(spacy.blank("en").pipe([TEXT] * 10))
     model.predict(docs)
     runs.clear()

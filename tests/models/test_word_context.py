@@ -7,8 +7,8 @@ import pytest
 import spacy
 
 from spacy_discourse import DiscourseError
+from spacy_discourse.models import segmenter as network
 from spacy_discourse.models.architectures import build_segmenter_v2, build_token_encoder
-from spacy_discourse.models.segmenter import _context
 
 WORDS = ["We", "left", "because", "it", "rained", ",", ".", "\n\n"]
 
@@ -27,8 +27,8 @@ def test_windows_with_whole_margins_give_each_document_its_own_scores(window, mo
     docs = [nlp(" ".join(rng.choices(WORDS, k=n))) for n in (38, 0, 1, 21)]
     model = segmenter(docs)
     alone = np.concatenate([scores(model, [doc]) for doc in docs if len(doc)])
-    monkeypatch.setattr(_context, "_WINDOW", window)
-    monkeypatch.setattr(_context, "_WINDOWS_AT_ONCE", 3)
+    monkeypatch.setattr(network, "_WINDOW", window)
+    monkeypatch.setattr(network, "_WINDOWS_AT_ONCE", 3)
     assert np.ptp(alone) > 0.01
     assert scores(model, docs) == pytest.approx(alone, abs=1e-5)
 

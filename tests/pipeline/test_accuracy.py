@@ -3,11 +3,12 @@
 import pytest
 from real_encoders import load_or_skip
 
+from recipes.gum import raw_document, split_names
+from recipes.scores import measure
 from spacy_discourse import load
 from spacy_discourse.annotation import to_doc, to_document
 from spacy_discourse.metrics import score
 from spacy_discourse.models.encoders._loading import open_encoder
-from spacy_discourse.training import _gum, _report
 from spacy_discourse.training.calibration import calibrate
 
 MOST_LOST = 0.5
@@ -16,7 +17,7 @@ MOST_LOST = 0.5
 @pytest.fixture(scope="module")
 def dev(corpora, syntax_name):
     gum = corpora / "gum"
-    return [_gum.raw_document(gum, name) for name in _gum.split_names(gum)["dev"]]
+    return [raw_document(gum, name) for name in split_names(gum)["dev"]]
 
 
 def assert_keeps(nlp, gold, segmentation, f):
@@ -52,5 +53,5 @@ def test_calibration_holds_on_documents_that_it_was_not_fitted_to(dev):
     with nlp.select_pipes(disable=["edu_segmenter", "discourse_parser"]):
         docs = list(nlp.pipe(to_doc(each, nlp) for each in fitted))
     calibrate(nlp, docs)
-    errors = _report.measure(nlp, held_out, gold_edus=False)["confidence"]
+    errors = measure(nlp, held_out, gold_edus=False)["confidence"]
     assert errors["boundary ECE"] < 0.02 and errors["arc ECE"] < 0.05

@@ -102,16 +102,6 @@ def test_saving_an_unused_pipeline_saves_the_weights(text, tmp_path, monkeypatch
     assert get_tree(pipeline().from_bytes(data)(text)) == wanted
 
 
-def test_default_settings_start_from_the_bundled_network(text, tmp_path):
-    wanted = spacy_discourse.load(syntax="none")
-    wanted.to_disk(tmp_path / "bundled")
-    nlp = pipeline()
-    for _, pipe in nlp.pipeline:
-        pipe.initialize(lambda: toy_examples(nlp), start_from=str(tmp_path / "bundled"))
-    nlp.to_disk(tmp_path / "again")
-    assert get_tree(spacy.load(tmp_path / "again")(text)) == get_tree(wanted(text))
-
-
 def test_the_bundled_weights_can_be_trained_further():
     nlp = pipeline()
     examples, optimizer = toy_examples(nlp, 3), nlp.resume_training()

@@ -60,7 +60,7 @@ def test_they_survive_disk_bytes_and_sourcing(trained, tmp_path):
 
 def test_a_newer_format_is_refused(trained, tmp_path):
     trained.to_disk(tmp_path)
-    srsly.write_json(tmp_path / "edu_segmenter" / "cfg", {"version": 3})
+    srsly.write_json(tmp_path / "edu_segmenter" / "cfg", {"version": 4})
     with pytest.raises(DiscourseError, match="newer spacy-discourse"):
         spacy.load(tmp_path)
 
@@ -71,7 +71,8 @@ def test_training_can_start_from_a_saved_pipeline(trained, tmp_path):
     for _, pipe in nlp.pipeline:
         pipe.initialize(lambda: toy_examples(nlp), start_from=str(tmp_path))
     assert results(nlp) == results(trained)
-    other = spacy.blank("en").add_pipe("edu_segmenter")
+    wider = {"model": SEGMENTER["model"] | {"hidden_width": 8}}
+    other = spacy.blank("en").add_pipe("edu_segmenter", config=wider)
     with pytest.raises(DiscourseError, match="other model settings"):
         other.initialize(lambda: toy_examples(nlp), start_from=str(tmp_path))
 

@@ -103,8 +103,9 @@ def test_weights_are_chosen_by_name_and_not_with_another_model():
         DiscourseError, match="choose from small, open, large, xlarge, multilingual"
     ):
         nlp.add_pipe("edu_segmenter", config={"weights": "huge"})
+    both = {"weights": "small", "model": {"hidden_width": 8}}
     with pytest.raises(DiscourseError, match="either weights or a model"):
-        nlp.add_pipe("edu_segmenter", config={"weights": "small", "model": {"hidden_width": 8}})
+        spacy.blank("en").add_pipe("edu_segmenter", config=both)(nlp.make_doc(TEXT))
     with pytest.raises(DiscourseError, match="'pcc'.*multilingual"):
         nlp.add_pipe("edu_segmenter", config={"weights": "small", "treebank": "pcc"})
     for name in NAMES:

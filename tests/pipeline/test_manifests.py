@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pytest
 import spacy
+from toy_treebank import toy_examples, toy_pipeline
 from typer.testing import CliRunner
 
-from spacy_discourse import load
+from spacy_discourse import load, to_dict
 from spacy_discourse.cli import app
-from spacy_discourse.models.encoders._built_in import built_in
-from spacy_discourse.models.encoders._needs import needs_of
+from spacy_discourse.models.encoders import built_in, needs_of
 from spacy_discourse.pipeline import _weights
 from spacy_discourse.pipeline._manifest import METHODS_FOLDER, WEIGHTS, read_manifest
 from spacy_discourse.pipeline.bundled import MODELS
@@ -25,7 +25,8 @@ MANIFESTS = [read_manifest(name) for name in (*MODELS, METHODS_FOLDER)]
 def test_a_manifest_describes_its_weights(name, factory):
     manifest, meta = read_manifest(name), _weights.read_meta(WEIGHTS / name, factory)
     model = _weights.build_model(_weights.bundled_settings(name, factory))
-    assert _weights.architecture(model) == meta["architecture"]
+    assert _weights.read_bundled(name, factory, model) == meta["cfg"]
+    assert all(node.has_param(key) for node in model.walk() for key in node.param_names)
     assert manifest.lang == meta["cfg"]["lang"]
     records = [built_in(encoder).record for encoder in {x.encoder for x in needs_of(model)}]
     assert records == ([manifest.encoder] if manifest.encoder else [])
@@ -64,7 +65,9 @@ def test_loading_keeps_the_meta_that_the_user_saved(tmp_path):
     assert spacy.load(tmp_path).meta["sources"] == [{"name": "my own"}]
 
 
-def test_models_lists_each_model():
+def test_models_lists_each_model(tmp_path, monkeypatch):
+    monkeypatch.setenv("SPACY_DISCOURSE_CACHE", str(tmp_path))
+    monkeypatch.setenv("HF_HUB_CACHE", str(tmp_path))
     listed = json.loads(CliRunner().invoke(app, ["models", "--json"]).stdout)
     assert [each["name"] for each in listed] == list(MODELS)
     assert (listed[0]["encoder"], listed[0]["revision"], listed[0]["ready"]) == (None, None, True)
@@ -75,14 +78,26 @@ def test_models_lists_each_model():
 
 
 def test_equal_layers_are_stored_once(tmp_path):
-    settings = _weights.bundled_settings("small", "edu_segmenter")
-    model = _weights.build_model(settings)
-    _weights.read_bundled("small", "edu_segmenter", model)
-    _weights.write_weights(tmp_path / "one", "edu_segmenter", model, {})
+    nlp = toy_pipeline()
+    nlp.initialize(lambda: toy_examples(nlp, 2))
+    model = nlp.get_pipe("edu_segmenter").model
+    _weights.bundle_weights(tmp_path / "one", nlp, "edu_segmenter")
     model.layers.append(model.layers[0].copy())
-    _weights.write_weights(tmp_path / "two", "edu_segmenter", model, {})
+    nlp.get_pipe_config("edu_segmenter")["model"]["members"] = 2
+    _weights.bundle_weights(tmp_path / "two", nlp, "edu_segmenter")
     one, two = ((tmp_path / x / "edu_segmenter.msgpack").stat().st_size for x in ("one", "two"))
-    assert two < one * 1.01
-    again = _weights.build_model(settings | {"members": 2})
+    assert two < one * 1.1
+    again = _weights.build_model(_weights.read_meta(tmp_path / "two", "edu_segmenter")["model"])
     _weights.read_weights(tmp_path / "two", "edu_segmenter", again)
     assert again.layers[1].to_bytes() == again.layers[0].to_bytes()
+
+
+def test_bundling_a_bundled_model_writes_what_it_read(tmp_path, monkeypatch):
+    text = "We left because it rained. However, Ann said that she would walk."
+    nlp = load("small", "none", signals=True)
+    for name in nlp.pipe_names:
+        _weights.bundle_weights(tmp_path / "small", nlp, name)
+        written, own = (_weights.read_meta(x / "small", name) for x in (tmp_path, WEIGHTS))
+        assert (written.keys() - own.keys(), written["cfg"]) == (set(), own["cfg"])
+    monkeypatch.setattr(_weights, "FOLDER", tmp_path)
+    assert to_dict(load("small", "none", signals=True)(text)) == to_dict(nlp(text))

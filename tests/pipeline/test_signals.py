@@ -4,6 +4,7 @@ import itertools
 import pickle
 import re
 from dataclasses import replace
+from shutil import copytree, ignore_patterns
 
 import numpy as np
 import pytest
@@ -11,17 +12,17 @@ import spacy
 from signalled import picnic, summary
 from spacy.training import Example
 from thinc.api import Adam, fix_random_seed
-from toy_treebank import TOK2VEC, toy_document
+from toy_treebank import TOK2VEC, toy_document, toy_examples, toy_pipeline
 
 import spacy_discourse
+from recipes.signals import measure_signals
 from spacy_discourse import DiscourseError
 from spacy_discourse.annotation import get_tree, has_signals, set_tree, to_doc
 from spacy_discourse.models.layers import _token_encoder
 from spacy_discourse.models.signals import Structure
 from spacy_discourse.models.signals._cohesion import similarities
 from spacy_discourse.models.signals._decoding import _in_order
-from spacy_discourse.pipeline import _signal_weights
-from spacy_discourse.training._signals import measure_signals
+from spacy_discourse.pipeline import _weights
 from spacy_discourse.tree import Tree, coarsen
 from spacy_discourse.tree._signals import Enhancements, SignalRecord, with_signals
 
@@ -101,7 +102,7 @@ def test_gradients_match_finite_differences(version):
         assert losses[0] - losses[1] == pytest.approx(expected, rel=1e-3, abs=1e-11), name
 
 
-def test_version_2_compares_each_word_with_the_other_side_of_its_arc():
+def test_cohesion_compares_each_word_with_the_other_side_of_its_arc():
     _, pipe, examples = toy_component([toy_signals(1), picnic()], VERSIONS[1])
     s, dice = pipe._inputs(examples), np.random.default_rng(0)
     states = [dice.integers(-80, 80, (len(doc), 6)).astype(np.int8) for doc in s.docs]
@@ -148,6 +149,29 @@ def test_the_bundled_weights(nlp):
     assert [c.text for c in nlp("If it rains, then we will stay.")._.connectives] == ["If … then"]
 
 
+@pytest.mark.parametrize("pause", [",", " —"])
+def test_an_argument_does_not_start_with_punctuation(nlp, pause):
+    [however] = nlp(f"It was late. However{pause} we stayed.")._.connectives
+    assert (however.arg1.text, however.arg2.text) == ("It was late.", "we stayed.")
+
+
+@pytest.mark.parametrize("base", [None, "open", "saved"])
+def test_training_takes_the_encoder_of_its_base_alone(base, tmp_path):
+    nlp = spacy.blank("en")
+    pipe = nlp.add_pipe("discourse_signals")
+    if base == "saved":
+        toy = toy_pipeline()
+        toy.initialize(lambda: toy_examples(toy, 2))
+        toy.to_disk(base := str(tmp_path / "base"))
+    example = Example(to_doc(replace(picnic(), meta={}), nlp), to_doc(picnic(), nlp))
+    pipe.initialize(lambda: [example], nlp=nlp, base=base)
+    nlp.to_disk(tmp_path / "trained")
+    again = spacy.load(tmp_path / "trained")
+    frozen = again.get_pipe_config("discourse_signals")["model"]["tok2vec"].get("pretrained")
+    assert (frozen and frozen["encoder"]["width"]) == {None: None, "open": 192}.get(base, 16)
+    assert summary(again(example.predicted.copy())) == summary(nlp(example.predicted.copy()))
+
+
 def test_it_is_off_by_default_and_leaves_the_tree_alone(nlp):
     plain = spacy_discourse.load(syntax="none")
     doc = plain(TEXT)
@@ -162,7 +186,7 @@ def test_the_encoder_runs_once(nlp, text, monkeypatch):
     runs, encode = [], _token_encoder._encode
 
     def counted(model, *arguments):
-        runs.append(_token_encoder.is_version_2(model))
+        runs.append(_token_encoder.has_word_table(model))
         return encode(model, *arguments)
 
     monkeypatch.setattr(_token_encoder, "_encode", counted)
@@ -202,25 +226,26 @@ def test_other_labels_or_no_tree_leave_the_connectives(nlp):
 
 def test_a_saved_pipeline_needs_no_bundled_weights(nlp, tmp_path, monkeypatch):
     nlp.to_disk(tmp_path / "saved")
-    monkeypatch.setattr(_signal_weights, "FOLDER", tmp_path)
+    copytree(_weights.FOLDER / "small", tmp_path / "small", ignore=ignore_patterns("*signals*"))
+    monkeypatch.setattr(_weights, "FOLDER", tmp_path)
     for other in (
         spacy_discourse.load(tmp_path / "saved", "none"),
         pickle.loads(pickle.dumps(nlp)),
     ):
         assert summary(other(TEXT)) == summary(nlp(TEXT))
-    with pytest.raises(DiscourseError, match="'small' has no weights for signals"):
+    with pytest.raises(DiscourseError, match="'small' has no weights for discourse_signals"):
         spacy_discourse.load(syntax="none", signals=True)
 
 
 def test_weights_for_another_encoder_are_refused(monkeypatch):
-    fingerprint = _signal_weights._fingerprint
-    monkeypatch.setattr(_signal_weights, "_fingerprint", lambda layer: fingerprint(layer)[::-1])
+    fingerprint = _weights._fingerprint
+    monkeypatch.setattr(_weights, "_fingerprint", lambda layer: fingerprint(layer)[::-1])
     with pytest.raises(DiscourseError, match="trained on another encoder"):
         spacy_discourse.load(syntax="none", signals=True)
 
 
 def test_dev_scores_hold(corpora, tmp_path):
-    from spacy_discourse.training._gum import raw_document, save, split_names
+    from recipes.gum import raw_document, save, split_names
 
     gum = corpora / "gum"
     save(

@@ -33,7 +33,7 @@ def test_other_components_may_read_anything(nlp):
     assert unread_components(nlp) == []
 
 
-def test_version_1_reads_parts_of_speech(syntax_name):
+def test_an_encoder_without_a_word_table_reads_parts_of_speech(syntax_name):
     nlp = load_syntax()
     for name, config in (("edu_segmenter", SEGMENTER), ("discourse_parser", PARSER)):
         nlp.add_pipe(name, config=config).initialize(lambda: toy_examples(nlp, 2))

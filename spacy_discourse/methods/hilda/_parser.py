@@ -27,7 +27,6 @@ class HildaParser(Parser):
     """
 
     name = "hilda_parser"
-    mends_in_version_1 = False
 
     def __init__(
         self, struct: Svm, label: Svm, cues: int = 12_000, labels: str = "fine", window: int = 400

@@ -168,7 +168,7 @@ class MaxentParser(Parser):
 
     def get_state(self) -> State:
         models = {name: model.get_state() for name, model in self.models.items()}
-        for stage in _STAGES if self.version > 1 else ():
+        for stage in _STAGES:
             models[f"{stage}_label"]["features"] = []  # those of the attachment model
         return {"models": models, "scheme": self.scheme, "multinuclear": self.multinuclear}
 

@@ -37,7 +37,6 @@ class SpadeParser(Parser):
     """Finds each sentence's most probable tree, given its dominance set, and joins the trees."""
 
     name = "spade_parser"
-    mends_in_version_1 = False
 
     def fit(self, gold: Sequence[GoldTree]) -> None:
         structures, in_tree, relations, observed = [], [], [], []

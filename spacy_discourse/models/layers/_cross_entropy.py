@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._maths import log_softmax
+from .._maths import log_softmax
 from ._tape import Var
 
 _IMPOSSIBLE = np.float32(-1e4)

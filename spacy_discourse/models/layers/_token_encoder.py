@@ -7,6 +7,7 @@ import numpy as np
 from spacy.tokens import Doc
 from thinc.api import Model
 
+from ...annotation import DocCache
 from ...features import (
     WORD_COLUMNS,
     lexical_rows,
@@ -17,11 +18,14 @@ from ...features import (
 from ._ensemble import shared
 from ._parameters import affine_names, init_affine, init_table, layer
 from ._tape import Tape, Var, sparse_rows
-from ._twins import encode_once
 from ._word_vectors import BLOCK_WORDS, init_tok2vec, reads_syntax, spread
 
 # Outside training, short documents go through in groups, and the others alone.
 _GROUP_TOKENS = 300
+# This is above the size of a batch. A book's vectors are larger, and go once they are fetched.
+_MOST_BYTES = 40 * 2**20
+_READ: list[int | str] = ["ORTH", "SPACY", "TAG", "POS", "DEP", "HEAD"]
+_waiting: DocCache[np.ndarray] = DocCache(_MOST_BYTES)
 
 
 def token_encoder(
@@ -32,7 +36,7 @@ def token_encoder(
     pretrained: Model | None,
     word_width: int | None = None,
 ) -> Model:
-    """`word_width` makes it version 2, whose narrow table of words has room for many more."""
+    """`word_width` gives words a narrow table of their own, with room for many more."""
     blocks = [f"conv{i}" for i in range(len(dilations))]
     params = ["embeddings", *affine_names(*blocks, *(["project"] if pretrained else []))]
     settings = {"width": width, "dilations": list(dilations), "rows": [word_rows, other_rows]}
@@ -44,7 +48,7 @@ def token_encoder(
     return layer("token_encoder", _forward_once, _init, params, settings, children, width)
 
 
-def is_version_2(model: Model) -> bool:
+def has_word_table(model: Model) -> bool:
     return model.name == "token_encoder" and "word_width" in model.attrs["settings"]
 
 
@@ -53,7 +57,7 @@ def _init(model: Model, X: Any = None, Y: Any = None) -> None:
     width = settings["width"]
     model.attrs["knows_syntax"] = False
     word_rows, other_rows = settings["rows"]
-    if is_version_2(model):
+    if has_word_table(model):
         init_table(model, "embeddings", (1 + other_rows, width), 0.05)
         init_table(model, "words", (lexical_rows(word_rows), settings["word_width"]), 0.03)
         init_affine(model, "widen", settings["word_width"], width)
@@ -66,11 +70,22 @@ def _init(model: Model, X: Any = None, Y: Any = None) -> None:
 
 
 def _forward_once(model: Model, docs: list[Doc], is_train: bool) -> tuple[list, Callable]:
+    """Encoders with the same weights, as a segmenter's and a parser's, run only once: each takes
+    the vectors that another left for a `Doc`, or else leaves its own."""
     if is_train:
         return _encode(model, docs, True)
     # Every step of training changes this matrix, so it stands for all the weights.
     weights = hash(np.asarray(model.get_param("widen.W")).tobytes()), model.attrs["knows_syntax"]
-    return encode_once(docs, weights, lambda some: _forward(model, some, False)[0]), lambda _: []
+    keys = [(weights, hash(doc.to_array(_READ).tobytes())) for doc in docs]
+    arrays: list[Any] = list(map(_waiting.get, docs, keys))
+    for doc, array in zip(docs, arrays, strict=True):
+        if array is None or array.nbytes > _MOST_BYTES:
+            _waiting.drop(doc)
+    missing = [i for i, array in enumerate(arrays) if array is None]
+    encoded, _ = _forward(model, [docs[i] for i in missing], False)
+    for i, array in zip(missing, encoded, strict=True):
+        arrays[i] = _waiting.put(docs[i], keys[i], array, array.nbytes)
+    return arrays, lambda _: []
 
 
 def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[np.ndarray], Callable]:
@@ -90,7 +105,8 @@ def _encode(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[np.ndar
     tape = Tape(model, is_train)
     words = [shared(word_positions, doc) for doc in docs]
     found = _features(tape, docs)
-    if not is_train and is_version_2(model) and sum(map(len, words)) > BLOCK_WORDS:
+    is_long = not is_train and sum(map(len, words)) > BLOCK_WORDS
+    if is_long and has_word_table(model) and not model.layers:
         arrays = [_in_blocks(tape, *each) for each in zip(docs, words, found, strict=True)]
         return arrays, lambda _: []
     x = _embed(tape, found)
@@ -138,15 +154,15 @@ def convolve(tape: Tape, x: Var, lengths: list[int]) -> Var:
 
 
 def _features(tape: Tape, docs: list[Doc]) -> list[Any]:
-    """For each document, the indices into version 1's table, or into each of version 2's."""
+    """For each document, the indices into the one table, or into the word table and the other."""
     model = tape.model
-    read: Callable = two_table_features if is_version_2(model) else token_features
+    read: Callable = two_table_features if has_word_table(model) else token_features
     rows = model.attrs["settings"]["rows"]
     return [shared(read, doc, reads_syntax(model, doc, tape.is_train), *rows) for doc in docs]
 
 
 def _embed(tape: Tape, found: list[Any]) -> Var:
-    if not is_version_2(tape.model):
+    if not has_word_table(tape.model):
         return _look_up(tape, "embeddings", np.concatenate(found), WORD_COLUMNS)
     lexical, other = map(np.concatenate, zip(*found, strict=True))
     words = tape.affine(_look_up(tape, "words", lexical, WORD_COLUMNS), "widen")

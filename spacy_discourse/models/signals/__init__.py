@@ -1,16 +1,8 @@
 """The network of `discourse_signals`."""
 
-from typing import TYPE_CHECKING
-
-from ..._interface import on_use
-
-# For the rest of the package, and not public.
-if TYPE_CHECKING:
-    from ._decoding import Found, interpreted, other_signals, tagged_connectives
-    from ._frozen import frozen
-    from ._labels import Labels, find_labels
-    from ._loss import Targets, signal_loss
-    from ._network import SignalScorer, signal_network
-    from ._structure import Structure
-else:
-    __getattr__ = on_use(__name__)
+from ._decoding import Found, interpreted, other_signals, tagged_connectives
+from ._frozen import frozen
+from ._labels import Labels, find_labels
+from ._loss import Targets, signal_loss
+from ._network import SignalScorer, signal_network
+from ._structure import Structure

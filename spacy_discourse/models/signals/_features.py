@@ -12,7 +12,7 @@ from ._structure import Structure
 
 #: The rows of each table. Row 0 stands for a feature that is absent.
 TABLES = {"word": 3000, "arc": 2000, "pair": 600, "phrase": 600, "link": 800, "window": 800}
-#: Version 2 has these too.
+#: A network with cohesion features has these too.
 MORE_TABLES = {"cohesion": 400, "lexicon": 5000}
 #: A connective's arguments, and the ends of a secondary edge, are at most this many EDUs from it.
 REACH = 7

@@ -52,7 +52,7 @@ _HIDDEN_RELATIONS, _HIDDEN_CLASSES = 0.08, 0.08
 
 
 def signal_network(tok2vec: Model, dilations: list[int], reach: int | None = None) -> Model:
-    """`reach` makes it version 2, which also has the features of `_cohesion`."""
+    """With a `reach`, it also has the features of `_cohesion`."""
     settings: dict[str, Any] = {"dilations": list(dilations)}
     if reach is not None:
         settings["reach"] = reach
@@ -163,7 +163,7 @@ class SignalScorer(_Layers):
         return self._hidden(self._dense("arc.pooled", arcs, pooled), arcs), pairs
 
     def _cohesion(self, repeats: np.ndarray) -> tuple[list[Var], list[Var]]:
-        """What version 2 adds to the vectors of arcs and of pairs."""
+        """What cohesion adds to the vectors of arcs and of pairs."""
         model, s = self.tape.model, self.structure
         if "reach" not in model.attrs["settings"]:
             return [], []

@@ -1,11 +1,12 @@
-"""Give a trained parser labels that it does not know, each starting from those that match it."""
+"""A parser's labels: those of each treebank, and new ones, which start from those that match."""
 
 import re
 import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from functools import lru_cache
 
 import numpy as np
+from spacy.tokens import Doc
 from spacy.training import Example
 
 from ..annotation import gold_tree, has_tree, treebank_of
@@ -13,14 +14,28 @@ from ..errors import DiscourseWarning
 from ..formats import shared_label
 from ..models.layers import log_softmax
 from ..models.parser import Label, LabelSet, in_context, tree_targets, with_labels
-
-if TYPE_CHECKING:
-    from .parser import DiscourseParser
+from ._component import Component
 
 _WORD_GAP = re.compile(r"[-_ ]")
 
 
-def learn_labels(parser: "DiscourseParser", examples: Sequence[Example], *, replace: bool) -> None:
+def label_set(parser: Component, doc: Doc | None = None) -> LabelSet:
+    """The labels of the treebank that the parser follows, for this document."""
+    number = parser._treebank_number(doc)
+    labels = tuple(map(tuple, parser.label_data))
+    return _of_treebank(labels, (parser.treebanks[number],) if number else ())
+
+
+@lru_cache(maxsize=32)
+def _of_treebank(labels: tuple[tuple[str, ...], ...], treebank: tuple[str, ...]) -> LabelSet:
+    """One treebank's labels. One that has segments only gets those of the default treebank."""
+    columns = [i for i, label in enumerate(labels) if label[2:] == treebank]
+    if treebank and not columns:
+        return _of_treebank(labels, ())
+    return LabelSet([(labels[i][0], labels[i][1]) for i in columns], columns)
+
+
+def learn_labels(parser: Component, examples: Sequence[Example], *, replace: bool) -> None:
     """Make room for the examples' labels. Those of named treebanks are fixed at initialisation.
 
     replace: Whether the examples are all of the training data. Then the parser drops its own
@@ -31,7 +46,7 @@ def learn_labels(parser: "DiscourseParser", examples: Sequence[Example], *, repl
     if not used:
         return
     parser.ensure_weights()
-    known = parser._label_set().index
+    known = label_set(parser).index
     if not (new := sorted(set(used) - known.keys())):
         return
     relations = {relation for relation, _ in known}
@@ -56,11 +71,11 @@ def labels_in(examples: Sequence[Example]) -> list[Label]:
 
 
 def count_matches(
-    parser: "DiscourseParser", examples: Sequence[Example], labels: Sequence[Label]
+    parser: Component, examples: Sequence[Example], labels: Sequence[Label]
 ) -> np.ndarray:
     """(the parser's labels, `labels`): how often the parser expects each of its labels at the gold
     nodes that have each of `labels`, given their nuclearity."""
-    ours, theirs = parser._label_set(), LabelSet(labels)
+    ours, theirs = label_set(parser), LabelSet(labels)
     # A nuclearity that the parser lacks matches all its labels alike.
     fits = np.array([[a == b for _, b in labels] for _, a in ours.labels]) + 1e-6
     counts = 1e-6 * fits
@@ -78,7 +93,7 @@ def count_matches(
     return counts
 
 
-def replace_labels(parser: "DiscourseParser", labels: Sequence[Label], counts: np.ndarray) -> None:
+def replace_labels(parser: Component, labels: Sequence[Label], counts: np.ndarray) -> None:
     """Have the parser predict only `labels`. `counts` is from `count_matches`."""
     _change(parser, *_starting_point(parser, labels, counts))
     parser.cfg |= {"labels": [list(label) for label in labels], "treebanks": []}
@@ -86,7 +101,7 @@ def replace_labels(parser: "DiscourseParser", labels: Sequence[Label], counts: n
     parser.treebank = None
 
 
-def _add_labels(parser: "DiscourseParser", labels: Sequence[Label], counts: np.ndarray) -> None:
+def _add_labels(parser: Component, labels: Sequence[Label], counts: np.ndarray) -> None:
     mixture, bias = _starting_point(parser, labels, counts)
     width = len(mixture)
     treebank = [parser.treebank] if parser.treebank and parser._treebank_number() else []
@@ -95,11 +110,11 @@ def _add_labels(parser: "DiscourseParser", labels: Sequence[Label], counts: np.n
 
 
 def _starting_point(
-    parser: "DiscourseParser", labels: Sequence[Label], counts: np.ndarray
+    parser: Component, labels: Sequence[Label], counts: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """A label's score starts as the mean of those that it matches, and its bias says how much
     rarer it is than they. One that the parser has already keeps its score."""
-    ours = parser._label_set()
+    ours = label_set(parser)
     counts = counts + np.array([[_likeness(a, b) for b in labels] for a in ours.labels])
     shares = counts / counts.sum(axis=0)
     bias = np.log(counts.sum(axis=0) / (counts.sum(axis=1) @ shares))
@@ -119,6 +134,6 @@ def _likeness(old: Label, new: Label) -> float:
     return 2.0 * same_word + 0.6 * (shared_label(old[0]) == shared_label(new[0]))
 
 
-def _change(parser: "DiscourseParser", mixture: np.ndarray, bias: np.ndarray) -> None:
+def _change(parser: Component, mixture: np.ndarray, bias: np.ndarray) -> None:
     members = parser.model.layers
     members[:] = [with_labels(member, mixture, bias) for member in members]

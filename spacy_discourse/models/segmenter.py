@@ -1,4 +1,4 @@
-"""The segmenter's network: does an EDU start at this word?"""
+"""The segmenter's network and loss: does an EDU start at this word?"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -7,23 +7,32 @@ import numpy as np
 from spacy.tokens import Doc
 from thinc.api import Model
 
-from ...errors import DiscourseError
-from ...features import word_positions
-from ..layers import (
+from ..errors import DiscourseError
+from ..features import word_positions
+from .layers import (
     BLOCK_WORDS,
+    Packing,
     Tape,
     Var,
     affine_names,
+    bilstm,
+    cross_entropy,
+    expit,
     init_affine,
     init_lstms,
     init_tok2vec,
     layer,
     lstm_names,
+    one_hot,
     word_vectors,
 )
-from ._context import in_context
 
 SYNTAX_CLASSES = 96
+_SYNTAX_WEIGHT = 0.1
+# The BiLSTM reads overlapping windows, all at once: the steps are few, however long it is.
+_WINDOW, _MARGIN = 160, 40
+# Outside training, the windows go through this many at a time, to bound memory.
+_WINDOWS_AT_ONCE = 32
 
 
 class BoundaryScores(NamedTuple):
@@ -36,7 +45,7 @@ class BoundaryScores(NamedTuple):
 
 
 def boundary_network(tok2vec: Model, hidden_width: int, depth: int = 0) -> Model:
-    """`depth` layers of a BiLSTM make it version 2."""
+    """`depth` is the number of BiLSTM layers over the words, if any."""
     params = affine_names("hidden", "output", "syntax") + lstm_names(depth)
     settings = {"hidden": hidden_width} | ({"depth": depth} if depth else {})
     return layer("boundaries", _forward, _init, params, settings, [tok2vec], 1)
@@ -85,3 +94,64 @@ def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[BoundarySco
 def _logits(tape: Tape, previous: Var, words: Var) -> Var:
     hidden = tape.relu(tape.affine(tape.concat([previous, words], 1), "hidden"))
     return tape.affine(tape.dropout(hidden, 0.5), "output")
+
+
+def in_context(tape: Tape, words: Var, lengths: list[int], depth: int) -> Var:
+    """Tell each word how its sentence goes on. `lengths` are those of the documents in `words`."""
+    windows = _windows(lengths)
+    if not len(windows):
+        return words
+    size = len(windows) if tape.is_train else _WINDOWS_AT_ONCE
+    groups = np.split(windows, range(size, len(windows), size))
+    return tape.concat([_read(tape, words, group, depth) for group in groups], 0)
+
+
+def _windows(lengths: list[int]) -> np.ndarray:
+    """A row for each window: where its reading starts, its own words' start and end, and where
+    its reading ends."""
+    rows, first = [], 0
+    for length in lengths:
+        last = first + length
+        for start in range(first, last, _WINDOW):
+            end = min(start + _WINDOW, last)
+            rows.append((max(first, start - _MARGIN), start, end, min(last, end + _MARGIN)))
+        first = last
+    return np.array(rows, np.int64).reshape(-1, 4)
+
+
+def _read(tape: Tape, words: Var, windows: np.ndarray, depth: int) -> Var:
+    first, start, end, last = windows.T
+    source = np.concatenate([np.arange(*pair) for pair in zip(first, last, strict=True)])
+    x, packing = tape.rows(words, source), Packing(last - first)
+    for i in range(depth):
+        context = bilstm(tape, x, f"lstm{i}", packing)
+        x = tape.normalize(tape.add(tape.scale(x, 0.5), tape.scale(context, 2.0)))
+        x = tape.dropout(x, 0.5)
+    own = (start.repeat(last - first) <= source) & (source < end.repeat(last - first))
+    return tape.rows(x, np.flatnonzero(own))
+
+
+def boundary_loss(
+    scores: BoundaryScores,
+    starts: np.ndarray,
+    syntax: np.ndarray,
+    treebanks: np.ndarray,
+    weight: float = 1.0,
+) -> float:
+    """Set the gradients of the scores, and return the loss.
+
+    Each word has its probability of starting an EDU, its three classes of syntax or -1, and
+    the number of the treebank whose column of the scores it teaches.
+
+    `weight` multiplies the loss of the EDUs, and not that of syntax.
+    """
+    cells = np.arange(len(starts)), treebanks
+    logits = scores.starts.value[cells]
+    grad = np.zeros_like(scores.starts.value)
+    grad[cells] = weight * (expit(logits) - starts)
+    scores.starts.add_grad(grad)
+    loss = weight * float((np.logaddexp(0, logits) - starts * logits).sum())
+    if (syntax >= 0).any():
+        truth = one_hot(syntax.ravel(), SYNTAX_CLASSES)
+        loss += cross_entropy(scores.syntax(), truth, _SYNTAX_WEIGHT)
+    return loss

@@ -1,0 +1,109 @@
+"""Decode the trees of a batch, a piece at a time, and gather the evidence for each arc."""
+
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+from spacy.tokens import Doc
+from spacy.util import minibatch
+from thinc.api import Model
+
+from ..decoders import in_windows
+from ..features import Reading
+from ..models.parser import ArcEvidence, LabelSet, Piece, TreeDecoder, in_context, relations_of
+from ..tree import Tree, events_of
+
+# The windows of a long document go through the network a few at a time, to bound memory.
+_PIECES_AT_ONCE = 32
+
+
+class Parse(NamedTuple):
+    tree: Tree
+    #: For each EDU, the probabilities from which its arc's confidence is calibrated.
+    evidence: np.ndarray
+    #: The confidence where there is no calibration, or layout made the arc.
+    raw_confidence: np.ndarray
+    #: (EDUs, 2, relations): what `relation_probabilities` takes. All 0 where layout made the arc.
+    relations: np.ndarray
+
+    @property
+    def is_decoded(self) -> np.ndarray:
+        """For each EDU, whether the network chose its arc. The layout makes the others."""
+        return self.relations.sum(axis=(1, 2)) > 0
+
+
+def parse_documents(
+    model: Model,
+    docs: list[Doc],
+    readings: list[Reading],
+    label_sets: list[LabelSet],
+    decoder: str,
+    window: int,
+) -> list[Parse]:
+    """`decoder` names a method of `TreeDecoder`."""
+    members = model.predict(([each.doc for each in readings], [each.bounds for each in readings]))
+    evidence = list(map(_Evidence, readings, label_sets))
+
+    def parse_pieces(pieces: list[Piece]) -> list[Tree]:
+        trees: list[Tree] = []
+        for labels, alike in groupby(pieces, lambda piece: label_sets[piece[0]]):
+            for some in minibatch(alike, _PIECES_AT_ONCE):
+                batch = TreeDecoder(in_context(members, some), labels)
+                for i, tree in enumerate(getattr(batch, decoder)()):
+                    doc, edus = some[i]
+                    evidence[doc].add(edus, tree, *batch.evidence(i, tree))
+                    trees.append(tree)
+        return trees
+
+    groups = [
+        reading.groups({relation for relation, _ in labels.labels})
+        for reading, labels in zip(readings, label_sets, strict=True)
+    ]
+    strengths = [facts.strength for facts in members[0].facts]
+    trees = in_windows(strengths, parse_pieces, window, groups)
+    return [each.parse(doc, tree) for each, doc, tree in zip(evidence, docs, trees, strict=True)]
+
+
+class _Evidence:
+    """The probabilities behind the arcs of one document, which its pieces fill in."""
+
+    def __init__(self, reading: Reading, labels: LabelSet) -> None:
+        size = len(reading.bounds)
+        self._arcs = np.ones((len(ArcEvidence._fields), size))
+        self._relations = np.zeros((size, 2, len(relations_of(labels)[0])), np.float32)
+        # The probability of each piece's root. It stands at one of that root's dependents, whose
+        # order tells when the choice was made.
+        self._roots = np.ones(size)
+
+    def add(self, edus: np.ndarray, tree: Tree, arcs: ArcEvidence, relations: np.ndarray) -> None:
+        """Record the tree of a piece. A root's head probability is that of being the root."""
+        self._arcs[:, edus], self._relations[edus] = arcs, relations
+        [root] = tree.roots
+        self._roots[edus[tree.heads.index(root)]] = arcs.head[root]
+
+    def parse(self, doc: Doc, tree: Tree) -> Parse:
+        """Add how sure the segmenter was of both edges of each dependent, and of its head's."""
+        arcs = ArcEvidence(*self._arcs)
+        edges = np.array([1.0 if p is None else p for p in (*doc._.edu_confidence, None)])
+        dependent = edges[:-1] * edges[1:]
+        head = dependent[[i if head is None else head for i, head in enumerate(tree.heads)]]
+        evidence = np.stack([*arcs, dependent, head], axis=1)
+        parse = Parse(tree, evidence, arcs.head * arcs.label * dependent * head, self._relations)
+        if (laid_out := ~parse.is_decoded).sum() > 1:  # the root is one
+            # A list joins whole items, whichever EDUs head them.
+            certain = [not arc or arc.nuclearity == "NN" for arc in tree]
+            rated = np.where(certain, 1.0, self._both_roots(tree) * dependent * head)
+            np.copyto(parse.raw_confidence, rated, where=laid_out)
+        return parse
+
+    def _both_roots(self, tree: Tree) -> np.ndarray:
+        """For each EDU, the probability that both ends of its arc are the roots of their sides.
+
+        The layout says which two subtrees an arc joins, but the network chose the root of each.
+        """
+        as_root, of_arc = np.ones((2, len(tree)))
+        for head in reversed(tree.preorder):
+            for event in map(list, events_of(tree, head)):
+                of_arc[event] = as_root[event] * as_root[head]
+                as_root[head] *= self._roots[event].prod()
+        return of_arc
