@@ -83,7 +83,7 @@ def load(
             nlp = _append(front, nlp)
     if signals:
         add_signals_pipe(nlp, str(model) if model in MODELS else None)
-    guard_tokenizer(nlp, markup=True, notes=True)
+    guard_tokenizer(nlp)
     nlp.max_length = MAX_CHARACTERS
     return nlp
 

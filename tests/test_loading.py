@@ -7,9 +7,9 @@ from spacy.language import Language
 
 from spacy_discourse import DiscourseError, DiscourseWarning, load
 from spacy_discourse.annotation import get_tree, set_edus
-from spacy_discourse.annotation._checks import MAX_CHARACTERS
 from spacy_discourse.loading import _installed_english, load_syntax
 from spacy_discourse.pipeline import _unwrap
+from spacy_discourse.text import MAX_CHARACTERS
 
 OURS = ["edu_segmenter", "discourse_parser"]
 

@@ -5,11 +5,3 @@ spaCy imports their factories for every `Language`, so a factory imports its met
 
 from ._bundled import FACTORIES, bundled_file
 from ._component import MethodComponent, MethodParser, MethodSegmenter
-
-
-def __getattr__(name: str) -> object:  # until the callers have moved
-    if name != "LinearModel":
-        raise AttributeError(name)
-    from ._linear import LinearModel
-
-    return LinearModel

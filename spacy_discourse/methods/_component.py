@@ -51,8 +51,6 @@ class MethodComponent(Pipe):
         self.scorer = scorer
         self._mismatch = mismatch
 
-    reads_structure, structure_version = True, 2  # until `_unwrap.py` stops asking
-
     def ensure_weights(self) -> None:
         """Load the bundled weights, unless something was initialised or loaded."""
         self._load_bundled()

@@ -47,8 +47,6 @@ class Component(TrainablePipe):
     #: What each member of the model gives.
     _scores_type: type
 
-    reads_structure, structure_version = True, 2  # until `_unwrap.py` stops asking
-
     def __init__(self, vocab: Vocab, model: Model, name: str, scorer: Callable | None) -> None:
         # The pipeline, until it has added the component, and then the component's part of its
         # config.

@@ -15,6 +15,7 @@ from ..errors import DiscourseError
 from ..methods import FACTORIES
 from ._component import Component
 from ._manifest import DEFAULT_MODEL, METHODS_FOLDER, describe_in_meta, model_names, read_manifest
+from ._unwrap import watch_sentences
 from ._weights import PARSER, SEGMENTER, bundled_settings
 
 __all__ = ["CONFIGS", "METHODS", "MODELS", "add_components"]
@@ -87,6 +88,7 @@ def make_segmenter(
 ) -> Component:
     from .segmenter import EduSegmenter
 
+    watch_sentences(nlp)
     pipe = EduSegmenter(
         nlp.vocab, model, name, threshold=threshold, overwrite=overwrite, scorer=scorer
     )

@@ -5,7 +5,7 @@ import pytest
 from thinc.api import fix_random_seed, set_dropout_rate
 from toy_treebank import toy_examples
 
-from spacy_discourse.annotation._gold import gold_tree
+from spacy_discourse.annotation import gold_tree
 from spacy_discourse.features._tokens import syntax_classes, word_positions
 from spacy_discourse.models import segmenter
 from spacy_discourse.models.architectures import (

@@ -8,5 +8,3 @@ from ._parameters import affine_names, init_affine, init_table, layer
 from ._tape import Tape, Var, sparse_rows
 from ._token_encoder import convolve, has_word_table, token_encoder
 from ._word_vectors import BLOCK_WORDS, init_tok2vec, reads_syntax, word_vectors
-
-is_version_2 = has_word_table  # until training has moved
