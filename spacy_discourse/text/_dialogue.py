@@ -4,10 +4,11 @@ import re
 from bisect import bisect_right
 from collections import Counter
 from itertools import groupby
+from typing import NamedTuple
 
 from ._labels import ON_ITS_OWN_LINE, Candidate, first_line, speech_start
 from ._sentences import ends_sentence
-from ._speakers import FIELD, NAME, NUMBERED_ROLE, PERSON, PHRASE, ROLE, rank_name
+from ._speakers import FIELD, NAME, NUMBERED_ROLE, PERSON, PHRASE, ROLE, WORDS, rank_name
 
 # Questions, greetings and answers; and with them, the first person.
 _EXCHANGE = re.compile(
@@ -20,10 +21,23 @@ _SPOKEN = re.compile(
 _LONGEST_AVERAGE_TURN = 6000  # characters
 
 
-def count_names(names: list[str], least: int) -> int:
-    """How many of the labels have this rank, or recur and are no fields such as "Note"."""
+class _Style(NamedTuple):
+    """What the labels of one transcript have in common."""
+
+    form: str
+    has_time: bool
+    is_numbered: bool
+    runs_on: bool  #: the speech starts in lower case
+
+
+def count_names(names: list[str], least: int, places: int = 0) -> int:
+    """How many of the labels have this rank, or recur and are no fields such as "Note".
+
+    places: The number of timestamps or cues. If each has a label, one such name vouches for all.
+    """
     ranked = ((rank_name(name), count) for name, count in Counter(names).items())
-    return sum(count for rank, count in ranked if rank >= least or count > 1 and rank != FIELD)
+    found = sum(count for rank, count in ranked if rank >= least or count > 1 and rank != FIELD)
+    return places if found and len(names) == places > 2 else found
 
 
 def speaker_labels(text: str, named: list[Candidate]) -> list[Candidate]:
@@ -34,7 +48,11 @@ def speaker_labels(text: str, named: list[Candidate]) -> list[Candidate]:
         named = [each for each in named if each.form != "dash"]
     counts = Counter(each.name for each in named)
     named = [each for each in named if counts[each.name] > 2 or _follows_a_break(text, each, named)]
-    speakers = {each.name for each in named if _is_established(each, counts[each.name])}
+    speakers = {
+        each.name
+        for each in named
+        if each.rank > FIELD and _is_established(each, counts[each.name])
+    }
     if speakers:
         speakers |= _fields_that_speak(text, named)
     # Someone who speaks only once is labelled as the others are.
@@ -43,29 +61,35 @@ def speaker_labels(text: str, named: list[Candidate]) -> list[Candidate]:
         each
         for each in named
         if each.name in speakers
-        or (each.rank >= NAME or each.is_timed and len(speakers) > 1)
+        or (
+            each.rank >= (PHRASE if each.time and speakers else NAME)
+            or each.is_timed
+            and len(speakers) > 1
+        )
         and (not styles or _style(text, each) in styles)
     ]
     if not labels or not _is_transcript(text, labels):
         return []
-    # Now that the layout is known, a label need not look like a name.
-    taken, styles = set(labels), {_style(text, each)[:2] for each in labels}
-    is_dense = 3 * len(labels) >= 2 * _count_lines(text, labels)
-    is_lower = any(_style(text, each)[3] for each in labels)
-    return [
-        each
-        for each in named
-        if each in taken
-        or each.rank >= PHRASE
-        and each.start > labels[0].start
-        and _style(text, each)[:2] in styles
-        and (is_lower or not _style(text, each)[3] or is_dense and each.rank >= NAME)
-    ]
+    return sorted({*labels, *_further_labels(text, named, labels)})
+
+
+def _further_labels(text: str, named: list[Candidate], labels: list[Candidate]) -> list[Candidate]:
+    """Once the layout is known, a label need not look like a name. It has the others' style."""
+    styles = {_style(text, each) for each in labels}
+    forms = {(style.form, style.has_time) for style in styles}
+    is_dense = 3 * len(named) >= 2 * _count_lines(text, named)
+    is_lower = any(style.runs_on for style in styles)
+
+    def fits(each: Candidate) -> bool:
+        style = _style(text, each)
+        is_apart = is_dense and ends_sentence(text[max(each.start - 80, 0) : each.start])
+        is_name = each.rank >= PHRASE or each.rank == WORDS and is_dense
+        return is_name and style[:2] in forms and (is_lower or is_apart or not style.runs_on)
+
+    return [each for each in named if each.start > labels[0].start and fits(each)]
 
 
 def _is_established(candidate: Candidate, count: int) -> bool:
-    if candidate.rank == FIELD:
-        return False
     if candidate.rank == PHRASE:
         return candidate.is_timed and count > 1 or count > 2
     return candidate.is_timed or count > 1 or candidate.rank >= ROLE
@@ -80,10 +104,9 @@ def _fields_that_speak(text: str, named: list[Candidate]) -> set[str]:
     return timed | {name for name, n in spoken.items() if n > 1 and 2 * n >= counts[name]}
 
 
-def _style(text: str, candidate: Candidate) -> tuple[str, bool, bool, bool]:
-    """What the labels of one transcript have in common."""
+def _style(text: str, candidate: Candidate) -> _Style:
     runs_on = candidate.time is None and first_line(text, candidate)[:1].islower()
-    return candidate.form, candidate.time is None, candidate.rank == NUMBERED_ROLE, runs_on
+    return _Style(candidate.form, bool(candidate.time), candidate.rank == NUMBERED_ROLE, runs_on)
 
 
 def _follows_a_break(text: str, candidate: Candidate, named: list[Candidate]) -> bool:

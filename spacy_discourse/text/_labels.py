@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ._inline import ESCAPE
-from ._speakers import FIELD, NAME, NO_NAME, NUMBERED_ROLE, PERSON, PHRASE, ROLE, rank_name
+from ._speakers import FIELD, NAME, NO_NAME, NUMBERED_ROLE, PERSON, PHRASE, ROLE, WORDS, rank_name
 from ._timestamps import SENT, STAMP, Timestamp, read_sent, read_stamp
 
 _NAME = r"(?P<name>[^\s:：*_<>\[\]#|•–—-][^\t\r\n:：]{0,59}?)"
 _BOLD = r"(?:\*{1,2}|__)?"
 _ASIDE = r"(?:[ ]?[(（](?!\d)[^()（）\r\n]{1,40}[)）])?"  # "(she/her)", "(voice-over)"
 _TIME = rf"(?P<time>{STAMP})"
+_TO = r"[ ](?:[Tt]o|a?an|[aà]|para)[ ]"
 _SPELLED_TIME = r"(?:\d++[ ](?:hour|minute|second)s?+[ ]?){0,3}+"  # as copied from Teams
 _LEAD = re.compile(
     rf"(?:\d{{1,5}}\s*?[\r\n]\s*+(?=\S++[ ]-->))?{_BOLD}{_TIME}{_BOLD}"
@@ -21,8 +22,8 @@ _LEAD = re.compile(
 _FORMS = {
     "voice": rf"<v(?:\.[\w.-]++)?[ ]{_NAME}>",
     "nick": r"<[ @+]?(?P<name>[\w.|^`\[\]-]{1,30})>[ \t]",
-    "zoom": rf"(?:From|(?:Von|Van|De|Da)(?=[^:\r\n]{{1,60}}[ ](?:an|aan|a|à|para)[ ]))"
-    rf"[ ]++{_NAME}(?:[ ]++(?:[Tt]o|a?an|[aà]|para)[ ][^:\r\n]{{1,80}})?[ ]*+:",
+    "zoom": rf"(?:From|(?:Von|Van|De|Da)(?=[^:\r\n]{{1,80}}{_TO}))[ ]++"
+    rf"(?P<name>[^:\r\n]{{1,80}}(?={_TO})|[^:\r\n]{{1,80}}+)[^:\r\n]{{0,80}}+:",
     "channel": r"\((?P<name>speaker[ ][\d?])\)",
     "bracket": rf"{_BOLD}\[{_NAME}\](?::|[ \t]++{_TIME}:?|(?=[ \t]++\S)|{_BOLD}(?<=\*))",
     "inside": rf"\[{_NAME}[ ](?:[-–|][ ])?{_TIME}[ ]?\]:?",
@@ -155,6 +156,7 @@ def _candidate(text: str, start: int, follows_time: bool, layout: str) -> Candid
         return _message(text, start)
     lead = _LEAD.match(text, start)
     at, stamp = (lead.end(), lead["time"]) if lead else (start, None)
+    unlikely = None
     for form in filter(None, (layout, *_FORMS)):
         if form == "zoom" and not lead:
             continue
@@ -177,10 +179,12 @@ def _candidate(text: str, start: int, follows_time: bool, layout: str) -> Candid
             least = PERSON
         if found.rank >= least:
             return found
+        if form == "colon" and found.rank == WORDS:
+            unlikely = found
     if stamp:
         return Candidate(start, at, "time", time=read_stamp(stamp))
     chevrons = _CHEVRONS.match(text, start)
-    return Candidate(start, chevrons.end(), "chevrons") if chevrons else None
+    return Candidate(start, chevrons.end(), "chevrons") if chevrons else unlikely
 
 
 def _message(text: str, start: int) -> Candidate | None:

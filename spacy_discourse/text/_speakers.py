@@ -6,7 +6,7 @@ from functools import lru_cache
 from ._abbreviations import word_set
 
 #: How sure it is that a label names a speaker, by its words alone.
-NO_NAME, FIELD, PHRASE, NAME, PERSON, ROLE, NUMBERED_ROLE = range(7)
+NO_NAME, WORDS, FIELD, PHRASE, NAME, PERSON, ROLE, NUMBERED_ROLE = range(8)
 
 _ROLES = word_set(
     "speaker spk guest host cohost caller agent customer client user assistant human ai bot "
@@ -72,9 +72,11 @@ _FIELDS = word_set(
     "关键词 目的 方法 结果 结论 优点 缺点 姓名 地址 电话"
 )
 _CLAUSE_WORDS = word_set(
-    "i we he she it they this that these those there here my our your his her their its is are was "
-    "were has have and but or so for in on at as if with said says asked asks replied wrote added"
+    "i we he she it they this that these those there here is are was were has have but so if "
+    "said says asked asks replied wrote added"
 )
+_LINKS = word_set("and or for in on at as with to")
+_POSSESSIVES = word_set("my our your his her their its")
 # A Chinese clause, or the punctuation of sentences and of code.
 _NO_NAME = re.compile(r""".[说說道问問答是有下]$|[的了!?;="“”«»`<>{}()\[\]*\\$%，。、]""")
 _WORD = re.compile(r"[^\W\d_]++(?:['’-][^\W\d_]++)*+|\d++")
@@ -84,21 +86,26 @@ _TELEPHONE = re.compile(r"\+?\d[\d ()*‑-]{8,}(?<!-\d\d-\d\d)")
 
 @lru_cache(maxsize=1024)
 def rank_name(label: str) -> int:
-    """Rank a label. From `NO_NAME` up, examples are "He said", "Note", "Sales lead", "Okafor",
-    "Ann Lee", "Agent" or "Dr. Lee", and "Speaker 2"."""
+    """Rank a label. From `NO_NAME` up, examples are "He said", "the man at the back", "Note",
+    "Sales lead", "Okafor", "Ann Lee", "Agent" or "Dr. Lee", and "Speaker 2"."""
     if _TELEPHONE.fullmatch(label):
         return NAME
     label = _ASIDE.sub("", label)
     words = _WORD.findall(label)
     lower = [word.lower() for word in words if not word.isdigit()]
-    if not lower or len(words) > 5 or label[0].isdigit() or _NO_NAME.search(label):
+    if len(words) > 6 or _NO_NAME.search(label):
         return NO_NAME
+    if not lower or label[0].isdigit():
+        return WORDS
     if len(words) == 2 and lower[0] in _ROLES - {"question", "answer", "q"} and len(words[1]) < 3:
         return NUMBERED_ROLE if words[1].isdigit() or words[1].isupper() else PHRASE
-    if not _CLAUSE_WORDS.isdisjoint(lower) and words[-1] not in ("I", "He", "She"):
+    is_clause = lower[0] in _LINKS or not _CLAUSE_WORDS.isdisjoint(lower)
+    if is_clause and words[-1] not in ("I", "He", "She"):
         return PHRASE if label.istitle() and 1 < len(words) < 4 else NO_NAME  # "So Young Kim"
     if label == "THE COURT" or len(lower) > 1 and lower[0] in _TITLES and words[1][0].isupper():
         return ROLE
+    if len(words) > 5 or not (_LINKS | _POSSESSIVES).isdisjoint(lower):
+        return WORDS
     # "Note", "Key findings" and "Step 2", but not "Ann Price".
     is_field = [word in _FIELDS or word.removesuffix("s") in _FIELDS for word in lower]
     if all(is_field) or is_field[-1] and (words[-1].islower() or lower[0] in _ROLES):
@@ -109,4 +116,4 @@ def rank_name(label: str) -> int:
         if lower[0] in _GIVEN_NAMES:
             return PERSON
         return NAME if len(label) <= 8 or label.lower() != label.upper() or " " in label else PHRASE
-    return PHRASE if len(words) < 4 else NO_NAME
+    return PHRASE if len(words) < 4 else WORDS

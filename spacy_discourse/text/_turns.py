@@ -81,7 +81,7 @@ def cue_labels(cues: Sequence[Sequence[str]], dashed: Sequence[bool]) -> list[tu
     """
     lines = [line for cue in cues for line in cue]
     names = [plain_name(match[1]) for cue in cues if (match := _CUE_LABEL.match(cue[0]))]
-    is_layout = 2 * count_names(names, PHRASE) >= max(len(cues), 3)
+    is_layout = 2 * count_names(names, PHRASE, len(cues)) >= max(len(cues), 3)
     firsts = set(accumulate(map(len, cues), initial=0)) if is_layout else set()
     text = "\n\n".join(lines)
     accepted = {label.start for label in find_labels(text, [])}
@@ -134,7 +134,9 @@ def _layout(text: str, candidates: list[Candidate]) -> str:
         timed = [each for each in find_candidates(sample, layout) if each.time]
         names = [each.name for each in _in_layout(sample, timed, layout)]
         least = _LEAST_RANK.get(layout, PHRASE)
-        if 2 * (count := count_names(names, least)) > len(timed):
+        if 2 * (count := count_names(names, least, 0 if layout in DOUBTFUL else len(timed))) > len(
+            timed
+        ):
             scores[layout] = count
     return max(scores, key=scores.__getitem__)
 

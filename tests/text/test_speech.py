@@ -156,7 +156,14 @@ def test_names(names):
 
 ODD_NAMES = [
     *("~ Jo", "Mira 🌻", "🌻", "+1 (415) 555-0123", "14155550123", "jo vance", "Lena's iPad"),
-    *("Sam Reed | Acme", "So Young Kim", "my phone", "2nd floor", "ann@example.org"),
+    *(
+        "Sam Reed | Acme",
+        "So Young Kim",
+        "my phone",
+        "2nd floor",
+        "Back to School",
+        "ann@example.org",
+    ),
     "Room 4 at the north campus of Acme",
 ]
 
@@ -186,7 +193,7 @@ def test_whatever_stands_in_the_place_of_a_label_is_the_speaker(form):
             assert found == list(zip(names, SAID, strict=True))
 
 
-@pytest.mark.parametrize("name", ["participant 3", "jo vance", "Mira 🌻", "~ Jo", "Lena's iPad"])
+@pytest.mark.parametrize("name", [*ODD_NAMES[:-1], "participant 3", "2", "the man at the back"])
 def test_a_typed_dialogue_may_have_any_name_once(name):
     names = ["Ann", "Bob", "Ann", name, "Bob"]
     text = "\n".join(f"{name}: Did I say so?" for name in names)
@@ -294,6 +301,18 @@ def test_the_ranges_of_labels():
             "[00:01] Ann: Hi.\n[00:03] Bob: Yes?\n[00:05] So.\n[00:09] It is this: go.\n"
             "[00:11] Ann: No.",
             ["Ann", "Bob", "Bob", "Bob", "Ann"],
+        ),
+        (
+            "00:01:02\tAnn:\tHi\n00:01:09\tmy phone:\tyes\n00:02:00\t555:\tok",
+            ["Ann", "my phone", "555"],
+        ),
+        (
+            "Ann  9:15 AM\nHi?\n\njo vance  9:16 AM\nyes\n\nAnn  9:17 AM\nok",
+            ["Ann", "jo vance", "Ann"],
+        ),
+        (
+            "Host: Why?\nP1: I left.\nHere is the thing: I was late.\nHost: So?",
+            ["Host", "P1", "Host"],
         ),
         ("Alice: Are you coming?\nBob: Yes, I am.", ["Alice", "Bob"]),
         ("Speaker 1: We left because it rained.\n\nThen it cleared up.", ["Speaker 1"]),
