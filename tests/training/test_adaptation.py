@@ -15,8 +15,7 @@ from toy_treebank import train as train_toy
 from typer.testing import CliRunner
 
 from spacy_discourse import DiscourseError, DiscourseWarning, Tree, load, read, write
-from spacy_discourse.annotation import to_doc, to_document
-from spacy_discourse.annotation._corpus import mark_as_corpus
+from spacy_discourse.annotation import mark_as_corpus, to_doc, to_document
 from spacy_discourse.cli import app
 from spacy_discourse.formats import dumps
 from spacy_discourse.training.adaptation import _epochs, train

@@ -9,8 +9,7 @@ from toy_treebank import toy_document, toy_pipeline, train
 
 from recipes.treebanks import convert_treebanks
 from spacy_discourse import DiscourseError, DiscourseWarning, get_tree, load, read, write
-from spacy_discourse.annotation import to_doc, to_document
-from spacy_discourse.annotation._corpus import treebank_of
+from spacy_discourse.annotation import to_doc, to_document, treebank_of
 from spacy_discourse.training.calibration import calibrate
 from spacy_discourse.training.corpus import create_treebanks
 from spacy_discourse.training.runs import assemble_pipeline, complete_config, train_config
