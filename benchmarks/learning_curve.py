@@ -1,6 +1,6 @@
 """Measure what `spacy-discourse train` learns from a few documents of OLL or SciDTB.
 
-    python benchmarks/learning_curve.py oll 5 20 80 --seeds 1 2 3
+    python -m benchmarks.learning_curve oll 5 20 80 --seeds 1 2 3
 
 SPACY_DISCOURSE_CORPORA names a folder with `oll` and `scidtb`. Each seed draws the training
 documents anew. OLL has no splits, so it draws 80 to train on, and the other 84 are the test set.
