@@ -6,7 +6,6 @@ that was written: its digest, and its origin, which is a digest of its input and
 Whatever is unfinished stays in the job's private work folder.
 """
 
-import errno
 import getpass
 import hashlib
 import json
@@ -15,7 +14,7 @@ import shutil
 import sys
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
@@ -24,16 +23,12 @@ from typing import Any, BinaryIO, Self
 from filelock import FileLock, Timeout
 
 from .errors import DiscourseError
-from .formats import STDIN, StrPath, find_files, sources
+from .formats import STDIN, StrPath, find_files, sources, writing
 
 RECORD = ".spacy-discourse"
 _LOCK, _SETTINGS, _MODE = ".lock", ".settings", ".mode"
 # The workers of a killed run hold its lock until they notice, which takes a moment.
 _LOCK_SECONDS = 1
-
-
-class DiskFull(DiscourseError):
-    """No further result could be written either."""
 
 
 class Results:
@@ -50,14 +45,14 @@ class Results:
         inputs: Iterable[StrPath | None] = (),
         overwrite: bool = False,
     ) -> None:
-        self.folder, self.job, self.overwrite = Path(folder), digest(job), overwrite
+        self.folder, self.overwrite = Path(folder), overwrite
         self._inputs: set[tuple[int, int] | None] = set()
         self.protect(inputs)
         self._record = self.folder / RECORD
         if os.path.exists(self._record) and not os.access(self._record, os.W_OK):
             self._record = self.folder / f"{RECORD}-{getpass.getuser()}"  # as in /tmp
         self._lock: FileLock | None = None
-        self._work = self.folder / f".{self.job}.part"
+        self._work = self.folder / f".{digest(job)}.part"
         self._is_resumable = self._has_progress = False
 
     def __enter__(self) -> Self:
@@ -98,7 +93,7 @@ class Results:
 
     def entries(self, path: Path) -> list[dict[str, Any]]:
         """All the record's lines about this path, the oldest first."""
-        return self._entries.get(self._name(path), [])
+        return self._entries.get(self.name(path), [])
 
     def entry(self, path: Path) -> dict[str, Any] | None:
         """The record's line about this file, if the file is still as it was written."""
@@ -110,11 +105,12 @@ class Results:
         """Whether this file is the unchanged result of this input and these settings."""
         return (entry := self.entry(path)) is not None and entry.get("origin") == origin
 
-    def begin(self, settings: Mapping[str, Any], resume: bool) -> None:
+    def begin(self, settings: Mapping[str, Any], resume: bool) -> str:
         """Make the job one that can be resumed: if it breaks off, its work folder stays.
 
         With `resume`, the folder has what the earlier run left there, and other `settings` or
         another release are refused. Name each setting as the user would, as in "--model".
+        Return a digest of the release and the settings.
         """
         ours = {"release of spacy-discourse": version("spacy-discourse"), **settings}
         ours, theirs = json.loads(json.dumps(ours)), None
@@ -125,7 +121,7 @@ class Results:
         if theirs is None:
             with writing(self.folder):
                 (self.work / _SETTINGS).write_text(json.dumps(ours))
-            return
+            return digest(ours)
         self.work = self._work
         for name, value in ours.items():
             if theirs.get(name) != value:
@@ -134,6 +130,7 @@ class Results:
                     f"{self.folder}: this job began with another {name}{was}, so it cannot be "
                     "resumed like this; leave out --resume to start again"
                 )
+        return digest(ours)
 
     @cached_property
     def work(self) -> Path:
@@ -149,25 +146,39 @@ class Results:
         """Open a private file in the work folder."""
         return open(self.work / name, mode, opener=_private)  # type: ignore[return-value]
 
-    def write(self, path: Path, pieces: Iterable[bytes], origin: str | None = None) -> None:
-        """Write a file, which gets its name when it is whole."""
+    def start(self, path: Path) -> None:
+        """Before long work on one file: check it, and delete what a killed run left."""
         self.check(path)
-        is_special = os.path.exists(path) and not os.path.isfile(path)  # a device or a pipe
-        with writing(path), open(path, "wb") if is_special else self.open(".whole") as stream:
+        if not _is_special(path):
+            self.work.stat()
+
+    def draft(self, path: Path, pieces: Iterable[bytes]) -> Path:
+        """Write what is to become `path` into the work folder, and return it for `publish`."""
+        name = f".draft{path.suffix}"
+        with writing(path), self.open(name) as stream:
             stream.writelines(pieces)
-        if not is_special:
-            self.publish(self.work / ".whole", path, origin)
+        return self.work / name
+
+    def write(
+        self, path: Path, pieces: Iterable[bytes], origin: str | None = None, **more: Any
+    ) -> None:
+        """Write a file, which gets its name when it is whole."""
+        if _is_special(path):
+            with writing(path), open(path, "wb") as stream:
+                stream.writelines(pieces)
+        else:
+            self.publish(self.draft(path, pieces), path, origin, **more)
 
     def publish(self, source: Path, path: Path, origin: str | None = None, **more: Any) -> None:
         """Move a finished file from the work folder to `path`, and record it, with `more`."""
         self.check(path)
         with writing(path):
-            if os.path.exists(path) and not os.path.isfile(path):
+            if _is_special(path):
                 with open(source, "rb") as stream, open(path, "wb") as sink:
                     shutil.copyfileobj(stream, sink)
                 return
-            entry = {"file": self._name(path), "digest": file_digest(source), "job": self.job}
-            entry |= {"origin": origin, **more}
+            entry = {"file": self.name(path), "digest": file_digest(source), "origin": origin}
+            entry |= more
             # First the record, so that a kill between the two leaves no unknown file. A line
             # starts with its line break, so that one which was cut short spoils no other.
             if not os.path.exists(path) or self.entries(path)[-1:] != [entry]:
@@ -184,7 +195,8 @@ class Results:
             shutil.move(source, os.path.realpath(path))
         self._has_progress = True
 
-    def _name(self, path: Path) -> str:
+    def name(self, path: Path) -> str:
+        """A path as the record has it."""
         return Path(os.path.relpath(path, self.folder)).as_posix()
 
     @cached_property
@@ -249,15 +261,9 @@ def file_digest(path: Path) -> str | None:
     return None
 
 
-@contextmanager
-def writing(path: StrPath) -> Iterator[None]:
-    """Turn the system's errors into one that names the file."""
-    try:
-        yield
-    except OSError as error:
-        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        message = f"{path}: cannot write it: {error.strerror or error}"
-        raise (DiskFull if is_full else DiscourseError)(message) from None
+def _is_special(path: Path) -> bool:
+    """A device or a pipe is written into, and never replaced."""
+    return os.path.exists(path) and not os.path.isfile(path)
 
 
 def _private(path: str, flags: int) -> int:

@@ -9,15 +9,19 @@ import time
 from typer.testing import CliRunner
 
 from spacy_discourse.cli import app
+from spacy_discourse.results import RECORD
 
 COMMAND = [sys.executable, "-c", "from spacy_discourse.cli import main; main()", "parse"]
 CLAUSES = ["we left early", "it rained", "the road was closed", "Ann fixed the roof", "prices rose"]
 
 
+def run(*arguments, stdin=None):
+    """Run a command in this process."""
+    return CliRunner().invoke(app, list(map(str, arguments)), input=stdin, catch_exceptions=False)
+
+
 def parse(*arguments, stdin=None, syntax="none"):
-    """Run the command in this process."""
-    arguments = ["parse", "--syntax", syntax, *map(str, arguments)]
-    return CliRunner().invoke(app, arguments, input=stdin, catch_exceptions=False)
+    return run("parse", "--syntax", syntax, *arguments, stdin=stdin)
 
 
 def start(*arguments, **settings):
@@ -53,19 +57,20 @@ def records(data):
 
 
 def contents(folder):
-    """Hidden files included, so that litter shows."""
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    """All but the record, so that litter shows."""
+    paths = sorted(path for path in folder.iterdir() if path.name != RECORD)
+    return {path.name: path.read_bytes() if path.is_file() else None for path in paths}
 
 
 def trees(folder):
     """Each JSON result's documents, without the confidences, whose last digit may depend on
     which documents share a batch."""
     return {
-        path.name: [
+        name: [
             record | {"edus": [(e["start"], e["head"], e["relation"]) for e in record["edus"]]}
-            for record in records(path.read_text())
+            for record in records(data)
         ]
-        for path in folder.iterdir()
+        for name, data in contents(folder).items()
     }
 
 

@@ -1,33 +1,42 @@
 """The `spacy-discourse` command. Nothing here imports spaCy, so that `--help` is instant."""
 
+import signal
+import sys
+from collections.abc import Callable
 from importlib.metadata import version
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
-from ._agreement import agreement
-from ._chunk import chunk
-from ._compare import compare
 from ._config import config
-from ._convert import convert
+from ._convert import convert, render
 from ._download import download
-from ._evaluate import evaluate
+from ._excerpts import chunk, summarize
 from ._explain import explain
 from ._models import models
-from ._parse import parse
-from ._profile import profile
-from ._render import render
-from ._shared import reporting
-from ._signals import signals
-from ._summarize import summarize
-from ._table import table
+from ._parse import parse, signals
+from ._scores import agreement, compare, evaluate
+from ._shared import reporting, with_option_groups
+from ._tables import profile, table
 from ._train import train
 
 __all__ = ["app", "main"]
 
+_SECTIONS: dict[str, list[Callable[..., None]]] = {
+    "Everyday commands": [parse, table, profile, render, summarize, chunk],
+    "Treebanks and scores": [convert, signals, evaluate, compare, agreement],
+    "Models": [models, download, train, config, explain],
+}
+
 
 class _Group(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for title, functions in _SECTIONS.items():
+            names = [function.__name__ for function in functions]
+            with formatter.section(title):
+                formatter.write_dl([(n, self.commands[n].get_short_help_str(200)) for n in names])
+
     def invoke(self, ctx: Any) -> None:
         with reporting():
             super().invoke(ctx)
@@ -60,27 +69,12 @@ def _options(
     """Discourse segmentation and RST parsing for spaCy."""
 
 
-_COMMANDS = (
-    parse,
-    signals,
-    convert,
-    render,
-    table,
-    profile,
-    summarize,
-    chunk,
-    evaluate,
-    compare,
-    agreement,
-    train,
-    config,
-    explain,
-    models,
-    download,
-)
-for _command in _COMMANDS:
-    app.command()(_command)
+for _commands in _SECTIONS.values():
+    for _command in _commands:
+        app.command()(with_option_groups(_command))
 
 
 def main() -> None:
+    # End as after Ctrl-C, so that unfinished files are deleted.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     app(prog_name="spacy-discourse")

@@ -1,30 +1,28 @@
-"""The options and the run over input files that `chunk` and `summarize` share."""
+"""The commands `chunk` and `summarize`."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Callable
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..errors import DiscourseError
-from ._shared import fail
+from ._shared import Files, Pipeline, fail
 
 if TYPE_CHECKING:
     from spacy.language import Language
-    from spacy.tokens import Doc
+    from spacy.tokens import Doc, Span
 
     from ..io import Item
-    from ..jobs import Batch
     from ..tree import Document
 
 _VERSION = 1
 
-
-class Layout(StrEnum):
-    text = "text"
-    jsonl = "jsonl"
+Layout = StrEnum("Layout", ["text", "jsonl"])
 
 
 class Unit(StrEnum):
@@ -44,41 +42,123 @@ class Unit(StrEnum):
 
 Budget = Annotated[int, typer.Option("--max-tokens", "-n", metavar="N", help="The budget.")]
 Count = Annotated[Unit, typer.Option("--unit", help="What the budget counts.")]
-To = Annotated[Layout, typer.Option(help="jsonl has the exact text and its offsets.")]
+To = Annotated[
+    Layout | None, typer.Option(help="By default, text. jsonl has the exact text and its offsets.")
+]
 
 
-def if_given(ctx: typer.Context, to: Layout) -> Layout | None:
-    """`--to` if the user gave it. Otherwise the name after `-o` may decide."""
-    source = ctx.get_parameter_source("to")
-    return None if source is None or source.name == "DEFAULT" else to
+def chunk(
+    *,
+    max_tokens: Budget = 200,
+    unit: Count = Unit.tokens,
+    to: To = None,
+    files: Files,
+    pipeline: Pipeline,
+    overlap: Annotated[
+        int, typer.Option(metavar="N", help="Repeat up to N EDUs of the chunk before.")
+    ] = 0,
+    context: Annotated[
+        bool, typer.Option("--context", help="Add each chunk's headings and the nuclei above it.")
+    ] = False,
+    full_parse: Annotated[
+        bool,
+        typer.Option("--full-parse", help="Also parse the blocks that fit, which is slower."),
+    ] = False,
+) -> None:
+    """Cut texts into chunks for retrieval, keeping related text together."""
+    _check_option("--max-tokens", max_tokens, least=1)
+    _check_option("--overlap", overlap, least=0)
+    from ..applications.parsing import parse_for_chunks
+    from ..applications.passages import Passage, passages, speech_fields
+
+    parse = partial(parse_for_chunks, budget=max_tokens, length=unit.length)
+
+    def cut(doc: "Doc") -> list[Passage]:
+        max_context = max_tokens // 2 if context else 0
+        return passages(doc, max_tokens, unit.length, overlap, max_context=max_context)
+
+    def text(passage: Passage) -> str:
+        return "".join(f"[{line}]\n" for line in passage.context.splitlines()) + passage.text
+
+    def record(doc: "Doc", number: int, passage: Passage) -> dict[str, Any]:
+        fields = {"chunk": number, **passage._asdict(), **speech_fields(doc, passage)}
+        return {key: value for key, value in fields.items() if context or key != "context"}
+
+    def records(doc: "Doc") -> list[dict[str, Any]]:
+        return [record(doc, i, passage) for i, passage in enumerate(cut(doc))]
+
+    trees = _Trees(pipeline, None if full_parse or overlap or context else parse)
+    _write_excerpts("chunk", files, to, trees, lambda doc: list(map(text, cut(doc))), records)
 
 
-def check_option(name: str, value: int, least: int) -> None:
+def summarize(
+    *,
+    max_tokens: Budget = 100,
+    unit: Count = Unit.tokens,
+    to: To = None,
+    files: Files,
+    pipeline: Pipeline,
+) -> None:
+    """Keep the most central EDUs of each text."""
+    _check_option("--max-tokens", max_tokens, least=1)
+    from ..applications import summary
+
+    def select(doc: "Doc") -> list["Span"]:
+        return summary.summarize(doc, max_tokens, length=unit.length)
+
+    def records(doc: "Doc") -> list[dict[str, Any]]:
+        spans = select(doc)
+        located = [{"start": s.start_char, "end": s.end_char, "text": s.text} for s in spans]
+        return [{"summary": "\n\n".join(_paragraphs(doc, spans, fold=False)), "spans": located}]
+
+    def texts(doc: "Doc") -> list[str]:
+        return _paragraphs(doc, select(doc), fold=True)
+
+    _write_excerpts("summarize", files, to, _Trees(pipeline), texts, records)
+
+
+def _paragraphs(doc: "Doc", spans: list["Span"], fold: bool) -> list[str]:
+    """Join the spans of each block of the source. With `fold`, put prose on one line."""
+    from ..features.layout import get_blocks
+    from ..text import UNSPACED
+
+    blocks = get_blocks(doc)
+    starts = [block.start for block in blocks]
+    paragraphs = []
+    for number, group in groupby(spans, lambda span: bisect_right(starts, span.start_char) - 1):
+        members = list(group)
+        has_lines = blocks[number].kind in ("table", "code")
+        parts = [members[0].text]
+        for last, span in pairwise(members):
+            unspaced = re.match(f"[{UNSPACED}，；：！？]", last.text[-1])
+            if last.end_char != span.start_char and (has_lines or not unspaced):
+                parts.append("\n" if has_lines else " ")
+            parts.append(span.text)
+        text = "".join(parts)
+        paragraphs.append(" ".join(text.split()) if fold and not has_lines else text)
+    return paragraphs
+
+
+def _check_option(name: str, value: int, least: int) -> None:
     if value < least:
         raise DiscourseError(f"{name} is {value}; give a whole number of at least {least}")
 
 
-class Trees:
+class _Trees:
     """Gives each input its tree. The model loads only when an input comes without one.
 
     parse: Takes the place of `parse_document`.
     """
 
     def __init__(
-        self,
-        model: str,
-        syntax: str,
-        treebank: str | None,
-        parse: "Callable[[Document, Language], Doc] | None" = None,
+        self, pipeline: Pipeline, parse: "Callable[[Document, Language], Doc] | None" = None
     ) -> None:
-        self._model, self._syntax, self._treebank, self._parse = model, syntax, treebank, parse
+        self.settings, self._parse = pipeline.settings(), parse
 
     @cached_property
     def _nlp(self) -> "Language":
-        from ..loading import load
-
         try:
-            return load(self._model, self._syntax, treebank=self._treebank)
+            return self.settings.load()
         except DiscourseError as error:  # no fault of this document, and the same for the next
             fail(error)
             raise typer.Exit(1) from None
@@ -87,28 +167,31 @@ class Trees:
         from spacy.tokens import Doc
 
         from ..annotation import has_tree, to_doc
-        from ..applications import parse_document
+        from ..applications.parsing import parse_document
         from ..tree import Document
 
-        if isinstance(item, Document):
-            parse = self._parse or parse_document
-            return to_doc(item) if item.tree is not None else parse(item, self._nlp)
-        if has_tree(item):
+        if isinstance(item, Document) and item.tree is not None:
+            return to_doc(item)
+        if not isinstance(item, Document) and has_tree(item):
             return item
+        self.settings.check_language(item.text)
+        if isinstance(item, Document):
+            return (self._parse or parse_document)(item, self._nlp)
         return self._nlp(Doc(self._nlp.vocab).from_bytes(item.to_bytes()))
 
 
-def write_excerpts(
-    batch: "Batch",
+def _write_excerpts(
+    command: str,
+    files: Files,
     to: Layout | None,
-    trees: Trees,
+    trees: _Trees,
     texts: Callable[["Doc"], list[str]],
     records: Callable[["Doc"], list[dict[str, Any]]],
 ) -> None:
     """Write each document's `texts` with blank lines between them, or its `records` as JSON."""
+    from ..drawing import lines_for_terminal
     from ..formats import dump, format_of
     from ..io import as_document, holds_many
-    from ..drawing import lines_for_terminal
 
     def as_lines(item: "Item") -> str:
         document = as_document(item)
@@ -116,9 +199,13 @@ def write_excerpts(
         shared = {"version": _VERSION, "document": document.name}
         return "".join(dump(_merged(others, shared | each)) + "\n" for each in records(trees(item)))
 
-    formats = [batch.format or format_of(path) or "text" for path in batch.files]
-    one_stream = batch.output is None or batch.output.suffix.lower() == ".txt"
-    titled = one_stream and (len(formats) > 1 or any(map(holds_many, formats)))
+    output = files.output
+    is_lines = output and not output.is_dir() and format_of(output) == "jsonl"
+    is_text = to is Layout.text or (to is None and not is_lines)
+    format, suffix = ("tree", ".txt") if is_text else ("jsonl", None)
+    job = files.job(command, format, suffix=suffix, also_read=trees.settings.folders)
+    formats = list(map(job.inputs.format_of, job.inputs.files))
+    titled = job.folder is None and (len(formats) > 1 or any(map(holds_many, formats)))
 
     def as_text(item: "Item") -> str:
         doc = trees(item)
@@ -130,13 +217,9 @@ def write_excerpts(
         text = "".join(part + gap for part in title + parts)
         if text and not titled:
             text = text.removesuffix(gap) + "\n"
-        return lines_for_terminal(text) if batch.output is None else text
+        return lines_for_terminal(text) if job.is_printed else text
 
-    is_lines = batch.output and not batch.output.is_dir() and format_of(batch.output) == "jsonl"
-    if to is Layout.jsonl or (to is None and is_lines):
-        batch.run("jsonl", dump=as_lines)
-    else:
-        batch.run("tree", dump=as_text, suffix=".txt")
+    job.run(as_text if is_text else as_lines)
 
 
 def _merged(theirs: dict[str, Any], ours: dict[str, Any]) -> dict[str, Any]:

@@ -17,6 +17,7 @@ def explain(
     ] = "",
 ) -> None:
     """List the heaviest features of a pipeline's linear models."""
-    from ..applications import explanation
+    from ..applications.explain import explanation
+    from ..jobs import write_stdout
 
-    print(explanation(model, top, label))
+    write_stdout(explanation(model, top, label) + "\n")

@@ -1,25 +1,18 @@
-"""The `parse` command: parse text into discourse trees."""
+"""The commands `parse` and `signals`."""
 
-from contextlib import ExitStack
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated
 
 import typer
 
-from ._convert import _FORMATS, Relations
-from ._shared import Encoding, From, Inputs, Model, Output, Syntax, TextColumn, Treebank, batch
+from ._convert import Relations, To
+from ._shared import Files, Model, Pipeline, Processes, Syntax
 
 
 def parse(
-    inputs: Inputs = None,
-    to: Annotated[
-        str | None, typer.Option(metavar="FORMAT", help=f"One of {_FORMATS}. By default, tree.")
-    ] = None,
-    output: Output = None,
-    model: Model = "small",
-    treebank: Treebank = None,
-    syntax: Syntax = "auto",
+    *,
+    to: To = None,
+    files: Files,
+    pipeline: Pipeline,
     resegment: Annotated[
         bool, typer.Option("--resegment", help="Discard the input's EDUs, and predict them.")
     ] = False,
@@ -27,9 +20,7 @@ def parse(
         str | None,
         typer.Option(metavar="NAME", help="chart, top_down, eisner, mst or greedy."),
     ] = None,
-    n_process: Annotated[
-        int, typer.Option(metavar="N", help="Parse in N processes; -1 for one a core.")
-    ] = 1,
+    n_process: Processes = 1,
     dask: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Parse on this Dask scheduler's workers.")
     ] = None,
@@ -40,9 +31,6 @@ def parse(
         bool | None,
         typer.Option(help="Draw a progress bar. By default, on a terminal.", show_default=False),
     ] = None,
-    format: From = None,
-    encoding: Encoding = None,
-    text_column: TextColumn = None,
     signals: Annotated[
         bool,
         typer.Option("--signals", help="Also find connectives, other signals and secondary edges."),
@@ -56,29 +44,50 @@ def parse(
     ] = False,
 ) -> None:
     """Parse text into discourse trees. An input's EDUs are kept, unless you add --resegment."""
-    from ..formats import check_format, format_of
-    from ..jobs import parse_files, write_stdout
     from ..drawing import for_terminal
+    from ..formats import table_text
+    from ..jobs import header_relations, parse_files, write_stdout
 
-    with ExitStack() as stack:
-        if uncertainty and output in (None, Path("-")):  # the list takes the place of the trees
-            output, to = Path(stack.enter_context(TemporaryDirectory())), to or "jsonl"
-        rows = parse_files(
-            batch(inputs, output, format, encoding, text_column=text_column),
-            inputs or [],
-            check_format(to or (output and format_of(output)) or "tree"),
-            model=model,
-            syntax=syntax,
-            decoder=decoder,
-            treebank=treebank,
-            resegment=resegment,
-            signals=signals,
-            relations=relations,
-            uncertainty=uncertainty,
-            n_process=n_process,
-            dask=dask,
-            resume=resume,
-            progress=progress,
-        )
-    if rows:
-        write_stdout("".join("\t".join(map(for_terminal, row)) + "\n" for row in rows))
+    to = files.written_format(to, "tree")
+    settings = pipeline.settings(
+        to=to,
+        decoder=decoder,
+        resegment=resegment,
+        signals=signals,
+        relations=header_relations(relations, to),
+        is_rated=uncertainty,
+    )
+    job = files.job("parse", to, also_read=[relations, *settings.folders])
+    ranking = parse_files(
+        job, settings, n_process=n_process, dask=dask, resume=resume, progress=progress
+    )
+    if ranking:
+        header, *cells = ranking
+        rows = [dict(zip(header, map(for_terminal, row), strict=True)) for row in cells]
+        write_stdout("".join(table_text([rows], "tsv", header)).replace("\r\n", "\n"))
+
+
+def signals(
+    *,
+    to: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FORMAT",
+            help="rs4 (default), json, jsonl, spacy, tree, html or svg; tok or conllu for the "
+            "connectives alone.",
+        ),
+    ] = None,
+    files: Files,
+    model: Model = None,
+    syntax: Syntax = "auto",
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Discard the signals that the input has.")
+    ] = False,
+) -> None:
+    """Add connectives, other signals and secondary edges to trees, which stay as they are."""
+    from ..jobs import Settings, annotate_files
+
+    settings = Settings(model, syntax, signals=True)
+    job = files.job("signals", files.written_format(to, "rs4"), also_read=settings.folders)
+    if job.inputs.files:
+        annotate_files(job, settings, replace=replace)

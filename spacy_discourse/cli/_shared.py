@@ -4,8 +4,11 @@ import re
 import sys
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, fields, is_dataclass
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,21 +17,8 @@ import typer
 from ..errors import DiscourseError, DiscourseWarning
 
 if TYPE_CHECKING:
-    from ..jobs import Batch
+    from ..jobs import Job, Settings
 
-Inputs = Annotated[
-    list[Path] | None,
-    typer.Argument(
-        metavar="INPUT",
-        help="Files or folders. Without any, or with -, standard input.",
-        show_default=False,
-        readable=False,  # an unreadable file is one failure, not a reason to stop
-    ),
-]
-Output = Annotated[
-    Path | None,
-    typer.Option("--output", "-o", metavar="DIR", help="Write a file for each input into DIR."),
-]
 Overwrite = Annotated[
     bool,
     typer.Option(
@@ -36,26 +26,16 @@ Overwrite = Annotated[
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print every score as JSON.")]
-From = Annotated[
-    str | None,
-    typer.Option("--from", metavar="FORMAT", help="The inputs' format, if not their extension's."),
-]
 Encoding = Annotated[
     str | None,
     typer.Option("--encoding", metavar="NAME", help="The inputs' encoding, such as cp1251."),
 ]
-TextColumn = Annotated[
+Model = Annotated[
     str | None,
     typer.Option(
-        "--text-column", metavar="NAME", help="The column of a CSV or TSV input with the text."
-    ),
-]
-Model = Annotated[
-    str,
-    typer.Option(
         metavar="NAME|PATH",
-        help="small, open, large, xlarge or multilingual; spade, hilda, mira, gcrf or maxent; "
-        "or the folder or package of a saved pipeline.",
+        help="small (the default, for English), open, large, xlarge or multilingual; spade, "
+        "hilda, mira, gcrf or maxent; or the folder or package of a saved pipeline.",
     ),
 ]
 Syntax = Annotated[
@@ -68,33 +48,106 @@ Treebank = Annotated[
         help="Whose guidelines and labels the multilingual model follows. By default, gum.",
     ),
 ]
+Processes = Annotated[
+    int, typer.Option("--n-process", metavar="N", help="Parse in N processes; -1 for one a core.")
+]
 
 _WARNINGS_OF_A_KIND = 10
 _failures = 0
 
 
-def batch(
-    inputs: Sequence[Path] | None,
-    output: Path | None = None,
-    format: str | None = None,
-    encoding: str | None = None,
-    multinuclear: Sequence[str] = (),
-    text_column: str | None = None,
-) -> "Batch":
-    """Return the run over a command's inputs, in which each bad file is reported by `fail`."""
-    from ..jobs import Batch
+@dataclass
+class Files:
+    """The options of every command that reads documents and writes results."""
 
-    if not inputs and sys.stdin.isatty():
-        raise DiscourseError("no input was given; name a file or a folder, or pipe text in")
-    return Batch(
-        inputs or ["-"],
-        output,
-        format=format,
-        encoding=encoding,
-        multinuclear=multinuclear,
-        text_column=text_column,
-        on_error=fail,
-    )
+    inputs: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="INPUT",
+            help="Files or folders. Without any, or with -, standard input.",
+            show_default=False,
+            readable=False,  # an unreadable file is one failure, not a reason to stop
+        ),
+    ] = None
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="PATH", help="A folder or one file, not standard output."
+        ),
+    ] = None
+    overwrite: Overwrite = False
+    format: Annotated[
+        str | None,
+        typer.Option("--from", metavar="FORMAT", help="The inputs' format, if not by extension."),
+    ] = None
+    encoding: Encoding = None
+    text_column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The column of a sheet that has the text.")
+    ] = None
+
+    def written_format(self, to: str | None, default: str) -> str:
+        """The format for trees: that of `--to`, or else of the name after `-o`."""
+        from ..formats import check_format, format_of
+
+        return check_format(to or (self.output and format_of(self.output)) or default)
+
+    def layout(self, to: str | None, choices: Sequence[str]) -> str:
+        """Likewise for other results. The first choice is the default."""
+        extension = self.output.suffix.lower()[1:] if self.output else ""
+        return str(to or (extension if extension in choices else choices[0]))
+
+    def job(self, command: str, to: str, multinuclear: Sequence[str] = (), **options: Any) -> "Job":
+        """Return the run over the inputs, in which each bad file is reported by `fail`."""
+        from ..jobs import Inputs, Job
+
+        if not self.inputs and sys.stdin.isatty():
+            raise DiscourseError("no input was given; name a file or a folder, or pipe text in")
+        inputs = Inputs(
+            self.inputs or ["-"],
+            format=self.format,
+            encoding=self.encoding,
+            multinuclear=multinuclear,
+            text_column=self.text_column,
+            on_error=fail,
+        )
+        return Job(command, inputs, self.output, to, overwrite=self.overwrite, **options)
+
+
+@dataclass
+class Pipeline:
+    """The options of every command that may have to parse."""
+
+    model: Model = None
+    treebank: Treebank = None
+    syntax: Syntax = "auto"
+
+    def settings(self, **more: Any) -> "Settings":
+        from ..jobs import Settings
+
+        return Settings(self.model, self.syntax, self.treebank, **more)
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer each field of a parameter that is a dataclass as an option of its own."""
+    own = signature(command).parameters
+    groups: dict[str, Any] = {n: p.annotation for n, p in own.items() if is_dataclass(p.annotation)}
+    options = [
+        option.replace(kind=Parameter.KEYWORD_ONLY)
+        for name, parameter in own.items()
+        for option in (
+            signature(groups[name]).parameters.values() if name in groups else [parameter]
+        )
+    ]
+
+    @wraps(command)
+    def run(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
+        command(**values)
+
+    run.__signature__ = Signature(options)  # type: ignore[attr-defined]
+    run.__annotations__ = {option.name: option.annotation for option in options}
+    return run
 
 
 def fail(error: object) -> None:

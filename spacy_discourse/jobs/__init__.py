@@ -1,23 +1,31 @@
 """Run a command over many files.
 
-`_batch` is the runner: it reads the inputs in order, hands each document to some work, and writes
-the results (`_result_paths`, `_outputs`). `_convert` and `_parse` are two kinds of work. `_parse`
-sends documents to a `_worker` here, in other processes or on a Dask cluster (`_pools`), and can
-resume an interrupted run (`_marker`, `_journal`).
+`Inputs` reads the documents. A `Job` plans a task for each, with the target of its result, and
+writes the finished tasks in order, by the rule of `results`. Between the two comes the command's
+work. For parsing, that is one loop, `parsed`, which sends tasks to a `Pool` of workers.
 """
 
-from typing import TYPE_CHECKING
-
-from .._interface import on_use
+from ._convert import Conversion, convert, header_relations
+from ._documents import documents_with_trees
+from ._inputs import Inputs
+from ._job import Job
+from ._parse import parse_files
+from ._signals import annotate_files
+from ._targets import write_stdout
+from ._worker import ONE_AT_A_TIME, Settings, forgetting_words
 
 # For the rest of the package, and not public.
-if TYPE_CHECKING:
-    from ._batch import Batch
-    from ._convert import Conversion, convert, header_relations
-    from ._outputs import write_stdout
-    from ._parse import parse_files
-    from ._signals import annotate_files, signal_pipeline
-    from ._tables import ParsedInputs, Result
-    from ._worker import ONE_AT_A_TIME, forgetting_words
-else:
-    __getattr__ = on_use(__name__)
+__all__ = [
+    "ONE_AT_A_TIME",
+    "Conversion",
+    "Inputs",
+    "Job",
+    "Settings",
+    "annotate_files",
+    "convert",
+    "documents_with_trees",
+    "forgetting_words",
+    "header_relations",
+    "parse_files",
+    "write_stdout",
+]

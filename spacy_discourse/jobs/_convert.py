@@ -1,7 +1,7 @@
 """Convert files from one format to another, and reshape or relabel their trees on the way."""
 
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,19 +13,21 @@ from ..formats import (
     by_products,
     check_format,
     format_of,
+    listed,
     read_inventory,
     report,
     unspace,
     with_inventory,
 )
-from ..io import Inputs, Item, _listed, as_document
+from ..io import Item, as_document
 from ..tree import Document
-from ._batch import Batch
-from ._outputs import result_of
+from ._inputs import Inputs
+from ._job import Job
+from ._targets import result_of
 
 
 def convert(
-    inputs: Inputs,
+    inputs: StrPath | Iterable[StrPath],
     output: StrPath,
     *,
     to: str | None = None,
@@ -40,6 +42,7 @@ def convert(
     multinuclear: Collection[str] = (),
     relations: StrPath | None = None,
     text_column: str | None = None,
+    overwrite: bool = False,
 ) -> list[Path]:
     """Convert files as the `convert` command does, and return the paths written.
 
@@ -54,6 +57,7 @@ def convert(
     multinuclear: Further relations that join nuclei, for `rels` and `scidtb`, which do not say.
     relations: For rs3 and rs4, a file with the relations that the header is to offer.
     text_column: The column of a CSV or TSV file that has the text.
+    overwrite: Also replace files that have been edited, or that are not our results.
 
     Every good file is converted; then the first failure, if any, is raised.
     """
@@ -64,16 +68,16 @@ def convert(
     offered = header_relations(relations, to)
     conversion = Conversion(to, binarize, debinarize, scheme, labels, unspace, inventory, offered)
     errors: list[DiscourseError] = []
-    batch = Batch(
-        _listed(inputs),
-        output,
+    files = Inputs(
+        listed(inputs),
         format=format,
         encoding=encoding,
         multinuclear=multinuclear,
         text_column=text_column,
         on_error=errors.append,
     )
-    written = conversion.run(batch)
+    job = Job("convert", files, output, to, also_read=[relations], overwrite=overwrite)
+    written = conversion.run(job)
     if errors:
         more = f" (and {len(errors) - 1} more, in this error's notes)" if errors[1:] else ""
         failure = DiscourseError(f"{errors[0]}{more}")
@@ -112,12 +116,12 @@ class Conversion:
                 raise DiscourseError("an inventory is used only with coarse labels; ask for those")
         self._transform(trees.Tree([None]))  # refuse a wrong setting before any file is read
 
-    def run(self, batch: Batch) -> list[Path]:
-        """Convert the batch's files, and return the paths written."""
+    def run(self, job: Job) -> list[Path]:
+        """Convert the job's files, and return the paths written."""
         decided = self
         if self.labels == "coarse" and self.inventory is None:
-            decided = replace(self, inventory=trees.find_inventory(batch.relations()))
-        return batch.run(self.to, dump=lambda item: result_of(decided._converted(item), self.to))
+            decided = replace(self, inventory=trees.find_inventory(job.inputs.relations()))
+        return job.run(lambda item: result_of(decided._converted(item), self.to))
 
     def _converted(self, item: Item) -> Item:
         before = as_document(item, self.to)

@@ -1,28 +1,25 @@
 """Add signals to documents that have their EDUs and trees, and change neither."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import DiscourseError
 from ..formats import respaced
 from ..io import Item, as_document
 from ..tree import Characters, Document, signals_of, with_signals
-from ._batch import Batch
-from ._outputs import result_of
+from ._job import Job
+from ._targets import result_of
+from ._worker import Settings
 
 if TYPE_CHECKING:
     from spacy.language import Language
     from spacy.tokens import Doc
 
 
-def signal_pipeline(
-    model: str = "small", syntax: str = "auto", *, replace: bool = False
-) -> "Language":
+def signal_pipeline(settings: Settings, *, replace: bool = False) -> "Language":
     """A model's pipeline, in which neither the segmenter nor the parser runs."""
-    from ..loading import load
     from ..pipeline import EDUS, TREE, assigning
 
-    nlp = load(model, syntax, signals=True)
+    nlp = settings.load()
     for name in {*assigning(nlp, EDUS), *assigning(nlp, TREE)}:
         nlp.disable_pipe(name)
     for _, pipe in nlp.pipeline:
@@ -48,20 +45,21 @@ def add_signals(item: Item, nlp: "Language") -> "Doc":
     return nlp(doc, disable=skipped)
 
 
-def annotate_files(batch: Batch, to: str, nlp: "Language") -> list[Path]:
-    """Write each of the batch's documents with its signals, and return the paths written."""
+def annotate_files(job: Job, settings: Settings, *, replace: bool = False) -> None:
+    """Write each of the job's documents with its signals. `replace` discards those it has."""
+    nlp = signal_pipeline(settings, replace=replace)
 
     def dump(item: Item) -> bytes:
-        if to == "spacy" or not isinstance(item, Document):
-            return result_of(add_signals(item, nlp), to)
-        # The models learned from text as people type it, and the result keeps the input's spacing.
-        found = as_document(add_signals(respaced(item), nlp))
-        return result_of(_with_signals_of(found, item), to)
+        if job.to == "spacy" or not isinstance(item, Document):
+            return result_of(add_signals(item, nlp), job.to)
+        return result_of(with_predicted_signals(item, nlp), job.to)
 
-    return batch.run(to, dump=dump)
+    job.run(dump)
 
 
-def _with_signals_of(source: Document, document: Document) -> Document:
+def with_predicted_signals(document: Document, nlp: "Language") -> Document:
+    # The models learned from text as people type it, and the result keeps the input's spacing.
+    source = as_document(add_signals(respaced(document), nlp))
     if (found := signals_of(source)) is None:
         return document
     theirs, ours = Characters(source.text), Characters(document.text)

@@ -4,22 +4,27 @@ spaCy is imported on use: a Dask scheduler imports this module too.
 """
 
 import json
+import os
 import sys
 import threading
 import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field
 from functools import lru_cache
+from importlib.metadata import entry_points, version
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..errors import DiscourseError, DiscourseWarning
 from ..formats import Inventory, respaced, title, warn, with_inventory
 from ..io import Item, as_document
 from ..metrics import Uncertainty, uncertainty
+from ..results import file_digest, files_read
 from ..text import check_length
 from ..tree import Document
-from ._outputs import result_of
+from ._targets import result_of
 
 if TYPE_CHECKING:
     from spacy.language import Language
@@ -27,6 +32,8 @@ if TYPE_CHECKING:
 
 _WITHOUT_TREES = ("edus", "tok", "conllu", "text")
 _WITH_LEMMAS = ("spacy", "conllu")
+# These are not paths, even beside a folder of the same name.
+_KEYWORDS = ("small", "open", "large", "xlarge", "multilingual", "auto", "none")
 _CACHED_LEMMAS = 30_000
 _KEPT_WORDS = 8_000
 # Neither spaCy's memory zones nor the recording of warnings can be shared between threads.
@@ -36,23 +43,64 @@ _pipelines: dict[str, tuple["Language", list[str]]] = {}
 _last_used: dict[str, float] = {}
 
 
-class Settings(NamedTuple):
-    """All that a result depends on, besides its document."""
+@dataclass
+class Settings:
+    """All that a result depends on, besides its document. With no `model`, it is for English."""
 
-    model: str
-    syntax: str
-    decoder: str | None
-    to: str
-    release: str
+    model: str | None = None
+    syntax: str = "auto"
     treebank: str | None = None
+    decoder: str | None = None
+    to: str = "jsonl"
     resegment: bool = False
     signals: bool = False
     relations: Inventory | None = None
+    is_rated: bool = False  # each result comes with its uncertainty
+    release: str = field(default_factory=lambda: version("spacy-discourse"))
 
-    def identity(self) -> str:
-        """The settings as text. Unused newer ones are left out, to match an older job's index."""
-        text = repr(self).replace(", signals=False, relations=None)", ")")
-        return text.replace(", treebank=None, resegment=False)", ")")
+    def __post_init__(self) -> None:
+        # Workers on a cluster have another working directory.
+        self.model, self.syntax = self.model and _located(self.model), _located(self.syntax)
+
+    @property
+    def folders(self) -> list[str]:
+        """The saved pipelines that are read."""
+        return [name for name in (self.model, self.syntax) if name and os.path.isabs(name)]
+
+    def described(self) -> dict[str, Any]:
+        """The settings by their options. A pipeline may change, though its name stays."""
+        names = "to", "treebank", "syntax", "decoder", "resegment", "signals", "relations"
+        packages = [
+            (each.name, each.dist and each.dist.version)
+            for each in entry_points(group="spacy_models")
+            if each.name in (self.model, self.syntax)
+            or (self.syntax == "auto" and each.name.startswith("en_core_web_"))
+        ]
+        return {
+            "--model": self.model or "small",
+            **{f"--{name}": getattr(self, name) for name in names},
+            "version of its model": [sorted(packages), *map(file_digest, files_read(self.folders))],
+        }
+
+    def check_language(self, text: str) -> None:
+        """The default model would give a text in another language a wrong tree."""
+        from ..text.language import is_other_language
+
+        if self.model is None and is_other_language(text, "en"):
+            raise DiscourseError(
+                "not parsed, as it is not in English; add --model multilingual, "
+                "or --model small to parse it as English"
+            )
+
+    def load(self) -> "Language":
+        from ..loading import load
+
+        return load(self.model or "small", self.syntax, self.decoder, self.treebank, self.signals)
+
+
+def _located(name: str) -> str:
+    is_folder = name not in _KEYWORDS and Path(name, "config.cfg").is_file()
+    return os.path.abspath(name) if is_folder else name
 
 
 class Request(NamedTuple):
@@ -62,15 +110,9 @@ class Request(NamedTuple):
     doc: bytes | None  # the Doc, if the input had one
     has_edus: bool
     has_table: bool  # it is from a tok or conllu file, as in segmentation benchmarks
-    is_rated: bool = False  # its result is to come with its uncertainty
 
 
-class Rated(NamedTuple):
-    data: bytes
-    uncertainty: Uncertainty
-
-
-Result = bytes | Rated | DiscourseError
+Result = tuple[bytes | DiscourseError, Uncertainty | None]
 
 
 class Reply(NamedTuple):
@@ -81,16 +123,17 @@ class Reply(NamedTuple):
     each_time: list[str]
 
 
-def make_request(item: Item, resegment: bool = False) -> Request:
+def make_request(item: Item, settings: Settings) -> Request:
     """Pack a document for a worker, without its old tree or, with `resegment`, its old EDUs."""
     from ..annotation import BOUNDARY_CONFIDENCE, EDU_META, TEXT_META
 
     document = as_document(item)
     check_length(len(document.text))
+    settings.check_language(document.text)
     if isinstance(item, Document):
         document = respaced(document)
-    edus = None if resegment else document.edus
-    lasting = TEXT_META if resegment else (*TEXT_META, *EDU_META, BOUNDARY_CONFIDENCE)
+    edus = None if settings.resegment else document.edus
+    lasting = TEXT_META if settings.resegment else (*TEXT_META, *EDU_META, BOUNDARY_CONFIDENCE)
     meta = {key: document.meta[key] for key in lasting if key in document.meta}
     try:
         plain = json.dumps([document.text, edus, None, document.name, meta])
@@ -122,27 +165,20 @@ def forget(run: str) -> None:
 
 
 def _load(settings: Settings) -> tuple["Language", list[str]]:
-    from importlib.metadata import version
-
-    from ..loading import load
-
     if (installed := version("spacy-discourse")) != settings.release:
         raise DiscourseError(
             f"a worker has spacy-discourse {installed}, not {settings.release}; "
             "install the same release everywhere"
         )
     with _recorded_warnings() as messages:
-        options: dict[str, Any] = {"signals": True} if settings.signals else {}
-        nlp = load(
-            settings.model, settings.syntax, settings.decoder, treebank=settings.treebank, **options
-        )
+        nlp = settings.load()
         for _, component in nlp.pipeline:
             if hasattr(component, "ensure_weights"):
                 component.ensure_weights()
     return nlp, messages
 
 
-def work(settings: Settings, run: str, requests: list[Request], one_thread: bool) -> Reply:
+def work(settings: Settings, run: str, requests: list[Request], one_thread: bool = True) -> Reply:
     """Parse and serialise a chunk. Only a pipeline that cannot be loaded raises."""
     with ONE_AT_A_TIME:
         nlp, on_loading = pipeline(settings, run)
@@ -171,11 +207,10 @@ def _results(nlp: "Language", requests: list[Request], settings: Settings) -> li
     try:
         documents = [Document(*json.loads(request.document)) for request in requests]
         docs = [_doc(nlp, *each) for each in zip(documents, requests, strict=True)]
-        parsed = zip(_annotated(nlp, docs, settings), requests, strict=True)
-        return [_serialized(doc, settings, request.is_rated) for doc, request in parsed]
+        return [_serialized(doc, settings) for doc in _annotated(nlp, docs, settings)]
     except Exception as error:
         if len(requests) == 1:
-            return [_as_ours(error)]
+            return [_failure(error)]
     # One document has spoilt the batch, so each goes alone.
     return [_results(nlp, [request], settings)[0] for request in requests]
 
@@ -228,21 +263,25 @@ def _annotated(nlp: "Language", docs: list["Doc"], settings: Settings) -> list["
     return [done[i] for i in range(len(docs))]
 
 
-def _serialized(doc: "Doc", settings: Settings, is_rated: bool) -> Result:
+def _serialized(doc: "Doc", settings: Settings) -> Result:
     try:
         item = with_inventory(as_document(doc), settings.relations) if settings.relations else doc
         data = result_of(item, settings.to)
-        return Rated(data, uncertainty(as_document(doc))) if is_rated else data
+        return data, uncertainty(as_document(doc)) if settings.is_rated else None
     except Exception as error:
-        return _as_ours(error)
+        return _failure(error)
 
 
-def _as_ours(error: Exception) -> DiscourseError:
+def _failure(error: Exception) -> Result:
     """A fresh error, whose traceback holds on to no Doc."""
-    if isinstance(error, DiscourseError):
-        return DiscourseError(str(error))
-    cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
-    return DiscourseError(f"cannot parse it ({cause})")
+    is_ours = isinstance(error, DiscourseError)
+    return DiscourseError(
+        str(error) if is_ours else f"cannot parse it ({in_one_line(error)})"
+    ), None
+
+
+def in_one_line(error: Exception) -> str:
+    return " ".join(f"{type(error).__name__}: {error}".split())[:300]
 
 
 @contextmanager

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from parsing import contents
 from typer.testing import CliRunner
 
 from spacy_discourse.cli import app
@@ -22,7 +23,7 @@ def convert(*arguments, stdin=None):
 
 
 def names(folder):
-    return sorted(path.name for path in folder.iterdir())
+    return list(contents(folder))
 
 
 @pytest.mark.parametrize(
@@ -70,7 +71,7 @@ def test_the_token_file_of_a_rels_input_is_never_overwritten(inputs, tmp_path):
     for name in ("ferry.rels", "ferry.tok"):
         shutil.copy(inputs / "treebanks" / name, tmp_path)
     result = convert(tmp_path / "ferry.rels", "--to", "tok", "-o", tmp_path)
-    assert result.exit_code == 1 and "overwrite the input" in result.stderr
+    assert result.exit_code == 1 and "this is an input" in result.stderr
 
 
 def test_help_names_every_format_that_is_written():
@@ -105,7 +106,7 @@ def test_an_input_is_never_overwritten(tmp_path, output):
     shutil.copy(SIGNALS, tmp_path)
     (tmp_path / "link").symlink_to(tmp_path)
     result = convert(tmp_path / "signals.rs4", "--to", "rs4", "-o", tmp_path / output)
-    assert result.exit_code == 1 and "overwrite the input" in result.stderr
+    assert result.exit_code == 1 and "this is an input" in result.stderr
     assert (tmp_path / "signals.rs4").read_bytes() == SIGNALS.read_bytes()
 
 

@@ -5,10 +5,9 @@ import shutil
 
 import pytest
 from chunk_inputs import KETTLE, LONG_TOKEN, with_edus
-from typer.testing import CliRunner
+from parsing import run
 
 from spacy_discourse.annotation import to_document
-from spacy_discourse.cli import app
 from spacy_discourse.formats import dumps
 from spacy_discourse.tree import Document, Tree
 
@@ -17,14 +16,10 @@ STORM = Document(
     TEXT,
     ((0, 6), (8, 21), (22, 44), (45, 59)),
     Tree.from_arcs([1, None, 1, 1], ["organization-heading", None, "causal-cause", "joint-list"]),
-    meta={"record": {"id": "storm"}},
+    meta={"record": {"id": "storm"}, "arc_confidence": [1, None, 1, 1]},
 )
 PLAIN = "--syntax", "none"
 commands = pytest.mark.parametrize("command", ["chunk", "summarize"])
-
-
-def run(*arguments, stdin=None):
-    return CliRunner().invoke(app, list(map(str, arguments)), input=stdin, catch_exceptions=False)
 
 
 def lines(result):
@@ -80,7 +75,7 @@ def test_a_long_token_is_split(text):
 @pytest.mark.parametrize("unit", ["tokens", "words", "characters"])
 def test_text_without_spaces(unit):
     text = "因为风太大，渡轮停在港口。乘客被送到一家旅馆。如果天气好转，明天就会开船。" * 3
-    options = "--unit", unit, "-n", 30, "--to", "jsonl", *PLAIN
+    options = "--unit", unit, "-n", 30, "--to", "jsonl", "--model", "small", *PLAIN
     chunks = [chunk["text"] for chunk in lines(run("chunk", *options, stdin=text))]
     assert "".join(chunks) == text
     assert all(len(chunk) <= 30 and chunk.endswith("。") for chunk in chunks)

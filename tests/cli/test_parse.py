@@ -1,3 +1,4 @@
+import csv
 import json
 import re
 import shutil
@@ -6,14 +7,17 @@ import sys
 
 import pytest
 import spacy
-from parsing import contents, parse, records, text, write_folder, write_lines
+import typer
+from parsing import contents, parse, records, run, text, write_folder, write_lines
 
 import spacy_discourse
-from spacy_discourse.annotation import _checks, to_document
+from spacy_discourse.annotation import to_document
+from spacy_discourse.cli import app
 from spacy_discourse.formats import extension
 from spacy_discourse.io import load_documents
 from spacy_discourse.pipeline.bundled import METHODS, MODELS
 from spacy_discourse.pipeline.parser import DECODERS
+from spacy_discourse.text import MAX_CHARACTERS
 
 READABLE = ["rs3", "rs4", "dis", "rsd", "scidtb", "tok", "conllu", "edus", "json", "jsonl", "spacy"]
 
@@ -145,7 +149,7 @@ def test_an_unwritable_result_stops_no_other(tmp_path):
     (tmp_path / "out" / "d000.json").mkdir(parents=True)
     result = parse(write_folder(tmp_path / "in", 2), "--to", "json", "-o", tmp_path / "out")
     assert result.exit_code == 1 and "d000.json: cannot write" in result.stderr
-    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["d000.json", "d001.json"]
+    assert list(contents(tmp_path / "out")) == ["d000.json", "d001.json"]
 
 
 def test_a_stated_encoding(tmp_path):
@@ -154,9 +158,9 @@ def test_a_stated_encoding(tmp_path):
 
 
 def test_a_document_past_the_limit_is_refused_before_any_model_loads():
-    result = parse("--model", "never-loaded", stdin="a " * (_checks.MAX_CHARACTERS // 2 + 1))
+    result = parse("--model", "never-loaded", stdin="a " * (MAX_CHARACTERS // 2 + 1))
     (line,) = result.stderr.splitlines()
-    assert result.exit_code == 1 and f"{_checks.MAX_CHARACTERS:,}" in line
+    assert result.exit_code == 1 and f"{MAX_CHARACTERS:,}" in line
 
 
 @pytest.mark.parametrize(
@@ -224,7 +228,7 @@ def test_the_notice_comes_once_and_also_with_a_tree_over_a_benchmark_file(inputs
 
 def test_the_treebank_reaches_load(monkeypatch):
     asked, load = [], spacy_discourse.load
-    spy = lambda *settings, treebank: asked.append(treebank) or load(*settings)  # noqa: E731
+    spy = lambda *settings: asked.append(settings[3]) or load(*settings[:3])  # noqa: E731
     monkeypatch.setattr("spacy_discourse.loading.load", spy)
     assert parse("--treebank", "pcc", stdin="Hello.").exit_code == 0 and asked == ["pcc"]
 
@@ -295,3 +299,34 @@ def test_an_rs3_header_offers_the_relations_of_a_list(tmp_path):
     options = "--relations", tmp_path / "list.txt"
     assert 'name="rebuttal"' in parse(*options, "--to", "rs3", stdin="We left.").stdout
     assert "only rs3 and rs4" in parse(*options, "--to", "json", stdin="We left.").stderr
+
+
+def test_uncertainty_keeps_names_as_text(tmp_path):
+    lines = [json.dumps({"id": name, "text": text(1)}) for name in ("=2+2", '"a\tb')]
+    result = parse("--from", "jsonl", "--uncertainty", stdin="\n".join(lines))
+    rows = csv.DictReader(result.stdout.splitlines(), delimiter="\t")
+    first, second = sorted(row["document"] for row in rows)
+    assert first.startswith('"a') and first.endswith("b") and second == "'=2+2"
+
+
+@pytest.mark.parametrize("command", ["parse", "table", "profile", "chunk", "summarize"])
+def test_the_default_model_parses_only_english(command, tmp_path):
+    german = (
+        "Wir sind zu Hause geblieben, weil es den ganzen Tag geregnet hat und die Straße nass war."
+    )
+    (tmp_path / "mixed.csv").write_text(f'id,text\nen,"{text(1)}"\nde,"{german}"\n', "utf-8")
+    arguments = [command, tmp_path / "mixed.csv", "--syntax", "none", "--to", "jsonl"]
+    arguments += ["--by", "document"] * (command == "profile")
+    result = run(*arguments)
+    (line,) = [line for line in result.stderr.splitlines() if line.startswith("error")]
+    assert result.exit_code == 1 and "mixed.csv: de: " in line and "--model multilingual" in line
+    assert '"en"' in result.stdout and '"de"' not in result.stdout
+    named = run(*arguments, "--model", "small")
+    assert named.exit_code == 0 and '"de"' in named.stdout
+
+
+def test_help_groups_all_commands_with_the_everyday_ones_first():
+    sections = run("--help").stdout.partition("Everyday commands:\n")[2]
+    names = re.findall(r"^  (\w+)", sections, re.MULTILINE)
+    assert names[0] == "parse" and "\nModels:\n" in sections
+    assert sorted(names) == sorted(typer.main.get_command(app).commands)

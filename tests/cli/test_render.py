@@ -1,20 +1,13 @@
+from parsing import contents, run
 from sketches import bridge
-from typer.testing import CliRunner
 
 from spacy_discourse import write
-from spacy_discourse.cli import app
-
-
-def run(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)))
 
 
 def test_a_folder_gets_a_page_for_each_good_file(inputs, tmp_path):
     result = run("render", inputs / "trees", inputs / "refused/cycle.rs3", "-o", tmp_path)
     assert result.exit_code == 1 and "cycle.rs3" in result.stderr
-    assert {page.name for page in tmp_path.iterdir()} == {
-        f"{file.stem}.html" for file in (inputs / "trees").iterdir()
-    }
+    assert set(contents(tmp_path)) == {f"{file.stem}.html" for file in (inputs / "trees").iterdir()}
 
 
 def test_convert_and_render_draw_the_same(inputs):

@@ -6,11 +6,10 @@ import io
 import json
 
 import pytest
+from parsing import run
 from sketches import bridge
-from typer.testing import CliRunner
 
 from spacy_discourse import write
-from spacy_discourse.cli import app
 
 PLAIN = "--syntax", "none"
 ESSAYS = (
@@ -18,10 +17,6 @@ ESSAYS = (
     'a;x;"We stayed in because it rained.\n\nZoë said that the café was closed."\n'
     "b;y;=SUM(A1) is a formula, which runs if you open the file.\n"
 )
-
-
-def run(*arguments, stdin=None):
-    return CliRunner().invoke(app, list(map(str, arguments)), input=stdin, catch_exceptions=False)
 
 
 def rows_of(data):

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 import pytest
 from parsing import contents, parse, start, wait_for, write_folder, write_lines
 
-from spacy_discourse.jobs import _pools as pools
+from spacy_discourse.jobs import _pool as pools
 
 distributed = pytest.importorskip("distributed")
 
@@ -48,11 +48,11 @@ def loads(client):
 
 def test_the_output_is_that_of_a_local_run_though_a_worker_is_killed(cluster, tmp_path):
     address, workers, client = cluster
-    folder = write_folder(tmp_path / "in", 10)
-    write_lines(folder / "lines.jsonl", 400, padding=3000)
+    folder = write_folder(tmp_path / "in", 3)
+    write_lines(folder / "lines.jsonl", 100, padding=20_000)
     out = tmp_path / "out"
     with start(folder, "--to", "jsonl", "-o", out, "--dask", address) as process:
-        wait_for(lambda: process.poll() is not None or any(out.glob(".*.index")))
+        wait_for(lambda: process.poll() is not None or any(out.glob(".*.part/.draft*")))
         wait_for(lambda: loads(client) == [1, 1])
         assert all(client.processing().values())
         workers[0].kill()

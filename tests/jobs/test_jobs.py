@@ -4,10 +4,10 @@ import errno
 import json
 import multiprocessing
 import os
-import shutil
+import select
 import signal
+import subprocess
 import sys
-from pathlib import Path
 
 import psutil
 import pytest
@@ -22,20 +22,20 @@ from parsing import (
     write_lines,
 )
 
-from spacy_discourse import __version__
+from spacy_discourse import results
 from spacy_discourse.errors import DiscourseError
-from spacy_discourse.jobs import _batch as batch
-from spacy_discourse.jobs import _marker as marker
-from spacy_discourse.jobs import _outputs as outputs
-from spacy_discourse.jobs import _parse as job
-from spacy_discourse.jobs import _pools as pools
+from spacy_discourse.io import load_documents
+from spacy_discourse.jobs import Job
+from spacy_discourse.jobs import _parse as loop
+from spacy_discourse.jobs import _pool as pools
 from spacy_discourse.jobs import _worker as worker
+from spacy_discourse.jobs._resuming import Journal
 from spacy_discourse.loading import load_syntax
 from spacy_discourse.pipeline.bundled import add_components
 from spacy_discourse.tree import Document
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs fork, signals and /dev/full")
-SETTINGS = worker.Settings("small", "none", None, "jsonl", __version__)
+SETTINGS = worker.Settings("small", "none")
 
 
 @pytest.fixture
@@ -54,23 +54,23 @@ def parsed(monkeypatch):
         return annotated(nlp, docs, settings)
 
     monkeypatch.setattr(worker, "_annotated", spy)
-    monkeypatch.setattr(pools.ProcessPool, "_start_method", lambda self: "fork")
-    monkeypatch.setattr(job, "_CHUNK_CHARACTERS", 500)
+    monkeypatch.setattr(pools.Pool, "_start_method", lambda self: "fork")
+    monkeypatch.setattr(loop, "_CHUNK_CHARACTERS", 500)
     return names
 
 
 def interrupted(monkeypatch, after, *arguments):
     """Run until the disk is full, after so many flushed results."""
-    carry_out, steps = batch.Job._carry_out, iter(range(after))
+    pieces, steps = Job._pieces, iter(range(after))
 
-    def failing(self, step):
-        if isinstance(step, batch.Task) and next(steps, None) is None:
-            with outputs.writing(Path("out")):
+    def until_full(tasks):
+        for task in tasks:
+            if next(steps, None) is None:
                 raise OSError(errno.ENOSPC, "No space left on device")
-        carry_out(self, step)
+            yield task
 
     with monkeypatch.context() as patch:
-        patch.setattr(batch.Job, "_carry_out", failing)
+        patch.setattr(Job, "_pieces", lambda self, tasks: pieces(self, until_full(tasks)))
         assert parse(*arguments).exit_code == 1
 
 
@@ -81,34 +81,32 @@ def rename(path, old, new):
 
 def test_reading_stays_close_to_writing():
     read = []
-    request = worker.make_request(Document("Hello."))
-    chunks = ((read.append(i) or i, [request]) for i in range(60))
-    pool = pools.ProcessPool(SETTINGS, 2)
-    try:
+    request = worker.make_request(Document("Hello."), SETTINGS)
+    chunks = ((read.append(i) or i, [request], False) for i in range(60))
+    with pools.Pool(SETTINGS, 2) as pool:
         lead = {i: len(read) - i for i, _ in pool.map(chunks)}
-    finally:
-        pool.close()
     assert list(lead) == list(range(60)) and max(lead.values()) <= 2 * pools._BACKLOG
 
 
 def test_a_worker_remembers_only_its_first_words(syntax_name, monkeypatch):
-    settings = SETTINGS._replace(syntax=syntax_name)
+    settings = worker.Settings("small", syntax_name)
     nlp, _ = worker.pipeline(settings, "words")
     monkeypatch.setattr(worker, "_KEPT_WORDS", len(nlp.vocab) + 50)
-    sizes, results = [], []
+    sizes, found = [], []
     for round in (0, 1, 2, 0):
         text = " ".join(f"The wug{round}x{i}s blick{round}x{i}ed." for i in range(50))
-        results += worker.work(settings, "words", [worker.make_request(Document(text))], False)[0]
+        request = worker.make_request(Document(text), settings)
+        found += worker.work(settings, "words", [request], False).results
         sizes.append(
             len(list(nlp.vocab)) + len(nlp.vocab.strings) + len(nlp.get_pipe("lemmatizer").cache)
         )
-    assert sizes[2] - sizes[0] < 20 and results[3] == results[0]
+    assert sizes[2] - sizes[0] < 20 and found[3] == found[0]
 
 
 @linux
 @pytest.mark.parametrize("method", ["fork", "spawn"])
 def test_several_processes_give_the_same_bytes(tmp_path, monkeypatch, parsed, method):
-    monkeypatch.setattr(pools.ProcessPool, "_start_method", lambda self: method)
+    monkeypatch.setattr(pools.Pool, "_start_method", lambda self: method)
     before = set(multiprocessing.active_children())
     source = write_lines(tmp_path / "in.jsonl", 40)
     alone = parse(source, "--to", "jsonl").stdout
@@ -119,11 +117,11 @@ def test_several_processes_give_the_same_bytes(tmp_path, monkeypatch, parsed, me
 @linux
 @pytest.mark.parametrize(("name", "n_process"), [("raises", 1), ("raises", 2), ("dies", 2)])
 def test_a_fatal_document_is_named_and_stops_no_other(tmp_path, parsed, name, n_process):
-    source = rename(write_lines(tmp_path / "in.jsonl", 70), "d7", name)
+    source = rename(write_lines(tmp_path / "in.jsonl", 40), "d7", name)
     result = parse(source, "--to", "jsonl", "--n-process", n_process)
     (line,) = result.stderr.splitlines()
     assert result.exit_code == 1 and f"in.jsonl: {name}: " in line
-    assert [r["id"] for r in records(result.stdout)] == [f"d{i}" for i in range(70) if i != 7]
+    assert [r["id"] for r in records(result.stdout)] == [f"d{i}" for i in range(40) if i != 7]
 
 
 @pytest.mark.parametrize("to", ["jsonl", "conllu", "spacy", "rs3", "rels"])
@@ -162,18 +160,19 @@ def test_resuming_retries_failures_until_none_is_left(tmp_path, monkeypatch, par
 
     def flaky(doc, *rest):
         is_failing = doc._.discourse_name in failing
-        return DiscourseError("no memory") if is_failing else serialized(doc, *rest)
+        return (DiscourseError("no memory"), None) if is_failing else serialized(doc, *rest)
 
     monkeypatch.setattr(worker, "_serialized", flaky)
     assert parse(*arguments).exit_code == 1
     for mended in (None, "d1", "d4"):
-        expected = sorted(failing)
+        is_in_one_piece = out.suffix in (".spacy", ".rels")
+        expected = [f"d{i}" for i in range(6)] if is_in_one_piece else sorted(failing)
         failing.discard(mended)
         parsed.clear()
         assert parse(*arguments).exit_code == bool(failing) and parsed == expected
     found = records(parse(out, "--to", "jsonl").stdout)
     assert [r.get("name", r.get("id")) for r in found] == [f"d{i}" for i in range(6)]
-    assert not list(tmp_path.rglob(".*"))
+    assert {path.name for path in tmp_path.rglob(".*")} == {results.RECORD}
 
 
 @pytest.mark.parametrize("good", [1, 3])
@@ -189,17 +188,72 @@ def test_resuming_reports_again_what_cannot_be_read(tmp_path, parsed, good, bad)
         assert len(records((tmp_path / "out.jsonl").read_text())) == good
 
 
-def test_a_job_of_an_earlier_release_is_resumed(tmp_path, monkeypatch, parsed):
+def test_another_releases_job_is_refused(tmp_path, monkeypatch, parsed):
     arguments = [write_lines(tmp_path / "in.jsonl", 4), "-o", tmp_path / "out.jsonl"]
-    with monkeypatch.context() as patch:
-        patch.setattr(job, "version", lambda _: "0.1.0")
-        patch.setattr("importlib.metadata.version", lambda _: "0.1.0")
-        interrupted(monkeypatch, 2, *arguments)
+    (marker := tmp_path / f".{'0' * 32}.job").write_text("{}")
+    (line,) = parse(*arguments, "--resume").stderr.splitlines()
+    assert "another release" in line and not parsed
+    marker.unlink()
+    interrupted(monkeypatch, 2, *arguments)
+    monkeypatch.setattr(results, "version", lambda _: "99.0")
+    (line,) = parse(*arguments, "--resume").stderr.splitlines()
+    assert "another release" in line and parse(*arguments).exit_code == 0
+
+
+@pytest.mark.parametrize(
+    "output", [["trees", "--to", "json"], ["trees", "--to", "jsonl"], ["a.jsonl"]]
+)
+def test_only_the_same_input_counts_as_finished(tmp_path, monkeypatch, parsed, output):
+    monkeypatch.chdir(tmp_path)
+    for season in ("autumn", "spring"):
+        (tmp_path / season).mkdir()
+        (tmp_path / season / "s1.txt").write_text(f"It was {season}.")
+    (tmp_path / "more.txt").write_text("It was winter.")
+
+    def texts(*inputs):
+        parsed.clear()
+        assert parse(*inputs, "-o", *output, "--resume").exit_code == 0
+        return sorted(document.text for document in load_documents(output[0]))
+
+    assert texts("spring") == ["It was spring."]
+    assert texts("autumn") == texts("autumn") == ["It was autumn."] and not parsed
+    assert texts("autumn", "more.txt") == ["It was autumn.", "It was winter."]
+    status = os.stat("more.txt")
+    (tmp_path / "more.txt").write_text("It was summer.")
+    os.utime("more.txt", ns=(status.st_atime_ns, status.st_mtime_ns))
+    assert texts("autumn", "more.txt") == ["It was autumn.", "It was summer."]
+
+
+@pytest.mark.parametrize(
+    "change", ["--text-column title", "--model open", "--decoder mst", "--resegment", "--from csv"]
+)
+def test_only_the_same_settings_count_as_finished(tmp_path, monkeypatch, parsed, change):
+    (tmp_path / "in.csv").write_text("id,title,text\na,Rain,It rained.\nb,Snow,It snowed.\n")
+    arguments = [tmp_path / "in.csv", "-o", tmp_path / "out.jsonl"]
+    interrupted(monkeypatch, 1, *arguments)
+    (line,) = parse(*arguments, "--resume", *change.split()).stderr.splitlines()
+    assert f"began with another {change.split()[0]}" in line
     parsed.clear()
-    monkeypatch.setattr(job, "version", lambda _: "9.0")
-    monkeypatch.setattr("importlib.metadata.version", lambda _: "9.0")
-    result = parse(*arguments, "--resume")
-    assert result.exit_code == 0 and "0.1.0 began" in result.stderr and parsed == ["d2", "d3"]
+    assert parse(*arguments, "--resume").exit_code == 0 and parsed == ["b"]
+    assert parse(*arguments, "--resume", *change.split()).exit_code == 0
+    assert parsed == ["b", "a", "b"]
+
+
+def test_a_model_that_was_saved_anew_is_another_model(tmp_path):
+    (tmp_path / "config.cfg").write_text("")
+    described = []
+    for weights in ("old", "new", "new"):
+        (tmp_path / "weights").write_text(weights)
+        described.append(worker.Settings(str(tmp_path)).described())
+    assert described[0] != described[1] == described[2]
+
+
+def test_documents_from_a_pipe_are_resumed_by_their_content(tmp_path, parsed):
+    lines = write_lines(tmp_path / "in.jsonl", 3).read_text()
+    arguments = ["--from", "jsonl", "--to", "rs3", "-o", tmp_path / "out", "--resume"]
+    parse(*arguments, stdin=lines)
+    parse(*arguments, stdin=lines.replace("On day 1", "On day 9"))
+    assert parsed == ["d0", "d1", "d2", "d1"]
 
 
 def test_resuming_keeps_no_result_of_another_job(tmp_path, monkeypatch, parsed):
@@ -207,7 +261,7 @@ def test_resuming_keeps_no_result_of_another_job(tmp_path, monkeypatch, parsed):
     parse(*arguments)
     interrupted(monkeypatch, 1, *arguments, "--decoder", "mst")
     result = parse(*arguments, "--resume")
-    assert result.exit_code == 1 and "the decoder mst" in result.stderr
+    assert result.exit_code == 1 and "another --decoder (mst)" in result.stderr
     parsed.clear()
     parse(*arguments, "--resume", "--decoder", "mst")
     assert parsed == ["d001", "d002", "d003"]
@@ -217,57 +271,57 @@ def test_resuming_needs_an_output():
     assert "-o" in parse("--resume", stdin="Hello.").stderr
 
 
-def test_a_growing_file_survives_being_cut_at_any_byte(tmp_path):
-    target = tmp_path / "out.jsonl"
-    documents = [(bytes([i]) * 16, data) for i, data in enumerate([b"one\n", None, b"", b"four\n"])]
+def test_a_journal_survives_being_cut_at_any_byte(tmp_path):
+    documents = {results.digest(i): data for i, data in enumerate([b"one\n", b"", b"three\n"])}
+    with results.Results(tmp_path, "job") as job:
 
-    def run(resume):
-        output = outputs.GrowingFile(target, "jsonl", resume)
-        for key, data in [each for each in documents if not output.recall(each[0])]:
-            output.add(key, data)
-        return output
+        def resumed():
+            """What the journal had. It then has all."""
+            journal = Journal(job, tmp_path / "out.jsonl", resume=True)
+            found = [data for key in documents if (data := journal.get(key)) is not None]
+            for key, data in documents.items():
+                journal.add(key, data)
+            return found
 
-    output = run(False)
-    output.close()
-    whole = {path: path.read_bytes() for path in (output.part, output.index)}
-    for path, data in whole.items():
-        for end in range(len(data) + 1):
-            for rest in (b"", b"\xff" * len(data)):
-                for each, content in (whole | {path: data[:end] + rest}).items():
-                    each.write_bytes(content)
-                run(True).finish()
-                assert contents(tmp_path).keys() == {"out.jsonl", output.index.name}
-                assert target.read_bytes() == b"one\nfour\n"
+        before = set(job.work.iterdir())
+        assert resumed() == []
+        (path,) = set(job.work.iterdir()) - before
+        whole, counts = path.read_bytes(), set()
+        for end in range(len(whole) + 1):
+            for rest in (b"", b"\xff" * len(whole), bytes(len(whole))):
+                path.write_bytes(whole[:end] + rest)
+                counts.add(len(found := resumed()))
+                assert found == list(documents.values())[: len(found)]
+                assert path.read_bytes() == whole
+    assert counts == {0, 1, 2, 3}
 
 
-def test_the_stored_state_of_version_1_is_read_and_a_newer_one_refused(tmp_path):
-    shutil.copytree(Path(__file__).parents[1] / "fixtures/jobs", tmp_path, dirs_exist_ok=True)
-    settings = SETTINGS._replace(release="0.1.0")
-    output = outputs.GrowingFile(tmp_path / "out.jsonl", "jsonl", resume=True)
-    assert output.recall(b"0123456789abcdef")
-    output.close()
-    found = marker.Marker(tmp_path, ["jsonl"], SETTINGS, resume=True)
-    found.close()
-    assert found.release == "0.1.0" and found.is_needed and found.path.exists()
-    found.path.write_text(json.dumps({"version": 2}))
-    with pytest.raises(DiscourseError, match="newer"):
-        marker.Marker(tmp_path, ["jsonl"], settings, resume=True)
+@linux
+def test_each_line_on_a_pipe_is_answered_at_once():
+    arguments = "--from", "jsonl", "--to", "jsonl", "--n-process", 2
+    with start(*arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        for text in ("We left because it rained.", "Nobody minded."):
+            print(json.dumps({"text": text}), file=process.stdin, flush=True)
+            assert select.select([process.stdout], [], [], 180)[0], "no answer came"
+            assert json.loads(process.stdout.readline())["text"] == text
+    assert process.returncode == 0
 
 
 @linux
 def test_a_real_kill(tmp_path):
     folder = write_folder(tmp_path / "in", 10)
-    write_lines(folder / "lines.jsonl", 300, padding=4000)
+    write_lines(folder / "lines.jsonl", 80, padding=20_000)
     out = tmp_path / "out"
     arguments = [folder, "--to", "jsonl", "-o", out]
     with start(*arguments, "--n-process", 2) as process:
-        wait_for(lambda: any(path.stat().st_size for path in out.glob(".*.index")))
+        wait_for(lambda: (out / "d009.jsonl").exists() and any(out.glob(".*.part/.draft*")))
         process.send_signal(signal.SIGSTOP)
         children = psutil.Process(process.pid).children()
         rival = parse(*arguments, "--resume")
         process.kill()
     assert "still running" in rival.stderr and not (out / "lines.jsonl").exists()
     assert len(children) >= 2
+    assert [path.stat().st_mode & 0o077 for path in out.glob(".*.part")] == [0]
     wait_for(lambda: not any(map(is_alive, children)))
 
     first = (out / "d000.jsonl").stat().st_mtime_ns
@@ -325,46 +379,15 @@ def test_a_worker_keeps_a_pipeline_for_each_run_until_it_ends_or_idles(monkeypat
     assert set(worker._pipelines) == {"c", "d"}
 
 
-def test_one_job_cannot_run_twice_at_once(tmp_path, monkeypatch):
-    monkeypatch.setattr(marker, "_LOCK_SECONDS", 0)
-    first = marker.Marker(tmp_path, ["job"], SETTINGS, resume=False)
-    before = first.path.read_bytes()
-    with pytest.raises(DiscourseError, match="still running"):
-        marker.Marker(tmp_path, ["job"], SETTINGS, resume=False)
-    assert first.path.read_bytes() == before
-    marker.Marker(tmp_path, ["another job"], SETTINGS, resume=False).close()
-    first.close()
-    assert not contents(tmp_path)
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [({"treebank": "pcc"}, "with the treebank pcc"), ({"resegment": True}, "with --resegment")],
-)
-def test_a_job_resumes_only_with_its_treebank_and_segmentation(tmp_path, change, message):
-    begun = marker.Marker(tmp_path, ["job"], SETTINGS._replace(**change), resume=False)
-    begun.is_needed = True
-    begun.close()
-    with pytest.raises(DiscourseError, match=message):
-        marker.Marker(tmp_path, ["job"], SETTINGS, resume=True)
-    assert begun.path.exists() and SETTINGS._replace(**change).identity() != SETTINGS.identity()
-
-
-def test_an_index_of_the_first_release_still_matches():
-    assert SETTINGS._replace(release="0.1.0").identity() == (
-        "Settings(model='small', syntax='none', decoder=None, to='jsonl', release='0.1.0')"
-    )
-
-
 @linux
 def test_workers_parse_any_language_with_the_treebank_that_was_asked_for(tmp_path, monkeypatch):
-    def load(model, syntax, decoder, treebank):
+    def load(model, syntax, decoder, treebank, signals):
         assert (model, treebank) == ("multilingual", "pcc")
         add_components(nlp := load_syntax(syntax, "xx"))
         return nlp
 
     monkeypatch.setattr("spacy_discourse.loading.load", load)
-    monkeypatch.setattr(pools.ProcessPool, "_start_method", lambda self: "fork")
+    monkeypatch.setattr(pools.Pool, "_start_method", lambda self: "fork")
     texts = {"gbk": "渡船开得很晚，因为风很大。", "cp1251": "Паром вышел поздно из-за ветра."}
     for encoding, text in texts.items():
         (tmp_path / f"{encoding}.txt").write_text(text, encoding)

@@ -11,7 +11,8 @@ from spacy_discourse.errors import DiscourseError
 from spacy_discourse.formats import read_documents
 from spacy_discourse.formats._registry import FORMATS
 from spacy_discourse.io import serialize
-from spacy_discourse.jobs._batch import Batch
+from spacy_discourse.jobs import Inputs, Job
+from spacy_discourse.results import RECORD
 from spacy_discourse.tree import Document, Tree
 
 TEXT = "One\x1b[2J \x9b\u202e\x08 two.\nThree\rfour."
@@ -20,7 +21,12 @@ WRITTEN = [name for name, format in FORMATS.items() if format.write] + ["tree", 
 
 
 def written(folder):
-    return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
+    files = [path for path in folder.rglob("*") if path.is_file() and path.name != RECORD]
+    return sorted(path.relative_to(folder).as_posix() for path in files)
+
+
+def job(path, output, to):
+    return Job("test", Inputs([path], on_error=lambda error: pytest.fail(str(error))), output, to)
 
 
 @pytest.mark.parametrize(
@@ -52,7 +58,7 @@ def test_an_interrupted_run_leaves_no_hidden_files(tmp_path):
         return document.text
 
     with pytest.raises(KeyboardInterrupt):
-        Batch([tmp_path / "in.jsonl"], tmp_path / "out", on_error=print).run("jsonl", dump=dump)
+        job(tmp_path / "in.jsonl", tmp_path / "out", "jsonl").run(dump)
     assert written(tmp_path) == ["in.jsonl"]
 
 
@@ -62,8 +68,7 @@ def printed(tmp_path, monkeypatch, to, is_terminal):
     stdout.isatty = lambda: is_terminal
     with monkeypatch.context() as patch:
         patch.setattr(sys, "stdout", stdout)
-        batch = Batch([tmp_path / "a.txt"], on_error=lambda error: pytest.fail(str(error)))
-        batch.run(to, dump=lambda _: serialize([DOCUMENT], to))
+        job(tmp_path / "a.txt", None, to).run(lambda _: serialize([DOCUMENT], to))
     return stdout.buffer.getvalue().decode()
 
 
@@ -106,3 +111,13 @@ def test_a_files_name_does_not_become_a_folder(tmp_path, name, to, advice):
         convert(tmp_path / "a.txt", tmp_path / name, to=to)
     convert(tmp_path / "a.txt", tmp_path / "run.v2", to="json")
     assert written(tmp_path) == ["a.txt", "run.v2/a.json"]
+
+
+def test_no_result_has_a_name_that_windows_reserves(tmp_path):
+    for name in ("con.txt", "Aux.v2.txt", "nul/a.txt", "null/a.txt", "at 10:30.txt"):
+        (tmp_path / "in" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "in" / name).write_text("Rain.")
+    (tmp_path / "in/b.jsonl").write_text('{"text": "", "id": "COM1"}\n{"text": "", "id": "conx"}')
+    convert(tmp_path / "in", tmp_path / "out", to="json")
+    stems = ["Aux_.v2", "COM1_", "at 10:30", "con_", "conx", "nul_/a", "null/a"]
+    assert written(tmp_path / "out") == [f"{stem}.json" for stem in stems]

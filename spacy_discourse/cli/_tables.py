@@ -1,0 +1,106 @@
+"""The commands `table` and `profile`."""
+
+from collections.abc import Iterator
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from ._shared import Files, Pipeline, Processes
+
+Kind = StrEnum("Kind", ["arcs", "edus", "sentences", "connectives"])
+Labels = StrEnum("Labels", ["coarse", "fine"])
+TableLayout = StrEnum("TableLayout", ["csv", "tsv", "jsonl"])
+ProfileLayout = StrEnum("ProfileLayout", ["csv", "tsv", "jsonl", "html"])
+_TO_HELP = "By default the extension of -o decides, or else csv."
+
+
+def table(
+    *,
+    rows: Annotated[Kind, typer.Option(help="What each row stands for.")] = Kind.arcs,
+    to: Annotated[TableLayout | None, typer.Option(help=_TO_HELP)] = None,
+    files: Files,
+    relation: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Keep this relation or class. May be repeated."),
+    ] = None,
+    min_confidence: Annotated[
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="Keep rows known to be at least this sure, from 0 to 1.",
+        ),
+    ] = None,
+    level: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="Keep within_sentences, between_sentences or between_paragraphs. May be repeated.",
+        ),
+    ] = None,
+    words: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TEXT", help="Keep rows with this word or phrase. May be repeated."),
+    ] = None,
+    signals: Annotated[
+        bool, typer.Option("--signals", help="Add each arc's connectives and other signals.")
+    ] = False,
+    pipeline: Pipeline,
+    n_process: Processes = 1,
+) -> None:
+    """Write relations as a spreadsheet's rows. Inputs without a tree are parsed."""
+    from ..analysis import Table
+    from ..formats import table_text
+    from ..jobs import documents_with_trees
+
+    maker = Table(rows.value, relation, min_confidence, level, words)
+    layout = files.layout(to, list(TableLayout))
+    settings = pipeline.settings(signals=signals or rows is Kind.connectives)
+    job = files.job("table", layout, stem=rows.value, also_read=settings.folders)
+
+    def found() -> Iterator[list[dict[str, Any]]]:
+        is_empty = True
+        for document, _ in documents_with_trees(job, settings, n_process):
+            is_empty = False
+            yield maker.rows(document)
+            maker.check_early()
+        if is_empty:  # every input has had its error, and an earlier result should stay
+            raise typer.Exit(1)
+        maker.finish()
+
+    job.write_text(table_text(found(), layout, maker.columns))
+
+
+def profile(
+    *,
+    by: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FIELD|folder|document|speaker",
+            help="What makes the groups. A field is a column of a CSV file, or a key in JSON.",
+        ),
+    ] = None,
+    labels: Annotated[Labels, typer.Option(help="Count classes, or relations.")] = Labels.coarse,
+    to: Annotated[ProfileLayout | None, typer.Option(help=_TO_HELP)] = None,
+    files: Files,
+    pipeline: Pipeline,
+    n_process: Processes = 1,
+) -> None:
+    """Count relations by group, with intervals and a test. Inputs without a tree are parsed."""
+    from ..analysis import COLUMNS, Profile, profile_page
+    from ..formats import table_text
+    from ..jobs import documents_with_trees
+
+    layout = files.layout(to, list(ProfileLayout))
+    settings = pipeline.settings()
+    job = files.job("profile", layout, stem="profile", also_read=settings.folders)
+    made = Profile(by, labels.value, examples=layout == "html")
+    made.grouping.check(job.inputs.preview())
+    for document, path in documents_with_trees(job, settings, n_process):
+        made.add(document, path)
+    if not made.group_names():  # every input has had its error
+        raise typer.Exit(1)
+    if layout == "html":
+        job.write_text([profile_page(made)])
+    else:
+        job.write_text(table_text([made.rows()], layout, COLUMNS))

@@ -1,0 +1,144 @@
+"""Find and read a command's inputs. A bad one is reported, and the others are still read."""
+
+import os
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from ..errors import DiscourseError
+from ..formats import (
+    STDIN,
+    OnError,
+    StrPath,
+    check_encoding,
+    check_format,
+    distinct_names,
+    document_name,
+    find_files,
+    format_of,
+    label,
+    renamed,
+)
+from ..io import Item, as_document, holds_many, in_file, name_of, read_file
+from ..tree import Document
+
+
+class Inputs:
+    """The files and folders that the user named, and how to read them. `find` lists the files."""
+
+    def __init__(
+        self,
+        paths: Iterable[StrPath],
+        *,
+        format: str | None = None,
+        encoding: str | None = None,
+        multinuclear: Collection[str] = (),
+        text_column: str | None = None,
+        on_error: OnError,
+    ) -> None:
+        check_encoding(encoding)
+        self.paths = list(map(Path, paths))
+        self.format = format and check_format(format, reading=True)
+        self.encoding, self.multinuclear, self.text_column = encoding, multinuclear, text_column
+        self.on_error = on_error
+        self.files: dict[Path, Path] = {}  # each with the folder that the user named
+        self.n_unread = 0  # files and lines that could not be read
+        self._names: dict[Path, str] = {}
+        self._from_pipes: dict[Path, list[Item]] = {}
+
+    def find(self, skip: Callable[[Path], bool]) -> None:
+        """List the files, without those of a folder for which `skip` is true."""
+        found: dict[str, tuple[Path, Path]] = {}
+        for path in self.paths:
+            try:
+                for file in find_files(path, self.format, skip):
+                    root = path.parent if file == path else path
+                    found.setdefault(os.path.abspath(file), (file, root))
+            except DiscourseError as error:
+                self.on_error(error)
+        self.files = dict(found.values())
+        self._names = distinct_names(self.files)
+
+    def __iter__(self) -> Iterator[tuple[Path, Item]]:
+        """Every document with its file, under a name that tells it from those of other files."""
+        for path in self.files:
+            with suppress(DiscourseError):
+                yield from ((path, self._renamed(item, path)) for item in self.read(path))
+
+    def read(self, path: Path) -> Iterator[Item]:
+        """One file's documents. Every error is reported, and one that ends the file is raised."""
+        try:
+            yield from self._read(path, self._not_read)
+        except DiscourseError as error:
+            self._not_read(in_file(error, path))
+            raise
+
+    def preview(self) -> Iterator[Document]:
+        """The documents, ahead of the run and without messages; or none, if an input is a pipe."""
+        for path in () if any(map(self._is_pipe, self.files)) else self.files:
+            with suppress(DiscourseError):
+                items = self._read(path, lambda _: None)
+                while True:
+                    with warnings.catch_warnings(action="ignore"):
+                        if (item := next(items, None)) is None:
+                            break
+                    yield as_document(item)
+
+    def relations(self) -> set[str]:
+        """Read ahead of the run, and return the relation labels in the inputs' trees."""
+        for path in list(filter(self._is_pipe, self.files)):
+            try:  # a pipe can be read only once, so its documents are kept
+                self._from_pipes[path] = list(self.read(path))
+            except DiscourseError:
+                del self.files[path]
+        return {arc.relation for document in self.preview() for arc in document.tree or () if arc}
+
+    def format_of(self, path: Path) -> str:
+        return self.format or format_of(path) or "text"
+
+    def count(self) -> int | None:
+        """The number of documents, if it can be told without parsing the files."""
+        total = 0
+        for path in self.files:
+            format = self.format_of(path)
+            if self._is_pipe(path) or (holds_many(format) and format != "jsonl"):
+                return None
+            with suppress(OSError), open(path, "rb") as stream:
+                total += sum(not line.isspace() for line in stream) if format == "jsonl" else 1
+        return total
+
+    def distinct_name(self, name: str, path: Path) -> str:
+        """A document's name in a result that holds those of all the files, as in `a/01`."""
+        return renamed(name, path, self._names)
+
+    def report(self, path: Path, item: Item, error: DiscourseError) -> None:
+        """Report a failed document, with its file and, if that has another name, its own."""
+        name = name_of(item)
+        cause = str(error).removeprefix(f"{label(path)}: ").removeprefix(f"{name}: ")
+        own = "stdin" if path == STDIN else document_name(path)
+        place = "" if name in ("", own, self._names.get(path)) else f"{name}: "
+        self.on_error(DiscourseError(f"{label(path)}: {place}{cause}"))
+
+    def _read(self, path: Path, on_error: OnError) -> Iterator[Item]:
+        if path in self._from_pipes:
+            return iter(self._from_pipes[path])
+        options = self.multinuclear, self.text_column
+        return read_file(path, self.format, self.encoding, on_error, *options)
+
+    def _not_read(self, error: DiscourseError) -> None:
+        self.n_unread += 1
+        self.on_error(error)
+
+    def _is_pipe(self, path: Path) -> bool:
+        return path not in self._from_pipes and (path == STDIN or not path.is_file())
+
+    def _renamed(self, item: Item, path: Path) -> Item:
+        if path not in self._names:
+            return item
+        name = self.distinct_name(name_of(item), path)
+        if isinstance(item, Document):
+            return replace(item, name=name)
+        item._.discourse_name = name
+        return item
