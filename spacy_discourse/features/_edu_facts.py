@@ -6,7 +6,7 @@ import numpy as np
 from spacy.tokens import Doc, Token
 
 from ..text import ends_sentence
-from ._phrases import Node, attachment_node, maximal_node
+from ._syntax_tree import Node, attachment_node, maximal_node
 from ._tokens import word_positions
 from .connectives import edu_cues
 from .dominance import edu_heads

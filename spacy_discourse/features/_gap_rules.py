@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from spacy.tokens import Doc
 
-from ._phrases import Node, maximal_node
-from ._syntax_tree import paths_meet, skeleton
+from ._syntax_tree import Node, maximal_node, paths_meet, skeleton
 
 TOP = Node("TOP", "")
 _NOTHING = Node("", "")

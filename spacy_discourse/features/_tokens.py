@@ -3,8 +3,10 @@
 Trained weights depend on these exact hashes: a change needs a new version of the architecture.
 """
 
+import re
+
 import numpy as np
-from spacy.attrs import DEP, HEAD, IS_SPACE, LOWER, POS, PREFIX, SHAPE, SPACY, SUFFIX, TAG
+from spacy.attrs import DEP, HEAD, IDX, IS_SPACE, LOWER, POS, PREFIX, SHAPE, SPACY, SUFFIX, TAG
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
@@ -24,6 +26,8 @@ _FANCY_KEYS, _PLAIN_KEYS = np.array(
     np.uint64,
 ).T
 
+_HIRAGANA_AFTER_A_LETTER = re.compile(r"(?<=\w)[\u3041-\u3096]")
+
 #: Each feature is some arrays, with a value for each word, that are hashed together.
 _Features = list[tuple[np.ndarray, ...]]
 
@@ -34,6 +38,12 @@ WORD_COLUMNS = 2
 def word_positions(doc: Doc) -> np.ndarray:
     """Return the indices of the tokens that are not whitespace."""
     return np.flatnonzero(doc.to_array(IS_SPACE) == 0)
+
+
+def ending_mask(doc: Doc) -> np.ndarray:
+    """Whether each token is a Japanese particle or ending: hiragana straight after a letter."""
+    places = [match.start() for match in _HIRAGANA_AFTER_A_LETTER.finditer(doc.text)]
+    return np.isin(doc.to_array(IDX).astype(np.int64), places)
 
 
 def token_features(doc: Doc, syntax: bool, word_rows: int, other_rows: int) -> np.ndarray:

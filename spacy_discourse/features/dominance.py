@@ -7,8 +7,7 @@ from spacy.attrs import DEP, IS_SPACE
 from spacy.tokens import Doc, Span
 
 from ..errors import DiscourseError
-from ._phrases import Node, attachment_node, maximal_node
-from ._syntax_tree import skeleton
+from ._syntax_tree import Node, attachment_node, maximal_node, skeleton
 
 __all__ = ["Dominance", "Node", "dominance_set", "edu_dominance", "edu_heads"]
 

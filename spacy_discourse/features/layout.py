@@ -11,7 +11,7 @@ from spacy.pipeline import Sentencizer
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
-from ..annotation import get_meta
+from ..annotation import get_meta, word_mask
 from ..text import MODEL_STOPS, paragraph_starts
 from ..text.blocks import Block, document_blocks
 
@@ -88,6 +88,10 @@ def users_sentences(doc: Doc) -> np.ndarray:
     Without a record from `predicting_sentences`, a parse's sentences count as predicted, and so do
     exactly those that spaCy's `sentencizer` gives.
     """
+    if "sents" in doc.user_hooks:
+        words = np.flatnonzero(word_mask(doc))
+        firsts = words.searchsorted([sentence.start for sentence in doc.sents])
+        return np.unique(words[firsts[(firsts > 0) & (firsts < len(words))]])
     flags = doc.to_array(SENT_START)
     if not (flags[1:] == 1).any():
         return np.zeros(0, np.int64)

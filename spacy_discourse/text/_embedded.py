@@ -1,6 +1,7 @@
 """Find the display formulas and HTML tables in a Markdown text, whose lines are not Markdown."""
 
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 _LONGEST_FORMULA = 10_000  # characters
@@ -32,6 +33,9 @@ _TRAILER = re.compile(r"[ \t]*+[.,;，。]?[ \t]*+(?:\([\w.:-]{1,30}\)|\{#[^{}\s
 _LINE_END = re.compile(r"[\r\n]|\Z")
 _DEEPEST = 8  # a table inside more tables than this is only a part of theirs
 _LONGEST_PREFIX = 400  # how far back the start of a line is sought
+
+_TABLE_OPENING = re.compile(r"[>\s]*+(?:(?:[-*+]|\d++[.)])\s++)?<[a-z/]", re.IGNORECASE)
+_TAG = re.compile(r"<!--.*?(?:-->|\Z)|<(/?)(table|tr)(?=[\s>])", re.IGNORECASE | re.DOTALL)
 
 
 class Embedded(NamedTuple):
@@ -114,3 +118,21 @@ def _formula_end(text: str, opening: re.Match[str], before: str) -> int | None:
         is_formula = is_alone or (opens_line and sign == "$$") or has_tex
     is_cut_off = _is_in_heading_or_row(before) and ("\n" in body or "\r" in body)
     return closing.end() if is_formula and not is_cut_off else None
+
+
+def html_rows(text: str, start: int, end: int) -> list[tuple[int, int]]:
+    """Return the range of each row, wherever the lines break, or nothing if there is no `<tr>`.
+
+    The tags around the rows go with the first and the last. A table in a cell is part of its row.
+    """
+    if not _TABLE_OPENING.match(text, start, end):
+        return []
+    starts: list[int] = []
+    depth = 0
+    for tag in _TAG.finditer(text, start, end):
+        name = (tag[2] or "").lower()
+        if name == "table":
+            depth = max(depth - 1, 0) if tag[1] else depth + 1
+        elif name == "tr" and not tag[1] and depth <= 1:
+            starts.append(tag.start() if starts else start)
+    return [(a, a + len(text[a:b].rstrip())) for a, b in pairwise([*starts, end])]

@@ -31,6 +31,7 @@ _SYMBOL = re.compile(r"\\(?:begin|text|end)\{[^{}]*+\}|\\[a-zA-Z]++|(?![aAI])([^
 _RAISED = "⁰¹²³⁴-⁹"
 _RAISED_NOTE = (
     rf"[{_RAISED}]++(?:[,˒⁻–-][{_RAISED}]++)*+|<sup>[\d,–\[\] -]{{1,30}}</sup>|\^\d{{1,3}}\^"
+    r"|\[\^\w{1,30}\](?!:)"
 )
 #: The number of a note, after the punctuation that follows a word.
 NOTE = (

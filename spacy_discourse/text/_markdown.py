@@ -1,17 +1,34 @@
 """Find where the blocks of a Markdown text start: CommonMark, and its common extensions."""
 
 import re
+import tomllib
 from bisect import bisect_left, bisect_right
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
-from ._bold_headings import BOLD_LINE, with_bold_headings
 from ._embedded import FORMULA_OPENING, Embedded, find_embedded
-from ._front_matter import front_matter_end
 from ._inline import has_visible_text
 from ._plain import Start
+
+_BOLD_LEVEL = 6  # below every marked heading
+# A line that is bold from end to end, but perhaps for a colon.
+_BOLD_LINE = (
+    r"(?P<signs>\*\*\*?+|___?+)(?P<title>(?:(?!\*\*|__)[^\r\n]){1,120}+)(?P=signs)"
+    r"(?P<colon>[:：]?)[ \t]*+\\?(?![^\r\n])"
+)
+_BOLD_AND_SPACE = re.compile(rf"{_BOLD_LINE}\s*+")
+_TIME = re.compile(r"\d:\d\d[\])]?\Z|\A[\[(]?\d+:\d\d")
+
+_LONGEST_FRONT_MATTER = 100_000  # characters
+_DEEPEST_YAML = 30  # PyYAML takes quadratic time on nested brackets
+_BETWEEN_RULES = re.compile(
+    r"\ufeff?(?:---[ \t]*+(?P<yaml>[\r\n].*?)(?<=[\r\n])(?:---|\.\.\.)"
+    r"|\+\+\+[ \t]*+(?P<toml>[\r\n].*?)(?<=[\r\n])\+\+\+)[ \t]*+(?=[\r\n]|\Z)",
+    re.DOTALL,
+)
 
 #: Of lists, as markdown-it recurses. A quotation counts half. Deeper items share the next level.
 MAX_DEPTH = 100
@@ -25,7 +42,7 @@ _ITEM = re.compile(r"(?:[-*+]|\d{1,9}[.)])\s")
 _INDENT = re.compile(r"[ \t>]*+")
 _SIGNS = re.compile(
     r"^[ \t]*+(?:```|~~~|#{1,6}[ \t]++\S|>[ \t>]|[=-]{3,}+[ \t\r]*+$|\|?[ :]*+-[- :]*+\|)|\]\("
-    rf"|^\ufeff?(?:{_NOTE}|{BOLD_LINE}|[ \t]*+(?:{FORMULA_OPENING}))"
+    rf"|^\ufeff?(?:{_NOTE}|{_BOLD_LINE}|[ \t]*+(?:{FORMULA_OPENING}))"
     r"|\$\$[ \t]*+$|</(?:table|TABLE)>",
     re.MULTILINE,
 )
@@ -101,11 +118,11 @@ def has_markdown(text: str) -> bool:
 
 def markdown_starts(text: str) -> Iterator[Start]:
     """Yield the start of each block. What no block holds, such as front matter, is markup."""
-    return with_bold_headings(text, list(_starts(text)))
+    return _with_bold_headings(text, list(_starts(text)))
 
 
 def _starts(text: str) -> Iterator[Start]:
-    front = front_matter_end(text)
+    front = _front_matter_end(text)
     begin = front or int(text.startswith("\ufeff"))
     lines = [begin, *(match.end() for match in _NEWLINE.finditer(text, begin)), len(text)]
     embedded = deque(find_embedded(text, begin))
@@ -176,3 +193,72 @@ def _html_kind(html: str, depth: int, opens_item: bool) -> tuple[str, int]:
     if tag and not depth and html.rstrip().lower().endswith(f"</h{tag[3]}>"):
         return "heading", int(tag[3])
     return "item" if opens_item else "paragraph", depth
+
+
+def _is_title(words: str) -> bool:
+    """Whether bold words can be a title. A statement is emphasis, and a time marks a turn."""
+    return (
+        0 < len(words) <= 120
+        and words == words.strip()
+        and any(map(str.isalpha, words))
+        and not words.rstrip("\"'”’").endswith((*".,;!。，；！", "…"))
+        and not words.startswith(("[", "!["))
+        and not _TIME.search(words.rstrip(":："))
+    )
+
+
+def _with_bold_headings(text: str, starts: list[Start]) -> Iterator[Start]:
+    """Yield the same starts, with a heading for each bold line that opens a paragraph."""
+    titles: dict[int, re.Match[str]] = {}
+    labels: dict[int, str] = {}  # those that may name the speaker of the prose below
+    for (start, kind, level), (end, following, _) in pairwise([*starts, (len(text), "", 0)]):
+        if kind != "paragraph" or level or not (line := _BOLD_AND_SPACE.match(text, start, end)):
+            continue
+        is_alone = line.end() == end
+        if _is_title(line["title"]) and (following if is_alone else not text[line.end()].islower()):
+            titles[start] = line
+            has_colon = line["colon"] or line["title"].endswith((":", "："))
+            if not is_alone or (has_colon and following == "paragraph"):
+                labels[start] = line["title"]
+    if 2 * sum(n for n in Counter(labels.values()).values() if n > 1) > len(labels):
+        titles = {start: line for start, line in titles.items() if start not in labels}
+    for start, kind, level in starts:
+        if (line := titles.get(start)) is None:
+            yield start, kind, level
+            continue
+        yield start, "heading", _BOLD_LEVEL
+        if line.end() < line.endpos:
+            yield line.end(), kind, level
+
+
+def _front_matter_end(text: str) -> int:
+    """Return where the front matter ends, or 0. What does not parse is prose between rules."""
+    if not (match := _BETWEEN_RULES.match(text, 0, _LONGEST_FRONT_MATTER)):
+        return 0
+    fields = re.sub(r"\r+\n?", "\n", match["yaml"] or match["toml"])
+    return match.end() if (_is_yaml if match["yaml"] else _is_toml)(fields) else 0
+
+
+def _is_yaml(fields: str) -> bool:
+    import yaml
+
+    # Only the syntax is checked: no value is built, and no alias is expanded.
+    depth, is_mapping = 0, False
+    try:
+        for event in yaml.parse(fields.expandtabs(2), yaml.SafeLoader):
+            is_mapping |= not depth and isinstance(event, yaml.MappingStartEvent)
+            depth += isinstance(event, yaml.CollectionStartEvent)
+            depth -= isinstance(event, yaml.CollectionEndEvent)
+            if depth > _DEEPEST_YAML:
+                return False
+    except yaml.YAMLError:
+        return False
+    return is_mapping
+
+
+def _is_toml(fields: str) -> bool:
+    try:
+        tomllib.loads(fields)
+    except (ValueError, RecursionError):
+        return False
+    return True

@@ -12,8 +12,6 @@ from typing import NamedTuple
 
 from ._sentences import MODEL_CLOSERS, MODEL_STOPS
 
-__all__ = ["paragraph_starts"]
-
 _LINE = re.compile(r"\S[^\n\r\x0b\x0c\x85\u2028\u2029]*")
 _BREAK = re.compile(r"\r{0,2}\n|[\r\x0b\x0c\x85\u2028\u2029]")
 _UNSPACED = "\u0e00-\u0eff\u2e80-\u9fff\uf900-\ufaff\uff00-\uffef"

@@ -1,7 +1,5 @@
 """The punctuation that ends a sentence."""
 
-__all__ = ["MODEL_CLOSERS", "MODEL_STOPS", "STOPS", "ends_sentence"]
-
 #: The full stops, and the quotes and brackets after one, that trained models' features count.
 #: A saved model depends on both, so further marks go into `STOPS` and `_CLOSERS`.
 MODEL_STOPS = (*".!?…。！？؟।",)

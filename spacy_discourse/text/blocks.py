@@ -1,17 +1,19 @@
 """Divide a text into blocks: headings, paragraphs, list items, quotations, tables and code."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ..errors import DiscourseError
+from ._embedded import html_rows
 from ._formulas import DISPLAY_FORMULA
-from ._html_rows import html_rows
 from ._markdown import has_markdown, markdown_starts
-from ._pages import mend_pages
+from ._pages import INVISIBLE, mend_pages
 from ._plain import Start, is_prose, plain_starts
-from ._refinements import with_furniture, with_titles, with_turns
+from ._titles import with_titles
+from ._turns import find_labels
 
 __all__ = ["Block", "find_blocks"]
 
@@ -82,7 +84,7 @@ def find_blocks(text: str, format: str | None = None) -> list[Block]:
     blocks = _with_turns(mended, _written_blocks(mended, format))
     if format != "markdown":
         blocks = _blocks(mended, with_titles(mended, blocks))
-    return blocks if mended == text else _blocks(text, with_furniture(text, blocks))
+    return blocks if mended == text else _blocks(text, _with_furniture(text, blocks))
 
 
 def document_blocks(text: str, meta: dict[str, Any]) -> list[Block]:
@@ -92,8 +94,25 @@ def document_blocks(text: str, meta: dict[str, Any]) -> list[Block]:
 
 
 def _with_turns(text: str, blocks: list[Block]) -> list[Block]:
-    starts = with_turns(text, blocks)
-    return _blocks(text, starts) if starts else blocks
+    """In a transcript, a block starts at each turn."""
+    if not (labels := find_labels(text, blocks)):
+        return blocks
+    firsts = [label.start for label in labels]
+    starts: list[Start] = [(label.start, "turn", 0) for label in labels if label.opens]
+    for kind, start, _, level in blocks:
+        at = bisect_right(firsts, start) - 1
+        if at < 0 or start > labels[at].end:
+            starts.append((start, kind, level))
+    return _blocks(text, sorted(starts)) if starts else blocks
+
+
+def _with_furniture(text: str, blocks: list[Block]) -> Iterator[Start]:
+    """Make markup of the page numbers and running heads that are left between the blocks."""
+    ends = [*(start for _, start, _, _ in blocks), len(text)][1:]
+    for (kind, start, end, level), following in zip(blocks, ends, strict=True):
+        yield start, kind, level
+        if "".join(text[end:following].split()).strip(INVISIBLE):
+            yield end, "markup", 0
 
 
 def _written_blocks(text: str, format: str | None) -> list[Block]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Self, cast
 
 import numpy as np
+import regex
 import spacy
 from spacy.language import Language
 from spacy.tokenizer import Tokenizer
@@ -16,7 +17,7 @@ from spacy.tokens import Doc
 from spacy.util import registry
 from spacy.vocab import Vocab
 
-from ._characters import GRAPHEME, classes, grapheme_clusters
+from ._characters import GRAPHEME, MARK, UNSPACED, grapheme_clusters
 from ._formulas import note_numbers
 from ._inline import ADDRESS, ESCAPE, MISSING_SPACE, TAG
 
@@ -31,25 +32,26 @@ _Edit = tuple[int, int, str]
 _PIECE = 5_000  # characters
 _CACHED_WORDS = 5_000
 _LONG_STRETCH = re.compile(rf"(?<!\S)\S{{{_PIECE},}}")
-_MARK = re.compile(r"[^\w\s]|_")
+_PUNCTUATION = re.compile(r"[^\w\s]|_")
 _MARKUP = re.compile(
     rf"(?=[\x1b\ufeff\]<*`~?!])(?:(?P<code>{ESCAPE}|\A\ufeff)|\](?P<address>{ADDRESS})"
     rf"|{TAG}|(?<![*`~])(?:\*{{2,3}}+|`{{1,3}}+|~~)(?![*`~])|{MISSING_SPACE})"
 )
 
-# A pattern over the classes of `_characters`. A trained model depends on these exact tokens.
-_TOKEN = re.compile(
-    r"""(?P<token>
-        s++
-      | [lu]{2,10}://(?:[-./?#&=%+~:@_,;]*+[lud][ludm]*+)++/?     # an address
-      | [luod][luodmvz]*+                                         # a word or number, and its parts
-        (?:(?:['\-_@] | (?<=d)[,:](?=d) | (?<=[ludm])\.(?=[ld]) | (?<=u)\.(?=u))
-           [luod][luodmvz]*+)*+
-      | (?P<mark>[-.*=_#~`])(?P=mark){1,79}+[mvz]*+               # "...", or a ruled line
-      | """
-    + GRAPHEME
-    + ")",
-    re.VERBOSE,
+# A letter or digit of a script with spaces.
+_ALNUM = rf"[\p{{Nd}}[\p{{L}}\p{{N}}--[{UNSPACED}]--{MARK}]]"
+# A trained model depends on these exact tokens.
+_TOKEN = regex.compile(
+    rf"""(?V1x)
+        [\s\x1c-\x1f]++
+      | \p{{LC}}{{2,10}}://                                       # an address
+        (?:[\-\u2010\u2011./?\#&=%+~:@_,;]*+[\p{{LC}}\d][\p{{LC}}\d{MARK}]*+)++/?
+      | {_ALNUM}[{_ALNUM}{MARK}]*+                                # a word or number, and its parts
+        (?:(?:['’\-\u2010\u2011_@] | (?<=\d)[,:\u066b\u066c](?=\d)
+             | (?<=[\p{{LC}}\d{MARK}])\.(?=[\p{{Ll}}\d]) | (?<=\p{{Lu}})\.(?=\p{{Lu}}))
+           {_ALNUM}[{_ALNUM}{MARK}]*+)*+
+      | (?P<mark>[\-.*=_\#~`])(?P=mark){{1,79}}+{MARK}*+          # "...", or a ruled line
+      | {GRAPHEME}"""
 )
 
 
@@ -65,7 +67,7 @@ class MultilingualTokenizer:
         self.vocab = vocab
 
     def __call__(self, text: str) -> Doc:
-        return _doc(self.vocab, (text[m.start() : m.end()] for m in _TOKEN.finditer(classes(text))))
+        return _doc(self.vocab, (match[0] for match in _TOKEN.finditer(text)))
 
     def pipe(self, texts: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
         return map(self, texts)
@@ -173,7 +175,7 @@ def _long_stretches(text: str) -> Iterator[_Edit]:
         for count, (start, end) in enumerate(pairwise(range(*stretch.span(), _PIECE)), 1):
             piece = text[start:end]
             # The pattern for addresses scans to the end of the stretch from each colon.
-            is_slow = 4 * len(_MARK.findall(piece)) > _PIECE or piece.count(":") > 50
+            is_slow = 4 * len(_PUNCTUATION.findall(piece)) > _PIECE or piece.count(":") > 50
             if is_slow or count % 20 == 0:
                 yield end, end, " "
 

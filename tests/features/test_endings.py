@@ -3,7 +3,7 @@
 import pytest
 from toy_treebank import toy_examples, toy_pipeline
 
-from spacy_discourse.features._endings import ending_mask
+from spacy_discourse.features._tokens import ending_mask
 from spacy_discourse.text.tokenizers import blank_multilingual
 
 TEXT = "雨なので、すぐ帰る。因为下雨 we left"

@@ -185,6 +185,12 @@ def test_so_do_those_set_after_the_parser(whole, place):
         assert edus(whole(NOTES)) == NOTES.split("\n")
 
 
+def test_so_do_those_of_a_hook(whole):
+    doc = whole.make_doc("the red door")
+    doc.user_hooks["sents"] = lambda doc: iter([doc[:2], doc[2:]])
+    assert edus(whole(doc)) == ["the red", "door"]
+
+
 def test_so_do_those_of_a_given_doc_and_of_a_pipeline_without_syntax(whole):
     for nlp in (whole, load(syntax="none")):
         doc = nlp(line_is_sentence(nlp.make_doc(NOTES)))

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from spacy_discourse.text._cleaning import find_marks
+from spacy_discourse.text._marks import find_marks
 from spacy_discourse.text.blocks import find_blocks
 
 
@@ -112,7 +112,7 @@ def test_a_formula_is_read_as_one_symbol_and_has_no_emphasis():
 def test_the_number_of_a_note_is_not_read(end, note):
     text = f"They were {end}{note} Two trials go on."
     assert shown(text) == f"They were {end} Two trials go on."
-    assert marks_of(text).certain[text.index("Two")] or note == "[^1]"
+    assert marks_of(text).certain[text.index("Two")]
 
 
 @pytest.mark.parametrize(
