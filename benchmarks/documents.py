@@ -1,6 +1,6 @@
-"""Count faults on real Markdown and papers, and score GUM dev, without and with structure.
+"""Count faults on real Markdown and papers.
 
-python benchmarks/documents.py [markdown] [papers] [gum] [growth]
+python -m benchmarks.documents [markdown] [papers] [growth]
 
 `growth` shows the time and memory that parsing and chunking a long Markdown file take (Linux).
 """
@@ -16,20 +16,14 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 
-from _timing import corpora, cpu_seconds, print_header, print_row
-
-# isort: split
 from markdown_it import MarkdownIt
-from scaling import megabytes
-from spacy.language import Language
 from spacy.tokens import Doc
 
+from benchmarks._timing import corpora, cpu_seconds, print_header, print_row
+from benchmarks.scaling import megabytes
 from spacy_discourse import load
 from spacy_discourse.annotation import to_document
 from spacy_discourse.applications.passages import passages
-from spacy_discourse.loading import load_syntax
-from spacy_discourse.training._gum import raw_document, split_names
-from spacy_discourse.training._report import measure
 
 ABBREVIATION = re.compile(r"\b(?:Figs?|Eqs?|Refs?|[Nn]o|cf|vs|approx|e\.g|i\.e)\. (?=\w)")
 
@@ -38,16 +32,6 @@ CHUNK_SIZES = (400, 800, 1600)  # characters
 FILE_SIZES = (50_000, 500_000)
 
 pipeline = cache(load)
-
-
-def without_structure() -> Language:
-    """`small` as it behaves in a pipeline that release 0.1.0 saved."""
-    nlp = load_syntax()
-    for name in ("edu_segmenter", "discourse_parser"):
-        component = nlp.add_pipe(name)
-        component.ensure_weights()
-        del component.cfg["structure"]
-    return nlp
 
 
 def markdown_faults(doc: Doc) -> Iterator[tuple[str, bool]]:
@@ -137,29 +121,17 @@ def growth() -> None:
 def main(parts: list[str]) -> None:
     if "growth" in parts:
         growth()
-    pipelines = [without_structure(), pipeline()]
-    print_header("Fault", "Cases", "Without structure", "With")
+    print_header("Fault", "Cases", "Faults")
     for part, sample, faults in [
         ("markdown", lambda: markdown_texts()[:33], markdown_faults),
         ("papers", paper_sample, paper_faults),
     ]:
         if part in parts:
-            texts = sample()
-            before, after = (
-                Counter(case for doc in nlp.pipe(texts) for case in faults(doc))
-                for nlp in pipelines
-            )
-            for name in sorted({name for name, _ in before}):
-                cases = before[name, True] + before[name, False]
-                print_row([name, str(cases), str(before[name, True]), str(after[name, True])])
-    if "gum" in parts:
-        gum = corpora() / "gum"
-        gold = [raw_document(gum, name) for name in split_names(gum)["dev"]]
-        print_header("GUM dev", "Seg", "S", "N", "R", "F")
-        for name, nlp in zip(("Without structure", "With"), pipelines, strict=True):
-            scores = measure(nlp, gold, gold_edus=False)
-            print_row([name, *(f"{scores[key]:.2f}" for key in ("Seg", "S", "N", "R", "F"))])
+            counts = Counter(case for doc in pipeline().pipe(sample()) for case in faults(doc))
+            for name in sorted({name for name, _ in counts}):
+                wrong = counts[name, True]
+                print_row([name, str(wrong + counts[name, False]), str(wrong)])
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["markdown", "papers", "gum", "growth"])
+    main(sys.argv[1:] or ["markdown", "papers", "growth"])

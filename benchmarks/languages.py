@@ -6,7 +6,6 @@ The corpora are in $SPACY_DISCOURSE_CORPORA. Each further file has a `text` on e
 """
 
 import json
-import os
 import re
 import sys
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ from pathlib import Path
 
 from lxml import etree
 
+from benchmarks._timing import corpora
 from spacy_discourse.text import respace
 from spacy_discourse.text.language import is_other_language
 
@@ -40,8 +40,11 @@ def jsonl_texts(file: Path) -> Iterator[str]:
     return (json.loads(line)["text"] for line in file.read_text("utf-8").splitlines())
 
 
-def corpora(root: Path) -> Iterator[tuple[str, Iterator[str]]]:
-    yield "English: GUM", conllu_texts(root.glob("gum/dep/*.conllu"))
+def collections(root: Path) -> Iterator[tuple[str, Iterator[str]]]:
+    yield (
+        "English: GUM",
+        conllu_texts(f for f in root.glob("gum/dep/*.conllu") if "reddit" not in f.name),
+    )
     yield "English: OLL", rs3_texts(root.glob("oll/*.rs3"))
     yield "English: web text", jsonl_texts(root / "unlabelled/web.jsonl")
     for name in sys.argv[1:]:
@@ -60,7 +63,7 @@ def cell(texts: list[str]) -> str:
 
 if __name__ == "__main__":
     print("| Corpus | Documents | Paragraphs | Sentences |\n| --- | --- | --- | --- |")
-    for name, found in corpora(Path(os.environ["SPACY_DISCOURSE_CORPORA"])):
+    for name, found in collections(corpora()):
         texts = list(found)
         paragraphs = [part for text in texts for part in text.split("\n\n")]
         sentences = [part for text in texts for part in SENTENCE_END.split(text) if part.strip()]

@@ -1,16 +1,14 @@
 """Score segmentation on GUM dev as it is, and wrapped at 72 columns.
 
-python benchmarks/wrapping.py
+python -m benchmarks.wrapping
 """
 
 import textwrap
 
-from _timing import corpora, print_header, print_row
-
-# isort: split
+from benchmarks._timing import corpora, print_header, print_row
+from recipes.gum import raw_document, split_names
 from spacy_discourse import load, metrics
 from spacy_discourse.annotation import to_document
-from spacy_discourse.training._gum import raw_document, split_names
 
 
 def wrapped(text: str) -> str:

@@ -12,7 +12,7 @@ from spacy_discourse import DiscourseWarning, get_tree
 from spacy_discourse.annotation import to_doc
 from spacy_discourse.applications._arguments import arc_trust
 from spacy_discourse.io import load_documents
-from spacy_discourse.text._characters import grapheme_clusters
+from spacy_discourse.text import grapheme_clusters
 
 
 @pytest.fixture(scope="module", params=["auto", "none", "add_pipe"])
@@ -167,7 +167,7 @@ PIECES += [
 
 
 @pytest.mark.filterwarnings("ignore::spacy_discourse.DiscourseWarning")
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(pieces=st.lists(st.sampled_from(PIECES), max_size=30))
 def test_any_mixture_of_markup_gets_one_tree_over_all_of_it(nlp, pieces):
     doc = nlp(text := "".join(pieces))

@@ -148,5 +148,5 @@ def test_markdowns_edus_and_arcs(inputs):
 
 
 def test_no_time_is_spent_on_markdown_over_the_limit(monkeypatch):
-    monkeypatch.setattr(formats._markdown, "MAX_CHARACTERS", 5)
+    monkeypatch.setattr("spacy_discourse.formats._plain.MAX_CHARACTERS", 5)
     assert formats.loads("# Too long", "markdown")[0].meta == {}

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import spacy_discourse
 from spacy_discourse.formats import decode, read_documents
-from spacy_discourse.formats.paragraphs import paragraph_starts
+from spacy_discourse.text import paragraph_starts
 
 PROSE = [
     "The ferry left late because the harbour master had not signed the papers. Nobody on the "

@@ -11,6 +11,8 @@ from spacy_discourse.text.tokenizers import blank_multilingual, guard_tokenizer
 ANY_LANGUAGE = blank_multilingual()
 SPACY, GUARDED = spacy.blank("en"), spacy.blank("en")
 guard_tokenizer(GUARDED)
+# Quicker than `st.characters`, which first indexes all of Unicode.
+ANY_CHARACTER = (st.integers(0, 0xD7FF) | st.integers(0xE000, 0x10FFFF)).map(chr)
 PLAIN = [" ", "\n", "a", "don't", "?", ")", ":)", "!" * 45, "." * 70, "'s", "km"]
 MARKUP = ["We", "5km", "e\u0301", "**", "`", "](", "<b>", "\x1b[1m", "\ufeff", "\u0301"]
 
@@ -42,7 +44,7 @@ def test_words_in_any_script(marked, form):
 
 
 @settings(derandomize=True, max_examples=200, deadline=None)
-@given(st.text(st.sampled_from("aB1 \n\t.:/-中\u0301\u200d🇩") | st.characters(codec="utf-8")))
+@given(st.lists(st.sampled_from("aB1 \n\t.:/-中\u0301\u200d🇩") | ANY_CHARACTER).map("".join))
 def test_the_text_is_kept(text):
     doc = ANY_LANGUAGE(text)
     assert doc.text == text
