@@ -24,8 +24,7 @@ from spacy.tokens import Doc, DocBin
 from benchmarks._applications import interval, print_table, tune
 from benchmarks._retrievers import Dense, bm25
 from spacy_discourse import load
-from spacy_discourse.applications._cut_costs import CutCosts
-from spacy_discourse.applications.chunking import _chunk, chunk
+from spacy_discourse.applications.chunking import CutCosts, _chunk, chunk
 from spacy_discourse.applications.context import chunk_context
 
 TUNING_TEXT = "wikitexts"

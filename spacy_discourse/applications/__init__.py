@@ -1,17 +1,14 @@
-"""Use discourse trees: chunk, summarise, query, score and draw parsed documents.
+"""Use discourse trees: chunk, summarise, query, score and draw parsed documents."""
 
-The modules that work on `Doc`s are not imported here, so that files are read without spaCy.
-"""
+import lazy_loader
 
-from typing import TYPE_CHECKING
-
-from .._interface import on_use
 from ._alignment import SkipWarning, problems
 from ._groups import MISSING, Grouping
 from ._sources import Source, gather, parsed_documents, with_fields
 
-if TYPE_CHECKING:
-    from .explain import explanation
-    from .parsing import parse_document, parse_for_chunks
-else:
-    __getattr__ = on_use(__name__)
+# The modules that work on `Doc`s are not imported here, so that files are read without spaCy.
+__getattr__, _, _ = lazy_loader.attach(
+    __name__,
+    ["query"],
+    {"explain": ["explanation"], "parsing": ["parse_document", "parse_for_chunks"]},
+)
