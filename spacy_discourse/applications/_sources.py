@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..errors import DiscourseError
-from ..formats import distinct_names, renamed
-from ..io import Item, _files, as_document, read_file
+from ..formats import distinct_names, document_files, renamed
+from ..io import Item, as_document, read_file
 from ..tree import Document, Tree
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ def _with_distinct_names(source: Source, caller: str) -> Iterator[tuple[Document
                 f"{os.fspath(item)[:60]!r} is no file or folder. {caller} takes parsed Docs; make "
                 "them from texts with spacy_discourse.load().pipe(texts)."
             )
-    files = _files(paths, None) if paths else []
+    files = document_files(paths) if paths else []
     names = distinct_names(files)
     for file in files:
         for item in read_file(file, None, None, None):
@@ -86,7 +86,7 @@ def with_files(
         if not is_path(item):
             yield item if isinstance(item, Document) else _from_doc(item), None
             continue
-        for file in _files(item, None):
+        for file in document_files(item):
             try:
                 for found in read_file(file, None, encoding, on_error):
                     yield _with_own_sentences(found), file

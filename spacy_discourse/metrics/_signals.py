@@ -5,7 +5,7 @@ may differ in tokens and EDUs. All scores are micro-averaged.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from ..tree import (
@@ -157,31 +157,6 @@ def _accuracies(sides: list[tuple[Side, Side]]) -> dict[str, Any]:
                 outcomes["arg2"].append(any(each[1] == ours[1] for each in theirs))
                 outcomes["both_arguments"].append(ours in theirs)
     return {name: _accuracy(each) for name, each in outcomes.items()}
-
-
-def outcomes(sides: Iterable[tuple[Side, Side]]) -> dict[str, tuple[list[float], list[bool]]]:
-    """For each kind of predicted confidence, its values and whether each was right."""
-    result: dict[str, tuple[list[float], list[bool]]] = {}
-
-    def add(kind: str, confidence: float | None, is_right: bool) -> None:
-        if confidence is not None:
-            values, hits = result.setdefault(kind, ([], []))
-            values.append(confidence)
-            hits.append(is_right)
-
-    for right, found in sides:
-        subtypes, ends = right.subtypes(), right.secondary_ends()
-        for s in found.signals:
-            if not s.is_connective:
-                add("signal", s.confidence, (s.type, s.subtype, found.ends(s)) in subtypes)
-                continue
-            answers = right.connectives.get(characters_of(s.words), [])
-            add("connective", s.confidence, bool(answers))
-            if senses := [second_level(answer.sense) for answer in answers if answer.sense]:
-                add("sense", s.sense_confidence, second_level(s.sense or "") in senses)
-        for e in found.edges:
-            add("edge", e.confidence, {found.edus[e.dependent], found.edus[e.head]} in ends)
-    return result
 
 
 def _marked_classes(right: Side, found: Side) -> list[bool]:

@@ -1,4 +1,3 @@
-import shutil
 import warnings
 from dataclasses import replace
 from itertools import combinations
@@ -142,27 +141,3 @@ def test_random_groups_seldom_differ_and_intervals_hold_the_truth(monkeypatch):
         held.append((low <= shares) & (shares <= high))
     assert 0.01 < np.mean(alarms) < 0.09
     assert 0.9 < np.mean(held) < 0.98
-
-
-def test_the_page_in_a_browser(tmp_path):
-    playwright = pytest.importorskip("playwright.sync_api")
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not installed")
-    attack = "<script>document.title = 1</script>"
-    made = Profile("side", "coarse", examples=True)
-    for document in two_groups():
-        made.add(document)
-    made.add(sketch([attack, "it rained"], [None, (0, "topic-question")], record={"side": attack}))
-    (path := tmp_path / "profile.html").write_text(profile_page(made), "utf-8")
-    with playwright.sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=chromium).new_page(offline=True)
-        page.goto(path.as_uri())
-        assert page.locator("script").count() == 0
-        bar = page.locator("section", has=page.locator("h3", has_text="causal")).locator("details")
-        assert attack in bar.nth(0).inner_text()
-        widths = [each.bounding_box()["width"] for each in bar.locator(".plot i").all()]
-        assert widths[0] == widths[2] == 0 < widths[1]
-        example = bar.nth(1).locator("mark").first
-        assert not example.is_visible()
-        bar.nth(1).locator("summary").click()
-        assert example.inner_text() == "because it has cracks."

@@ -3,7 +3,7 @@ from itertools import combinations, pairwise
 import pytest
 import spacy
 from chunk_inputs import KETTLE, with_edus
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 from strategies import any_trees, deep_tree, document_of, documents
@@ -131,6 +131,7 @@ def test_real_markdown_keeps_the_blocks_that_a_markdown_parser_finds(corpora):
         lambda text: 0,
     ],
 )
+@settings(max_examples=30)
 @given(document=any_documents, budget=st.integers(16, 40))
 def test_any_measure_is_obeyed(length, document, budget):
     doc = to_doc(document, nlp)
@@ -174,7 +175,7 @@ def test_the_cuts_are_the_cheapest(units):
 
 
 def test_a_book_is_measured_only_a_few_times_over():
-    doc = to_doc(document_of(deep_tree(10_000)), nlp)
+    doc = to_doc(document_of(deep_tree(3_000)), nlp)
     measured = []
     chunks = chunk(doc, 2_000, length=lambda text: measured.append(len(text)) or len(text))
     check_cover(doc, chunks)

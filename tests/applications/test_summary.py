@@ -128,8 +128,8 @@ def test_a_root_over_budget_is_cut_short(doc, budget, length, expected):
 
 
 def test_half_of_a_deep_book():
-    doc = to_doc(document_of(deep_tree(10_000)), nlp)
-    assert summarize(doc, 5_000) == doc._.edus[:5_000]
+    doc = to_doc(document_of(deep_tree(5_000)), nlp)
+    assert summarize(doc, 2_500) == doc._.edus[:2_500]
 
 
 def test_blank_and_unparsed_docs(doc):

@@ -7,7 +7,8 @@ import pytest
 from signalled import picnic
 from sketches import bridge, sketch
 
-from spacy_discourse import render
+from spacy_discourse import DiscourseWarning, render
+from spacy_discourse.analysis import Profile, profile_page
 from spacy_discourse.tree import GUM_RELATIONS, Split, debinarize, from_splits
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*crossing arcs")
@@ -254,3 +255,22 @@ def test_signals_light_up_with_their_arc(show, view):
     assert page.locator(".secondary:visible").count() == 1
     page.locator(".node[role=button]:visible .handle").first.click()
     assert page.locator(".secondary:visible").count() == 0
+
+
+def test_a_profiles_bars_open_to_show_examples(show):
+    markup = "<script>document.title = 1</script>"
+    made = Profile("side", "coarse", examples=True)
+    for side, cause in [("a", "causal-cause"), ("b", "purpose-goal")] * 2:
+        made.add(bridge(cause=cause, record={"side": side}))
+    made.add(sketch([markup, "it rained"], [None, (0, "topic-question")], record={"side": markup}))
+    with pytest.warns(DiscourseWarning, match="counted as they are"):
+        page = show(profile_page(made))
+    assert page.locator("script").count() == 0
+    bar = page.locator("section", has=page.locator("h3", has_text="causal")).locator("details")
+    assert markup in bar.nth(0).inner_text()
+    widths = [each.bounding_box()["width"] for each in bar.locator(".plot i").all()]
+    assert widths[0] == widths[2] == 0 < widths[1]
+    example = bar.nth(1).locator("mark").first
+    assert not example.is_visible()
+    bar.nth(1).locator("summary").click()
+    assert example.inner_text() == "because it has cracks."

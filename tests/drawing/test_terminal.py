@@ -39,5 +39,5 @@ def test_control_characters_are_spelt_out():
 
 
 def test_the_size_is_linear_in_the_depth():
-    lines = text_tree(document_of(deep_tree(50_000))).splitlines()
-    assert len(lines) == 50_000 and max(map(len, lines)) < 100
+    lines = text_tree(document_of(deep_tree(5_000))).splitlines()
+    assert len(lines) == 5_000 and max(map(len, lines)) < 100

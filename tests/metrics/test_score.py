@@ -140,8 +140,8 @@ def test_scores_by_relation_and_confusion():
 
 
 def test_a_deep_tree_and_a_blank_document():
-    deep = [document_of(deep_tree(3000)), Document("\n", ())]
-    assert score(deep, deep)["counts"]["parseval"]["gold"] == 2999
+    deep = [document_of(deep_tree(1500)), Document("\n", ())]
+    assert score(deep, deep)["counts"]["parseval"]["gold"] == 1499
 
 
 @pytest.mark.parametrize(

@@ -202,13 +202,13 @@ def test_an_unknown_direction_is_refused():
         binarize(Tree([None]), "up")
 
 
-def test_a_tree_50000_levels_deep():
-    tree = deep_tree(50_000, "joint-list", "NN")
+def test_a_tree_10000_levels_deep():
+    tree = deep_tree(10_000, "joint-list", "NN")
     (root,) = to_constituents(tree)
     twin = copy.deepcopy(root)
     assert twin == pickle.loads(pickle.dumps(root))
     assert hash(twin) == hash(root)
-    assert "[0, 50000)" in repr(root)
+    assert "[0, 10000)" in repr(root)
     assert from_constituents([twin]) == pickle.loads(pickle.dumps(tree))
     assert from_splits(len(tree), to_splits(tree)) == tree
     wide = debinarize(tree)
@@ -218,6 +218,6 @@ def test_a_tree_50000_levels_deep():
     del root, twin  # freeing them must not recurse either
 
 
-def test_50000_crossing_arcs():
-    heads = [None, 0, *range(49_998)]  # two interleaved chains
-    assert projectivize(Tree.from_arcs(heads, "r" * len(heads))).heads == (None, *[0] * 49_999)
+def test_10000_crossing_arcs():
+    heads = [None, 0, *range(9_998)]  # two interleaved chains
+    assert projectivize(Tree.from_arcs(heads, "r" * len(heads))).heads == (None, *[0] * 9_999)

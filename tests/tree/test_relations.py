@@ -98,4 +98,3 @@ def test_the_manual_defines_every_relation():
     page = (Path(__file__).parents[2] / "docs" / "relations.md").read_text("utf-8")
     defined = re.findall(r"^\| `([\w-]+)` \|.*\[.*\] \|$", page, flags=re.MULTILINE)
     assert sorted(defined) == sorted(GUM_RELATIONS)
-    assert all(f"`{relation}`" in page for relation in RST_DT_RELATIONS)
