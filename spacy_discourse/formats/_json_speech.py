@@ -14,7 +14,8 @@ from ._json_text import whole_characters
 from ._messages import warn
 
 #: The first line of Whisper's TSV, and of whisper.cpp's CSV.
-SEGMENT_HEADER = re.compile(r"start([\t,])end\1(speaker\1)?text[ \t]*+(?![^\r\n])")
+SEGMENT_HEADER = re.compile(r"start([\t,])end\1(speaker\1)?text[ \t]*+(?![^\r\n])", re.I)
+_NUMBER = re.compile(r"\d++(?:\.\d++)?")
 # Of Whisper and WhisperX, of whisper.cpp, and of transformers, with speakers and without.
 _LISTS = ("segments", "transcription", "speakers", "chunks")
 
@@ -67,7 +68,7 @@ def _segments(segments: Any, text: Any) -> list[Said]:
     """The segments that have words. There are none unless this is a list of texts with times."""
     lines, are_offsets = [], isinstance(text, str)
     for segment in segments if isinstance(segments, list) else ():
-        if not isinstance(segment, dict) or not isinstance(said := segment.get("text"), str):
+        if not isinstance(segment, dict) or not isinstance(said := segment.get("text") or "", str):
             return []
         start, end = _times(segment)
         are_offsets &= type(start) is type(end) is int and are_offsets and text[start:end] == said
@@ -82,7 +83,8 @@ def _times(segment: dict[str, Any]) -> Sequence[Any]:
             return start / 1000, end / 1000
         case {"timestamp": [start, end]}:
             return start, end
-    return segment.get("start"), segment.get("end")
+    times = segment.get("start"), segment.get("end")
+    return [float(t) if isinstance(t, str) and _NUMBER.fullmatch(t) else t for t in times]
 
 
 def speech_meta(

@@ -275,11 +275,12 @@ def test_json_takes_the_times_of_whispers_segments():
     [
         ("segments", lambda start, end: {"start": start, "end": end}),
         ("transcription", lambda start, end: {"offsets": {"from": start * 1000, "to": end * 1000}}),
+        ("segments", lambda start, end: {"start": f"{start}.0", "end": str(end)}),
         ("chunks", lambda start, end: {"timestamp": [start, end]}),
     ],
 )
 def test_the_json_of_whispers_relatives(key, times, text):
-    rows = [(" Ready?", "A", 0, 2), ("", "A", 2, 2), (" Go.", 1, 2, 3)]
+    rows = [(" Ready?", "A", 0, 2), (None, "A", 2, 2), (" Go.", 1, 2, 3)]
     segments = [{"text": said, "speaker": who, **times(*when)} for said, who, *when in rows]
     record = json.dumps({key: segments, **text})
     assert said(record)[1] == [("Ready?", "A", 0, 2), ("Go.", "1", 2, 3)]
