@@ -1,6 +1,6 @@
 """Test the claims of the five methods' papers on GUM dev, with coarse labels.
 
-    python benchmarks/claims.py corpus [--only spade hilda kernels mira gcrf maxent]
+    python -m benchmarks.claims corpus [--only spade hilda kernels mira gcrf maxent]
 
 `corpus` is the folder with train.spacy and dev.spacy. Prints Markdown tables. `p` is Wilcoxon's
 signed-rank test over the documents, on the last score, against the row named beside it.
@@ -10,12 +10,11 @@ import argparse
 from copy import copy
 from pathlib import Path
 
-import _ablations
-from _claims import DEPENDENCY, IN_SENTENCES, PARSEVAL, Experiment, Table
-
+from benchmarks import _ablations
+from benchmarks._claims import DEPENDENCY, IN_SENTENCES, PARSEVAL, Experiment, Table
 from spacy_discourse.errors import DiscourseError
 from spacy_discourse.features.similarity import load_wordnet
-from spacy_discourse.methods._bundled import bundled_file
+from spacy_discourse.methods import bundled_file
 from spacy_discourse.methods.gcrf._parser import GcrfParser
 from spacy_discourse.methods.hilda._parser import HildaParser
 from spacy_discourse.methods.hilda._segmenter import HildaSegmenter

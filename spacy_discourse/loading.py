@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import spacy
 from spacy.language import Language
@@ -24,7 +24,6 @@ from .pipeline import (
     read_manifest,
 )
 from .pipeline.bundled import METHODS, MODELS, add_components
-from .pipeline.signal_factory import add_signals_pipe
 from .text import MAX_CHARACTERS
 from .text.tokenizers import blank_multilingual, guard_tokenizer
 
@@ -81,8 +80,8 @@ def load(
             add_unwrapping(nlp)
         elif (front := load_syntax(syntax, nlp.lang)).pipe_names:
             nlp = _append(front, nlp)
-    if signals:
-        add_signals_pipe(nlp, str(model) if model in MODELS else None)
+    if signals and "discourse_signals" not in map(nlp.pipe_factories.get, nlp.pipe_names):
+        cast(Component, nlp.add_pipe("discourse_signals")).ensure_weights()
     guard_tokenizer(nlp)
     nlp.max_length = MAX_CHARACTERS
     return nlp

@@ -19,6 +19,8 @@ from ..annotation import (
     check_size,
     declare_relations,
     edu_bounds,
+    gold_bounds,
+    gold_tree,
     has_edus,
     require_edus,
     set_edu_starts,
@@ -27,14 +29,19 @@ from ..annotation import (
 from ..errors import DiscourseError
 from ..models import calibrated
 from ..tree import Tree, is_multinuclear
-from ._bundled import bundled_file
+from ._confidence import arc_evidence, boundary_evidence
 
 if TYPE_CHECKING:
     from ._base import Method, Parser, Segmenter
 
 Scorer = Callable[..., dict[str, Any]]
 
+FOLDER = Path(__file__).parent.parent / "weights" / "methods"
 _FILE = "model.npz"
+
+
+def bundled_file(factory: str) -> Path:
+    return FOLDER / f"{factory}.npz"
 
 
 class MethodComponent(Pipe):
@@ -129,8 +136,6 @@ class MethodSegmenter(MethodComponent):
 
     def _predict(self, doc: Doc) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The tokens that start an EDU, their raw probabilities, and what the calibration reads."""
-        from ._confidence import boundary_evidence
-
         self.ensure_weights()
         starts, raw = self.method.predict(doc)
         return starts, raw, boundary_evidence(doc, starts, raw)
@@ -143,7 +148,6 @@ class MethodSegmenter(MethodComponent):
         copy_from: str | None = None,
     ) -> None:
         """Fit the method, or copy it from the component of this name in a trained pipeline."""
-        from ..annotation import gold_bounds
         from ._base import GoldEdus
 
         if copy_from is not None:
@@ -187,8 +191,6 @@ class MethodParser(MethodComponent):
 
     def _predict(self, doc: Doc) -> tuple[Tree, np.ndarray]:
         """The tree, and what the calibration reads."""
-        from ._confidence import arc_evidence
-
         self.ensure_weights()
         bounds = edu_bounds(doc)
         tree, scores = self.method.predict_with_scores(doc, bounds)
@@ -199,7 +201,6 @@ class MethodParser(MethodComponent):
     def initialize(
         self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None
     ) -> None:
-        from ..annotation import gold_tree
         from ._base import GoldTree
 
         self.method.train(

@@ -9,7 +9,7 @@ import numpy as np
 from spacy.tokens import Doc
 
 from ..features.layout import edu_layout, sentence_mask
-from ..models.layers import expit
+from ..models import expit
 from ..tree import Tree
 
 

@@ -165,9 +165,3 @@ def build_frozen(encoder: Model) -> Model:
     from .signals import frozen
 
     return frozen(encoder)
-
-
-def __getattr__(name: str) -> object:  # until the entry points have moved
-    from .. import legacy
-
-    return getattr(legacy, name)

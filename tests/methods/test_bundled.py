@@ -5,10 +5,11 @@ import spacy
 from typer.testing import CliRunner
 
 from recipes.gum import raw_document, split_names
+from recipes.scores import _confidence
 from spacy_discourse import DiscourseError, get_tree, load, loading
 from spacy_discourse.annotation import edu_bounds, to_document
 from spacy_discourse.cli import app
-from spacy_discourse.methods import _bundled
+from spacy_discourse.methods import FACTORIES, _component
 from spacy_discourse.metrics import score
 from spacy_discourse.pipeline.bundled import METHODS
 
@@ -39,7 +40,7 @@ def result(doc):
 
 def bare(method, vocab):
     nlp = spacy.blank("en", vocab=vocab)
-    for factory in _bundled.FACTORIES[method]:
+    for factory in FACTORIES[method]:
         nlp.add_pipe(factory)
     return nlp
 
@@ -62,7 +63,7 @@ def test_bare_components_give_the_same(method, nlp, syntax):
 def test_a_saved_pipeline_holds_the_weights_itself(method, nlp, syntax, tmp_path, monkeypatch):
     wanted = result(nlp(TEXT))
     bare(method, syntax.vocab).to_disk(tmp_path)
-    monkeypatch.setattr(_bundled, "FOLDER", tmp_path / "gone")
+    monkeypatch.setattr(_component, "FOLDER", tmp_path / "gone")
     assert result(spacy.load(tmp_path, vocab=syntax.vocab)(syntax(TEXT))) == wanted
 
 
@@ -86,12 +87,12 @@ def test_the_scores_on_dev_hold(method, nlp, corpora):
     scores, (segmentation, f) = score(gold, predicted), SCORES[method]
     assert scores["segmentation"]["f"] >= segmentation - 0.5
     assert scores["parseval"]["F"] >= f - 0.5
-    errors = scores._confidence(gold, predicted)
+    errors = _confidence(gold, predicted)
     assert errors["boundary ECE"] < 0.04 and errors["arc ECE"] < 0.06
 
 
 def test_the_weights_fit_their_budget():
-    assert sum(file.stat().st_size for file in _bundled.FOLDER.iterdir()) < 12e6
+    assert sum(file.stat().st_size for file in _component.FOLDER.iterdir()) < 12e6
 
 
 def test_without_syntax_the_error_says_how_to_get_it(method, monkeypatch):

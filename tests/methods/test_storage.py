@@ -10,8 +10,7 @@ from spacy.tokens import Doc
 from spacy_discourse.annotation import to_document
 from spacy_discourse.errors import DiscourseError
 from spacy_discourse.formats.json import from_record
-from spacy_discourse.methods import _storage
-from spacy_discourse.methods._bundled import FACTORIES
+from spacy_discourse.methods import FACTORIES, _storage
 
 FIXTURES = Path(__file__).parent.parent / "fixtures" / "methods"
 

@@ -20,8 +20,8 @@ from spacy_discourse import DiscourseError
 from spacy_discourse.annotation import get_tree, has_signals, set_tree, to_doc
 from spacy_discourse.models.layers import _token_encoder
 from spacy_discourse.models.signals import Structure
-from spacy_discourse.models.signals._cohesion import similarities
 from spacy_discourse.models.signals._decoding import _in_order
+from spacy_discourse.models.signals._features import similarities
 from spacy_discourse.pipeline import _weights
 from spacy_discourse.tree import Tree, coarsen
 from spacy_discourse.tree._signals import Enhancements, SignalRecord, with_signals

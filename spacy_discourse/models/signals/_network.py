@@ -22,7 +22,6 @@ from ..layers import (
 )
 from ..parser import edu_means
 from . import _features as features
-from ._cohesion import arc_cohesion, pair_cohesion, similarities
 from ._features import MORE_TABLES, TABLES, Connectives, Relations
 from ._labels import Labels
 from ._structure import Structure
@@ -52,7 +51,7 @@ _HIDDEN_RELATIONS, _HIDDEN_CLASSES = 0.08, 0.08
 
 
 def signal_network(tok2vec: Model, dilations: list[int], reach: int | None = None) -> Model:
-    """With a `reach`, it also has the features of `_cohesion`."""
+    """With a `reach`, it also has the cohesion features: a lexicon, and how alike two sides are."""
     settings: dict[str, Any] = {"dilations": list(dilations)}
     if reach is not None:
         settings["reach"] = reach
@@ -169,8 +168,8 @@ class SignalScorer(_Layers):
             return [], []
         encoder = next((node for node in model.walk() if node.name == "frozen"), None)
         states = None if encoder is None else encoder.predict(s.docs)
-        known = s, self.relations, repeats, similarities(s, states)
-        arcs, pairs = arc_cohesion(*known), pair_cohesion(*known)
+        known = s, self.relations, repeats, features.similarities(s, states)
+        arcs, pairs = features.arc_cohesion(*known), features.pair_cohesion(*known)
         return [self._look_up("cohesion", arcs)], [self._look_up("lexicon", pairs)]
 
 
