@@ -23,8 +23,8 @@ class EduFacts:
     head_token, attachment_token, dominator: see `edu_heads`. All are -1 if `syntax` is false.
     The slower columns are computed when they are first read.
 
-    With `mend_sentences`, a sentence that lacks a capital is joined to the one before it. With
-    `spare_numbers` too, it is not if it follows a full stop and starts as "20 people" or "$5" do.
+    With `mend_sentences`, a sentence that lacks a capital is joined to the one before it,
+    unless it follows a full stop and starts as "20 people" or "$5" do.
     """
 
     def __init__(
@@ -34,12 +34,12 @@ class EduFacts:
         *,
         syntax: bool = True,
         mend_sentences: bool = False,
-        spare_numbers: bool = False,
+        spare_numbers: bool = True,
     ) -> None:
         self.doc, self.bounds = doc, bounds
         _, self.paragraph, self.strength = edu_layout(doc, bounds)
         if mend_sentences:
-            self.strength = self._without_false_starts(self.strength.copy(), spare_numbers)
+            self.strength = self._without_false_starts(self.strength.copy())
         self.sentence = np.cumsum(self.strength > 0) - 1
         none = np.full(len(bounds), -1)
         heads = edu_heads(doc, bounds) if syntax else (none, none, none)
@@ -110,7 +110,7 @@ class EduFacts:
         )
         return [list(dict.fromkeys(names)) for names in named]
 
-    def _without_false_starts(self, strength: np.ndarray, spare_numbers: bool) -> np.ndarray:
+    def _without_false_starts(self, strength: np.ndarray) -> np.ndarray:
         """Remove the sentence starts that lack a capital, if most sentences have one.
 
         They are mostly citations and errors of the syntax model, and a parser that finishes
@@ -121,7 +121,7 @@ class EduFacts:
         is_capital = np.array([word[:1].isupper() for word in first_words])
         if is_capital.mean() > 0.5:
             for edu in starts[~is_capital & (strength[starts] == 1)].tolist():
-                strength[edu] = spare_numbers and self._opens_with_number(edu)
+                strength[edu] = self._opens_with_number(edu)
         return strength
 
     def _opens_with_number(self, edu: int) -> bool:

@@ -149,7 +149,7 @@ class GuardedTokenizer(Tokenizer):
         return doc.from_array(["NORM"], cast(Any, own_norms[:, None].copy()))
 
 
-def guard_tokenizer(nlp: Language, **_: bool) -> None:
+def guard_tokenizer(nlp: Language) -> None:
     """Replace spaCy's tokenizer by a `GuardedTokenizer` with the same rules, also when saved.
 
     A tokenizer of any other class stays as it is.

@@ -42,5 +42,5 @@ def test_a_number_starts_a_sentence_and_a_citation_does_not(second, is_sentence)
     words = ["A", ".", *second.split(), ".", "C", ".", "D", "."]
     edges = [0, 2, len(words) - 4, len(words) - 2, len(words)]
     doc = Doc(NLP.vocab, words, sent_starts=[i in edges for i in range(len(words))])
-    facts = EduFacts(doc, np.c_[edges[:-1], edges[1:]], mend_sentences=True, spare_numbers=True)
+    facts = EduFacts(doc, np.c_[edges[:-1], edges[1:]], mend_sentences=True)
     assert facts.sentence[1] == is_sentence

@@ -202,7 +202,6 @@ def test_so_do_those_of_a_given_doc_and_of_a_pipeline_without_syntax(whole):
 def test_so_do_those_of_a_pipeline_without_unwrapping(syntax_name):
     nlp = spacy.load(syntax_name, exclude=["ner"])
     nlp.add_pipe("edu_segmenter")
-    _unwrap.watch_sentences(nlp)
     nlp.add_pipe("line_is_sentence", before="parser")
     assert edus(nlp(NOTES)) == NOTES.split("\n")
 
