@@ -104,10 +104,11 @@ def _header_index(rows: list[Row], text_column: str | None) -> int:
     # A header may leave some columns without a name, as pandas does its row numbers.
     wide = [i for i, row in enumerate(top) if 2 * row.filled >= usual and not _is_record(row)]
     labels = [i for i in wide if _is_labels(top[i])]
-    # Further down, the name is a value, unless the first full row was only a note with a date.
-    possible = [i for i in wide if i <= full or (i in labels and full not in labels)]
+    # Further down, "text" is a value, unless the first full row was only a note with a date.
+    further = labels if text_column or full not in labels else []
+    possible = [i for i in wide if i <= full or i in further]
     if named := [i for i in possible if _named(top[i], text_column)]:
-        return max(reversed(named), key=lambda i: top[i].filled)
+        return max(named, key=lambda i: top[i].filled)
     is_data = _is_record(top[full]) or any(_is_prose(c) and "?" not in c for c in top[full].cells)
     return max((i for i in labels if i < full and is_data), default=full)
 

@@ -203,6 +203,11 @@ def test_no_row_is_taken_for_a_header_and_no_column_guessed(text, message):
         read(text)
 
 
+def test_below_a_full_row_only_the_user_can_name_the_header():
+    assert len(read(f"Contact\n{A}\ntext\n{B}\n")) == 3
+    assert [d.text for d in read(f"Survey\nanswer\n{A}\nanswer\n", "answer")] == [A, "answer"]
+
+
 def test_doubtful_rows_are_kept_and_named():
     with pytest.warns(DiscourseWarning, match="line 2 may be part of the header"):
         assert len(read(f"age,text\nyears,Why?\n20,{A}\n30,{B}\n")) == 3
