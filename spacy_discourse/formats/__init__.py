@@ -21,11 +21,10 @@ from ._files import (
 )
 from ._finding import Inputs, distinct_names, document_files, find_files, listed, renamed, sources
 from ._json_text import dump, whole_characters
-from ._label_mapping import read_mapping
+from ._label_lists import Inventory, inventory_of, read_inventory, read_mapping, with_inventory
 from ._messages import OnError, naming, title, warn
 from ._reading import loads, read_documents
 from ._registry import FORMATS, check_format, document_name, extension, format_of
-from ._rs3.inventory import Inventory, inventory_of, read_inventory, with_inventory
 from ._table_text import table_text
 from ._writing import by_products, dumps, report
 

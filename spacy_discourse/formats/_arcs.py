@@ -1,7 +1,8 @@
 """Build a tree from the arcs of a dependency format, and check the values that state them."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -77,6 +78,24 @@ def _ordered(
             side = "NN" if arcs[i].multinuclear else "SN" if i < head else "NS"
             attachments[i] = Attachment(head, relations[i], side, orders[keys[i]])
     return attachments
+
+
+class NestedArcs:
+    """Gathers the arcs of a tree that a file gives as nested nodes, from the leaves up."""
+
+    def __init__(self) -> None:
+        self._arcs: dict[int, Attachment] = {}
+        self._orders: Counter[int] = Counter()
+
+    def attach(self, head: int, dependents: Mapping[int, str], *, nuclei: bool) -> None:
+        """Attach EDUs, each with its relation, after all that `head` has so far."""
+        self._orders[head] += bool(dependents)
+        for edu, relation in dependents.items():
+            side = "NN" if nuclei else "SN" if edu < head else "NS"
+            self._arcs[edu] = Attachment(head, relation, side, self._orders[head])
+
+    def tree(self, n_edus: int) -> Tree:
+        return Tree(map(self._arcs.get, range(n_edus)))
 
 
 def joins_nuclei(label: str, *, scidtb: bool = False) -> bool:

@@ -14,7 +14,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..errors import DiscourseError
-from ..tree import Attachment, Constituent, Document, Tree, to_constituents
+from ..tree import Constituent, Document, to_constituents
+from ._arcs import NestedArcs
 from ._edu_text import from_marked, indent, marked_texts, relation_name, split_lines, unmark
 from ._messages import shown
 
@@ -50,8 +51,7 @@ def read(text: str, source: str) -> Document:
     text = "\n".join(split_lines(text)).rstrip()
     pattern = _PYTHON_TOKEN if re.match(r"\s*\w*Tree\(", text) else _TOKEN
     texts: list[str] = []
-    arcs: dict[int, Attachment] = {}
-    orders: dict[int, int] = {}
+    arcs = NestedArcs()
     stack = [_Node(1, "", [], [])]  # its children are the file's trees
     at, line = 0, 1
     while at < len(text):
@@ -67,13 +67,13 @@ def read(text: str, source: str) -> Document:
             stack.append(_Node(line, relation_name(token["relation"]), roles, []))
         elif token["close"]:
             node = stack.pop()
-            stack[-1].heads.append(_attach(node, arcs, orders))
+            stack[-1].heads.append(_attach(node, arcs))
         else:
             stack[-1].heads.append(len(texts))
             texts.append(_leaf(token, line))
     if len(stack) > 1:
         raise DiscourseError(f"line {stack[-1].line}: the file ends before this node is closed")
-    return replace(from_marked(texts), tree=Tree(map(arcs.get, range(len(texts)))))
+    return replace(from_marked(texts), tree=arcs.tree(len(texts)))
 
 
 def _leaf(token: re.Match[str], line: int) -> str:
@@ -88,7 +88,7 @@ def _leaf(token: re.Match[str], line: int) -> str:
     return text
 
 
-def _attach(node: _Node, arcs: dict[int, Attachment], orders: dict[int, int]) -> int:
+def _attach(node: _Node, arcs: NestedArcs) -> int:
     """Add the arcs of a finished node, and return its head EDU."""
     if len(node.heads) != len(node.roles):
         raise DiscourseError(
@@ -96,13 +96,11 @@ def _attach(node: _Node, arcs: dict[int, Attachment], orders: dict[int, int]) ->
         )
     if "N" not in node.roles:
         raise DiscourseError(f"line {node.line}: this node has no nucleus")
-    head = node.heads[node.roles.index("N")]
-    order = orders.get(head, 0)
-    orders[head] = order + 2  # further nuclei attach first, and then the satellites
-    for edu, role in zip(node.heads, node.roles, strict=True):
-        if edu != head:
-            side = "NN" if role == "N" else "SN" if edu < head else "NS"
-            arcs[edu] = Attachment(head, node.relation, side, order + 1 + (role == "S"))
+    head = node.heads.pop(first := node.roles.index("N"))
+    del node.roles[first]
+    for role in "NS":
+        edus = [edu for edu, own in zip(node.heads, node.roles, strict=True) if own == role]
+        arcs.attach(head, dict.fromkeys(edus, node.relation), nuclei=role == "N")
     return head
 
 

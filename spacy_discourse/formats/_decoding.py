@@ -83,7 +83,7 @@ def _detected_codec(data: bytes, source: str) -> str:
         return "utf-8"
     for match in _DECLARATION.finditer(data if b"<" in data[:1024] else b""):
         with suppress(DiscourseError):
-            if (codec := check_encoding(match[1] and match[1].decode())) and "utf" not in codec:
+            if (codec := match[1] and check_encoding(match[1].decode())) and "utf" not in codec:
                 return codec
     import chardet  # it takes time to load, and few files need it
 

@@ -11,7 +11,8 @@ from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
 from ..errors import DiscourseError
-from ..tree import Attachment, Constituent, Document, Tree, to_constituents
+from ..tree import Constituent, Document, to_constituents
+from ._arcs import NestedArcs
 from ._edu_text import from_marked, indent, marked_texts, relation_name, split_lines, unmark
 from ._messages import shown, warn
 
@@ -40,7 +41,6 @@ class _Node:
     relation: str = ""
     text: str | None = None
     head: int = 0
-    order: int = 0  # how many attachments its head has gathered
     children: list["_Node"] = field(default_factory=list)
 
 
@@ -53,7 +53,7 @@ class _Reader:
         self.text, self.source = text, source
         self.texts: list[str] = []
         self.faults: list[tuple[int, str]] = []  # numbers that disagree with the brackets
-        self.attachments: list[Attachment | None] = []
+        self.arcs = NestedArcs()
         self.last_leaf: int | None = None
 
     def read(self) -> Document:
@@ -83,12 +83,11 @@ class _Reader:
                     self._fail(node.offset, "this node is outside the Root; check the brackets")
         if stack:
             self._fail(stack[-1].offset, "the file ends before this node's closing bracket")
-        tree = Tree(self.attachments)
         if self.faults:
             offset, cause = self.faults[0]
             more = f" ({len(self.faults) - 1} more like it)" * (len(self.faults) > 1)
             warn(self.source, f"{self._line(offset)}: {cause}{more}; the brackets were followed")
-        return replace(from_marked(self.texts), tree=tree)
+        return replace(from_marked(self.texts), tree=self.arcs.tree(len(self.texts)))
 
     def _close_leaf(self, node: _Node) -> None:
         text = node.text or ""
@@ -99,7 +98,6 @@ class _Reader:
         self.last_leaf = node.range[0] if node.range else None
         node.head = len(self.texts)
         self.texts.append(text)
-        self.attachments.append(None)
 
     def _close_span(self, node: _Node) -> None:
         nuclei = [child for child in node.children if child.role == "nucleus"]
@@ -112,18 +110,16 @@ class _Reader:
             span = f"{node.range[0]} to {node.range[-1]}"
             cause = f"span {span} holds {len(self.texts) - node.first} leaves"
             self.faults.append((node.offset, cause))
-        node.head, node.order = nuclei[0].head, nuclei[0].order
-        for children in (nuclei[1:], others):
-            node.order += bool(children)
-            for child in children:
-                if child.role == "root":
-                    self._fail(child.offset, "a Root inside another node; check the brackets")
-                relation, side = child.relation, "SN" if child.head < node.head else "NS"
-                if child.role == "nucleus":
-                    relation, side = nuclei[0].relation if relation == "span" else relation, "NN"
-                if not relation:
-                    self._fail(child.offset, "this node has no rel2par")
-                self.attachments[child.head] = Attachment(node.head, relation, side, node.order)
+        node.head = nuclei[0].head
+        for child in nuclei[1:] + others:
+            if child.role == "root":
+                self._fail(child.offset, "a Root inside another node; check the brackets")
+            if child.role == "nucleus" and child.relation == "span":
+                child.relation = nuclei[0].relation
+            if not child.relation:
+                self._fail(child.offset, "this node has no rel2par")
+        self.arcs.attach(node.head, {c.head: c.relation for c in nuclei[1:]}, nuclei=True)
+        self.arcs.attach(node.head, {c.head: c.relation for c in others}, nuclei=False)
         node.children = []
 
     def _line(self, offset: int) -> str:

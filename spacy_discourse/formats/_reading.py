@@ -30,7 +30,6 @@ def read_documents(
     path: StrPath,
     format: str | None = None,
     encoding: str | None = None,
-    *,
     on_error: OnError | None = None,
     multinuclear: Collection[str] = (),
     text_column: str | None = None,

@@ -171,7 +171,7 @@ def _text_column(header: Row, body: list[Row], text_column: str | None, source: 
         found = []
         problem = "this row may be a text, and not a header, so add a header if there is none"
     if len(found) != 1:
-        listed = ", ".join(shown(fold(cell)) for cell in header.cells if cell.strip())
+        listed = ", ".join(repr(fold(cell)[:200]) for cell in header.cells if cell.strip())
         raise DiscourseError(
             f"line {header.line}: {problem}; name the text's column with --text-column, or give it "
             f'the header "text". The columns are {listed}'

@@ -1,7 +1,8 @@
 """Write signals and secondary edges in JSON and rs4, and say which of them a format loses."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import DiscourseError
 from ..tree import (
@@ -18,7 +19,7 @@ from ..tree import (
 )
 from ._json_text import whole_characters
 from ._messages import shown
-from ._rs3.signals import _is_element, describe
+from ._rs3.signals import describe, is_element
 
 #: The field of a JSON record.
 FIELD = "discourse_signals"
@@ -70,57 +71,50 @@ def with_signal_fields(document: Document, value: Any) -> Document:
         case None:
             return document
         case {"signals": list(signals), "secondary_edges": list(edges)}:
+            kinds = _kinds(document, len(edges))
             found = Enhancements(
-                tuple(
-                    _signal(_Item(document, "signals", *each), len(edges))
-                    for each in enumerate(signals)
-                ),
-                tuple(_edge(_Item(document, "secondary_edges", *e)) for e in enumerate(edges)),
+                tuple(_records(SignalRecord, "signals", signals, kinds)),
+                tuple(_records(EdgeRecord, "secondary_edges", edges, kinds)),
             )
             return with_signals(document, found)
     raise DiscourseError(f'"{FIELD}" must have the lists "signals" and "secondary_edges"')
 
 
-class _Item:
-    """Reads the fields of one signal or edge, and names it in errors."""
+class _Kind(NamedTuple):
+    """A kind of value in a signal or an edge."""
 
-    def __init__(self, document: Document, kind: str, number: int, fields: Any) -> None:
-        self.text, self.edus = document.text, len(document.edus or ())
-        self.place, self.fields = f"{FIELD}.{kind}[{number}]", fields
-        if not isinstance(fields, dict):
-            raise DiscourseError(f"{self.place}: it must be an object")
+    wanted: str
+    fits: Callable[[Any], bool]
+    convert: Callable[[Any], Any] = lambda value: value
 
-    def _get(self, key: str, fits: Any, wanted: str, needed: bool = False) -> Any:
-        value = self.fields.get(key)
-        if (needed or value is not None) and not fits(value):
-            raise DiscourseError(f'{self.place}: "{key}" must be {wanted}, not {shown(value)}')
-        return value
 
-    def name(self, key: str, needed: bool = True) -> Any:
-        value = self._get(key, lambda v: isinstance(v, str), "a string", needed)
-        return value and whole_characters(value)
+def _kinds(document: Document, n_edges: int) -> dict[str, _Kind]:
+    """The kind of value that each key takes."""
+    text, n_edus = document.text, len(document.edus or ())
 
-    def index(self, key: str, size: int, needed: bool = False) -> Any:
-        wanted = f"an index below {size}"
-        return self._get(key, lambda v: type(v) is int and 0 <= v < size, wanted, needed)
+    def index(size: int) -> _Kind:
+        return _Kind(f"an index below {size}", lambda v: type(v) is int and 0 <= v < size)
 
-    def probability(self, key: str) -> Any:
-        return self._get(key, lambda v: type(v) in (int, float) and 0 <= v <= 1, "from 0 to 1")
+    def is_words(pair: Any) -> bool:
+        return _is_range(pair, len(text)) and not text[pair[0] : pair[1]].isspace()
 
-    def node(self, key: str) -> Any:
-        value = self._get(key, lambda v: _is_range(v, self.edus), "a first EDU and an end")
-        return value and tuple(value)
-
-    def words(self, key: str) -> Any:
-        def is_words(pair: Any) -> bool:
-            return _is_range(pair, len(self.text)) and not self.text[pair[0] : pair[1]].isspace()
-
-        wanted = "a list of the [start, end] of words in the text"
-        value = self._get(key, lambda v: isinstance(v, list) and all(map(is_words, v)), wanted)
-        return runs(map(tuple, value or ()), self.text)
-
-    def attributes(self) -> Any:
-        return tuple((self._get("attributes", _is_element, "XML attributes") or {}).items())
+    name = _Kind("a string", lambda v: isinstance(v, str), whole_characters)
+    probability = _Kind("from 0 to 1", lambda v: type(v) in (int, float) and 0 <= v <= 1)
+    node = _Kind("a first EDU and an end", lambda v: _is_range(v, n_edus), tuple)
+    words = _Kind(
+        "a list of the [start, end] of words in the text",
+        lambda v: isinstance(v, list) and all(map(is_words, v)),
+        lambda v: runs(map(tuple, v), text),
+    )
+    return {
+        **dict.fromkeys(("type", "subtype", "sense", "relation"), name),
+        **dict.fromkeys(("edu", "head", "dependent"), index(n_edus)),
+        **dict.fromkeys(("confidence", "sense_confidence"), probability),
+        **dict.fromkeys(("node", "head_node", "dependent_node"), node),
+        **dict.fromkeys(("words", "arg1", "arg2"), words),
+        "edge": index(n_edges),
+        "attributes": _Kind("XML attributes", is_element, lambda v: tuple(v.items())),
+    }
 
 
 def _is_range(value: Any, size: int) -> bool:
@@ -128,33 +122,18 @@ def _is_range(value: Any, size: int) -> bool:
     return is_pair and 0 <= value[0] < value[1] <= size
 
 
-def _signal(item: _Item, edges: int) -> SignalRecord:
-    signal = SignalRecord(
-        item.name("type"),
-        item.name("subtype"),
-        item.words("words"),
-        item.index("edu", item.edus),
-        item.index("edge", edges),
-        item.probability("confidence"),
-        item.name("sense", needed=False),
-        item.probability("sense_confidence"),
-        item.words("arg1"),
-        item.words("arg2"),
-        item.node("node"),
-        item.attributes(),
-    )
-    if signal.edu is not None and signal.edge is not None:
-        raise DiscourseError(f'{item.place}: give either "edu" or "edge"')
-    return signal
-
-
-def _edge(item: _Item) -> EdgeRecord:
-    return EdgeRecord(
-        item.index("head", item.edus, needed=True),
-        item.index("dependent", item.edus, needed=True),
-        item.name("relation"),
-        item.probability("confidence"),
-        item.node("head_node"),
-        item.node("dependent_node"),
-        item.attributes(),
-    )
+def _records(record: Any, name: str, items: list[Any], kinds: dict[str, _Kind]) -> Iterator[Any]:
+    for number, item in enumerate(items):
+        place = f"{FIELD}.{name}[{number}]"
+        if not isinstance(item, dict):
+            raise DiscourseError(f"{place}: it must be an object")
+        values = {key: item.get(key) for key in record._fields}
+        values = {
+            k: v for k, v in values.items() if v is not None or k not in record._field_defaults
+        }
+        for key, value in values.items():
+            if not (kind := kinds[key]).fits(value):
+                raise DiscourseError(f'{place}: "{key}" must be {kind.wanted}, not {shown(value)}')
+        if "edu" in values and "edge" in values:
+            raise DiscourseError(f'{place}: give either "edu" or "edge"')
+        yield record(**{key: kinds[key].convert(value) for key, value in values.items()})

@@ -26,8 +26,9 @@ def read_docbin(path: Path, nlp: Language | None = None) -> Iterator[Doc]:
         f"{source}: larger than the limit of {limit // 10**6} MB once inflated; "
         "split it into several files"
     )
-    if _inflates_past(limit, data):
-        raise too_large
+    with suppress(zlib.error):  # reading it will report the damage
+        if len(zlib.decompressobj().decompress(data, limit + 1)) > limit:
+            raise too_large
     try:
         stored = DocBin(store_user_data=True).from_bytes(data)
         for number, doc in enumerate(stored.get_docs((nlp or blank("en")).vocab), 1):
@@ -46,17 +47,6 @@ def read_docbin(path: Path, nlp: Language | None = None) -> Iterator[Doc]:
         raise too_large
     if not len(stored):
         raise DiscourseError(f"{source}: the DocBin holds no documents")
-
-
-def _inflates_past(limit: int, data: bytes) -> bool:
-    """Inflate piece by piece, so that a small file cannot fill the memory before it is refused."""
-    inflater, size = zlib.decompressobj(), 0
-    with suppress(zlib.error):  # reading it will report the damage
-        for start in range(0, len(data), 4096):
-            size += len(inflater.decompress(data[start : start + 4096]))
-            if size > limit or inflater.eof:
-                break
-    return size > limit
 
 
 def docbin_bytes(docs: Iterable[Doc]) -> bytes:

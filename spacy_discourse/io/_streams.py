@@ -9,9 +9,18 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from .. import formats
 from ..errors import DiscourseError
-from ..formats import FORMATS, OnError, check_format, format_of, label, whole_characters, write_tok
+from ..formats import (
+    FORMATS,
+    OnError,
+    check_format,
+    dumps,
+    format_of,
+    label,
+    read_documents,
+    whole_characters,
+    write_tok,
+)
 from ..tree import Document
 
 if TYPE_CHECKING:
@@ -41,14 +50,7 @@ def read_file(
         from ._docbin import read_docbin
 
         return read_docbin(path, nlp)
-    return formats.read_documents(
-        path,
-        format,
-        encoding,
-        on_error=on_error,
-        multinuclear=multinuclear,
-        text_column=text_column,
-    )
+    return read_documents(path, format, encoding, on_error, multinuclear, text_column)
 
 
 def as_document(item: Item, format: str | None = None, path: Path | None = None) -> Document:
@@ -57,7 +59,8 @@ def as_document(item: Item, format: str | None = None, path: Path | None = None)
         return item
     from spacy.tokens import Doc
 
-    from ..annotation import table_of, to_document
+    from ..annotation import to_document
+    from ..annotation.token_table import table_of
 
     if not isinstance(item, Doc):
         raise DiscourseError(f"expected a Doc, not {type(item).__name__}; run a pipeline first")
@@ -88,7 +91,7 @@ def serialize(documents: Iterable[Item], format: str) -> bytes:
         return docbin_bytes(to_doc(x) if isinstance(x, Document) else x for x in documents)
     plain = [as_document(item, format) for item in documents]
     if format not in _PICTURES:
-        text = formats.dumps(plain, format)
+        text = dumps(plain, format)
     elif len(plain) == 1 or format == "tree":
         draw = getattr(import_module("..drawing", __package__), _PICTURES[format])
         text = "\n".join(draw(document).rstrip("\n") + "\n" for document in plain)

@@ -2,8 +2,7 @@ import pytest
 from sketches import bridge
 
 from spacy_discourse.errors import DiscourseError, DiscourseWarning
-from spacy_discourse.formats import dumps, loads
-from spacy_discourse.formats._rs3.inventory import read_inventory, with_inventory
+from spacy_discourse.formats import dumps, loads, read_inventory, with_inventory
 
 WANTED = (("cause", "rst"), ("list", "multinuc"))
 

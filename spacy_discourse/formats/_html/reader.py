@@ -10,9 +10,8 @@ from ...text import MAX_CHARACTERS
 from ...text.blocks import META_KEY, Block
 from ...tree import Document
 from .._messages import warn
-from .limits import check_limits
 from .scripts import spaced
-from .source import as_html5
+from .source import as_html5, check_limits
 from .tables import holds_data, read_table
 from .tags import BLOCKS, CODE, HEADINGS, names
 from .visible import MAYBE_HIDDEN, Part, walk

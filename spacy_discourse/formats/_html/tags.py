@@ -1,6 +1,4 @@
-"""Name the kinds of HTML elements, and find the tags in a page's source."""
-
-import re
+"""Name the kinds of HTML elements."""
 
 
 def names(words: str) -> frozenset[str]:
@@ -21,13 +19,4 @@ BLOCKS = names(
 VOID = names(
     "area base basefont bgsound br col embed frame hr image img input keygen link meta param "
     "source track wbr"
-)
-
-_ATTRIBUTES = r"""(?:[^>=]++|=\s*+"[^"]*+"|=\s*+'[^']*+'|=)*+"""
-#: A tag, without its `>`. A comment, or an element whose content is not markup, has no `name`.
-TAG = re.compile(
-    r"<(?:!--.*?(?:-->|\Z)|!\[CDATA\[(?P<cdata>.*?)(?:\]\]>|\Z)"
-    rf"|(?P<raw>script|style|title|textarea|xmp)(?=[\s/>]){_ATTRIBUTES}(?<!/).*?(?:</(?P=raw)|\Z)"
-    rf"|(?P<end>/?)(?P<name>[a-z][^\s/>]*+)(?P<rest>{_ATTRIBUTES}))",
-    re.IGNORECASE | re.DOTALL,
 )

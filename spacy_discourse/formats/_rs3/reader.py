@@ -10,8 +10,8 @@ from typing import Any
 
 from ...errors import DiscourseError
 from ...text import paragraph_starts
-from ...tree import Attachment, Document, Tree
-from .._arcs import check_heads
+from ...tree import Document
+from .._arcs import NestedArcs, check_heads
 from .._confidence import with_confidences
 from .._edu_text import from_marked, relation_name, unmark
 from .._messages import shown, warn
@@ -54,13 +54,13 @@ def read(text: str, source: str) -> Document:
         if rel.get("name") and rel.get("type")
     ]
     segments = _segments(nodes, source)
-    builder = _Builder(len(segments), inventory, source)
+    builder = _Builder(inventory, source)
     for node in _bottom_up(nodes, source):
         builder.close(node)
 
     document = _text([node.text for node in segments])
     is_unparsed = len(segments) > 1 and all(n.kind == "segment" and not n.parent for n in nodes)
-    tree = None if is_unparsed else Tree(builder.attachments)
+    tree = None if is_unparsed else builder.arcs.tree(len(segments))
     declared = sorted({(relation_name(name), kind) for name, kind in inventory})
     meta = document.meta | {"relations": [list(pair) for pair in declared]}
     spelled = {node.label for node in nodes if _has_relation(node)}
@@ -169,9 +169,8 @@ def _bottom_up(nodes: list[_Node], source: str) -> list[_Node]:
 class _Builder:
     """Turns each node, once its children are done, into attachments to its head EDU."""
 
-    def __init__(self, n_edus: int, inventory: list[list[str]], source: str) -> None:
-        self.attachments: list[Attachment | None] = [None] * n_edus
-        self.orders = [0] * n_edus
+    def __init__(self, inventory: list[list[str]], source: str) -> None:
+        self.arcs = NestedArcs()
         self.source = source
         self.types: dict[str, set[str]] = {}
         self.types_in_any_case: dict[str, set[str]] = {}
@@ -243,14 +242,9 @@ class _Builder:
         return self.types.get(node.label) or self.types_in_any_case.get(node.relation, set())
 
     def _attach(self, children: list[_Node], node: _Node, *, multinuclear: bool) -> None:
-        if not children or node.head is None:
-            return
-        self.orders[node.head] += 1
-        for child in children:
-            assert child.head is not None
-            side = "NN" if multinuclear else "SN" if child.head < node.head else "NS"
-            order = self.orders[node.head]
-            self.attachments[child.head] = Attachment(node.head, child.relation, side, order)
+        if node.head is not None:
+            dependents = {c.head: c.relation for c in children if c.head is not None}
+            self.arcs.attach(node.head, dependents, nuclei=multinuclear)
 
 
 def _cover(spans: list[tuple[int, int]]) -> tuple[int, int]:

@@ -92,14 +92,14 @@ def is_valid(erst: Any) -> bool:
             "nodes": dict(nodes),
             "tokens": int(),
         }:
-            return all(map(_is_element, a + b + c)) and all(
+            return all(map(is_element, a + b + c)) and all(
                 isinstance(node, list) and list(map(type, node)) == [int, int, str]
                 for node in nodes.values()
             )
     return False
 
 
-def _is_element(item: Any) -> bool:
+def is_element(item: Any) -> bool:
     """Whether the item can be written as the attributes of an XML element."""
     return isinstance(item, dict) and all(
         re.fullmatch(r"[^\W\d][\w.-]*", key) and isinstance(value, str)

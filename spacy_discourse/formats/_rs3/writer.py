@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from html import escape
 from typing import Any
 
 from ...tree import (
@@ -17,7 +18,7 @@ from .._edu_text import edu_texts, paragraph_edus, protect
 from .._messages import title
 from .._signal_formats import with_erst
 from . import signals
-from .xml import attributes, escape, legal
+from .xml import attributes, legal
 
 _FALLBACK = (("elaboration", "rst"), ("joint", "multinuc"))
 
@@ -74,8 +75,8 @@ def _write(document: Document, *, enhanced: bool) -> str:
         link = {"parent": node.parent.id, "relname": node.relation} if node.parent else {}
         if node.kind == "segment":
             # As in RSTTool, a paragraph break is kept in the text; rstWeb trims it away.
-            text = escape(protect(texts[node.span[0]])) + (
-                "\n\n" if node.span[1] in paragraphs else ""
+            text = escape(protect(texts[node.span[0]]), False) + "\n\n" * (
+                node.span[1] in paragraphs
             )
             # Both editors pass over further attributes here, but rstWeb not on a group.
             values = {"id": node.id, **link, **known(confidences[node.span[0]])}

@@ -1,6 +1,7 @@
 """Parse and escape XML, and repair the faults that RST editors leave in it."""
 
 import re
+from html import escape
 from typing import Any
 
 from lxml import etree
@@ -22,7 +23,6 @@ _AMPERSAND = re.compile(
     re.DOTALL,
 )
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 
 def parse(text: str, source: str) -> Any:
@@ -46,12 +46,10 @@ def parse(text: str, source: str) -> Any:
         raise DiscourseError(f"line {error.lineno}: broken XML: {cause}") from None
 
 
-def escape(text: str) -> str:
-    return text.translate(_ESCAPES)
-
-
 def attributes(values: dict[str, Any]) -> str:
-    quoted = {key: escape(str(value)).replace('"', "&quot;") for key, value in values.items()}
+    quoted = {
+        key: escape(str(value), False).replace('"', "&quot;") for key, value in values.items()
+    }
     return "".join(f' {key}="{value}"' for key, value in quoted.items())
 
 
