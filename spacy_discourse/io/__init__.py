@@ -16,7 +16,6 @@ from ..formats import (
     document_files,
     extension,
     format_of,
-    listed,
     renamed,
     respaced,
     write_atomic,
@@ -136,6 +135,3 @@ def write(docs: "Item | Iterable[Item]", path: StrPath, *, format: str | None = 
     for target, item in zip(targets, items, strict=True):
         write(item, target, format=to)
     return targets
-
-
-_files, _listed = document_files, listed
