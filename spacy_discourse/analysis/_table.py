@@ -116,9 +116,6 @@ class Table:
             with warnings.catch_warnings(action="ignore"):  # a later document may have the label
                 check_names(self._wanted, self._relations)
 
-    def check_relations(self, *, early: bool = False) -> None:
-        self.check_early() if early else self.finish()
-
     def finish(self) -> None:
         """Object to a misspelt relation, and tell of the rows whose confidence is unknown."""
         check_names(self._wanted, self._relations)
