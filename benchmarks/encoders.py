@@ -1,6 +1,6 @@
 """Measure the speed, loading time and memory of the models with an encoder, on one thread.
 
-python benchmarks/encoders.py [speed] [kernels] [posts] [memory] [--models NAME|FOLDER...]
+python -m benchmarks.encoders [speed] [kernels] [posts] [memory] [--models NAME|FOLDER...]
 """
 
 import argparse
@@ -8,25 +8,21 @@ import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from _timing import corpora, cpu_seconds, print_header, print_row
+from benchmarks._timing import corpora, cpu_seconds, print_header, print_row
 
 # isort: split
 import numpy as np
-from scaling import passages
 
+from benchmarks.scaling import passages
+from recipes.gum import raw_document, split_names
 from spacy_discourse import load
-from spacy_discourse.models.encoders._llama import CausalWeights
-from spacy_discourse.models.encoders._loading import Encoder, open_encoder, read_weights
+from spacy_discourse.models.encoders import _tuned_layer
+from spacy_discourse.models.encoders._graph import Graph
 from spacy_discourse.models.encoders._runtime import Session, use_integers
-from spacy_discourse.models.encoders._windows import layers_at
-from spacy_discourse.models.tuning import _layer
-from spacy_discourse.training._gum import raw_document, split_names
 
-FROZEN = {"large": ("smollm2-135m-instruct", (0.27, 0.47, 0.67))}
 # Each run has a process of its own.
 RUN = """
 import json, resource, sys, time, spacy
@@ -65,51 +61,28 @@ def speed(models: list[str]) -> None:
 
 
 def kernels(models: list[str]) -> None:
+    """The tuned encoders alone. Attention's own products are not counted."""
     text, peak = gum_texts()[0], matrix_peak()
     print_header("Model", "Subwords a second", "Billion operations a second", "Share of the peak")
     for model in models:
-        encode, size = frozen_encoder(*FROZEN[model]) if model in FROZEN else tuned_encoder(model)
-        rate = len(encode(text)) / cpu_seconds(partial(encode, text))
-        operations = rate * 2 * size
-        cells = f"{rate:.0f}", f"{operations / 1e9:.0f}", f"{operations / peak:.0%}"
-        print_row([f"`{model}`", *cells])
-
-
-def frozen_encoder(name: str, depths: tuple[float, ...]) -> tuple[Callable, int]:
-    """A function from a text to its subwords' states, and the number of weights that it uses."""
-    model, encode = read_weights(name), open_encoder(Encoder(name, depths, 1024, 316, version=2))
-    return lambda text: encode(text)[1], weights(model) * max(layers_at(depths, model.depth))
-
-
-def tuned_encoder(name: str) -> tuple[Callable, int]:
-    parser = load(name, "none").get_pipe("discourse_parser")
-    parser.ensure_weights()
-    layer = next(node for node in parser.model.walk() if node.name == "tuned")
-    pretrained, encoder = _layer._pretrained(layer), _layer._onnx_encoder(layer)
-    network = pretrained.network
-    size = sum(np.prod(network.weights.shape(f"{each}.weight")) for each in network.matrices(1))
-
-    def encode(text: str) -> np.ndarray:
-        return np.concatenate(list(encoder.states(pretrained.windows(text)[1], keep=False)))
-
-    return encode, size * max(pretrained.read)
-
-
-def weights(model: CausalWeights) -> int:
-    """Count the weights in one layer's matrices. Attention's own products are not counted."""
-    names = ["attn_q", "attn_k", "attn_v", "attn_output", "ffn_gate", "ffn_up", "ffn_down"]
-    return sum(model.weight(0, name).size for name in names)
+        parser = load(model, "none").get_pipe("discourse_parser")
+        if layer := next((node for node in parser.model.walk() if node.name == "tuned"), None):
+            pretrained, graph = _tuned_layer._pretrained(layer), _tuned_layer._onnx_encoder(layer)
+            network, (starts, windows) = pretrained.network, pretrained.windows(text)
+            list(graph.states(windows[:1]))
+            rate = len(starts) / cpu_seconds(partial(list, graph.states(windows)))
+            size = sum(np.prod(network.weights.shape(f"{n}.weight")) for n in network.matrices(1))
+            operations = rate * 2 * size * max(pretrained.read)
+            cells = f"{rate:.0f}", f"{operations / 1e9:.0f}", f"{operations / peak:.0%}"
+            print_row([f"`{model}`", *cells])
 
 
 def matrix_peak(size: int = 2048) -> float:
     """The operations a second in one large product, with the kernels that the encoders use."""
-    from spacy_discourse.models.encoders._graph import Graph
-
     matrix = np.ones((size, size), np.float32)
     with tempfile.TemporaryDirectory() as folder:
         graph = Graph(Path(folder), use_integers())
-        graph.output(*graph.linear(graph.input("x", [size, size]), matrix))
-        graph.save()
+        graph.finish(graph.linear(graph.input("x", [size, size]), matrix), size)
         multiply = partial(Session(Path(folder)).run, {"x": matrix})
         return 2 * size**3 / min(cpu_seconds(multiply) for _ in range(5))
 

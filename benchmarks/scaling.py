@@ -1,6 +1,6 @@
 """Show how time and memory grow with a document's length and with a corpus's size (Linux).
 
-    python benchmarks/scaling.py [decoders] [layouts] [book] [corpus]
+    python -m benchmarks.scaling [decoders] [layouts] [book] [corpus]
 
 Times are CPU times on one thread.
 """
@@ -19,7 +19,7 @@ from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
-from _timing import PARSE, cpu_seconds, print_header, print_row, unlabelled_texts
+from benchmarks._timing import PARSE, cpu_seconds, print_header, print_row, unlabelled_texts
 
 # isort: split
 from spacy.language import Language

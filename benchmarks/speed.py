@@ -1,8 +1,8 @@
 """Compare speeds on GUM's test documents, on one thread, and print a Markdown table.
 
-    python benchmarks/speed.py [ROW ...] [--feng-hirst PYTHON]
+    python -m benchmarks.speed [ROW ...] [--feng-hirst PYTHON]
 
-Rows that time other processes use the wall clock, and need a quiet machine. docs/speed.md says
+Rows that time other processes use the wall clock, and need a quiet machine. docs/models.md says
 how to set up the rows that need more than this package.
 """
 
@@ -20,16 +20,16 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from _timing import PARSE, corpora, cpu_seconds, print_header, print_row, wall_seconds
+from benchmarks._timing import PARSE, corpora, cpu_seconds, print_header, print_row, wall_seconds
 
 # isort: split
 import numpy as np
 import spacy
 from spacy.language import Language
 
+from recipes.gum import raw_document, split_names
 from spacy_discourse import DiscourseError, load
 from spacy_discourse.decoders import mst
-from spacy_discourse.training._gum import raw_document, split_names
 
 Rows = Iterator[tuple[str, str, str]]
 
@@ -54,7 +54,7 @@ print(imports + time.process_time() - start)
 
 def components(texts: list[str], options: argparse.Namespace) -> Rows:
     # spaCy's pipeline as it comes: `load` would speed its token encoder up.
-    nlp = spacy.load(f"en_{warm('small').meta['name']}", exclude=["ner"])
+    nlp = spacy.load(warm("small").meta["sources"][0]["name"].split()[0], exclude=["ner"])
     for name in OURS:
         nlp.add_pipe(name)
     nlp(WARM_UP)

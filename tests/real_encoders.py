@@ -1,18 +1,25 @@
-"""Skip a test only where an encoder is absent, so that a broken one fails."""
+"""Skip a test only where an encoder is absent, so that a broken one fails.
+
+With SPACY_DISCOURSE_REQUIRE_MODELS=1, a bundled model's encoder may not be absent either.
+"""
+
+import os
 
 import pytest
 
 from spacy_discourse import load
-from spacy_discourse.models.encoders._built_in import built_in
-from spacy_discourse.models.encoders._needs import missing
-from spacy_discourse.pipeline._readiness import bundled_needs
+from spacy_discourse.cli._download import bundled_needs
+from spacy_discourse.models.encoders import built_in, missing
 
 
 def skip_if_absent(needs):
+    encoder = built_in(needs.encoder)
+    required = encoder.model and os.environ.get("SPACY_DISCOURSE_REQUIRE_MODELS") == "1"
+    stop = pytest.fail if required else pytest.skip
     if names := missing(*needs.libraries):
-        pytest.skip(f"{needs.encoder} needs {', '.join(names)}")
-    if built_in(needs.encoder).find() is None:
-        pytest.skip(f"{needs.encoder} is not downloaded")
+        stop(f"{needs.encoder} needs {', '.join(names)}")
+    if encoder.find() is None:
+        stop(f"{needs.encoder} is not downloaded")
 
 
 def load_or_skip(model, **settings):

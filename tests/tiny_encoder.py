@@ -7,6 +7,7 @@ _SIZES |= {"num_hidden_layers": 5, "pad_token_id": 1, "bos_token_id": 0, "eos_to
 KINDS = {
     "modernbert": {"local_attention": 16, "cls_token_id": 0, "sep_token_id": 2},
     "xlm-roberta": {"max_position_embeddings": 130, "type_vocab_size": 1},
+    "bert": {"max_position_embeddings": 128},
 }
 
 
@@ -25,5 +26,7 @@ def save_encoder(folder, kind):
     texts = [toy_document(seed).text for seed in range(30)]
     special = ["<s>", "<pad>", "</s>"]
     tokenizer.train_from_iterator(texts, 290, special_tokens=special, show_progress=False)
+    if kind == "bert":  # a BERT's config does not name the tokens around a text
+        tokenizer.post_processor = tokenizers.processors.BertProcessing(("</s>", 2), ("<s>", 0))
     tokenizer.save(str(folder / "tokenizer.json"))
     return folder

@@ -1,13 +1,13 @@
 """A tiny random Llama as a publisher would offer it, and a hub that serves it on this machine."""
 
+import functools
 import hashlib
 import json
-import re
 from http.server import BaseHTTPRequestHandler
 
 import numpy as np
 
-from spacy_discourse.models.encoders._hub import HUB_ENCODERS, HubFile
+from spacy_discourse.models.encoders._catalogue import CATALOGUE
 
 NAME, WIDTH, LAYERS = "smollm2-135m-instruct", 128, 3
 CONFIG = {
@@ -26,6 +26,7 @@ CONFIG = {
 }
 
 
+@functools.cache
 def tiny_files():
     from tokenizers import Tokenizer, models, pre_tokenizers
 
@@ -61,32 +62,31 @@ def in_bfloat16(tensors):
     return len(text).to_bytes(8, "little") + text + data
 
 
-def pinned_to(files):
-    pins = {k: HubFile(len(data), hashlib.sha256(data).hexdigest()) for k, data in files.items()}
-    return HUB_ENCODERS[NAME]._replace(files=pins)
+def pinned():
+    files = {name: hashlib.sha256(data).hexdigest() for name, data in tiny_files().items()}
+    return CATALOGUE[NAME]._replace(files=files)
 
 
 class Hub(BaseHTTPRequestHandler):
-    """Serves `server.files`, and notes each GET's file and first byte in `server.sent`."""
+    """Serves `server.files` at SmolLM2's revision, and notes in `server.sent` which it sent."""
 
     def do_HEAD(self):
-        *_, revision, name = self.path.split("/")
-        if revision != HUB_ENCODERS[NAME].revision or name not in self.server.files:
-            self.send_error(404)
-            return b""
-        data = self.server.files[name]
-        asked = re.match(r"bytes=(\d+)-", self.headers.get("Range", ""))
-        first = int(asked[1]) if asked else 0
-        self.send_response(206 if first else 200)
+        path, files, revision = self.path.split("?")[0], self.server.files, CATALOGUE[NAME].revision
+        if "/tree/" in path:
+            entries = [{"path": name, "size": len(data)} for name, data in files.items()]
+            data = json.dumps([each | {"type": "file", "oid": "0"} for each in entries]).encode()
+        elif path.startswith("/api/"):
+            siblings = [{"rfilename": name} for name in files]
+            data = json.dumps({"id": "a/b", "sha": revision, "siblings": siblings}).encode()
+        else:
+            data = files[name := path.split(f"/resolve/{revision}/")[1]]
+            self.server.sent += [name] * (self.command == "GET")
+        self.send_response(200)
         self.send_header("X-Repo-Commit", revision)
-        self.send_header("ETag", f'"{hashlib.sha256(data).hexdigest()}"')
-        self.send_header("Content-Length", str(len(data) - first))
-        if first:
-            self.send_header("Content-Range", f"bytes {first}-{len(data) - 1}/{len(data)}")
+        self.send_header("ETag", f'"{hashlib.sha256(path.encode()).hexdigest()}"')
+        self.send_header("Content-Length", str(len(data)))
         self.end_headers()
-        if self.command == "GET":
-            self.server.sent.append((name, first))
-        return data[first:]
+        return data
 
     def do_GET(self):
         self.wfile.write(self.do_HEAD())

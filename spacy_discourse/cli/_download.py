@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..errors import DiscourseError
 from ._shared import say
 
 if TYPE_CHECKING:
@@ -27,28 +28,26 @@ def download(
         typer.Option(
             "--from",
             metavar="FOLDER",
-            help="Take it from this folder of the publisher's files, or from an earlier release's "
-            "GGUF file or wheels.",
+            help="Take it from this folder of the publisher's files, and not from the hub.",
         ),
     ] = None,
 ) -> None:
     """Fetch a model's encoder from its publisher, check it, and repair it if it is damaged."""
-    from ..models.encoders import built_in, forget_hashes, remove_damaged_conversions
-    from ..pipeline import bundled_needs, saved_needs
+    from ..models.encoders import built_in, forget_checks, remove_damaged_conversions
     from ..pipeline.bundled import METHODS, MODELS
 
     name = encoder or "large"
     if name in METHODS or (name in MODELS and not bundled_needs(name)):
         say(f"The {name} model comes with the package: there is nothing to download.")
         return
-    forget_hashes()
+    forget_checks()
     remove_damaged_conversions()
     if name in MODELS:
         _fetch_for_model(name, source)
     elif built_in(name):
         _fetch(name, source)
     elif Path(name, "config.cfg").is_file():
-        needs = saved_needs(Path(name))
+        needs = _saved_needs(Path(name))
         for each in dict.fromkeys(each.encoder for each in needs):
             if not Path(each).expanduser().exists():
                 _fetch(each, source)
@@ -66,29 +65,45 @@ def megabytes(size: int) -> str:
     return f"{size / 1e6:,.0f} MB"
 
 
+def bundled_needs(name: str) -> "list[Needs]":
+    """The needs of a bundled model's layers, which are yet without their parameters."""
+    from ..models.encoders import needs_of
+    from ..pipeline import build_model, bundled_settings
+
+    return needs_of(build_model(bundled_settings(name, "discourse_parser")))
+
+
+def _saved_needs(folder: Path) -> "list[Needs]":
+    import spacy
+
+    from ..models.encoders import needs_of
+    from ..pipeline import Component
+
+    try:
+        nlp = spacy.load(folder)
+    except DiscourseError:
+        raise
+    except Exception as error:  # a damaged file fails in whichever library happens to read it
+        cause = " ".join(str(error).split())[:300]
+        raise DiscourseError(f"{folder}: cannot load this pipeline ({cause})") from error
+    pipes = [pipe for _, pipe in nlp.components if isinstance(pipe, Component)]
+    return [needs for pipe in pipes for needs in needs_of(pipe.model)]
+
+
 def _fetch_for_model(name: str, source: Path | None) -> None:
     import spacy
 
-    from ..models.encoders import copy_to_fetch
-    from ..pipeline import bundled_needs, read_manifest
     from ..pipeline.bundled import add_components
 
-    stated = (read_manifest(name).encoder or {})["name"]
-    chosen = copy_to_fetch(stated, source)
-    _fetch(chosen, source)
     needs = bundled_needs(name)
-    if chosen != stated and any(each.encoder == chosen for each in needs):
-        say(
-            f"{name} runs on this copy from an earlier release. For its publisher's own weights, "
-            f"run `spacy-discourse download {stated}`."
-        )
+    _fetch(needs[0].encoder, source)
     if _has_libraries(needs):
         add_components(spacy.blank("xx"), name)  # which writes the encoder's graph
         say(f"The {name} model is ready.")
 
 
 def _fetch(name: str, source: Path | None) -> None:
-    from ..models.encoders import built_in, download_any_model
+    from ..models.encoders import built_in, download_any_model, download_encoder
 
     encoder = built_in(name)
     if encoder is None:
@@ -96,15 +111,18 @@ def _fetch(name: str, source: Path | None) -> None:
             raise typer.BadParameter(f"--from is for our own models and encoders, not for {name}")
         say(f"{name} is in {download_any_model(name)}")
         return
-    say(f"Encoder: {encoder.origin}. Size: {megabytes(encoder.size)}. Licence: {encoder.licence}.")
-    if encoder.notice:
-        say(encoder.notice)
-    say(f"The encoder is in {encoder.download(source)}, and its SHA-256 is right.")
+    origin = encoder.name
+    if encoder.revision:
+        origin = (
+            f"{encoder.repository} on the Hugging Face hub, at revision {encoder.revision[:12]}"
+        )
+    say(f"Encoder: {origin}. Size: {megabytes(encoder.size)}. Licence: {encoder.licence}.")
+    say(f"The encoder is in {download_encoder(encoder, source)}, and its SHA-256 is right.")
 
 
 def _has_libraries(needs: "list[Needs]") -> bool:
     from ..models.encoders import install_advice, missing
 
     if names := missing(*(library for each in needs for library in each.libraries)):
-        say(f"To use it, {install_advice('torch' if 'torch' in names else 'large')}.")
+        say(f"To use it, {install_advice(names)}.")
     return not names

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ._download import megabytes
+from ._download import bundled_needs, megabytes
 
 _HEADER = ["Model", "Languages", "Seg", "F", "Licence", "Download", "Encoder's licence", "Ready"]
 
@@ -14,10 +14,9 @@ def models(
     as_json: Annotated[bool, typer.Option("--json", help="Print a JSON list.")] = False,
 ) -> None:
     """List the models with their languages, scores, downloads and licences."""
-    from ..pipeline import summary
     from ..pipeline.bundled import METHODS, MODELS
 
-    summaries = [summary(name) for name in MODELS]
+    summaries = [_summary(name) for name in MODELS]
     if as_json:
         print(json.dumps(summaries, indent=2))
         return
@@ -25,11 +24,51 @@ def models(
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
-    print("\nSeg and F are F1 scores for EDUs and trees on GUM's English dev split, from raw text.")
+    print("\nSeg and F are F1 scores for EDUs and trees on GUM's test split, from raw text.")
+    print("The English models were scored with the syntax of en_core_web_sm.")
     print(f"The published methods need no download: {', '.join(METHODS)}.")
     for each in summaries:
         if not each["ready"]:
             print(f"To get {each['name']} ready: spacy-discourse download {each['name']}")
+
+
+def _summary(name: str) -> dict[str, Any]:
+    """A bundled model's manifest in brief, with what stands in the way of running it."""
+    from ..models.encoders import built_in
+    from ..pipeline import read_manifest
+
+    manifest = read_manifest(name)
+    stated, problem = manifest.encoder or {}, _problem(name)
+    encoder = built_in(stated.get("name", ""))
+    return {
+        "name": name,
+        "description": manifest.description,
+        "lang": manifest.lang,
+        "languages": manifest.languages,
+        "scores": manifest.scores,
+        "licence": manifest.licence,
+        "encoder": stated.get("repository"),
+        "revision": stated.get("revision"),
+        "sha256": stated.get("sha256"),
+        "encoder_licence": stated.get("licence"),
+        "download_bytes": encoder.size if encoder else 0,
+        "ready": problem is None,
+        "problem": problem,
+    }
+
+
+def _problem(model: str) -> str | None:
+    from ..models.encoders import built_in, damaged_conversions, missing
+
+    for name, libraries, _ in bundled_needs(model)[:1]:  # its layers all read one encoder
+        if names := missing(*libraries):
+            return f"needs {', '.join(names)}"
+        encoder = built_in(name)
+        if encoder is None or (folder := encoder.find()) is None:
+            return "not downloaded"
+        if encoder.damaged(folder) or damaged_conversions(name):
+            return "damaged"
+    return None
 
 
 def _row(model: dict[str, Any]) -> list[str]:

@@ -14,14 +14,7 @@ _BLOCK = 64
 _HADAMARD = (functools.reduce(np.kron, [np.array([[1, 1], [1, -1]])] * 6) / 8).astype(np.float32)
 # Without VNNI, x86 adds pairs of products in 16 bits, which full 8-bit weights could overflow.
 _LARGEST_WEIGHT = 63
-_MICROSOFT = {
-    "FastGelu",
-    "Gelu",
-    "MatMulIntegerToFloat",
-    "MultiHeadAttention",
-    "QuickGelu",
-    "RotaryEmbedding",
-}
+_MICROSOFT = {"Gelu", "MatMulIntegerToFloat", "MultiHeadAttention", "QuickGelu", "RotaryEmbedding"}
 # Larger constants go straight to a file of their own, which keeps the use of memory low.
 _LARGEST_INLINE, _WEIGHTS, _ALIGNMENT = 1024, "weights.bin", 64
 
@@ -123,7 +116,9 @@ class Graph:
             )
         return products, self.reshape(step, -1, 1)
 
-    def save(self) -> None:
+    def finish(self, layers: list[str], width: int) -> None:
+        """Save the graph, with these layers' states (rows, layers, width) as its last output."""
+        self.output(self.reshape(self.op("Concat", *layers, axis=1), -1, len(layers), width))
         graph = helper.make_graph(
             self._nodes, "encoder", self._inputs, self._outputs, self._constants
         )

@@ -4,14 +4,17 @@ A layer that reads an encoder has `attrs["needs"]`: a module's function from the
 """
 
 import importlib.util
+import sys
 from collections.abc import Callable
 from typing import NamedTuple
 
 from thinc.api import Model
 
 from ...errors import DiscourseError
-from ._built_in import built_in
-from ._encoder_files import install_advice
+from ._catalogue import built_in, encoder_folder
+
+#: The libraries that write and run a graph.
+ONNX = "onnxruntime", "onnx", "tokenizers"
 
 
 class Needs(NamedTuple):
@@ -33,12 +36,23 @@ def require(encoder: str, libraries: tuple[str, ...]) -> None:
     """Raise an error with the commands to run, if a library or a file is missing or damaged."""
     known = built_in(encoder)
     if names := missing(*libraries):
-        advice = install_advice("torch" if "torch" in names else "large")
+        advice = install_advice(names)
         advice += f", then run `{known.command}`" if known else ""
         raise DiscourseError(f"the encoder {encoder} needs {', '.join(names)}: {advice}")
     if known:
-        known.checked()
+        encoder_folder(encoder)
 
 
 def missing(*libraries: str) -> list[str]:
     return [name for name in libraries if importlib.util.find_spec(name) is None]
+
+
+def prefers_torch() -> bool:
+    """Whether an encoder that has a graph should run in torch: on a GPU, or for want of ONNX."""
+    torch = sys.modules.get("torch")  # if it is installed, spaCy has imported it
+    return torch is not None and (torch.cuda.is_available() or bool(missing(*ONNX)))
+
+
+def install_advice(libraries: list[str]) -> str:
+    extra = "torch" if {"torch", "transformers"} & set(libraries) else "large"
+    return f"install the extra (`pip install '.[{extra}]'` in a clone of spacy-discourse)"

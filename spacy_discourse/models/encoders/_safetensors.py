@@ -17,14 +17,17 @@ _LENGTH_BYTES = 8
 class Safetensors:
     """An open file. Its checksum must be known, as its structure is taken on trust."""
 
-    def __init__(self, source: Path | bytes) -> None:
-        self._data: Any = source
-        if isinstance(source, Path):
-            with source.open("rb") as file:
-                self._data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    def __init__(self, path: Path) -> None:
+        with path.open("rb") as file:
+            self._data: Any = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
         self._start = _LENGTH_BYTES + int.from_bytes(self._data[:_LENGTH_BYTES], "little")
         header = json.loads(self._data[_LENGTH_BYTES : self._start])
-        self._entries = {name: each for name, each in header.items() if each.get("dtype") in _TYPES}
+        # The first BERTs call a norm's weight and bias gamma and beta.
+        self._entries = {
+            name.replace("Norm.gamma", "Norm.weight").replace("Norm.beta", "Norm.bias"): entry
+            for name, entry in header.items()
+            if entry.get("dtype") in _TYPES
+        }
 
     def __contains__(self, name: str) -> bool:
         return name in self._entries

@@ -8,21 +8,17 @@ import shutil
 import threading
 from http.server import ThreadingHTTPServer
 
-import numpy as np
 import pytest
-import spacy
 from fake_encoder import layer, pipeline_over
-from tiny_llama import NAME, Hub, pinned_to, tiny_files
+from real_encoders import skip_if_absent
+from tiny_llama import NAME, Hub, pinned, tiny_files
 from toy_treebank import toy_examples
 from typer.testing import CliRunner
 
 from spacy_discourse import DiscourseError, load
 from spacy_discourse.cli import app
-from spacy_discourse.models.encoders._built_in import at_hand
-from spacy_discourse.models.encoders._hub import HUB_ENCODERS, encoder_folder
-from spacy_discourse.models.encoders._loading import Encoder, open_encoder
-from spacy_discourse.models.legacy._wheel_encoders import WHEEL_ENCODERS
-from spacy_discourse.pipeline._component import Component
+from spacy_discourse.models.encoders import Needs, encoder_folder
+from spacy_discourse.models.encoders._catalogue import CATALOGUE
 
 constants = pytest.importorskip("huggingface_hub.constants")
 file_download = pytest.importorskip("huggingface_hub.file_download")
@@ -30,14 +26,14 @@ pytest.importorskip("onnx")
 pytest.importorskip("tokenizers")
 
 FILES, WEIGHTS = tiny_files(), "model.safetensors"
-ENCODER = pinned_to(FILES)
+ENCODER = pinned()
 
 
 @pytest.fixture
-def hub(cache, monkeypatch):
+def hub(llama, monkeypatch):
     """The only hub that the client knows of. It has a tiny model in place of SmolLM2."""
     server = ThreadingHTTPServer(("127.0.0.1", 0), Hub)
-    server.files, server.sent = dict(FILES), []
+    server.files, server.sent = FILES | {"unused.onnx": b"large"}, []
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     url = f"http://127.0.0.1:{server.server_port}"
     template = url + "/{repo_id}/resolve/{revision}/{filename}"
@@ -48,18 +44,9 @@ def hub(cache, monkeypatch):
     monkeypatch.setattr(constants, "HF_HUB_OFFLINE", False)
     monkeypatch.setattr(constants, "HF_HUB_DISABLE_TELEMETRY", True)
     monkeypatch.setattr(constants, "HF_HUB_DISABLE_IMPLICIT_TOKEN", True)
-    monkeypatch.setitem(HUB_ENCODERS, NAME, ENCODER)
     yield server
     server.shutdown()
     server.server_close()
-
-
-@pytest.fixture
-def folder(tmp_path):
-    (tmp_path / "files").mkdir()
-    for name, data in FILES.items():
-        (tmp_path / "files" / name).write_bytes(data)
-    return tmp_path / "files"
 
 
 def run(*arguments):
@@ -80,8 +67,8 @@ def test_it_states_size_and_licence_then_fetches_once(hub):
     assert large()["problem"] == "not downloaded"
     result = run("download")
     assert result.exit_code == 0, result.output
-    assert result.output.index("MB. Licence: Apache-2.0") < result.output.index("100%")
-    assert sorted(hub.sent) == [(name, 0) for name in sorted(FILES)]
+    assert result.output.index("MB. Licence: Apache-2.0") < result.output.index("is in")
+    assert sorted(hub.sent) == sorted(FILES)
     assert large()["ready"] and large()["revision"] == ENCODER.revision
     assert run("download", "large").exit_code == 0 and len(hub.sent) == len(FILES)
 
@@ -92,14 +79,19 @@ def test_a_chosen_cache_works_without_the_hubs(hub, tmp_path):
     assert (encoder_folder(NAME) / WEIGHTS).read_bytes() == FILES[WEIGHTS]
 
 
-@pytest.mark.parametrize(("sound", "firsts"), [(True, [999]), (False, [999, 0])])
-def test_it_resumes_unless_the_start_was_wrong(hub, tmp_path, sound, firsts):
-    start = FILES[WEIGHTS][:999] if sound else b"x" * 999
-    blobs = tmp_path / "hub" / f"models--{ENCODER.repository.replace('/', '--')}" / "blobs"
-    blobs.mkdir(parents=True)
-    (blobs / f"{ENCODER.files[WEIGHTS].sha256}.partial").write_bytes(start)
-    assert run("download").exit_code == 0
-    assert [first for name, first in hub.sent if name == WEIGHTS] == firsts
+def test_by_default_the_files_stay_in_the_hubs_cache(hub, cache, tmp_path, monkeypatch):
+    monkeypatch.delenv("SPACY_DISCOURSE_CACHE")
+    monkeypatch.setattr("spacy_discourse.models.encoders._cache.user_cache_path", lambda _: cache)
+    run("download", NAME)
+    path = encoder_folder(NAME) / WEIGHTS
+    assert tmp_path / "hub" in path.parents
+    damage(path)
+    assert large()["problem"] == "damaged"
+    assert run("download", NAME).exit_code == 0 and path.read_bytes() == FILES[WEIGHTS]
+    assert hub.sent[len(FILES) :] == [WEIGHTS]
+    path.resolve().unlink()
+    assert large()["problem"] == "not downloaded"
+    assert run("download", NAME).exit_code == 0 and path.read_bytes() == FILES[WEIGHTS]
 
 
 @pytest.mark.parametrize("name", FILES)
@@ -107,26 +99,26 @@ def test_a_wrong_file_is_refused(hub, name):
     hub.files[name] = FILES[name][:-1] + b"x"
     result = run("download")
     assert result.exit_code == 1 and f"{name} arrived with the wrong SHA-256" in result.output
-    assert ENCODER.find() is None
+    assert large()["problem"] == "damaged"
     hub.files[name] = FILES[name]
-    assert run("download").exit_code == 0
+    assert run("download", NAME).exit_code == 0
 
 
-def test_offline_mode_takes_a_folder_or_a_cache(hub, folder, tmp_path, monkeypatch):
+def test_offline_mode_takes_a_folder_or_a_cache(hub, llama, tmp_path, monkeypatch):
     monkeypatch.setattr(constants, "HF_HUB_OFFLINE", True)
     refused = run("download")
     assert refused.exit_code == 1 and "offline" in refused.output and "--from" in refused.output
-    assert run("download", "--from", folder).exit_code == 0
+    assert run("download", "--from", llama).exit_code == 0
     monkeypatch.setenv("SPACY_DISCOURSE_CACHE", str(tmp_path / "second"))
     assert run("download", "--from", tmp_path / "cache").exit_code == 0
     assert large()["ready"] and not hub.sent
 
 
-def test_a_folder_is_checked(hub, folder):
-    damage(folder / WEIGHTS)
-    assert f"{WEIGHTS}: not the file" in run("download", "--from", folder).output
-    (folder / "tokenizer.json").unlink()
-    assert "tokenizer.json of Hugging" in run("download", "--from", folder).output
+def test_a_folder_is_checked(hub, llama):
+    damage(llama / WEIGHTS)
+    assert f"{WEIGHTS}: not the file" in run("download", "--from", llama).output
+    (llama / "tokenizer.json").unlink()
+    assert "tokenizer.json of smollm2" in run("download", "--from", llama).output
     assert ENCODER.find() is None
 
 
@@ -134,7 +126,7 @@ def test_a_folder_is_checked(hub, folder):
     "writer",
     [
         "huggingface_hub.file_download.http_get",
-        "spacy_discourse.models.encoders._graph.Graph.save",
+        "spacy_discourse.models.encoders._graph.Graph.finish",
     ],
 )
 def test_a_full_disk_is_named(hub, monkeypatch, writer):
@@ -163,7 +155,7 @@ def test_damage_stops_a_run_once_and_is_repaired(hub, cache, tmp_path, name):
 
 
 def test_a_remembered_hash_does_not_hide_damage(hub, monkeypatch):
-    monkeypatch.setattr("spacy_discourse.models.encoders._integrity._SETTLED_NS", -(10**12))
+    monkeypatch.setattr("spacy_discourse.models.encoders._cache._SETTLED_SECONDS", -1000)
     run("download")
     path = encoder_folder(NAME) / WEIGHTS
     before = path.stat()
@@ -186,32 +178,19 @@ def test_a_saved_pipeline_names_its_own_encoder(hub, cache, tmp_path):
     assert load(tmp_path / "saved", "none")("We left.")._.edus
 
 
-def test_an_earlier_cache_needs_no_download(hub, cache, tmp_path, monkeypatch):
-    pytest.importorskip("gguf")
-    former = WHEEL_ENCODERS["smollm2-135m"]._replace(sha256=hashlib.sha256(b"old").hexdigest())
-    monkeypatch.setitem(WHEEL_ENCODERS, former.name, former)
-    monkeypatch.setattr(Component, "_prepare", Component._check_usable)  # it is no real file
-    (tmp_path / former.file).write_bytes(b"old")
-    assert run("download", "large", "--from", tmp_path / former.file).exit_code == 0
-    assert run("download").exit_code == 0 and large()["ready"] and not hub.sent
-    load("large", "none").to_disk(tmp_path / "saved")
-
-    assert run("download", NAME).exit_code == 0 and at_hand(NAME) == NAME
-    assert spacy.load(tmp_path / "saved").meta["spacy_discourse"]["encoder"] == former.record
-    for each in (cache, tmp_path / "hub"):
-        shutil.rmtree(each)
-    with pytest.raises(DiscourseError, match="`spacy-discourse download smollm2-135m`"):
-        load(tmp_path / "saved", "none")
+def test_gemmas_file_is_taken_from_the_user(cache, tmp_path, monkeypatch):
+    gemma = CATALOGUE["gemma3-270m"]
+    [name] = gemma.files
+    files = {name: hashlib.sha256(b"weights").hexdigest()}
+    monkeypatch.setitem(CATALOGUE, gemma.name, gemma._replace(files=files))
+    assert f"download gemma3-270m --from {name}" in run("download", gemma.name).output
+    (tmp_path / name).write_bytes(b"weights")
+    assert "gemma/terms" in run("download", gemma.name, "--from", tmp_path / name).output
+    assert encoder_folder(gemma.name) == cache / name  # where earlier releases put it
 
 
-def test_the_states_are_those_of_transformers(hub, folder):
-    torch, transformers = pytest.importorskip("torch"), pytest.importorskip("transformers")
-    from tokenizers import Tokenizer
-
-    run("download", "--from", folder)
-    text = "It rained 12 days."
-    ids = Tokenizer.from_file(str(folder / "tokenizer.json")).encode(text).ids
-    model = transformers.AutoModel.from_pretrained(folder, dtype=torch.float32)
-    wanted = model(torch.tensor([[0, *ids]]), output_hidden_states=True).hidden_states[2][0, 1:]
-    found = open_encoder(Encoder(NAME, (0.67,), 100, 10))(text)[1]
-    assert np.allclose(found, wanted.detach().numpy(), atol=0.01)
+def test_a_required_models_tests_fail_without_its_download(cache, monkeypatch):
+    for value, outcome in [("", pytest.skip.Exception), ("1", pytest.fail.Exception)]:
+        monkeypatch.setenv("SPACY_DISCOURSE_REQUIRE_MODELS", value)
+        with pytest.raises(outcome, match="not downloaded"):
+            skip_if_absent(Needs(NAME, (), None))

@@ -1,7 +1,7 @@
 """Each real encoder gives the states that are pinned in a fixture. Absent ones are skipped.
 
 The fixture has the first four dimensions of three subwords in each layer that is read. For the
-hub's encoders they come from transformers in float32, and for the others from commit 18b1ac0.
+hub's encoders they come from transformers in float32, and for Gemma from commit 18b1ac0.
 """
 
 import json
@@ -11,19 +11,20 @@ import numpy as np
 import pytest
 from real_encoders import skip_if_absent
 
-from spacy_discourse.models.encoders._hub import HUB_ENCODERS
-from spacy_discourse.models.encoders._loading import Encoder, encoder_needs, open_encoder
-from spacy_discourse.models.legacy._wheel_encoders import WHEEL_ENCODERS
+from spacy_discourse.models.encoders._catalogue import CATALOGUE
+from spacy_discourse.models.encoders._frozen import Encoder, encoder_needs, open_encoder
 
 PINNED = json.loads((Path(__file__).parents[2] / "fixtures" / "encoder-states.json").read_bytes())
 
 
-@pytest.mark.parametrize("name", [*HUB_ENCODERS, *WHEEL_ENCODERS])
+@pytest.mark.parametrize("name", CATALOGUE)
 def test_an_encoder_gives_its_pinned_states(name, monkeypatch):
     monkeypatch.setenv("SPACY_DISCOURSE_KERNELS", "floats")
     pinned = PINNED["encoders"][name]
-    encoder = Encoder(name, tuple(pinned["depths"]), 1024, 316, version=2)
+    encoder = Encoder(name, tuple(pinned["depths"]), 1024, 316)
     needs = encoder_needs(encoder)
+    if "transformers" in needs.libraries:
+        pytest.importorskip("transformers")
     skip_if_absent(needs)
     starts, states = open_encoder.__wrapped__(encoder)(PINNED["text"])
     assert starts.tolist() == pinned["starts"]
