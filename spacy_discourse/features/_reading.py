@@ -98,8 +98,9 @@ class ProseDocs:
             doc.tensor = get_array_module(new).zeros((len(doc), new.shape[1]), new.dtype)
             for part, tokens in parts:
                 doc.tensor[tokens] = part.tensor
-        for part in self.docs:
+        for part, tokens in parts:
             part.tensor = np.zeros(0, "float32")
+            _move_extensions(part, doc, tokens)
 
     def _array(self) -> np.ndarray:
         return np.concatenate([part.to_array(_ATTRIBUTES) for part in self.docs])
@@ -141,6 +142,15 @@ def _copy_back(doc: Doc, prose: Prose, before: np.ndarray, after: np.ndarray) ->
         signed[unread, _HEAD] = tokens[prose.leads[1:].searchsorted(unread, "right")] - unread
         array[unread, _DEP] = doc.vocab.strings.add("dep")
     _update(doc, own, array)
+
+
+def _move_extensions(part: Doc, doc: Doc, tokens: np.ndarray) -> None:
+    """An attribute ruler can set tokens' extensions, which spaCy stores by their offsets."""
+    offsets = part.to_array("IDX").astype(np.int64)
+    for key in list(part.user_data):
+        match key:
+            case ("._.", name, int(offset), None):
+                doc[int(tokens[offsets.searchsorted(offset)])]._.set(name, part.user_data.pop(key))
 
 
 def _update(doc: Doc, own: np.ndarray, array: np.ndarray) -> None:

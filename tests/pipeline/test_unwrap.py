@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from spacy.language import Language
 from spacy.pipeline import DependencyParser
-from spacy.tokens import Doc, Span
+from spacy.tokens import Doc, Span, Token
 from spacy.training import Example
 
 from spacy_discourse.loading import load, load_syntax
@@ -216,8 +216,20 @@ def test_spacys_own_sentences_are_only_cues(whole, monkeypatch, name):
     assert len(list(doc.sents)) == 3 and len(whole.get_pipe("edu_segmenter")(doc)._.edus) == 1
 
 
-def test_a_wrapped_component_is_still_spacys_own(syntax_name):
-    nlp = load_syntax(syntax_name)
+@pytest.fixture(scope="module")
+def changeable(syntax_name):
+    return load_syntax(syntax_name)
+
+
+def test_the_extensions_that_a_rule_sets_are_kept(changeable, request):
+    Token.set_extension("is_weather", default=False)
+    request.addfinalizer(lambda: Token.remove_extension("is_weather"))
+    changeable.get_pipe("attribute_ruler").add([[{"LOWER": "rained"}]], {"_": {"is_weather": True}})
+    assert [token.text for token in changeable(MESSY) if token._.is_weather] == ["rained"]
+
+
+def test_a_wrapped_component_is_still_spacys_own(changeable):
+    nlp = changeable
     parser = nlp.get_pipe("parser")
     assert isinstance(parser, DependencyParser) and "nsubj" in parser.labels
     assert inspect.getattr_static(parser, "finish_update")
