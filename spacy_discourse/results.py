@@ -46,6 +46,7 @@ class Results:
         overwrite: bool = False,
     ) -> None:
         self.folder, self.overwrite = Path(folder), overwrite
+        self.label = self.folder  # what messages call the job
         self._inputs: set[tuple[int, int] | None] = set()
         self.protect(inputs)
         self._record = self.folder / RECORD
@@ -53,6 +54,7 @@ class Results:
             self._record = self.folder / f"{RECORD}-{getpass.getuser()}"  # as in /tmp
         self._lock: FileLock | None = None
         self._work = self.folder / f".{digest(job)}.part"
+        self._is_new_folder = not os.path.exists(folder)
         self._is_resumable = self._has_progress = False
 
     def __enter__(self) -> Self:
@@ -67,6 +69,9 @@ class Results:
         self._lock.release()
         if not (error and self._is_resumable and has_progress):
             shutil.rmtree(self._work, ignore_errors=True)
+        if self._is_new_folder:
+            with suppress(OSError):  # it stays if it has results
+                self.folder.rmdir()
 
     def protect(self, inputs: Iterable[StrPath | None]) -> None:
         """Add to the inputs."""
@@ -119,7 +124,7 @@ class Results:
             theirs = json.loads((self._work / _SETTINGS).read_bytes()) if resume else None
         self._is_resumable, self._has_progress = True, theirs is not None
         if theirs is None:
-            with writing(self.folder):
+            with writing(self.label):
                 (self.work / _SETTINGS).write_text(json.dumps(ours))
             return digest(ours)
         self.work = self._work
@@ -127,7 +132,7 @@ class Results:
             if theirs.get(name) != value:
                 was = f" ({theirs.get(name) or 'not given'})" if name.startswith("--") else ""
                 raise DiscourseError(
-                    f"{self.folder}: this job began with another {name}{was}, so it cannot be "
+                    f"{self.label}: this job began with another {name}{was}, so it cannot be "
                     "resumed like this; leave out --resume to start again"
                 )
         return digest(ours)
@@ -136,7 +141,7 @@ class Results:
     def work(self) -> Path:
         """A folder that only this user can read, without what an earlier run left in it."""
         self._take_lock()
-        with writing(self.folder):
+        with writing(self.label):
             for path in self._work.iterdir():
                 if path.name != _LOCK:
                     shutil.rmtree(path) if path.is_dir() else path.unlink()
@@ -197,7 +202,8 @@ class Results:
 
     def name(self, path: Path) -> str:
         """A path as the record has it."""
-        return Path(os.path.relpath(path, self.folder)).as_posix()
+        real, folder = Path(os.path.realpath(path.parent), path.name), os.path.realpath(self.folder)
+        return (real.relative_to(folder) if real.is_relative_to(folder) else real).as_posix()
 
     @cached_property
     def _entries(self) -> dict[str, list[dict[str, Any]]]:
@@ -212,14 +218,14 @@ class Results:
     def _take_lock(self) -> None:
         if self._lock is not None:
             return
-        with writing(self.folder):
+        with writing(self.label):
             self._work.mkdir(0o700, parents=True, exist_ok=True)
         lock = FileLock(self._work / _LOCK, timeout=_LOCK_SECONDS)
         try:
             lock.acquire()
         except Timeout:
             raise DiscourseError(
-                f"{self.folder}: the same job is still running; wait for it, or end it"
+                f"{self.label}: the same job is still running; wait for it, or end it"
             ) from None
         except (NotImplementedError, OSError):  # a file system without locks
             pass
@@ -229,6 +235,7 @@ class Results:
 def one_file(path: Path, inputs: Iterable[StrPath | None] = (), overwrite: bool = False) -> Results:
     """The results of a job that writes only `path`, which is checked at once."""
     results = Results(path.parent, path.name, inputs, overwrite)
+    results.label = path
     results.check(path)
     return results
 

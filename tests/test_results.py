@@ -1,5 +1,6 @@
 """The rule for users' files, in every command that writes, and the record behind it."""
 
+import errno
 import os
 import sys
 import threading
@@ -179,6 +180,14 @@ def test_a_full_disk_is_reported_with_the_file(line):
     os.symlink("/dev/full", name := f"result.{COMMANDS[line]}")
     result = run(*line.split(), "-o", name)
     assert result.exit_code == 1 and f"{name}: cannot write it: No space" in result.stderr
+
+
+def test_a_disk_that_is_full_from_the_start_is_reported_with_the_file(monkeypatch):
+    def mkdir(*_, **__):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(Path, "mkdir", mkdir)
+    assert "t.csv: cannot write it" in run("table", "in", "-o", "t.csv").stderr
 
 
 def test_one_job_cannot_run_twice_at_once(monkeypatch):

@@ -13,19 +13,3 @@ from ._parse import parse_files
 from ._signals import annotate_files
 from ._targets import write_stdout
 from ._worker import ONE_AT_A_TIME, Settings, forgetting_words
-
-# For the rest of the package, and not public.
-__all__ = [
-    "ONE_AT_A_TIME",
-    "Conversion",
-    "Inputs",
-    "Job",
-    "Settings",
-    "annotate_files",
-    "convert",
-    "documents_with_trees",
-    "forgetting_words",
-    "header_relations",
-    "parse_files",
-    "write_stdout",
-]

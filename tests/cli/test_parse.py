@@ -180,7 +180,7 @@ def test_a_wrong_setting_gets_one_line_and_leaves_nothing(tmp_path, arguments, a
     result = parse(write_folder(tmp_path / "in", 2), "-o", out, *arguments)
     (line,) = result.stderr.splitlines()
     assert result.exit_code == 1 and advice in line
-    assert not out.exists() or not contents(out)
+    assert not out.exists()
 
 
 def test_without_a_syntax_pipeline_it_says_so_once(tmp_path, monkeypatch):
