@@ -192,7 +192,7 @@ class Results:
                     while line:
                         line = line[record.write(line) :]
                 if "_entries" in vars(self):
-                    self._entries.setdefault(entry["file"], []).append(entry)
+                    self._entries.setdefault(self.name(path), []).append(entry)
             (self.work / _MODE).touch()  # it has the permissions of any new file
             with suppress(OSError):  # a file system without permissions
                 shutil.copymode(path if os.path.exists(path) else self.work / _MODE, source)
