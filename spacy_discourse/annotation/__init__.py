@@ -10,7 +10,14 @@ from . import _arcs, _edus, _metadata, _nodes
 from ._arcs import Arc, Connective, Signal
 from ._cache import DocCache
 from ._checks import check_size, require_edus, warn_of_other_language
-from ._corpus import is_corpus, mark_as_corpus, treebank_of
+from ._corpus import (
+    TreeProbabilities,
+    get_tree_probabilities,
+    is_corpus,
+    mark_as_corpus,
+    set_tree_probabilities,
+    treebank_of,
+)
 from ._documents import blank, declare_relations, to_dict, to_doc, to_document
 from ._edus import (
     edu_bounds,
@@ -40,14 +47,6 @@ from ._scoring import EDU_SCORER, PARSER_META, SEGMENTER_META, TREE_SCORER
 from ._signal_store import get_enhancements, has_signals, store
 from ._span_group import get_group, text_of, token_offsets
 from ._speech import get_utterances
-from ._teacher import (
-    TreeProbabilities,
-    get_token_states,
-    get_tree_probabilities,
-    set_token_states,
-    set_tree_probabilities,
-    teacher_of_states,
-)
 from ._trees import get_path, get_relation_probabilities, get_tree, has_tree, set_tree, tree_over
 
 # The other names above are for the rest of the package.

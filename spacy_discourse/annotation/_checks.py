@@ -5,7 +5,6 @@ import warnings
 from spacy.tokens import Doc
 
 from ..errors import DiscourseError, DiscourseWarning
-from ..text import MAX_CHARACTERS as MAX_CHARACTERS
 from ..text import check_length
 from ..text.language import is_other_language
 from ._edus import has_edus
