@@ -85,9 +85,3 @@ Doc.set_extension("discourse_signals", getter=_arcs.get_signals, force=True)
 Doc.set_extension("connectives", getter=_arcs.get_connectives, force=True)
 Doc.set_extension("secondary_arcs", getter=_arcs.get_secondary_arcs, force=True)
 Token.set_extension("edu", getter=_edus.edu_of, force=True)
-
-
-def table_of(*args, **kwargs):
-    from . import token_table
-
-    return token_table.table_of(*args, **kwargs)

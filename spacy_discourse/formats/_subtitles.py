@@ -58,7 +58,7 @@ def read(text: str, source: str) -> Document:
             "line 1: it has no cue with times such as 00:00:01,000 --> 00:00:03,500; "
             "to read it as prose, use --from text"
         )
-    cues = _cues(sorted(captions, key=lambda caption: caption.start_time))
+    cues = _cues(sorted(captions.captions, key=lambda caption: caption.start_time))
     if not any(cue.lines for cue in cues):
         warn(source, "the file has no cue with text")
     return join_cues(cues)

@@ -44,6 +44,8 @@ _FORMS = {
 _SENDER = re.compile(
     r'(?!<\S+>)(?P<name>(?:[^\r\n:："“„«]|:[()DP]|["“„«][^\r\n:"”“»]*+["”“»]){1,80}?)(?::(?!\S)|：)'
 )
+# An iPhone files notices under a name, and marks their text. It marks an attachment's line too.
+_NOTICE = re.compile(r"\[[^\]\r\n]++\][^:\r\n]++:[ ]\u200e(?!<|[^\r\n]*omitted)")
 #: The forms in which nothing but its place shows that a line is a name.
 ON_ITS_OWN_LINE = ("above", "alone")
 DOUBTFUL = (*ON_ITS_OWN_LINE, "play", "dash", "listed")
@@ -105,6 +107,8 @@ def find_candidates(text: str, layout: str = "") -> Iterator[Candidate]:
         found = _candidate(text, start, bool(pending), layout) if may_be_label else None
         if found and (codes := _CODES_BEFORE.search(written, max(start - 40, done), start)):
             found = found._replace(start=codes.start())
+        if found and found.form == "sender" and _NOTICE.match(written, found.start):
+            found = found._replace(name="")
         if pending and found and found.name and not found.time:
             found = found._replace(start=pending.start, time=pending.time)
         elif pending:

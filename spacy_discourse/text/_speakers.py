@@ -81,6 +81,7 @@ _POSSESSIVES = word_set("my our your his her their its")
 _NO_NAME = re.compile(r""".[说說道问問答是有下]$|[的了!?;="“”«»`<>{}()\[\]*\\$%，。、]""")
 _WORD = re.compile(r"[^\W\d_]++(?:['’-][^\W\d_]++)*+|\d++")
 _ASIDE = re.compile(r" ?\([^()]++\)\Z")
+_CAPTION = re.compile(r"\w{4}\. \w++\Z")  # "A red fox. Photo"
 _TELEPHONE = re.compile(r"\+?\d[\d ()*‑-]{8,}(?<!-\d\d-\d\d)")
 
 
@@ -104,6 +105,8 @@ def rank_name(label: str) -> int:
         return PHRASE if label.istitle() and 1 < len(words) < 4 else NO_NAME  # "So Young Kim"
     if label == "THE COURT" or len(lower) > 1 and lower[0] in _TITLES and words[1][0].isupper():
         return ROLE
+    if lower[-1] in _FIELDS and (len(words) > 3 or _CAPTION.search(label)):
+        return NO_NAME
     if len(words) > 5 or not (_LINKS | _POSSESSIVES).isdisjoint(lower):
         return WORDS
     # "Note", "Key findings" and "Step 2", but not "Ann Price".

@@ -249,6 +249,15 @@ def test_only_a_date_starts_a_message():
     assert found[0][1] == f"Mira: {message}"
 
 
+def test_an_iphones_notice_is_not_said_by_the_name_before_it():
+    text = (
+        "[31.12.23, 14:14:40] Jo: \u200eMira added Jo\n"
+        "\u200e[31.12.23, 14:15:40] Tom: \u200eBild weggelassen\n"
+        "[31.12.23, 14:16:40] Jo: Hi."
+    )
+    assert [each.speaker for each in find_utterances(text)] == [None, "Tom", "Jo"]
+
+
 def test_the_notice_that_ends_a_transcript_of_teams_has_no_speaker():
     text = typed("{name}   0:{s}\n{said}\n") + "\nAnn Lee stopped transcription\n"
     assert [speaker for speaker, _, _ in turns(text)] == [*NAMES, None]
@@ -314,6 +323,7 @@ def test_the_ranges_of_labels():
             "Host: Why?\nP1: I left.\nHere is the thing: I was late.\nHost: So?",
             ["Host", "P1", "Host"],
         ),
+        ("Host: Why?\nP1: I left.\nAnn Okafor. Photo: Bo Lee.\nHost: So?", ["Host", "P1", "Host"]),
         ("Alice: Are you coming?\nBob: Yes, I am.", ["Alice", "Bob"]),
         ("Speaker 1: We left because it rained.\n\nThen it cleared up.", ["Speaker 1"]),
         ("Q. Did you see him?\nA. I did.\nQ. Where?\nA. At home.", ["Q", "A", "Q", "A"]),
