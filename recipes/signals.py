@@ -18,7 +18,7 @@ from spacy_discourse.loading import load
 from spacy_discourse.metrics import Side, characters_of, score_signals, second_level
 from spacy_discourse.metrics.calibration import expected_calibration_error
 from spacy_discourse.models import fit_calibration
-from spacy_discourse.pipeline import FOLDER, write_signal_weights
+from spacy_discourse.pipeline import FOLDER, bundle_weights
 from spacy_discourse.pipeline.signal_factory import DEFAULT_MODEL, FACTORY
 from spacy_discourse.pipeline.signals import DiscourseSignals
 from spacy_discourse.training import unannotated
@@ -70,7 +70,7 @@ def train_signals(
     are_open = all(is_open(doc._.discourse_name) for doc in train + dev)
     licence = "CC BY-SA 4.0" if are_open else "CC BY-NC-SA 4.0"
     training = {"name": _SOURCE, "documents": len(train), "licence": licence, "epochs": epochs}
-    write_signal_weights(FOLDER / base, pipe, {"training": training, "dev": scores})
+    bundle_weights(FOLDER / base, nlp, FACTORY, training=training, dev=scores)
 
 
 def measure_signals(base: str, gum: Path, docs: Path, syntax: bool) -> dict[str, Any]:

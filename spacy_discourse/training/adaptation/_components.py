@@ -11,7 +11,8 @@ from spacy.training import Example
 from ...annotation import get_meta, get_tree, to_document
 from ...metrics import score
 from ...models.parser import Label
-from ...pipeline import Component, count_matches, labels_in, replace_labels
+from ...pipeline import Component
+from ...pipeline.labels import count_matches, labels_in, replace_labels
 from ._base import Base, best_matches, with_matches
 from ._documents import example_of, has_arcs
 from ._epochs import Recipe, Run

@@ -11,6 +11,7 @@ from spacy.tokens import Doc
 
 from ...annotation import to_document
 from ...errors import DiscourseError
+from ...pipeline.bundled import MODELS
 from ...results import RECORD, Results, digest, file_digest, files_read
 from .._output import PipelineOutput
 from ..calibration import calibrate
@@ -50,7 +51,9 @@ def train(
     """
     if (max_epochs is not None and max_epochs < 1) or not 0 <= seed < 2**32:
         raise DiscourseError("give at least 1 epoch, and a seed from 0 to 4294967295")
-    with Results(output, "train", [path, dev, base, syntax], overwrite) as results:
+    # A bundled model's name is no path, even if a folder has it.
+    folders = [each for each in (base, syntax) if each not in (*MODELS, "auto", "none")]
+    with Results(output, "train", [path, dev, *folders], overwrite) as results:
         saved, load_base = _output(results), partial(Base, base, syntax, treebank)
         model = load_base()
         saved.check(model.nlp, _REPORT)
@@ -68,7 +71,7 @@ def train(
             "--seed": seed,
             "set of training documents": _digest(path, docs),
             "set of dev documents": _digest(dev, held),
-            "base pipeline": [model.nlp.pipe_names, *map(file_digest, files_read([base, syntax]))],
+            "base pipeline": [model.nlp.pipe_names, *map(file_digest, files_read(folders))],
         }
         origin = digest(version("spacy-discourse"), settings)
         if resume and saved.is_finished(origin):
