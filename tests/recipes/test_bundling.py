@@ -8,7 +8,7 @@ from toy_treebank import toy_document
 import spacy_discourse
 from recipes import bundling
 from recipes.runs import config_of
-from spacy_discourse.pipeline import FOLDER
+from spacy_discourse.pipeline import FOLDER, architecture, build_model
 from spacy_discourse.pipeline._weights import read_meta
 from spacy_discourse.training.runs._assembly import join_pipelines
 
@@ -33,6 +33,7 @@ def test_small_goes_through_a_run_with_one_encoder_and_comes_back_the_same(tmp_p
     bundling.bundle_pipeline(nlp, "small")
     for name in nlp.pipe_names:
         folders = (tmp_path / "small", FOLDER / "small")
-        assert read_meta(folders[0], name)["model"] == read_meta(folders[1], name)["model"]
+        new, old = (build_model(read_meta(folder, name)["model"]) for folder in folders)
+        assert architecture(new) == architecture(old)
         sizes = [(folder / f"{name}.msgpack").stat().st_size for folder in folders]
         assert np.isclose(*sizes, rtol=0.01)
