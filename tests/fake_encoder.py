@@ -5,7 +5,7 @@ import zlib
 import numpy as np
 from toy_treebank import PARSER, SEGMENTER, TOK2VEC, toy_pipeline
 
-from spacy_discourse.models.encoders import _frozen_layer, forget_states
+from spacy_discourse.models.encoders import _frozen, forget_states
 
 
 def layer(version=2, name="fake", **settings):
@@ -29,6 +29,6 @@ def install(monkeypatch, cache):
         return starts, np.array([np.random.default_rng(s).normal(size=6) for s in seeds], "f2")
 
     monkeypatch.setenv("SPACY_DISCOURSE_CACHE", str(cache))
-    monkeypatch.setattr(_frozen_layer, "open_encoder", lambda _: encode)
+    monkeypatch.setattr(_frozen, "open_encoder", lambda _: encode)
     forget_states()
     return texts

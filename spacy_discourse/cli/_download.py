@@ -1,5 +1,6 @@
 """`spacy-discourse download`: fetch the language model that a discourse model runs on."""
 
+import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -33,7 +34,7 @@ def download(
     ] = None,
 ) -> None:
     """Fetch a model's encoder from its publisher, check it, and repair it if it is damaged."""
-    from ..models.encoders import built_in, forget_checks, remove_damaged_conversions
+    from ..models.encoders import built_in, damaged_conversions, forget_checks
     from ..pipeline.bundled import METHODS, MODELS
 
     name = encoder or "large"
@@ -41,7 +42,8 @@ def download(
         say(f"The {name} model comes with the package: there is nothing to download.")
         return
     forget_checks()
-    remove_damaged_conversions()
+    for folder in damaged_conversions():
+        shutil.rmtree(folder)  # it is made again when it is next needed
     if name in MODELS:
         _fetch_for_model(name, source)
     elif built_in(name):

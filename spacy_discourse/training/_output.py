@@ -8,8 +8,7 @@ from pathlib import Path
 from spacy.language import Language
 
 from ..errors import DiscourseError
-from ..formats import writing
-from ..results import Results
+from ..results import Results, writing
 
 # The record's line about this file lists the pipeline's files.
 _META = "meta.json"

@@ -1,15 +1,15 @@
 """Pretrained language models as thinc layers, and the files that they are read from.
 
 A tuned encoder (`_tuned_layer`) is a network of `_networks` with adapters. It learns in torch, and
-runs as an ONNX graph. A frozen one (`_frozen_layer`) is any model that `transformers` can run,
+runs as an ONNX graph. A frozen one (`_frozen`) is any model that `transformers` can run,
 though SmolLM2 also has a graph (`_llama`). Only `_download` goes online.
 """
 
 from ._cache import forget_checks
-from ._catalogue import built_in, encoder_folder, is_downloaded
-from ._conversion import damaged_conversions, remove_damaged_conversions
+from ._catalogue import built_in, encoder_folder
+from ._conversion import damaged_conversions
 from ._download import download_any_model, download_encoder
-from ._frozen_layer import compact_transformer, transformer
+from ._frozen import compact_transformer, transformer
 from ._needs import Needs, install_advice, missing, needs_of, require
 from ._pretrained import Settings
 from ._safetensors import Safetensors

@@ -70,12 +70,6 @@ def built_in(name: str) -> BuiltIn | None:
     return CATALOGUE.get(_FORMER_NAMES.get(name, name))
 
 
-def is_downloaded(name: str) -> bool:
-    """Whether a built-in encoder's files are there and sound."""
-    encoder = built_in(name)
-    return bool(encoder and (folder := encoder.find()) and not encoder.damaged(folder))
-
-
 def encoder_folder(name: str) -> Path:
     """Return the folder or GGUF file of a built-in encoder, a path or a name on the hub.
 

@@ -71,13 +71,6 @@ def damaged_conversions(encoder: str | None = None) -> list[Path]:
     return [each for each in folders if each.suffix != ".partial" and _is_damaged(each, encoder)]
 
 
-def remove_damaged_conversions() -> None:
-    """Delete them, so that they are made again when they are next needed."""
-    for folder in damaged_conversions():
-        with scratch_folder(folder):
-            shutil.rmtree(folder)
-
-
 def _is_damaged(folder: Path, encoder: str | None = None) -> bool:
     try:
         record = json.loads((folder / _RECORD).read_bytes())

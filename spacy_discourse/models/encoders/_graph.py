@@ -42,16 +42,11 @@ class Graph:
         self._outputs.append(helper.make_tensor_value_info(value, TensorProto.FLOAT, None))
 
     def op(self, kind: str, *inputs: Any, **attributes: Any) -> str:
-        """Add an operation with one result."""
-        return self.ops(kind, 1, *inputs, **attributes)[0]
-
-    def ops(self, kind: str, count: int, *inputs: Any, **attributes: Any) -> list[str]:
-        """Add an operation with `count` results."""
+        """Add an operation, and return the name of its result."""
         names = [value if isinstance(value, str) else self.constant(value) for value in inputs]
-        results = [f"{kind}{len(self._nodes)}.{i}" for i in range(count)]
-        domain = "com.microsoft" if kind in _MICROSOFT else ""
-        self._nodes.append(helper.make_node(kind, names, results, domain=domain, **attributes))
-        return results
+        result, domain = f"{kind}{len(self._nodes)}", "com.microsoft" if kind in _MICROSOFT else ""
+        self._nodes.append(helper.make_node(kind, names, [result], domain=domain, **attributes))
+        return result
 
     def constant(self, value: Any) -> str:
         name, array = f"constant{len(self._constants)}", np.asarray(value)

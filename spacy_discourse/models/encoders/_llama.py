@@ -101,7 +101,7 @@ class _Builder:
         graph.input("mask", ["new", "all"])
         graph.input("key_positions", [1, "all"], integer=True)
         graph.input("query_positions", [1, "new"], integer=True)
-        waves = rotations(np.arange(config["max_position_embeddings"]), size, config["rope_theta"])
+        waves = rotations(config["max_position_embeddings"], size, config["rope_theta"])
         self._waves = list(map(graph.constant, waves))
 
     def write(self, layers: list[int]) -> None:

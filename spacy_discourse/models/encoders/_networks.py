@@ -1,5 +1,6 @@
 """The layers of ModernBERT, BERT and RoBERTa, written once for both torch and ONNX."""
 
+import functools
 from typing import Any, Protocol
 
 import numpy as np
@@ -158,7 +159,8 @@ def network_for(name: str, config: dict[str, Any], weights: Safetensors) -> Netw
     return _FAMILIES[kind](config, weights)
 
 
-def rotations(positions: np.ndarray, size: int, base: float) -> tuple[np.ndarray, np.ndarray]:
-    """The cosines and sines that turn a head's first half against its second."""
-    angles = positions[:, None] * base ** -(np.arange(0, size, 2) / size)
+@functools.lru_cache(maxsize=4)
+def rotations(count: int, size: int, base: float) -> tuple[np.ndarray, np.ndarray]:
+    """The cosines and sines that turn a head's halves against each other, at each position."""
+    angles = np.arange(count)[:, None] * base ** -(np.arange(0, size, 2) / size)
     return np.cos(angles).astype(np.float32), np.sin(angles).astype(np.float32)

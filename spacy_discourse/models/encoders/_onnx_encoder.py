@@ -1,5 +1,6 @@
 """Run an encoder with finished adapters in ONNX Runtime, short texts in batches."""
 
+import dataclasses
 import functools
 import itertools
 from collections.abc import Iterator
@@ -18,19 +19,28 @@ _GRAPHS = "tuned-1"
 _BATCH_ROWS = 512
 # Windows are sorted by length within groups of about this many rows.
 _GROUP_ROWS = 8192
-_MOST_OPEN = 2
 
 
+@functools.lru_cache(maxsize=2)
+def shared_encoder(encoder: "OnnxEncoder") -> "OnnxEncoder":
+    """The first of equal encoders, so that all the layers with these adapters load one graph."""
+    return encoder
+
+
+@dataclasses.dataclass(frozen=True)
 class OnnxEncoder:
-    """`digest` is a hash of the adapters."""
+    pretrained: Pretrained
+    #: A hash of the adapters.
+    digest: str
+    adapters: np.ndarray = dataclasses.field(compare=False)
+    integers: bool = dataclasses.field(default_factory=use_integers)
 
-    def __init__(
-        self, pretrained: Pretrained, digest: str, adapters: np.ndarray, integers: bool
-    ) -> None:
-        self._pretrained, self._adapters, self._integers = pretrained, adapters, integers
-        name = pretrained.settings.name
-        parts = [name if built_in(name) else "own", pretrained.identity, digest]
-        self.name = "-".join([*parts, "integers" if integers else "floats"])
+    @property
+    def name(self) -> str:
+        name, kind = self.pretrained.settings.name, "integers" if self.integers else "floats"
+        return (
+            f"{name if built_in(name) else 'own'}-{self.pretrained.identity}-{self.digest}-{kind}"
+        )
 
     def convert(self) -> Path:
         """Return the folder of the graph, which is written the first time."""
@@ -38,9 +48,9 @@ class OnnxEncoder:
         def write(folder: Path) -> None:
             from ._onnx_graph import write_graph
 
-            write_graph(self._pretrained, self._adapters, self._integers, folder)
+            write_graph(self.pretrained, self.adapters, self.integers, folder)
 
-        return converted(f"{_GRAPHS}/{self.name}", write, self._pretrained.settings.name)
+        return converted(f"{_GRAPHS}/{self.name}", write, self.pretrained.settings.name)
 
     @functools.cached_property
     def _session(self) -> Session:
@@ -56,7 +66,7 @@ class OnnxEncoder:
             yield from (found[i] for i in sorted(found))
 
     def _run(self, windows: list[Window]) -> list[np.ndarray]:
-        network = self._pretrained.network
+        network = self.pretrained.network
         real = np.zeros((len(windows), max(len(window.ids) for window in windows)), np.int64)
         vectors = np.zeros((*real.shape, network.width), np.float32)
         for i, (ids, _) in enumerate(windows):
@@ -76,16 +86,3 @@ def _batches(lengths: dict[int, int]) -> Iterator[list[int]]:
             batch = []
         batch.append(number)
     yield batch
-
-
-_open: dict[tuple[Pretrained, str, bool], OnnxEncoder] = {}
-
-
-def open_onnx_encoder(pretrained: Pretrained, digest: str, adapters: np.ndarray) -> OnnxEncoder:
-    """The same encoder for all the layers that have these adapters."""
-    key = pretrained, digest, use_integers()
-    if key not in _open:
-        if len(_open) >= _MOST_OPEN:
-            del _open[next(iter(_open))]
-        _open[key] = OnnxEncoder(pretrained, digest, adapters, key[2])
-    return _open[key]

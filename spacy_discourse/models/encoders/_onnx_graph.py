@@ -92,7 +92,7 @@ class _Backend:
 
     def _rotate(self, x: str, heads: int, base: float) -> str:
         if base not in self._waves:
-            waves = rotations(np.arange(self._longest), self._width // heads, base)
+            waves = rotations(self._longest, self._width // heads, base)
             self._waves[base] = list(map(self._graph.constant, waves))
         return self._op("RotaryEmbedding", x, _numbers(0), *self._waves[base], num_heads=heads)
 

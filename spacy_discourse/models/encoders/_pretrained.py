@@ -61,7 +61,6 @@ class Pretrained:
         self.network = network_for(settings.name, config, Safetensors(folder / _FILES[2]))
         self.read = layers_at(settings.depths, self.network.depth)
         self.frozen = min(round(settings.frozen * self.network.depth), max(self.read) - 1)
-        self.width = len(self.read) * self.network.width
 
     @functools.cached_property
     def identity(self) -> str:

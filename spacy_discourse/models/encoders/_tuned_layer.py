@@ -14,7 +14,7 @@ from thinc.api import Model, Optimizer, Shim
 from ...annotation import DocCache
 from ..layers import layer, shared
 from ._needs import ONNX, Needs, missing, prefers_torch, require
-from ._onnx_encoder import OnnxEncoder, open_onnx_encoder
+from ._onnx_encoder import OnnxEncoder, shared_encoder
 from ._pretrained import Pretrained, Settings, Window, open_pretrained
 from ._training_states import kept_windows, may_cache
 from ._words import STEP, Words, ends_of_words, standardised
@@ -178,4 +178,4 @@ def _run(model: Model, windows: list[Window], keep: bool) -> Iterator[np.ndarray
 
 def _onnx_encoder(model: Model) -> OnnxEncoder:
     adapters = np.asarray(model.get_param("adapters"))
-    return open_onnx_encoder(_pretrained(model), _learner(model).digest(model), adapters)
+    return shared_encoder(OnnxEncoder(_pretrained(model), _learner(model).digest(model), adapters))

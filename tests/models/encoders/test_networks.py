@@ -14,8 +14,11 @@ from spacy_discourse.models.encoders._pretrained import SCALE, Pretrained, Setti
 torch = pytest.importorskip("torch")
 transformers = pytest.importorskip("transformers")
 
-from spacy_discourse.models.encoders._products import Kernels, best_kernels  # noqa: E402
-from spacy_discourse.models.encoders._torch_encoder import TorchEncoder  # noqa: E402
+from spacy_discourse.models.encoders._torch_encoder import (  # noqa: E402
+    Kernels,
+    TorchEncoder,
+    best_kernels,
+)
 
 LONG = " ".join(toy_document(seed).text for seed in range(12))
 

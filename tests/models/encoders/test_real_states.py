@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 from real_encoders import skip_if_absent
 
+from spacy_discourse.models.encoders import compact_transformer, needs_of
 from spacy_discourse.models.encoders._catalogue import CATALOGUE
-from spacy_discourse.models.encoders._frozen import Encoder, encoder_needs, open_encoder
+from spacy_discourse.models.encoders._frozen import Encoder, open_encoder
 
 PINNED = json.loads((Path(__file__).parents[2] / "fixtures" / "encoder-states.json").read_bytes())
 
@@ -22,7 +23,7 @@ def test_an_encoder_gives_its_pinned_states(name, monkeypatch):
     monkeypatch.setenv("SPACY_DISCOURSE_KERNELS", "floats")
     pinned = PINNED["encoders"][name]
     encoder = Encoder(name, tuple(pinned["depths"]), 1024, 316)
-    needs = encoder_needs(encoder)
+    [needs] = needs_of(compact_transformer(*encoder[:4], centre=False))
     if "transformers" in needs.libraries:
         pytest.importorskip("transformers")
     skip_if_absent(needs)

@@ -30,6 +30,7 @@ def test_special_tokens_that_are_also_pieces_stay_text():
 def test_no_text_becomes_a_real_encoders_special_token(name):
     skip_if_absent(Needs(name, ("tokenizers",), None))
     tokenizer = tokenizers.Tokenizer.from_file(str(encoder_folder(name) / "tokenizer.json"))
+    tokenizer.no_padding()
     added = {i: each.content for i, each in tokenizer.get_added_tokens_decoder().items()}
     special = {i: text for i, text in added.items() if text[0] in "<["}
     plain = "The café's wall, 5 < 6 [sic], was <b>unsafe</b>.\n\nSo it shut."

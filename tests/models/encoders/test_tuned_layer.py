@@ -69,9 +69,9 @@ def test_all_members_of_both_components_share_one_pass_and_one_set_of_adapters(
 
 
 def test_the_heads_gradient_in_the_adapters_is_that_of_their_loss(tunable, monkeypatch):
-    from spacy_discourse.models.encoders import _products, _torch_encoder
+    from spacy_discourse.models.encoders import _torch_encoder
 
-    floats = _products.Kernels(False, _products.torch.float32)
+    floats = _torch_encoder.Kernels(False, _torch_encoder.torch.float32)
     monkeypatch.setattr(_torch_encoder, "best_kernels", lambda: floats)
     nlp = pipeline_over(layer(tunable, context=7))
     nlp.remove_pipe("discourse_parser")  # its loss is on trees drawn at random

@@ -1,0 +1,3 @@
+"""Moved to `recipes.scores`."""
+
+from recipes.scores import compare, measure, tables  # noqa: F401

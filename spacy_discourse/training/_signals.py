@@ -1,0 +1,3 @@
+"""Moved to `recipes.signals`."""
+
+from recipes.signals import measure_signals  # noqa: F401
