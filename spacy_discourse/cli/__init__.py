@@ -10,16 +10,15 @@ import typer
 from typer.core import TyperGroup
 
 from ._config import config
-from ._convert import convert, render
 from ._download import download
 from ._excerpts import chunk, summarize
 from ._explain import explain
 from ._models import models
-from ._parse import parse, signals
 from ._scores import agreement, compare, evaluate
 from ._shared import reporting, with_option_groups
 from ._tables import profile, table
 from ._train import train
+from ._trees import convert, parse, render, signals
 
 __all__ = ["app", "main"]
 

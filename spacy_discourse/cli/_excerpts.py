@@ -4,7 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Callable
 from enum import StrEnum
-from functools import cached_property, partial
+from functools import cache, partial
 from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,11 +14,10 @@ from ..errors import DiscourseError
 from ._shared import Files, Pipeline, fail
 
 if TYPE_CHECKING:
-    from spacy.language import Language
     from spacy.tokens import Doc, Span
 
     from ..io import Item
-    from ..tree import Document
+    from ..jobs import Settings
 
 _VERSION = 1
 
@@ -71,14 +70,14 @@ def chunk(
     from ..applications.parsing import parse_for_chunks
     from ..applications.passages import Passage, passages, speech_fields
 
-    parse = partial(parse_for_chunks, budget=max_tokens, length=unit.length)
-
     def cut(doc: "Doc") -> list[Passage]:
         max_context = max_tokens // 2 if context else 0
         return passages(doc, max_tokens, unit.length, overlap, max_context=max_context)
 
-    def text(passage: Passage) -> str:
-        return "".join(f"[{line}]\n" for line in passage.context.splitlines()) + passage.text
+    def texts(doc: "Doc") -> list[str]:
+        return [
+            "".join(f"[{line}]\n" for line in p.context.splitlines()) + p.text for p in cut(doc)
+        ]
 
     def record(doc: "Doc", number: int, passage: Passage) -> dict[str, Any]:
         fields = {"chunk": number, **passage._asdict(), **speech_fields(doc, passage)}
@@ -87,8 +86,9 @@ def chunk(
     def records(doc: "Doc") -> list[dict[str, Any]]:
         return [record(doc, i, passage) for i, passage in enumerate(cut(doc))]
 
-    trees = _Trees(pipeline, None if full_parse or overlap or context else parse)
-    _write_excerpts("chunk", files, to, trees, lambda doc: list(map(text, cut(doc))), records)
+    parse = partial(parse_for_chunks, budget=max_tokens, length=unit.length)
+    is_full = full_parse or overlap or context
+    _write_excerpts("chunk", files, to, pipeline, texts, records, None if is_full else parse)
 
 
 def summarize(
@@ -114,7 +114,7 @@ def summarize(
     def texts(doc: "Doc") -> list[str]:
         return _paragraphs(doc, select(doc), fold=True)
 
-    _write_excerpts("summarize", files, to, _Trees(pipeline), texts, records)
+    _write_excerpts("summarize", files, to, pipeline, texts, records)
 
 
 def _paragraphs(doc: "Doc", spans: list["Span"], fold: bool) -> list[str]:
@@ -144,54 +144,42 @@ def _check_option(name: str, value: int, least: int) -> None:
         raise DiscourseError(f"{name} is {value}; give a whole number of at least {least}")
 
 
-class _Trees:
-    """Gives each input its tree. The model loads only when an input comes without one.
+def _with_tree(item: "Item", settings: "Settings", load: Callable, parse: Callable | None) -> "Doc":
+    """The model loads only when an input comes without a tree."""
+    from spacy.tokens import Doc
 
-    parse: Takes the place of `parse_document`.
-    """
+    from ..annotation import has_tree, to_doc
+    from ..applications.parsing import parse_document
 
-    def __init__(
-        self, pipeline: Pipeline, parse: "Callable[[Document, Language], Doc] | None" = None
-    ) -> None:
-        self.settings, self._parse = pipeline.settings(), parse
-
-    @cached_property
-    def _nlp(self) -> "Language":
-        try:
-            return self.settings.load()
-        except DiscourseError as error:  # no fault of this document, and the same for the next
-            fail(error)
-            raise typer.Exit(1) from None
-
-    def __call__(self, item: "Item") -> "Doc":
-        from spacy.tokens import Doc
-
-        from ..annotation import has_tree, to_doc
-        from ..applications.parsing import parse_document
-        from ..tree import Document
-
-        if isinstance(item, Document) and item.tree is not None:
-            return to_doc(item)
-        if not isinstance(item, Document) and has_tree(item):
-            return item
-        self.settings.check_language(item.text)
-        if isinstance(item, Document):
-            return (self._parse or parse_document)(item, self._nlp)
-        return self._nlp(Doc(self._nlp.vocab).from_bytes(item.to_bytes()))
+    if has_tree(item) if isinstance(item, Doc) else item.tree is not None:
+        return item if isinstance(item, Doc) else to_doc(item)
+    settings.check_language(item.text)
+    try:
+        nlp = load()
+    except DiscourseError as error:  # no fault of this document, and the same for the next
+        fail(error)
+        raise typer.Exit(1) from None
+    if isinstance(item, Doc):
+        return nlp(Doc(nlp.vocab).from_bytes(item.to_bytes()))
+    return (parse or parse_document)(item, nlp)
 
 
 def _write_excerpts(
     command: str,
     files: Files,
     to: Layout | None,
-    trees: _Trees,
+    pipeline: Pipeline,
     texts: Callable[["Doc"], list[str]],
     records: Callable[["Doc"], list[dict[str, Any]]],
+    parse: Callable | None = None,  # in place of `parse_document`
 ) -> None:
     """Write each document's `texts` with blank lines between them, or its `records` as JSON."""
     from ..drawing import lines_for_terminal
     from ..formats import dump, format_of
     from ..io import as_document, holds_many
+
+    settings = pipeline.settings()
+    trees = partial(_with_tree, settings=settings, load=cache(settings.load), parse=parse)
 
     def as_lines(item: "Item") -> str:
         document = as_document(item)
@@ -203,7 +191,7 @@ def _write_excerpts(
     is_lines = output and not output.is_dir() and format_of(output) == "jsonl"
     is_text = to is Layout.text or (to is None and not is_lines)
     format, suffix = ("tree", ".txt") if is_text else ("jsonl", None)
-    job = files.job(command, format, suffix=suffix, also_read=trees.settings.folders)
+    job = files.job(command, format, suffix=suffix, also_read=settings.folders)
     formats = list(map(job.inputs.format_of, job.inputs.files))
     titled = job.folder is None and (len(formats) > 1 or any(map(holds_many, formats)))
 

@@ -102,14 +102,8 @@ class Files:
 
         if not self.inputs and sys.stdin.isatty():
             raise DiscourseError("no input was given; name a file or a folder, or pipe text in")
-        inputs = Inputs(
-            self.inputs or ["-"],
-            format=self.format,
-            encoding=self.encoding,
-            multinuclear=multinuclear,
-            text_column=self.text_column,
-            on_error=fail,
-        )
+        paths = self.inputs or [Path("-")]
+        inputs = Inputs(paths, fail, self.format, self.encoding, multinuclear, self.text_column)
         return Job(command, inputs, self.output, to, overwrite=self.overwrite, **options)
 
 

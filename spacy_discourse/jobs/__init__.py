@@ -6,10 +6,9 @@ work. For parsing, that is one loop, `parsed`, which sends tasks to a `Pool` of 
 """
 
 from ._convert import Conversion, convert, header_relations
-from ._documents import documents_with_trees
 from ._inputs import Inputs
 from ._job import Job
-from ._parse import parse_files
+from ._parse import documents_with_trees, parse_files
 from ._signals import annotate_files
 from ._targets import write_stdout
 from ._worker import ONE_AT_A_TIME, Settings, forgetting_words

@@ -68,14 +68,8 @@ def convert(
     offered = header_relations(relations, to)
     conversion = Conversion(to, binarize, debinarize, scheme, labels, unspace, inventory, offered)
     errors: list[DiscourseError] = []
-    files = Inputs(
-        listed(inputs),
-        format=format,
-        encoding=encoding,
-        multinuclear=multinuclear,
-        text_column=text_column,
-        on_error=errors.append,
-    )
+    paths = list(map(Path, listed(inputs)))
+    files = Inputs(paths, errors.append, format, encoding, multinuclear, text_column)
     job = Job("convert", files, output, to, also_read=[relations], overwrite=overwrite)
     written = conversion.run(job)
     if errors:

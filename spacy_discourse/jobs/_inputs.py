@@ -2,16 +2,15 @@
 
 import os
 import warnings
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import DiscourseError
 from ..formats import (
     STDIN,
     OnError,
-    StrPath,
     check_encoding,
     check_format,
     distinct_names,
@@ -25,24 +24,20 @@ from ..io import Item, as_document, holds_many, in_file, name_of, read_file
 from ..tree import Document
 
 
+@dataclass
 class Inputs:
     """The files and folders that the user named, and how to read them. `find` lists the files."""
 
-    def __init__(
-        self,
-        paths: Iterable[StrPath],
-        *,
-        format: str | None = None,
-        encoding: str | None = None,
-        multinuclear: Collection[str] = (),
-        text_column: str | None = None,
-        on_error: OnError,
-    ) -> None:
-        check_encoding(encoding)
-        self.paths = list(map(Path, paths))
-        self.format = format and check_format(format, reading=True)
-        self.encoding, self.multinuclear, self.text_column = encoding, multinuclear, text_column
-        self.on_error = on_error
+    paths: list[Path]
+    on_error: OnError
+    format: str | None = None
+    encoding: str | None = None
+    multinuclear: Collection[str] = ()
+    text_column: str | None = None
+
+    def __post_init__(self) -> None:
+        check_encoding(self.encoding)
+        self.format = self.format and check_format(self.format, reading=True)
         self.files: dict[Path, Path] = {}  # each with the folder that the user named
         self.n_unread = 0  # files and lines that could not be read
         self._names: dict[Path, str] = {}

@@ -80,8 +80,12 @@ class Job:
         with self.results:
             return self.write(map(work, self.plan()))
 
+    def tasks(self) -> Iterator[Task]:
+        """A task for each document, whose result the command itself will use."""
+        return (Task(path, item, self._shared) for path, item in self.inputs)
+
     def plan(self) -> Iterator[Task]:
-        """Read the inputs, and yield a task for each document."""
+        """Read the inputs, and yield a task for each document, with the target of its result."""
         if self.folder is None:
             yield from self._plan_shared(self._shared)
         for path in self.inputs.files if self.folder else ():

@@ -1,22 +1,29 @@
-"""Parse a stream of tasks in a pool of workers, and do the work of the `parse` command."""
+"""Parse a stream of tasks in a pool of workers, for `parse` and for commands like `table`."""
 
+import json
 import select
 import sys
 import warnings
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, nullcontext
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
 
 from tqdm import tqdm
 
 from ..errors import DiscourseError, DiscourseWarning
 from ..formats import STDIN, DiskFull, label
-from ..io import name_of
+from ..formats.json import from_record
+from ..io import as_document, name_of
 from ..metrics import ranked
+from ..tree import Document, Tree, signals_of
 from ._job import Job
 from ._pool import Pool
 from ._resuming import begin, unfinished
-from ._targets import Target, Task
-from ._worker import Request, Settings, make_request
+from ._signals import signal_pipeline, with_predicted_signals
+from ._targets import Task
+from ._worker import Request, Settings, forgetting_words, make_request
 
 # Large enough to batch well, and small enough to share a short job evenly among workers.
 _CHUNK_CHARACTERS = 20_000
@@ -61,18 +68,15 @@ def _chunks(
     A program that has piped a line in may wait for its result, before it sends the next.
     """
     chunk: list[Task] = []
-    requests: list[Request] = []
     size = 0
     for task in tasks:
         chunk.append(task)
-        if task.request is not None:
-            requests.append(task.request)
         size += len(task.request.document if task.request else task.item.text)
         is_awaited = is_printed and task.path == STDIN and _stdin_is_idle()
         if is_awaited or size >= _CHUNK_CHARACTERS or len(chunk) >= _CHUNK_TASKS:
-            yield chunk, requests, is_awaited
-            chunk, requests, size = [], [], 0
-    yield chunk, requests, True
+            yield chunk, [each.request for each in chunk if each.request], is_awaited
+            chunk, size = [], 0
+    yield chunk, [each.request for each in chunk if each.request], True
 
 
 def _stdin_is_idle() -> bool:
@@ -126,7 +130,7 @@ def parse_files(
         if not job.is_printed:
             tasks = unfinished(job, begin(job, settings.described(), resume), resume, bar.update)
         else:
-            tasks = tasks_of(job) if settings.is_rated else job.plan()
+            tasks = job.tasks() if settings.is_rated else job.plan()
         with closing(parsed(job, (requested(task, settings) for task in tasks), pool, bar)) as done:
             try:
                 job.write(map(rated, done))
@@ -135,7 +139,50 @@ def parse_files(
     return ranked(ratings) if ratings else []
 
 
-def tasks_of(job: Job) -> Iterator[Task]:
-    """A task for each document, whose result the command itself will use."""
-    target = Target()
-    return (Task(path, item, target) for path, item in job.inputs)
+def documents_with_trees(
+    job: Job, settings: Settings, n_process: int = 1
+) -> Iterator[tuple[Document, Path]]:
+    """Yield each document and its file. One without a tree is parsed, and a bad one is reported.
+
+    The model loads only if it is needed. With `settings.signals`, every document gets signals.
+    """
+    for_signals = cache(lambda: signal_pipeline(settings))
+    hidden = not sys.stderr.isatty() or (job.is_printed and sys.stdout.isatty())
+    with Pool(settings, n_process) as pool, Bar(unit="doc", disable=hidden, leave=False) as bar:
+        for task in parsed(job, (_planned(task, settings) for task in job.tasks()), pool, bar):
+            if isinstance(task.result, DiscourseError):
+                job.inputs.report(task.path, task.item, task.result)
+                continue
+            document = as_document(task.item)
+            if task.result is not None:
+                document = _with_parse(document, task.result)
+            elif settings.signals and document.edus and signals_of(document) is None:
+                with forgetting_words(nlp := for_signals()):
+                    try:
+                        document = with_predicted_signals(document, nlp)
+                    except DiscourseError as error:
+                        job.inputs.report(task.path, document, error)
+                        continue
+            yield document, task.path
+
+
+def _planned(task: Task, settings: Settings) -> Task:
+    """The task with a plain document, and with a request if that has no tree."""
+    try:
+        document = as_document(task.item)
+    except DiscourseError as error:
+        task.finish(error)
+        return task
+    if document.tree is None and not document.text.strip():
+        document = replace(document, edus=(), tree=Tree([]))
+    return replace(requested(task, settings) if document.tree is None else task, item=document)
+
+
+def _with_parse(document: Document, line: bytes) -> Document:
+    """The worker's result, with the name, the fields and the sentences as the input had them."""
+    result = from_record(json.loads(line))
+    if result.tree is None:
+        raise DiscourseError("the model has no discourse parser; choose another with --model")
+    meta = {key: value for key, value in result.meta.items() if key != "record"}
+    meta |= {key: document.meta[key] for key in ("record", "sentences") if key in document.meta}
+    return replace(result, name=document.name, meta=meta)
