@@ -200,4 +200,4 @@ def test_one_job_cannot_run_twice_at_once(monkeypatch):
         with Results("out", "another job") as other:
             other.begin({}, resume=False)
         assert (first.work / "state").exists()
-    assert not contents(Path("out"))
+    assert not Path("out").exists()

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from ..errors import DiscourseError
 from ..formats import STDIN, DiskFull, StrPath, extension, warn, writing
 from ..io import Item, holds_many, name_of
-from ..results import Results, digest, one_file
+from ..results import Results, digest
 from ._inputs import Inputs
 from ._targets import ASSEMBLED, ResultPaths, Target, Task, assembled, is_folder, write_stdout
 
@@ -53,7 +53,8 @@ class Job:
 
         self._command = digest(command, suffix, sorted(map(os.path.abspath, inputs.paths)))
         if self.file:
-            self.results = one_file(self.file, also_read, overwrite)
+            self.results = Results(self.file.parent, self.file.name, also_read, overwrite)
+            self.results.label = self.file
         else:
             self.results = Results(self.folder or "", self._command, also_read, overwrite)
         inputs.find(skip=self._is_own_result)
