@@ -15,6 +15,7 @@ from spacy.util import registry
 from thinc.api import Model
 
 from .errors import DiscourseError
+from .models.architectures import check_transformer
 
 #: The version of a neural component's `cfg`, and of its weights' layout.
 CFG_VERSION = 3
@@ -47,6 +48,7 @@ def build_transformer(
     suit the scaled states of `Transformer.v2`."""
     from .models.encoders import transformer
 
+    check_transformer(depths, window, context)
     return transformer(name, depths, window, context)
 
 

@@ -50,7 +50,7 @@ def make_spade_segmenter(
     n_w: str = "gap",
 ) -> MethodSegmenter:
     """Soricut and Marcu's segmenter: a boundary where its probability is above `threshold`."""
-    from .spade._segmenter import SpadeSegmenter
+    from .spade import SpadeSegmenter
 
     unsuited = _mismatch(nlp, "spade_segmenter", n_w=n_w)
     return MethodSegmenter(name, SpadeSegmenter(threshold, n_w), scorer, overwrite, unsuited)
@@ -65,7 +65,7 @@ def make_spade_parser(
     nlp: Language, name: str, labels: str, window: int, scorer: Callable | None
 ) -> MethodParser:
     """Soricut and Marcu's sentence-level parser, with a rule that joins the sentences."""
-    from .spade._parser import SpadeParser
+    from .spade import SpadeParser
 
     unsuited = _mismatch(nlp, "spade_parser", labels=labels)
     return MethodParser(name, SpadeParser(labels, window), scorer, unsuited)
@@ -92,7 +92,7 @@ def make_hilda_segmenter(
     gamma: float = 1.0,
 ) -> MethodSegmenter:
     """Hernault et al.'s segmenter: an SVM with a "linear" or "rbf" kernel."""
-    from .hilda._segmenter import HildaSegmenter
+    from .hilda import HildaSegmenter
 
     unsuited = _mismatch(nlp, "hilda_segmenter", kernel=kernel, C=C)
     return MethodSegmenter(name, HildaSegmenter(kernel, C, gamma), scorer, overwrite, unsuited)
@@ -127,8 +127,7 @@ def make_hilda_parser(
     gamma: float = 1.0,
 ) -> MethodParser:
     """Hernault et al.'s greedy parser. Each of its two SVMs has a "linear" or "rbf" kernel."""
-    from .hilda._parser import HildaParser
-    from .hilda._svm import Svm
+    from .hilda import HildaParser, Svm
 
     struct, label = Svm(struct_kernel, struct_C, gamma), Svm(label_kernel, label_C, gamma)
     unsuited = _mismatch(
@@ -173,7 +172,7 @@ def make_mira_parser(
     cost_augmented: bool = True,
 ) -> MethodParser:
     """Li et al.'s arc-factored parser. Add "similarity" to `features` for WordNet."""
-    from .mira._parser import MiraParser
+    from .mira import MiraParser
 
     method = MiraParser(labels, features, learner, decoder, scheme, epochs, window, cost_augmented)
     unsuited = _mismatch(
@@ -214,7 +213,7 @@ def make_gcrf_parser(
     scorer: Callable | None,
 ) -> MethodParser:
     """Feng and Hirst's greedy bottom-up parser, with linear-chain CRFs as local models."""
-    from .gcrf._parser import GcrfParser
+    from .gcrf import GcrfParser
 
     method = GcrfParser(labels, post_editing, structure_l2, relation_l2, iterations, window)
     unsuited = _mismatch(
@@ -251,7 +250,7 @@ def make_maxent_parser(
     scorer: Callable | None,
 ) -> MethodParser:
     """Morey et al.'s logistic regressions with Eisner's decoder, in sentences and across them."""
-    from .maxent._parser import MaxentParser
+    from .maxent import MaxentParser
 
     method = MaxentParser(labels, scheme, attachment_C, label_C, window)
     unsuited = _mismatch(

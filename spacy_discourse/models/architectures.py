@@ -60,7 +60,7 @@ def build_transformer_v2(
     """
     from .encoders import compact_transformer
 
-    _check_transformer(depths, window, context)
+    check_transformer(depths, window, context)
     return compact_transformer(name, depths, window, context, centre)
 
 
@@ -74,16 +74,16 @@ def build_tuned_transformer(
     window: int = 2048,
     context: int = 128,
 ) -> Model:
-    """A ModernBERT or RoBERTa with low-rank adapters, for a token encoder's `pretrained`.
+    """A BERT, RoBERTa or ModernBERT with low-rank adapters, for a token encoder's `pretrained`.
 
     `name` is a built-in one, as "xlmr-large", or a folder. `depths`, `window` and `context` are
     as for `Transformer.v2`. The share `frozen` of the layers, from the bottom, has no adapters.
     The adapters learn at `rate` times the optimiser's learning rate; at 0 they stay as they are.
     All layers of a pipeline that have the same settings share one set of adapters.
     """
-    from .tuning import Settings, tuned_encoder
+    from .encoders import Settings, tuned_encoder
 
-    _check_transformer(depths, window, context)
+    check_transformer(depths, window, context)
     if not 0 <= frozen < max(depths) or rank < 1 or rate < 0:
         raise DiscourseError(
             "give a share of frozen layers below the greatest depth, a rank of 1 or more, "
@@ -94,7 +94,7 @@ def build_tuned_transformer(
     return tuned_encoder(Settings(name, shares, round(frozen, 12), rank, window, context), rate)
 
 
-def _check_transformer(depths: list[float], window: int, context: int) -> None:
+def check_transformer(depths: list[float], window: int, context: int) -> None:
     if not depths or not all(0 < depth <= 1 for depth in depths) or window < 1 or context < 0:
         raise DiscourseError("give depths above 0 and up to 1, and a positive window")
 

@@ -18,8 +18,6 @@ def __getattr__(name: str) -> object:  # until the callers have moved
 
     if name in ("count_matches", "labels_in", "replace_labels"):
         return getattr(importlib.import_module(".labels", __name__), name)
-    if name in ("bundled_needs", "saved_needs", "summary"):
-        return getattr(importlib.import_module("._readiness", __name__), name)
     if name in ("matching_config", "write_weights", "write_signal_weights"):
         return None
     raise AttributeError(name)

@@ -8,8 +8,7 @@ from spacy.util import load_config, registry
 from thinc.api import Model
 
 from ..errors import DiscourseError
-from ..legacy import migrate
-from ..models import architectures  # noqa: F401  (registers them)
+from ..legacy import migrate  # and with it, all the registered architectures
 
 #: The `model` section of a component's config.
 Settings = dict[str, Any]

@@ -11,8 +11,7 @@ from spacy_discourse.features._edu_facts import EduFacts
 from spacy_discourse.features._gap_rules import gap_rules
 from spacy_discourse.features.dominance import edu_dominance
 from spacy_discourse.features.layout import edu_layout
-from spacy_discourse.methods._base import GoldTree
-from spacy_discourse.methods._excerpts import Excerpts
+from spacy_discourse.methods._base import Excerpts, GoldTree
 from spacy_discourse.methods.hilda._features import HildaFeatures, Subtree, cue_dictionary
 from spacy_discourse.methods.hilda._parser import instances
 from spacy_discourse.methods.hilda._segmenter import word_features

@@ -8,7 +8,7 @@ from recipes.scores import measure
 from spacy_discourse import load
 from spacy_discourse.annotation import to_doc, to_document
 from spacy_discourse.metrics import score
-from spacy_discourse.models.encoders._loading import open_encoder
+from spacy_discourse.models.encoders._frozen import open_encoder
 from spacy_discourse.training.calibration import calibrate
 
 MOST_LOST = 0.5

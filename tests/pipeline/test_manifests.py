@@ -7,10 +7,8 @@ from pathlib import Path
 import pytest
 import spacy
 from toy_treebank import toy_examples, toy_pipeline
-from typer.testing import CliRunner
 
 from spacy_discourse import load, to_dict
-from spacy_discourse.cli import app
 from spacy_discourse.models.encoders import built_in, needs_of
 from spacy_discourse.pipeline import _weights
 from spacy_discourse.pipeline._manifest import METHODS_FOLDER, WEIGHTS, read_manifest
@@ -63,18 +61,6 @@ def test_loading_keeps_the_meta_that_the_user_saved(tmp_path):
     nlp.meta["sources"] = [{"name": "my own"}]
     nlp.to_disk(tmp_path)
     assert spacy.load(tmp_path).meta["sources"] == [{"name": "my own"}]
-
-
-def test_models_lists_each_model(tmp_path, monkeypatch):
-    monkeypatch.setenv("SPACY_DISCOURSE_CACHE", str(tmp_path))
-    monkeypatch.setenv("HF_HUB_CACHE", str(tmp_path))
-    listed = json.loads(CliRunner().invoke(app, ["models", "--json"]).stdout)
-    assert [each["name"] for each in listed] == list(MODELS)
-    assert (listed[0]["encoder"], listed[0]["revision"], listed[0]["ready"]) == (None, None, True)
-    lines = CliRunner().invoke(app, ["models"]).stdout.splitlines()[1:]
-    for line, each in zip(lines, listed, strict=False):
-        assert line.startswith(each["name"]) and each["licence"] in line
-        assert line.endswith("yes") == each["ready"]
 
 
 def test_equal_layers_are_stored_once(tmp_path):

@@ -1,3 +1,5 @@
 """HILDA (Hernault et al. 2010)."""
 
-from ..factories import make_hilda_parser, make_hilda_segmenter  # until the entry points have moved
+from ._parser import HildaParser
+from ._segmenter import HildaSegmenter
+from ._svm import Svm

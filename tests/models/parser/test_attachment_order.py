@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from strategies import any_trees, trees
 
-from spacy_discourse.models.parser._attachment_order import reorder
+from spacy_discourse.models.parser._decoding import reorder
 from spacy_discourse.tree import Tree, to_splits
 
 
