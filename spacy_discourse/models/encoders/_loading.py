@@ -1,1 +1,0 @@
-from ._frozen import open_encoder  # noqa: F401
