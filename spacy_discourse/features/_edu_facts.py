@@ -28,13 +28,7 @@ class EduFacts:
     """
 
     def __init__(
-        self,
-        doc: Doc,
-        bounds: np.ndarray,
-        *,
-        syntax: bool = True,
-        mend_sentences: bool = False,
-        spare_numbers: bool = True,
+        self, doc: Doc, bounds: np.ndarray, *, syntax: bool = True, mend_sentences: bool = False
     ) -> None:
         self.doc, self.bounds = doc, bounds
         _, self.paragraph, self.strength = edu_layout(doc, bounds)
