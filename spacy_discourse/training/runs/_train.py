@@ -87,8 +87,8 @@ def _train(
         with nlp.use_params(optimizer.averages):
             _, scores = evaluate()
             saved.save(nlp, origin)
-        shown = {name: scores.get(name) for name in settings["score_weights"]}
-        log(f"dev: {_listed({name: 100 * x for name, x in shown.items() if x})}")
+        shown = (name for name in settings["score_weights"] if isinstance(scores.get(name), float))
+        log(f"dev: {_listed({name: 100 * scores[name] for name in shown})}")
 
     loop = Loop(saved.results.work / origin, models, optimizer, settings["seed"] or 0)
     fix_random_seed(loop.seed)
