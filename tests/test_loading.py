@@ -38,6 +38,11 @@ def saved(tmp_path_factory):
     return path
 
 
+@pytest.fixture(scope="module")
+def loaded(saved, syntax_name):
+    return load(saved, syntax_name)
+
+
 def result(doc):
     return [edu.text.split() for edu in doc._.edus], get_tree(doc)
 
@@ -85,8 +90,7 @@ def test_auto_takes_what_is_installed_or_says_that_nothing_is(monkeypatch, synta
         assert load().pipe_names == OURS
 
 
-def test_a_saved_pipeline_gets_syntax_in_front(saved, nlp, text, syntax_name):
-    loaded = load(saved, syntax_name)
+def test_a_saved_pipeline_gets_syntax_in_front(saved, loaded, nlp, text):
     assert loaded.pipe_names == nlp.pipe_names and result(loaded(text)) == result(nlp(text))
     assert load(str(saved), "none").pipe_names == OURS
 
@@ -98,12 +102,12 @@ def test_a_saved_pipeline_keeps_its_own_syntax(nlp, text, tmp_path):
     assert loaded.pipe_names == nlp.pipe_names and result(loaded(text)) == result(nlp(text))
 
 
-def test_a_pipeline_is_not_named_after_its_syntax_model(nlp, saved, syntax, syntax_name):
+def test_a_pipeline_is_not_named_after_its_syntax_model(nlp, loaded, syntax):
     credit = f"en_{syntax.meta['name']} {syntax.meta['version']}"
-    for each in (nlp, load(saved, syntax_name)):
+    for each in (nlp, loaded):
         assert (each.meta["name"], each.meta["author"]) == ("discourse_small", "")
         assert each.meta["sources"][0]["name"] == credit
-    assert load("hilda", syntax_name).meta["name"] == "discourse_hilda"
+    assert load("hilda", "none").meta["name"] == "discourse_hilda"
 
 
 def test_a_saved_pipeline_keeps_its_tokenizer_vectors_and_components(tmp_path, syntax_name):

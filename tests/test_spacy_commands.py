@@ -39,7 +39,11 @@ def saved(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("name", NAMES)
+# These read their data as hilda's and mira's do, which tests/methods/test_workflow.py checks.
+ALIKE = {"spade", "gcrf", "maxent"}
+
+
+@pytest.mark.parametrize("name", sorted({*NAMES} - ALIKE))
 def test_the_debug_commands_accept_each_config(name, treebanks, syntax_name, tmp_path, monkeypatch):
     fake_encoder.install(monkeypatch, tmp_path)
     # spaCy fails any training set of fewer than 100 documents.
@@ -56,6 +60,15 @@ def test_the_debug_commands_accept_each_config(name, treebanks, syntax_name, tmp
         pytest.importorskip("torch")
         paths.append(f"--paths.encoder={save_encoder(tmp_path / 'encoder', 'modernbert')}")
     assert "Pipeline can be initialized" in run(spacy_app, "debug", "data", config, *paths)
+
+
+@pytest.mark.parametrize("name", sorted(ALIKE))
+def test_debug_config_accepts_the_other_methods(name, treebanks, syntax_name, tmp_path):
+    (tmp_path / "config.cfg").write_text(run(app, "config", name), "utf-8")
+    paths = [
+        f"--paths.{split}={treebanks / 'toy' / f'{split}.spacy'}" for split in ("train", "dev")
+    ]
+    assert "Config is valid" in run(spacy_app, "debug", "config", tmp_path / "config.cfg", *paths)
 
 
 def test_find_threshold_tunes_the_segmenter(saved, treebanks):

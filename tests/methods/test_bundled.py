@@ -62,9 +62,9 @@ def test_bare_components_give_the_same(method, nlp, syntax):
 
 def test_a_saved_pipeline_holds_the_weights_itself(method, nlp, syntax, tmp_path, monkeypatch):
     wanted = result(nlp(TEXT))
-    bare(method, syntax.vocab).to_disk(tmp_path)
+    bare(method, True).to_disk(tmp_path)
     monkeypatch.setattr(_component, "FOLDER", tmp_path / "gone")
-    assert result(spacy.load(tmp_path, vocab=syntax.vocab)(syntax(TEXT))) == wanted
+    assert result(spacy.load(tmp_path)(syntax(TEXT))) == wanted
 
 
 @pytest.mark.parametrize("text", ["", " \n", "Hello", "# Title\n\n- one\n- two\n\n" + TEXT])

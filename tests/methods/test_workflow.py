@@ -57,8 +57,12 @@ def test_the_configs_differ_only_in_their_method(name):
         assert settings.items() <= defaults.items()
 
 
-def test_model_best_runs_on_raw_text(models):
-    nlp = spacy.load(models["maxent"])
+@pytest.fixture(scope="module")
+def nlp(models):
+    return spacy.load(models["maxent"])
+
+
+def test_model_best_runs_on_raw_text(models, nlp):
     assert nlp.meta["performance"]["rst_s"] > 0.75
     for doc in nlp.pipe([TEXT] * 2, n_process=2, batch_size=1):
         assert [edu.text for edu in doc._.edus] == ["If it rained,", "we stayed in."]
@@ -67,13 +71,11 @@ def test_model_best_runs_on_raw_text(models):
     assert "contingency-condition" in result.stdout
 
 
-def test_a_segmenter_is_copied_from_a_trained_pipeline(models):
-    source = spacy.load(models["hilda"])
-    assert spacy.load(models["maxent"]).get_pipe("hilda_segmenter").method.is_fitted
+def test_a_segmenter_is_copied_from_a_trained_pipeline(models, nlp, syntax):
+    assert nlp.get_pipe("hilda_segmenter").method.is_fitted
     copy = spacy.blank("en").add_pipe("hilda_segmenter")
     copy.initialize(lambda: [], copy_from=models["hilda"])
-    with source.select_pipes(disable=["hilda_segmenter", "hilda_parser"]):
-        assert len(copy(source(TEXT))._.edus) == 2
+    assert len(copy(syntax(TEXT))._.edus) == 2
     with pytest.raises(DiscourseError, match="has no 'spade_segmenter'"):
         spacy.blank("en").add_pipe("spade_segmenter").initialize(list, copy_from=models["hilda"])
 

@@ -105,7 +105,7 @@ def test_other_tok2vecs_and_ensembles_learn(change, tmp_path):
     if change.get("tok2vec") is LISTENER:
         nlp.add_pipe("tok2vec", first=True, config={"model": CNN})
     blank = Example(nlp.make_doc(" "), nlp.make_doc(" "))
-    train(nlp, [*toy_examples(nlp, 6), blank], steps=60).to_disk(tmp_path)
+    train(nlp, [*toy_examples(nlp, 6), blank], steps=40).to_disk(tmp_path)
     scores = spacy.load(tmp_path).evaluate(toy_examples(nlp, 6))
     assert scores["edu_f"] == 1 and scores["rst_f"] > 0.8
     assert [len(doc._.edus) for doc in nlp.pipe(["", TEXTS[1], " "])] == [0, 2, 0]

@@ -40,7 +40,7 @@ def test_an_added_label_changes_nothing_until_it_is_learned():
     assert (parser.add_label("causal-cause"), parser.add_label("causal-cause")) == (1, 0)
     assert get_tree(nlp(TEXT)) == before
     with warnings.catch_warnings(action="ignore"):
-        for _ in range(80):
+        for _ in range(40):
             nlp.update(examples, sgd=optimizer)
     found = {arc.relation for eg in examples for arc in nlp(eg.text)._.discourse_arcs}
     assert "causal-cause" in found

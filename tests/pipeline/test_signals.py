@@ -63,7 +63,7 @@ def toy_component(documents, version):
 def test_it_learns_a_toy_treebank(version, tmp_path):
     nlp, pipe, examples = toy_component([*map(toy_signals, range(10)), picnic()], version)
     optimizer = Adam(0.01)
-    for _ in range(70):
+    for _ in range(50):
         nlp.update(examples, sgd=optimizer)
     assert "graphical:comma" in pipe.labels
     nlp.to_disk(tmp_path)
