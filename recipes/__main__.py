@@ -10,13 +10,12 @@ from spacy.cli._util import parse_config_overrides
 from spacy_discourse.errors import DiscourseError
 from spacy_discourse.io import load_documents
 from spacy_discourse.loading import load, load_syntax
-from spacy_discourse.methods import MethodComponent, bundled_file
-from spacy_discourse.pipeline import FOLDER, Component, write_weights
 from spacy_discourse.pipeline.bundled import METHODS
 from spacy_discourse.text.tokenizers import blank_multilingual
 from spacy_discourse.training.runs import assemble_pipeline
 
 from . import fetching, scores, signals, treebanks
+from .bundling import bundle_pipeline, unbundled
 from .gum import convert_gum
 from .runs import settings_of, train_run
 from .treebanks import TREEBANKS, convert_treebank
@@ -71,16 +70,16 @@ def assemble(dev: Path, runs: list[str]) -> None:
 def bundle(gum: Path, models: list[str]) -> None:
     """Make each training/MODEL/model-best the package's own weights, and train its signals."""
     for name in models:
-        nlp = spacy.load(Path("training", name, "model-best"))
-        for _, pipe in nlp.pipeline:
-            if isinstance(pipe, Component):
-                cfg = pipe.cfg | {"treebanks": list(pipe.treebanks or ["gum"])}
-                cfg.pop("model", None)
-                write_weights(FOLDER / name, pipe.factory, pipe.model, cfg)
-            elif isinstance(pipe, MethodComponent) and pipe.method.name.startswith(name):
-                bundled_file(pipe.method.name).write_bytes(pipe.to_bytes())
+        bundle_pipeline(spacy.load(Path("training", name, "model-best")), name)
         if name not in METHODS:
             train_signals(name, gum)
+
+
+@app.command()
+def unbundle(model: str) -> None:
+    """Write a bundled model to training/MODEL/bundled, for a run's --paths.start_from."""
+    Path("training", model).mkdir(parents=True, exist_ok=True)
+    unbundled(model).to_disk(Path("training", model, "bundled"))
 
 
 @app.command()

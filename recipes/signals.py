@@ -18,8 +18,8 @@ from spacy_discourse.loading import load
 from spacy_discourse.metrics import Side, characters_of, score_signals, second_level
 from spacy_discourse.metrics.calibration import expected_calibration_error
 from spacy_discourse.models import fit_calibration
-from spacy_discourse.pipeline import FOLDER, write_signal_weights
-from spacy_discourse.pipeline.signal_factory import DEFAULT_MODEL, FACTORY
+from spacy_discourse.pipeline import FOLDER, bundle_weights
+from spacy_discourse.pipeline.bundled import SIGNALS, SIGNALS_MODEL
 from spacy_discourse.pipeline.signals import DiscourseSignals
 from spacy_discourse.training import unannotated
 
@@ -48,13 +48,13 @@ def train_signals(
     reach: chooses the architecture Signals.v2, which is larger, slower and more accurate.
     tok2vec: settings of the network's own token encoder, such as `width` and `word_rows`.
     """
-    model = DEFAULT_MODEL | {"tok2vec": DEFAULT_MODEL["tok2vec"] | tok2vec}
+    model = SIGNALS_MODEL | {"tok2vec": SIGNALS_MODEL["tok2vec"] | tok2vec}
     if reach is not None:
         model |= {"@architectures": "spacy_discourse.Signals.v2", "reach": reach}
     fix_random_seed(0)
     nlp = load(base, "none")
     train, dev = (gold_docs(gum, Path(corpus, f"{split}.spacy"), nlp) for split in ("train", "dev"))
-    pipe = cast(DiscourseSignals, nlp.add_pipe(FACTORY, config={"model": model}))
+    pipe = cast(DiscourseSignals, nlp.add_pipe(SIGNALS, config={"model": model}))
     # A model for any language never sees syntax, and an English one must do with it and without.
     kinds = (False,) if nlp.lang == "xx" else (True, False)
     examples = [[Example(unannotated(doc, kind, False), doc) for kind in kinds] for doc in train]
@@ -70,13 +70,13 @@ def train_signals(
     are_open = all(is_open(doc._.discourse_name) for doc in train + dev)
     licence = "CC BY-SA 4.0" if are_open else "CC BY-NC-SA 4.0"
     training = {"name": _SOURCE, "documents": len(train), "licence": licence, "epochs": epochs}
-    write_signal_weights(FOLDER / base, pipe, {"training": training, "dev": scores})
+    bundle_weights(FOLDER / base, nlp, SIGNALS, training=training, dev=scores)
 
 
 def measure_signals(base: str, gum: Path, docs: Path, syntax: bool) -> dict[str, Any]:
     """Score a model's bundled signal weights on a converted split."""
     nlp = load(base, "none", signals=True)
-    pipe = cast(DiscourseSignals, nlp.get_pipe(FACTORY))
+    pipe = cast(DiscourseSignals, nlp.get_pipe(SIGNALS))
     return _Runs(nlp, gold_docs(gum, docs, nlp), syntax).scores(pipe)
 
 
@@ -102,7 +102,7 @@ class _Runs:
 
     def __init__(self, nlp: Language, gold: list[Doc], syntax: bool) -> None:
         self.gold = [to_document(doc) for doc in gold]
-        with nlp.select_pipes(disable=FACTORY):
+        with nlp.select_pipes(disable=SIGNALS):
             self.parsed = list(nlp.pipe(unannotated(doc, syntax, False) for doc in gold))
         self.given = [unannotated(doc, syntax, True) for doc in gold]
         for doc, reference in zip(self.given, gold, strict=True):
@@ -110,7 +110,7 @@ class _Runs:
 
     def _predicted(self, pipe: DiscourseSignals) -> list[list[Any]]:
         for doc in self.parsed + self.given:
-            doc.spans.pop(FACTORY, None)
+            doc.spans.pop(SIGNALS, None)
         return [list(map(to_document, pipe.pipe(docs))) for docs in (self.parsed, self.given)]
 
     def outcomes(self, pipe: DiscourseSignals) -> dict[str, tuple[np.ndarray, np.ndarray]]:

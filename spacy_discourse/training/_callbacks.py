@@ -4,7 +4,6 @@
 own code do not, so these callbacks do the same for them.
 """
 
-import contextlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, cast
@@ -15,7 +14,7 @@ from spacy.util import load_config, registry
 from thinc.api import Config
 
 from ..errors import DiscourseError
-from ..pipeline import Component, architecture
+from ..pipeline import Component
 
 _SWITCHED_OFF = "_spacy_discourse_switched_off"
 
@@ -52,7 +51,7 @@ def create_after_init() -> Callable[[Language], Language]:
         for name in nlp.meta.pop(_SWITCHED_OFF, []):
             nlp.enable_pipe(name)
         if saved := _saved_encoder(nlp):
-            _take_encoder(nlp, saved)
+            cast(Any, nlp.get_pipe("tok2vec")).from_disk(saved, exclude=["vocab"])
         return nlp
 
     return after_init
@@ -81,19 +80,13 @@ def _shares_encoder(config: Config) -> bool:
 
 def _saved_encoder(nlp: Language) -> Path | None:
     """The shared encoder of `start_from`. In a finished model, each component has its own."""
-    start = nlp.config.interpolate()["paths"].get("start_from")
-    if not (start and _shares_encoder(nlp.config) and Path(start, "config.cfg").is_file()):
+    config = nlp.config.interpolate()
+    start = config["paths"].get("start_from")
+    if not (start and _shares_encoder(config) and Path(start, "config.cfg").is_file()):
         return None
-    return (
-        Path(start, "tok2vec") if _shares_encoder(load_config(Path(start, "config.cfg"))) else None
-    )
-
-
-def _take_encoder(nlp: Language, saved: Path) -> None:
-    encoder = cast(Any, nlp.get_pipe("tok2vec"))
-    wanted = architecture(encoder.model)
-    with contextlib.suppress(ValueError):
-        encoder.from_disk(saved, exclude=["vocab"])
-        if architecture(encoder.model) == wanted:
-            return
-    raise DiscourseError(f"{saved.parent}: its tok2vec has other model settings than ours")
+    theirs = load_config(Path(start, "config.cfg"), interpolate=True)
+    if not _shares_encoder(theirs):
+        return None
+    if theirs["components"]["tok2vec"]["model"] != config["components"]["tok2vec"]["model"]:
+        raise DiscourseError(f"{start}: its tok2vec has other model settings than ours")
+    return Path(start, "tok2vec")

@@ -8,7 +8,8 @@ from pathlib import Path
 from spacy.language import Language
 
 from ..errors import DiscourseError
-from ..results import Results, writing
+from ..formats import writing
+from ..results import Results
 
 # The record's line about this file lists the pipeline's files.
 _META = "meta.json"

@@ -15,7 +15,7 @@ from ..metrics import edu_extents
 from ..metrics.calibration import arc_outcomes, boundary_outcomes
 from ..models import fit_calibration
 from ..models.parser import Fit, fit_relations, relations_of
-from ..pipeline.parser import DECODERS, RELATION_FITS, DiscourseParser, _Parse
+from ..pipeline.parser import DECODERS, RELATION_FITS, DiscourseParser, Parse
 from ..pipeline.segmenter import EduSegmenter
 from ..tree import Document
 from ._corpus_docs import unannotated
@@ -101,7 +101,7 @@ def _calibrate_parser(parser: DiscourseParser, docs: list[Doc], gold: list[Docum
 
 
 def _fit_decoder(
-    docs: list[Doc], parses: list[_Parse | None], gold: list[Document]
+    docs: list[Doc], parses: list[Parse | None], gold: list[Document]
 ) -> list[float] | None:
     found = [parse for parse in parses if parse is not None]
     evidence = np.concatenate([parse.evidence[parse.is_decoded] for parse in found])
@@ -114,7 +114,7 @@ def _fit_decoder(
 def _fit_relations(
     parser: DiscourseParser,
     docs: Sequence[Doc],
-    parses: Sequence[_Parse | None],
+    parses: Sequence[Parse | None],
     gold: Sequence[Document],
 ) -> dict[str, Fit]:
     """Fit the relations' probabilities for each treebank. The `docs` have their `parses`."""

@@ -108,7 +108,7 @@ def test_models_builds_every_bundled_model_from_none(
         config.write_text(text, "utf-8")
     runs = tmp_path / "recipes/runs.toml"
     text = re.sub("(?m)^(paths.encoder|words_from|epochs) = .*", "", runs.read_text("utf-8"))
-    runs.write_text(text.replace(".signals]", ".signals]\nepochs = 1"), "utf-8")
+    runs.write_text(text.replace(".signals]\n", ".signals]\nepochs = 1\n"), "utf-8")
     weights = [path for path in package.glob("weights/*/*") if path.suffix != ".json"]
     for path in weights:
         path.unlink()

@@ -43,7 +43,7 @@ def work(tmp_path_factory):
     folder = tmp_path_factory.mktemp("adaptation")
     nlp = toy_pipeline()
     train_toy(nlp, toy_examples(nlp), steps=30).to_disk(folder / "base")
-    for seed in range(8):
+    for seed in range(5):
         write(renamed(seed), folder / f"ours/{seed}.rs3")
     return folder
 

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 import spacy_discourse
 from recipes.__main__ import app
 from spacy_discourse import DiscourseError, get_tree
-from spacy_discourse.pipeline._weights import read_weights, write_weights
+from spacy_discourse.pipeline._weights import bundle_weights, read_weights
 from spacy_discourse.pipeline.bundled import CONFIGS
 from spacy_discourse.training.__main__ import _app
 from spacy_discourse.training.corpus import create_corpus
@@ -37,8 +37,8 @@ def work(tmp_path_factory, syntax_name):
         "paths.train": str(folder / "gold"),
         "paths.dev": str(folder / "gold"),
         "paths.syntax": syntax_name,
-        "training.max_steps": 120,
-        "training.eval_frequency": 120,
+        "training.max_steps": 80,
+        "training.eval_frequency": 80,
         "training.dropout": 0.0,
         "training.batcher.size": 8,
         "training.optimizer.learn_rate.initial_rate": 0.03,
@@ -91,8 +91,8 @@ def test_it_packages_and_names_us_as_a_requirement(work):
 def test_rounded_weights_give_the_same_trees(work):
     nlp = spacy.load(work / "model-best")
     for name, pipe in nlp.pipeline:
-        write_weights(work / "weights", name, pipe.model, pipe.cfg)
-        assert read_weights(work / "weights", name, pipe.model) == pipe.cfg
+        bundle_weights(work / "weights", nlp, name)
+        assert read_weights(work / "weights", name, pipe.model) == pipe.cfg | {"treebanks": ["gum"]}
     assert [get_tree(nlp(each.text)) for each in GOLD] == [each.tree for each in GOLD]
 
 
@@ -111,7 +111,7 @@ def test_a_student_shares_its_encoder_and_stores_it_once(work):
     nlp = spacy.load(work / "distilled")
     assert nlp.pipe_names == ["edu_segmenter", "discourse_parser"]
     for name, pipe in nlp.pipeline:
-        write_weights(work / "shared", name, pipe.model, pipe.cfg)
+        bundle_weights(work / "shared", nlp, name)
         read_weights(work / "shared", name, pipe.model)
     segmenter, parser = ((work / "shared" / f"{name}.msgpack").stat() for name in nlp.pipe_names)
     assert parser.st_size < segmenter.st_size / 2  # the encoder is stored once

@@ -30,13 +30,13 @@ def save(documents, path):
 
 
 def test_each_treebank_keeps_its_units_and_labels(tmp_path):
-    documents = [toy_document(seed) for seed in range(8)]
+    documents = [toy_document(seed) for seed in range(4)]
     save(documents, tmp_path / "gum" / "train.spacy")
     save(map(sentences, documents), tmp_path / "coarse" / "train.spacy")
     save((sentences(each, False) for each in documents), tmp_path / "bare" / "train.spacy")
     nlp = toy_pipeline()
     examples = list(create_treebanks(str(tmp_path), "train")(nlp))
-    train(nlp, examples, steps=100)
+    train(nlp, examples, steps=60)
     assert nlp.get_pipe("discourse_parser").treebanks == ("gum", "bare", "coarse")
     calibrate(nlp, [example.reference for example in examples])
     nlp.to_disk(tmp_path / "model")

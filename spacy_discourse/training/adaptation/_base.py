@@ -7,12 +7,15 @@ from typing import Any
 
 import numpy as np
 from spacy.tokens import Doc
+from spacy.training import Example
 
-from ...annotation import to_document
+from ...annotation import get_tree, to_document
 from ...errors import DiscourseError
 from ...loading import load
+from ...metrics import score
 from ...models.parser import Label
 from ...pipeline.bundled import MODELS
+from ...pipeline.labels import count_matches, replace_labels
 from ...pipeline.parser import DiscourseParser
 from ...pipeline.segmenter import EduSegmenter
 from ...tree import Document, Tree
@@ -46,6 +49,14 @@ class Base:
         segmented = given if gold_edus else self.segmenter.pipe(given)
         return list(map(to_document, self.parser.pipe(segmented)))
 
+    def dev_score(self, component: str, dev: Sequence[Doc]) -> float:
+        """The F of the "segmenter", or that of the "parser" on gold EDUs."""
+        if component == "segmenter":
+            return score(list(map(to_document, dev)), self.segment(dev))["segmentation"]["f"]
+        dev = [doc for doc in dev if get_tree(doc) is not None]
+        found = self.parse(dev, gold_edus=True)
+        return score(list(map(to_document, dev)), found, labels="fine")["parseval"]["F"]
+
     def release_segmenter(self) -> None:
         """Keep only the output of the treebank that it follows, which becomes the user's."""
         segmenter = self.segmenter
@@ -57,26 +68,25 @@ class Base:
         segmenter.cfg |= {"treebanks": [], "calibration": None}
         segmenter.treebank = self.nlp.get_pipe_config(segmenter.name)["treebank"] = None
 
-    def release_parser(self, declared: Sequence[Label]) -> None:
-        """Drop what belonged to the labels that it had. Its rs3 files will offer `declared` too."""
+    def relabel_parser(
+        self, examples: list[Example], labels: list[Label], declared: Sequence[Label]
+    ) -> dict[Label, str]:
+        """Give it the user's labels. Its rs3 files will offer `declared` too.
+
+        For each label that it had, return the user's relation that this matches most often.
+        """
+        had, counts = self.parser._label_set().labels, count_matches(self.parser, examples, labels)
+        replace_labels(self.parser, labels, counts)
         self.parser.cfg |= {"calibration": None, "declared_labels": list(map(list, declared))}
         self.nlp.get_pipe_config(self.parser.name)["treebank"] = None
+        # A user who follows the base's guidelines needs no mapping.
+        if {relation for relation, _ in labels} <= {relation for relation, _ in had}:
+            return {label: label[0] for label in had}
+        return {label: labels[row.argmax()][0] for label, row in zip(had, counts, strict=True)}
 
     def take_calibration(self, other: "Base") -> None:
         self.segmenter.cfg["calibration"] = other.segmenter.cfg["calibration"]
         self.parser.cfg["calibration"] = other.parser.cfg["calibration"]
-
-
-def best_matches(
-    ours: Sequence[Label], theirs: Sequence[Label], counts: np.ndarray
-) -> dict[Label, str]:
-    """For each of the base's labels, the user's relation that it matches most often."""
-    found = {label: theirs[row.argmax()][0] for label, row in zip(ours, counts, strict=True)}
-    # A user who follows the base's guidelines needs no mapping.
-    known = {relation for relation, _ in ours}
-    if all(relation in known for relation, _ in theirs):
-        return {label: label[0] for label in ours}
-    return found
 
 
 def with_matches(document: Document, matches: Mapping[Label, str]) -> Document:

@@ -9,15 +9,18 @@ from typing import Any
 
 from spacy.tokens import Doc
 
-from ...annotation import to_document
+from ...annotation import get_tree, to_document
 from ...errors import DiscourseError
+from ...models.encoders import forget_states
+from ...pipeline.bundled import MODELS
 from ...results import RECORD, Results, digest, file_digest, files_read
 from .._output import PipelineOutput
 from ..calibration import calibrate
-from ._base import Base
+from ._base import Base, with_matches
 from ._components import Training
 from ._documents import check_split, has_arcs, hold_out, read_annotated, with_syntax
 from ._label_checks import check_labels, count_relations, unify_case
+from ._summary import comparison
 
 # With less text than this, the held-out documents are too valuable to leave unlearned.
 _FEW_TOKENS = 12_000
@@ -50,7 +53,9 @@ def train(
     """
     if (max_epochs is not None and max_epochs < 1) or not 0 <= seed < 2**32:
         raise DiscourseError("give at least 1 epoch, and a seed from 0 to 4294967295")
-    with Results(output, "train", [path, dev, base, syntax], overwrite) as results:
+    # A bundled model's name is no path, even if a folder has it.
+    folders = [each for each in (base, syntax) if each not in (*MODELS, "auto", "none")]
+    with Results(output, "train", [path, dev, *folders], overwrite) as results:
         saved, load_base = _output(results), partial(Base, base, syntax, treebank)
         model = load_base()
         saved.check(model.nlp, _REPORT)
@@ -68,7 +73,7 @@ def train(
             "--seed": seed,
             "set of training documents": _digest(path, docs),
             "set of dev documents": _digest(dev, held),
-            "base pipeline": [model.nlp.pipe_names, *map(file_digest, files_read([base, syntax]))],
+            "base pipeline": [model.nlp.pipe_names, *map(file_digest, files_read(folders))],
         }
         origin = digest(version("spacy-discourse"), settings)
         if resume and saved.is_finished(origin):
@@ -78,7 +83,10 @@ def train(
         training.say(f"Training {base} on {len(docs)} document(s), with {len(held)} for dev")
         report: dict[str, Any] = {"version": 1, "fingerprint": origin, "base": str(base)}
         again = load_base if dev is None else None
-        model, found = _adapt(training, model, docs, held, max_epochs, again)
+        try:
+            model, found = _adapt(training, model, docs, held, max_epochs, again)
+        finally:
+            forget_states()
         report |= found
         model.nlp.meta |= _meta(base, len(docs) + len(held) * report["retrained"])
         text = json.dumps(report, indent=2, ensure_ascii=False)
@@ -108,10 +116,18 @@ def _adapt(
     """Train and calibrate. With `load_base` and little text, then learn the dev documents too."""
     docs, held = (with_syntax(each, model.nlp, model.segmenter) for each in (docs, held))
     trees = any(map(has_arcs, docs))
+    scored = [doc for doc in held if get_tree(doc) is not None] if trees else held
+    predict = model.parse if trees else model.segment
+    before = predict(scored)
+    limits = dict.fromkeys(["segmenter", "parser"] if trees else ["segmenter"], max_epochs)
+    epochs, matches = training.run(model, docs, held, limits)
+    before = [with_matches(document, matches) for document in before] if trees else before
     report: dict[str, Any] = {
         "train": [doc._.discourse_name for doc in docs],
         "dev": [doc._.discourse_name for doc in held],
-        **training.run(model, docs, held, max_epochs),
+        **comparison(list(map(to_document, scored)), before, predict(scored)),
+        "epochs": epochs,
+        "base_labels": [[*label, relation] for label, relation in matches.items()],
         "retrained": load_base is not None and sum(map(len, docs)) < _FEW_TOKENS,
     }
     training.say("Calibrating")
@@ -119,7 +135,7 @@ def _adapt(
     if load_base and report["retrained"]:
         training.say("Training again, on the dev documents too")
         first, model, docs = model, load_base(), docs + held
-        training.run_again(model, docs, report["epochs"])
+        training.run(model, docs, [], {name: each["kept"] for name, each in epochs.items()})
         model.take_calibration(first)
     report["labels"] = dict(count_relations(docs).most_common()) if trees else {}
     return model, report

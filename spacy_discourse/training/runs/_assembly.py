@@ -10,7 +10,7 @@ from ...errors import DiscourseError
 from ...io import read
 from ...loading import load
 from ...methods import MethodComponent
-from ...models.tuning import finish_tuning
+from ...models.encoders import finish_tuning
 from ...pipeline import Component, architecture
 from ...results import Results
 from .._callbacks import unshared

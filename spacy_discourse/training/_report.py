@@ -1,3 +1,0 @@
-"""Moved to `recipes.scores`."""
-
-from recipes.scores import compare, measure, tables  # noqa: F401

@@ -1,3 +1,0 @@
-"""Moved to `recipes.signals`."""
-
-from recipes.signals import measure_signals  # noqa: F401
