@@ -11,13 +11,3 @@ from ._networks import architecture, build_model
 from ._unread import unread_components
 from ._unwrap import add_unwrapping, enclosed_names
 from ._weights import FOLDER, bundle_weights, bundled_settings
-
-
-def __getattr__(name: str) -> object:  # until the callers have moved
-    import importlib
-
-    if name in ("count_matches", "labels_in", "replace_labels"):
-        return getattr(importlib.import_module(".labels", __name__), name)
-    if name in ("matching_config", "write_weights", "write_signal_weights"):
-        return None
-    raise AttributeError(name)

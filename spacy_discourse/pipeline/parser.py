@@ -52,8 +52,6 @@ DECODERS = ("chart", "top_down", "eisner", "mst", "greedy")
 #: The key in `cfg["calibration"]`, beside the decoders' names, of the relations' probabilities.
 RELATION_FITS = "relations"
 
-_Parse = Parse  # until training has moved
-
 
 class DiscourseParser(Component):
     """Joins a document's EDUs into one tree.
