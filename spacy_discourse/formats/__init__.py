@@ -4,8 +4,7 @@ from . import json
 from ._arcs import check_heads
 from ._decoding import check_encoding, decode
 from ._disrpt.connectives import table_connectives
-from ._disrpt.labels import shared_label
-from ._disrpt.rels_writer import HEADER
+from ._disrpt.rels import HEADER
 from ._disrpt.token_writer import is_word, make_table, respaced, table, write_tok
 from ._edu_text import is_unspaced, sentence_edus, unspace
 from ._files import (
@@ -25,6 +24,7 @@ from ._label_lists import Inventory, inventory_of, read_inventory, read_mapping,
 from ._messages import OnError, naming, title, warn
 from ._reading import loads, read_documents
 from ._registry import FORMATS, check_format, document_name, extension, format_of
+from ._relations import shared_label
 from ._table_text import table_text
 from ._writing import by_products, dumps, report
 

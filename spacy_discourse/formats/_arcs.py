@@ -7,25 +7,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..errors import DiscourseError
-from ..tree import Attachment, Document, Tree, is_multinuclear
-from ._edu_text import relation_name
+from ..tree import Attachment, Document, Tree, nuclearity
 from ._messages import shown, warn
+from ._relations import relation_name
 
 _INTEGER = re.compile(r"\s*(-?\d{1,18})(?:\.0*)?\s*")
-
-# Names of relations between nuclei that `is_multinuclear` does not know.
-_MULTINUCLEAR = {
-    "English": "problem-solution question-answer statement-response topic-shift",
-    "Spanish": "conjunción contraste disyunción lista secuencia unión",
-    "Portuguese": "conjunção disjunção junção sequência seqüência",
-    "Basque": "bateratzea disjuntzioa konjuntzioa kontrastea sekuentzia",
-    "German": "disjunktion konjunktion kontrast liste sequenz",
-    "French": "conjonction disjonction séquence",
-    "Russian": "дизъюнкция конъюнкция контраст последовательность список",
-    "Chinese": "并列 並列 顺承 順承 承接 连贯 連貫 选择 選擇 对比 對比 联合 聯合",
-}
-_MULTINUCLEAR_NAMES = frozenset(" ".join(_MULTINUCLEAR.values()).split())
-_NUCLEI_SUFFIX = re.compile(r"(?:[-_](?:mn|nn|m)|mult)\Z")
 
 
 class Arc(NamedTuple):
@@ -55,29 +41,19 @@ def build_tree(arcs: Sequence[Arc], source: str, scheme: str = "tree") -> Tree:
     check_heads(heads, [arc.place for arc in arcs])
     relations = [relation_name(arc.relation) for arc in arcs]
     if all(arc.level is not None for arc in arcs if arc.parent is not None):
+        lowest = min((arc.level or 0 for arc in arcs), default=0)
+        attachments: list[Attachment | None] = [None] * len(arcs)
+        for i, (arc, head) in enumerate(zip(arcs, heads, strict=True)):
+            if head is not None:
+                # On one level, nuclei join before satellites attach. A Tree closes the gaps.
+                order = 2 * ((arc.level or 0) - lowest) + (1 if arc.multinuclear else 2)
+                roles = nuclearity(head, i, arc.multinuclear)
+                attachments[i] = Attachment(head, relations[i], roles, order)
         try:
-            return Tree(_ordered(arcs, heads, relations))
+            return Tree(attachments)
         except DiscourseError as error:
             warn(source, f"the attachment order was inferred, as the file's is impossible: {error}")
     return Tree.from_arcs(heads, relations, [arc.multinuclear for arc in arcs], scheme)
-
-
-def _ordered(
-    arcs: Sequence[Arc], heads: list[int | None], relations: list[str]
-) -> list[Attachment | None]:
-    """Rank each head's levels from 1. On a tie, nuclei join before satellites attach."""
-    keys = [(head, arc.level, not arc.multinuclear) for head, arc in zip(heads, arcs, strict=True)]
-    orders, counts = {}, [0] * len(arcs)
-    for key in sorted({key for key in keys if key[0] is not None}):
-        assert key[0] is not None
-        counts[key[0]] += 1
-        orders[key] = counts[key[0]]
-    attachments: list[Attachment | None] = [None] * len(arcs)
-    for i, head in enumerate(heads):
-        if head is not None:
-            side = "NN" if arcs[i].multinuclear else "SN" if i < head else "NS"
-            attachments[i] = Attachment(head, relations[i], side, orders[keys[i]])
-    return attachments
 
 
 class NestedArcs:
@@ -91,34 +67,18 @@ class NestedArcs:
         """Attach EDUs, each with its relation, after all that `head` has so far."""
         self._orders[head] += bool(dependents)
         for edu, relation in dependents.items():
-            side = "NN" if nuclei else "SN" if edu < head else "NS"
+            side = nuclearity(head, edu, nuclei)
             self._arcs[edu] = Attachment(head, relation, side, self._orders[head])
 
     def tree(self, n_edus: int) -> Tree:
         return Tree(map(self._arcs.get, range(n_edus)))
 
 
-def joins_nuclei(label: str, *, scidtb: bool = False) -> bool:
-    """Whether a relation is multinuclear, judged by its name, for files that do not say.
-
-    scidtb: Follow SciDTB, where a contrast has a satellite and a comparison has two nuclei.
-    """
-    label = relation_name(label)
-    if label in ("contrast", "comparison"):
-        return scidtb == (label == "comparison")
-    name = re.sub("关系|關係", "", label)
-    return is_multinuclear(name) or name in _MULTINUCLEAR_NAMES or bool(_NUCLEI_SUFFIX.search(name))
-
-
 def with_nuclei(document: Document, labels: Collection[str], scheme: str) -> Document:
     """Make the dependents with these relations nuclei, and infer the attachment order again."""
-    tree, named = (
-        document.tree,
-        set(map(relation_name, [labels] if isinstance(labels, str) else labels)),
-    )
-    if not tree or not any(
-        arc and arc.nuclearity != "NN" and arc.relation in named for arc in tree
-    ):
+    named = set(map(relation_name, [labels] if isinstance(labels, str) else labels))
+    tree = document.tree or Tree([])
+    if not any(arc and arc.nuclearity != "NN" and arc.relation in named for arc in tree):
         return document
     nuclei = [arc is not None and (arc.nuclearity == "NN" or arc.relation in named) for arc in tree]
     relations = [arc and arc.relation for arc in tree]

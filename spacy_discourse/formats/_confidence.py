@@ -12,18 +12,15 @@ from ._messages import shown
 KEYS = ("boundary_confidence", "arc_confidence")
 
 
-def edu_confidences(document: Document) -> list[dict[str, float | None]]:
-    """Return the values to write for each EDU. An unknown one is `None`."""
+def edu_confidences(document: Document, nulls: bool = False) -> list[dict[str, float | None]]:
+    """Return the values to write for each EDU. An unknown one is left out, or with `nulls` None."""
     values: list[dict[str, float | None]] = [{} for _ in document.edus or ()]
     for key in KEYS:
         if len(stored := document.meta.get(key) or ()) == len(values):
             for edu, value in zip(values, stored, strict=True):
-                edu[key] = None if value is None else round(float(value), 4)
+                if nulls or value is not None:
+                    edu[key] = None if value is None else round(float(value), 4)
     return values
-
-
-def known(values: dict[str, float | None]) -> dict[str, float]:
-    return {key: value for key, value in values.items() if value is not None}
 
 
 def with_confidences(document: Document, edus: Sequence[tuple[str, Mapping[str, Any]]]) -> Document:

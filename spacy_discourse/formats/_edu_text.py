@@ -1,12 +1,12 @@
 """Join the texts of EDUs into a document, and split a document into them again."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import lru_cache
 
+from ..errors import DiscourseError
 from ..text import HAN, ends_sentence, paragraph_starts
-from ..tree import Document
+from ..tree import Characters, Document, Ranges
 
 _HAS_HAN = re.compile(f"[{HAN}]")
 _SPACED_HAN = re.compile(f"[{HAN}] [{HAN}]")
@@ -15,23 +15,18 @@ _MARKS = ("<P>", "<S>", "<s>")
 _OPENING_MARKS = re.compile(r"(?:<P>\s*+)?(?:<S>\s*+)?(?=.)", re.DOTALL)
 
 
-def indent(depth: int) -> str:
-    """Indent a node of a tree, but only so far, or a deep tree's file would grow quadratically."""
-    return "  " * min(depth, 60)
-
-
 def fold(text: str) -> str:
     return " ".join(text.split())
-
-
-@lru_cache(maxsize=1024)
-def relation_name(label: str) -> str:
-    return fold(label).lower()
 
 
 def split_lines(text: str) -> list[str]:
     """Split at the line ends of any system, but not at the rarer breaks that text may hold."""
     return re.split(r"\r{0,2}\n|\r", text)
+
+
+def check_width(cells: Sequence[str], width: int, place: str) -> None:
+    if len(cells) != width:
+        raise DiscourseError(f"{place}: {len(cells)} tab-separated column(s), not {width}")
 
 
 def is_unspaced(text: str) -> bool:
@@ -41,7 +36,7 @@ def is_unspaced(text: str) -> bool:
     return 3 * han > len(sample) and 10 * len(_SPACED_HAN.findall(sample)) < han
 
 
-def assemble(texts: Sequence[str], paragraphs: Collection[int] = ()) -> Document:
+def _assemble(texts: Sequence[str], paragraphs: Collection[int] = ()) -> Document:
     """Join EDUs into a document, with a blank line before those listed in `paragraphs`.
 
     Chinese and Japanese get no space between EDUs, unless they have spaces between words.
@@ -85,11 +80,12 @@ def from_marked(texts: Sequence[str], paragraphs: Collection[int] = ()) -> Docum
             after = after.replace("<S>", "")
         before += "<P>" * (i in paragraphs)
         for mark, starts in breaks.items():
-            starts.update(
-                [len(kept)] * (mark in before), [len(kept) + bool(text)] * (mark in after)
-            )
+            if mark in before:
+                starts.add(len(kept))
+            if mark in after:
+                starts.add(len(kept) + bool(text))
         kept += [text] * bool(text)
-    document = assemble(kept, breaks["<P>"])
+    document = _assemble(kept, breaks["<P>"])
     if not breaks["<S>"]:
         return document
     last = sorted(i - 1 for i in breaks["<S>"] | breaks["<P>"] if i)
@@ -137,10 +133,6 @@ def unspace(document: Document) -> Document:
     return replace(document, text=text, edus=document.edus and moved(document.edus, document, text))
 
 
-def moved(
-    spans: Iterable[Sequence[int]], document: Document, text: str
-) -> tuple[tuple[int, int], ...]:
+def moved(spans: Ranges, document: Document, text: str) -> Ranges:
     """Carry ranges of a document over to a text that differs from its own only in whitespace."""
-    old, new = ((m.start() for m in re.finditer(r"\S", each)) for each in (document.text, text))
-    places = dict(zip(old, new, strict=True))
-    return tuple((places[start], places[end - 1] + 1) for start, end in spans)
+    return Characters(text).offsets(Characters(document.text).counts(spans))

@@ -4,7 +4,7 @@ import errno
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from hashlib import sha256
 from pathlib import Path
 from typing import IO
@@ -32,11 +32,8 @@ def label(path: Path) -> str:
 @contextmanager
 def open_input(path: Path) -> Iterator[IO[bytes]]:
     try:
-        if path == STDIN:
-            yield sys.stdin.buffer
-        else:
-            with open(path, "rb") as stream:
-                yield stream
+        with nullcontext(sys.stdin.buffer) if path == STDIN else open(path, "rb") as stream:
+            yield stream
     except OSError as error:
         raise DiscourseError(f"{label(path)}: cannot read it: {error.strerror}") from None
 

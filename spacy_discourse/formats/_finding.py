@@ -7,8 +7,10 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from boltons.iterutils import bucketize, unique
+
 from ..errors import DiscourseError
-from ._disrpt.rels_reader import OTHER_FRAMEWORK
+from ._disrpt.rels import OTHER_FRAMEWORK
 from ._files import STDIN, StrPath
 from ._messages import warn
 from ._registry import FORMATS, TABLES, check_format, document_name, format_of
@@ -70,13 +72,12 @@ def find_files(inputs: Inputs, format: str | None = None, skip: _Skip = None) ->
     missing or holds nothing is an error.
     """
     format = format and check_format(format, reading=True)
-    found: dict[str, Path] = {}
+    found = []
     for path in map(Path, listed(inputs)):
         if path != STDIN and not os.path.exists(path):
             raise DiscourseError(f"{path}: no such file or folder")
-        for file in _in_folder(path, format, skip) if path != STDIN and path.is_dir() else [path]:
-            found.setdefault(os.path.abspath(file), file)
-    return list(found.values())
+        found += _in_folder(path, format, skip) if path != STDIN and path.is_dir() else [path]
+    return unique(found, os.path.abspath)
 
 
 def document_files(inputs: Inputs, format: str | None = None) -> list[Path]:
@@ -88,7 +89,7 @@ def document_files(inputs: Inputs, format: str | None = None) -> list[Path]:
         copies = [file for file, rank in ranks.items() if rank != best[document_name(file)]]
         _left_out(Path(path), copies, "that are also there in a fuller format")
         chosen += [file for file, rank in ranks.items() if rank == best[document_name(file)]]
-    return list({os.path.abspath(file): file for file in chosen}.values())
+    return unique(chosen, os.path.abspath)
 
 
 def _in_folder(folder: Path, format: str | None, skip: _Skip) -> list[Path]:
@@ -116,9 +117,8 @@ def _in_folder(folder: Path, format: str | None, skip: _Skip) -> list[Path]:
         chosen = sorted(chosen + [file for file in files if file.name.lower() == "readme.md"])
     if not chosen:
         advice = "; name the format of its files with --from" if unknown else ""
-        raise DiscourseError(
-            f"{folder}: no {format or 'readable'} documents in this folder{advice}"
-        )
+        wanted = format or "readable"
+        raise DiscourseError(f"{folder}: no {wanted} documents in this folder{advice}")
     if not format:
         _left_out(folder, unknown, "with an unknown extension")
     return chosen
@@ -158,10 +158,7 @@ def distinct_names(files: Iterable[Path]) -> dict[Path, str]:
     It starts with the folders in which they differ: `a/01` and `b/01`. Files in one folder keep
     their extensions: `01.txt` and `01.md`.
     """
-    by_name: dict[str, list[Path]] = {}
-    for file in files:
-        if file != STDIN:
-            by_name.setdefault(document_name(file), []).append(file)
+    by_name = bucketize((file for file in files if file != STDIN), document_name)
     names = {}
     for name, namesakes in by_name.items():
         if len(namesakes) < 2:

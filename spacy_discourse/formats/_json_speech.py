@@ -7,7 +7,7 @@ from typing import Any
 from ..text.blocks import META_KEY as BLOCKS
 from ..text.blocks import stored_blocks
 from ..text.speech import META_KEY, Speech, find_utterances, is_speech, speech_of
-from ..tree import Document
+from ..tree import Document, Ranges
 from ._captions import Said, join_speech
 from ._edu_text import split_lines
 from ._json_text import whole_characters
@@ -87,11 +87,8 @@ def _times(segment: dict[str, Any]) -> Sequence[Any]:
     return [float(t) if isinstance(t, str) and _NUMBER.fullmatch(t) else t for t in times]
 
 
-def speech_meta(
-    record: dict[str, Any], text: str, meta: dict[str, Any], edus: Sequence[tuple[int, int]] = ()
-) -> dict[str, Any]:
+def speech_meta(items: list[Any], text: str, meta: dict[str, Any], edus: Ranges) -> dict[str, Any]:
     """Return `meta` with the EDUs' speakers and times, unless they follow from it and the text."""
-    items = [item if isinstance(item, dict) else {} for item in record.get("edus") or ()]
     stated = [_speech(item) for item in items]
     if set(stated) - {Speech()}:
         known = find_utterances(text, meta)

@@ -7,10 +7,11 @@ from dataclasses import replace
 
 from ..errors import DiscourseError
 from ..tree import Document, is_multinuclear
-from ._edu_text import relation_name, split_lines
+from ._edu_text import split_lines
 from ._files import StrPath, read_text
 from ._json_text import values
 from ._messages import naming, shown, title, warn
+from ._relations import relation_name
 from ._rs3 import xml
 
 #: Relations, each with its type in rs3: "rst", or "multinuc" if it joins nuclei.
@@ -75,10 +76,14 @@ def read_inventory(path: StrPath) -> Inventory:
 
 
 def _entry(place: str, cells: list[str]) -> tuple[str, str]:
-    name, kind = cells[0], " ".join(cells[1:]).lower() or _TYPES[is_multinuclear(cells[0])]
+    name, kind = cells[0], " ".join(cells[1:]).lower() or usual_type(cells[0])
     if name.lower() in _TYPES or kind not in _TYPES:
         raise DiscourseError(f"{place} is not a relation and its type, rst or multinuc")
     return name, kind
+
+
+def usual_type(relation: str) -> str:
+    return _TYPES[is_multinuclear(relation)]
 
 
 def inventory_of(labels: Iterable[tuple[str, str]]) -> Inventory:

@@ -14,7 +14,7 @@ from . import _files
 from ._arcs import with_nuclei
 from ._csv import read_rows
 from ._decoding import check_encoding, decode, stated_codec
-from ._disrpt import rels_reader
+from ._disrpt import rels
 from ._files import STDIN, StrPath, label, open_input, read_rest
 from ._finding import input_format, token_files
 from ._json_speech import SEGMENT_HEADER, segment_table
@@ -43,29 +43,28 @@ def read_documents(
     """
     path = Path(path)
     check_encoding(encoding)
-    reader = _Reader(
-        label(path), document_name(path), on_error or _raise, multinuclear, text_column
-    )
-    with naming(reader.source):
+    source, on_error = label(path), on_error or _raise
+    reader = _Reader(source, document_name(path), on_error, multinuclear, text_column, encoding)
+    with naming(source):
         known = format or input_format(path) or ("csv" if text_column else None)
         if not format and known == "tree":
             raise DiscourseError("it holds no bracketed tree, and a drawn tree cannot be read")
         known = known and check_format(known, reading=True)
     with open_input(path) as stream:
         if known in TABLES:
-            with _text_stream(stream, reader.source, encoding) as decoded:
+            with _text_stream(stream, source, encoding) as decoded:
                 yield from reader.sheet(decoded)
             return
         # A pipe's JSON Lines are answered as they come, so the first line must tell the format.
         first = b"" if known else stream.readline(_files.MAX_BYTES + 1)
         if known == "jsonl" or sniff(first.decode("utf-8-sig", "replace")) == "jsonl":
-            yield from reader.json_lines(_lines(stream, first, reader.source, encoding), encoding)
+            yield from reader.json_lines(_lines(stream, first, source, encoding))
             return
-        text = decode(read_rest(stream, reader.source, first), reader.source, encoding)
+        text = decode(read_rest(stream, source, first), source, encoding)
     if not format:
-        known = recognise(text, known, reader.source, refuse=path != STDIN)
+        known = recognise(text, known, source, refuse=path != STDIN)
     if known == "rels" and path != STDIN:
-        yield from reader.rels(text, path, encoding)
+        yield from reader.rels(text, path)
     else:
         yield from reader.documents(text, known or "text")
 
@@ -96,6 +95,7 @@ class _Reader:
     on_error: OnError
     multinuclear: Collection[str]
     text_column: str | None
+    encoding: str | None = None
 
     def documents(self, text: str, format: str) -> Iterator[Document]:
         if format == "json" and sniff(text) == "scidtb":
@@ -105,7 +105,7 @@ class _Reader:
         if format in TABLES:
             yield from self.sheet(io.StringIO(text, newline=""))
         elif format == "jsonl":
-            yield from self.json_lines(text.split("\n"), None)
+            yield from self.json_lines(text.split("\n"))
         elif read := FORMATS[format].read:
             text = text if format == "text" else text.rstrip("\x1a")  # DOS ended a file with Ctrl-Z
             labels = self.multinuclear if format == "scidtb" else ()
@@ -113,9 +113,8 @@ class _Reader:
                 for document in read(text, self.source, self.name):
                     yield with_nuclei(document, labels, "chain")
         else:
-            raise DiscourseError(
-                f"{self.source}: read {format} from a file, with spacy_discourse.read"
-            )
+            advice = f"read {format} from a file, with spacy_discourse.read"
+            raise DiscourseError(f"{self.source}: {advice}")
 
     def sheet(self, stream: IO[str]) -> Iterator[Document]:
         if not self.text_column and SEGMENT_HEADER.match(stream.read(100).lstrip("\ufeff")):
@@ -127,18 +126,17 @@ class _Reader:
         rows = read_rows(stream, self.source, self.on_error)
         yield from read_sheet(rows, self.source, self.name, self.text_column, self.on_error)
 
-    def rels(self, text: str, path: Path, encoding: str | None) -> Iterator[Document]:
+    def rels(self, text: str, path: Path) -> Iterator[Document]:
         """Read a .rels file with the documents that it refers to: its .tok, its .conllu or both."""
-        segmented = [list(read_documents(file, None, encoding)) for file in token_files(path)]
+        segmented = [list(read_documents(file, None, self.encoding)) for file in token_files(path)]
+        if not segmented:
+            advice = f"put {path.stem}.tok or .conllu beside it"
+            raise DiscourseError(f"{self.source}: its text is missing; {advice}")
         with naming(self.source):
-            if not segmented:
-                raise DiscourseError(
-                    f"its text is missing; put {path.stem}.tok or .conllu beside it"
-                )
-            for document in rels_reader.read(text, self.source, *segmented):
+            for document in rels.read(text, self.source, *segmented):
                 yield with_nuclei(document, self.multinuclear, "tree")
 
-    def json_lines(self, lines: Iterable[bytes | str], encoding: str | None) -> Iterator[Document]:
+    def json_lines(self, lines: Iterable[bytes | str]) -> Iterator[Document]:
         is_empty = True
         for number, line in enumerate(lines, 1):
             place = f"{self.source}: line {number}"
@@ -146,11 +144,10 @@ class _Reader:
             try:
                 if len(line) > _files.MAX_BYTES:
                     raise _files.too_large(place)
-                text = (
-                    line if isinstance(line, str) else decode(line, self.source, encoding, number)
-                )
+                if isinstance(line, bytes):
+                    line = decode(line, self.source, self.encoding, number)
                 with naming(self.source):
-                    records = list(values(text.rstrip(), number))
+                    records = list(values(line.rstrip(), number))
                 documents = [from_record(record, place) for record in records]
             except DiscourseError as error:
                 self.on_error(error)

@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import DiscourseError
 from ..tree import Document
-from . import _brackets, _dis, _html, _plain, _rsd, _scidtb, _subtitles, json
-from ._disrpt import rels_writer, token_reader
+from . import _rsd, _scidtb, _subtitles, json
+from ._brackets import read_dis, read_hilda, write_dis, write_hilda
+from ._disrpt import rels, token_reader
 from ._disrpt.token_writer import write_conllu, write_tok
 from ._files import STDIN
+from ._html.reader import read as read_html
+from ._plain import read_edus, read_markdown, write_edus
 from ._rs3 import reader, writer
 
 _Reader = Callable[[str, str, str], Iterable[Document]]
@@ -34,26 +38,26 @@ def _one(read: Callable[[str, str], Document]) -> _Reader:
 
 # From the format that says most about a document to the one that says least.
 FORMATS = {
-    "rs4": Format((".rs4",), _one(reader.read), writer.write_rs4, "EDUs"),
-    "rs3": Format((".rs3",), _one(reader.read), writer.write_rs3, "EDUs"),
+    "rs4": Format((".rs4",), _one(reader.read), partial(writer.write, enhanced=True), "EDUs"),
+    "rs3": Format((".rs3",), _one(reader.read), writer.write, "EDUs"),
     "spacy": Format((".spacy",), many=True),
-    "dis": Format((".dis",), _one(_dis.read), _dis.write, "tree"),
-    "brackets": Format((".brackets", ".hilda"), _one(_brackets.read), _brackets.write, "tree"),
+    "dis": Format((".dis",), _one(read_dis), write_dis, "tree"),
+    "brackets": Format((".brackets", ".hilda"), _one(read_hilda), write_hilda, "tree"),
     "rsd": Format((".rsd",), _one(_rsd.read), _rsd.write, "tree"),
     "scidtb": Format((".dep", ".scidtb"), _one(_scidtb.read), _scidtb.write, "tree"),
     "json": Format((".json",), json._read, json._write),
     "jsonl": Format((".jsonl", ".ndjson"), write=json._write_line, many=True),
-    "rels": Format((".rels",), None, rels_writer.write, "tree", True, header=rels_writer.HEADER),
+    "rels": Format((".rels",), None, rels.write, "tree", True, header=rels.HEADER),
     "conllu": Format((".conllu", ".conll"), token_reader.read, write_conllu, many=True),
     "tok": Format((".tok",), token_reader.read, write_tok, many=True),
-    "edus": Format((".edus", ".edu"), _one(_plain.read_edus), _plain.write_edus, "EDUs"),
+    "edus": Format((".edus", ".edu"), _one(read_edus), write_edus, "EDUs"),
     "vtt": Format((".vtt", ".webvtt"), _one(_subtitles.read)),
     "srt": Format((".srt",), _one(_subtitles.read)),
-    "markdown": Format((".md", ".markdown", ".mdown", ".mkd"), _one(_plain.read_markdown)),
+    "markdown": Format((".md", ".markdown", ".mdown", ".mkd"), _one(read_markdown)),
     "text": Format((".txt", ".text"), _one(lambda text, _: Document(text)), attrgetter("text")),
     "csv": Format((".csv",), many=True),
     "tsv": Format((".tsv", ".tab"), many=True),
-    "html": Format((".html", ".htm", ".xhtml"), _one(_html.read)),
+    "html": Format((".html", ".htm", ".xhtml"), _one(read_html)),
     "tree": Format((".tree",), readable=False),
     "svg": Format((".svg",), readable=False),
 }

@@ -11,8 +11,8 @@ from typing import Any
 from ..errors import DiscourseError
 from ..tree import Attachment, Document
 from ._arcs import Arc, build_tree, integer, split_suffix
-from ._confidence import KEYS, edu_confidences, known, with_confidences
-from ._edu_text import edu_texts, fold, from_marked, protect, split_lines, unmark
+from ._confidence import KEYS, edu_confidences, with_confidences
+from ._edu_text import check_width, edu_texts, fold, from_marked, protect, split_lines, unmark
 from ._messages import title, warn
 
 
@@ -22,11 +22,11 @@ def read(text: str, source: str) -> Document:
         if not line.strip() or (line.startswith("#") and line.count("\t") < 7):
             continue
         row, place = [cell.strip() for cell in line.strip().split("\t")], f"line {number}"
-        if not 8 <= len(row) <= 10:
-            raise DiscourseError(f"{place}: {len(row)} tab-separated column(s), not 10")
+        row += ["_"] * (10 - len(row)) * (len(row) >= 8)  # the last two may be missing
+        check_width(row, 10, place)
         if not unmark(row[1])[1]:
             raise DiscourseError(f"{place}: the EDU has no text")
-        rows.append([cell or "_" for cell in row] + ["_"] * (10 - len(row)))
+        rows.append([cell or "_" for cell in row])
         arcs.append(_arc(rows[-1], place))
         features = [feature.partition("=") for feature in rows[-1][5].split("|")]
         confidences.append((place, {key: value for key, _, value in features}))
@@ -43,13 +43,9 @@ def read(text: str, source: str) -> Document:
 
 
 def _arc(row: list[str], place: str) -> Arc:
-    return Arc(
-        place,
-        integer(row[0], "the id", place),
-        integer(row[6], "the head", place) or None,
-        *split_suffix(row[7]),
-        None if row[2] == "_" else integer(row[2], "the depth", place),
-    )
+    id, head = integer(row[0], "the id", place), integer(row[6], "the head", place)
+    level = None if row[2] == "_" else integer(row[2], "the depth", place)
+    return Arc(place, id, head or None, *split_suffix(row[7]), level)
 
 
 def is_valid(rows: Any) -> bool:
@@ -79,7 +75,7 @@ def write(document: Document) -> str:
     rows = current_rows(document) or map(_row, count(), edu_texts(document), document.tree)
     lines = []
     for row, confidences in zip(rows, edu_confidences(document), strict=True):
-        features = [row[5]] * (row[5] != "_") + [f"{k}={v}" for k, v in known(confidences).items()]
+        features = [row[5]] * (row[5] != "_") + [f"{k}={v}" for k, v in confidences.items()]
         lines.append("\t".join([*row[:5], "|".join(features) or "_", *row[6:]]) + "\n")
     return "".join(lines)
 

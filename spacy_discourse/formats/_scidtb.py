@@ -8,11 +8,15 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import DiscourseError
-from ..tree import Document, Tree
-from ._arcs import Arc, build_tree, integer, is_nucleus, joins_nuclei
-from ._confidence import edu_confidences, known, with_confidences
+from ..tree import Document
+from ._arcs import Arc, build_tree, integer, is_nucleus
+from ._confidence import edu_confidences, with_confidences
 from ._edu_text import edu_texts, from_marked, protect, sentence_edus, unmark
 from ._json_text import dump, values, whole_characters
+from ._relations import joins_nuclei
+
+# Inferred orders are binary, so that binarising never moves a head that the annotators gave.
+_SCHEME = "chain"
 
 
 def read(text: str, source: str) -> Document:
@@ -33,12 +37,7 @@ def read(text: str, source: str) -> Document:
             raise DiscourseError(f"{arc.place}: the EDU has no text")
     document = from_marked([text for _, text, _ in units])
     document = with_confidences(document, [(arc.place, node) for arc, _, node in units])
-    return replace(document, tree=_tree([arc for arc, _, _ in units], source))
-
-
-def _tree(arcs: list[Arc], source: str) -> Tree:
-    # Inferred orders are binary, so that binarising never moves a head that the annotators gave.
-    return build_tree(arcs, source, scheme="chain")
+    return replace(document, tree=build_tree([arc for arc, _, _ in units], source, _SCHEME))
 
 
 def _arc(node: dict[str, Any], id: int) -> Arc:
@@ -63,11 +62,11 @@ def write(document: Document) -> str:
         end = " <S>" if i in last and not text.endswith("<S>") else " "
         parent, relation = (arc.head + 1, arc.relation) if arc else (0, "ROOT")
         nodes.append({"id": i + 1, "parent": parent, "text": text + end, "relation": relation})
-    if tree is not None and _tree([_arc(node, node["id"]) for node in nodes], "") != tree:
+    if tree is not None and build_tree([_arc(n, n["id"]) for n in nodes], "", _SCHEME) != tree:
         for i, node in enumerate(nodes):
             if arc := tree[i]:
                 node |= {"nuclearity": arc.nuclearity, "order": arc.order}
     for node, confidences in zip(nodes, edu_confidences(document), strict=True):
-        node |= known(confidences)
+        node |= confidences
     root = {"id": 0, "parent": -1, "text": "ROOT", "relation": "null"}
     return dump({"root": [root, *nodes]}, indent="\t") + "\n"

@@ -45,7 +45,11 @@ def _separated(
                 longest = max(longest, *map(len, row.values()))
             waiting.write(json.dumps(cells).encode() + b"\n")
             n_rows += len(rows)
-        _warn_of_limits(n_rows, longest)
+        if n_rows > _EXCEL_ROWS:
+            warn("the table", f"it has {n_rows:,} rows, and Excel opens only {_EXCEL_ROWS:,}")
+        if longest > _EXCEL_CHARACTERS:
+            limit = f"Excel holds only {_EXCEL_CHARACTERS:,}"
+            warn("the table", f"a cell has {longest:,} characters, and {limit}")
         waiting.seek(0)
         text = io.StringIO()
         writer = csv.DictWriter(text, header, delimiter=separator)
@@ -71,11 +75,3 @@ def _cell(column: str, value: Any, ours: Collection[str]) -> str:
 
 def _as_text(cell: str) -> str:
     return f"'{cell}" if _FORMULA.match(cell) else cell
-
-
-def _warn_of_limits(n_rows: int, longest: int) -> None:
-    if n_rows > _EXCEL_ROWS:
-        warn("the table", f"it has {n_rows:,} rows, and Excel opens only {_EXCEL_ROWS:,}")
-    if longest > _EXCEL_CHARACTERS:
-        limit = f"Excel holds only {_EXCEL_CHARACTERS:,}"
-        warn("the table", f"a cell has {longest:,} characters, and {limit}")

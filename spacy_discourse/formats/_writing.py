@@ -8,10 +8,10 @@ from ..text.speech import META_KEY as UTTERANCES
 from ..tree import RELATION_PROBABILITIES, Document, Tree, binarize, join_forest, projectivize
 from ._disrpt import token_writer
 from ._edu_text import paragraph_edus
+from ._json_signals import own_signals
 from ._messages import title, warn
 from ._registry import FORMATS, check_format
-from ._rs3 import signals
-from ._signal_formats import signal_losses
+from ._rs3.signals import describe
 
 # The formats that are not written, and what to do instead.
 _ONLY_READ = {
@@ -93,23 +93,32 @@ def report(document: Document, format: str, losses: list[str]) -> None:
 
 
 def _losses(document: Document, format: str) -> list[str]:
+    if format in ("json", "jsonl"):
+        return []
     meta, tree, losses = document.meta, document.tree, []
     if format == "text" and document.edus:
         losses.append("the EDUs")
-    if tree is not None and len(tree) > len(tree.roots):
-        kept = format == "conllu" and token_writer.states_tree(document)
-        losses += ["the tree"] * (format in ("text", "edus", "tok", "conllu") and not kept)
-    if lost_signals := signal_losses(document, format):
-        losses += lost_signals
-    elif format not in ("rs4", "json", "jsonl") and (erst := meta.get("erst")):
-        losses.append(signals.describe(len(erst["signals"]), len(erst["edges"])))
-    if format not in ("rsd", "json", "jsonl") and meta.get("rsd"):
+    if format in ("text", "edus", "tok", "conllu") and tree and len(tree) > len(tree.roots):
+        losses += [] if format == "conllu" and token_writer.states_tree(document) else ["the tree"]
+    losses.append(_lost_signals(document, format))
+    if format != "rsd" and meta.get("rsd"):
         losses.append("the rsd file's features, signals and secondary edges")
-    if format not in ("json", "jsonl") and meta.get(UTTERANCES):
+    if meta.get(UTTERANCES):
         losses.append("the speakers and times")
-    if format not in ("json", "jsonl") and (fields := set(meta.get("record", ())) - {"name"}):
+    if fields := set(meta.get("record", ())) - {"name"}:
         losses.append(f"the record's other fields ({', '.join(sorted(map(repr, fields))[:5])})")
     return [loss for loss in losses if loss]
+
+
+def _lost_signals(document: Document, format: str) -> str:
+    if (found := own_signals(document)) is None:
+        erst = format != "rs4" and document.meta.get("erst")
+        return describe(len(erst["signals"]), len(erst["edges"])) if erst else ""
+    if format == "rs4":
+        loose = sum(s.edu is None and s.edge is None and s.node is None for s in found.signals)
+        return f"{loose} connective(s) without an arc" if loose else ""
+    kept = sum(s.is_connective for s in found.signals) if format in ("tok", "conllu") else 0
+    return describe(len(found.signals) - kept, len(found.edges))
 
 
 def by_products(document: Document, format: str, has_syntax: bool = False) -> list[str]:

@@ -9,18 +9,18 @@ from ..text.blocks import META_KEY as BLOCKS
 from ..text.blocks import stored_blocks
 from ..text.speech import META_KEY as UTTERANCES
 from ..text.speech import edu_speech, stored_utterances
-from ..tree import RELATION_PROBABILITIES, Document, Tree, is_distribution
+from ..tree import META_KEY as SIGNALS
+from ..tree import RELATION_PROBABILITIES, Attachment, Document, Tree, is_distribution
 from . import _rsd
 from ._arcs import Arc, build_tree, integer, is_nucleus
 from ._confidence import edu_confidences, with_confidences
 from ._edu_text import fold
+from ._json_signals import signal_fields, with_signal_fields
 from ._json_speech import speech_meta, with_segments
 from ._json_text import dump, values, whole_characters
 from ._messages import naming, shown, warn
 from ._rs3 import signals
 from ._rs3.writer import current_signals
-from ._signal_formats import FIELD as SIGNALS
-from ._signal_formats import signal_fields, with_signal_fields
 
 __all__ = ["VERSION", "from_record", "to_record"]
 
@@ -48,14 +48,12 @@ def to_record(document: Document) -> dict[str, Any]:
     if document.tree is None and document.edus:
         record["parsed"] = False
     edus: list[dict[str, Any]] = []
+    confidences = edu_confidences(document, nulls=True)
     for i, (start, end) in enumerate(document.edus):
         arc = None if document.tree is None else document.tree[i]
-        link = dict(
-            zip(("head", "relation", "nuclearity", "order"), arc or [None] * 4, strict=True)
-        )
-        edus.append({"start": start, "end": end, "text": document.text[start:end], **link})
-    for edu, confidences in zip(edus, edu_confidences(document), strict=True):
-        edu |= confidences
+        link = arc._asdict() if arc else dict.fromkeys(Attachment._fields)
+        span = {"start": start, "end": end, "text": document.text[start:end]}
+        edus.append(span | link | confidences[i])
     if len(stored := document.meta.get(RELATION_PROBABILITIES) or ()) == len(edus):
         for edu, pairs in zip(edus, stored, strict=True):
             edu[RELATION_PROBABILITIES] = [list(pair) for pair in pairs] if pairs else None
@@ -107,8 +105,12 @@ def _from_record(record: Any, source: str) -> Document:
     items = [{"text": item} if isinstance(item, str) else item for item in items]
     edus = _offsets(items, text)
     if any(RELATION_PROBABILITIES in item for item in items):
-        meta[RELATION_PROBABILITIES] = [_distribution(item, i) for i, item in enumerate(items)]
-    meta = speech_meta(record, text, meta, edus)
+        meta[RELATION_PROBABILITIES] = [item.get(RELATION_PROBABILITIES) for item in items]
+    for i, pairs in enumerate(meta.get(RELATION_PROBABILITIES, ())):
+        if pairs is not None and not is_distribution(pairs):
+            wanted = "pairs of a relation and a probability"
+            raise DiscourseError(f'edus[{i}]: "{RELATION_PROBABILITIES}" must be {wanted}')
+    meta = speech_meta(items, text, meta, edus)
     parsed = record.get("parsed") is not False and any("head" in item for item in items)
     tree = _tree(items, source) if parsed or not items else None
     places = [(f"edus[{i}]", item) for i, item in enumerate(items)]
@@ -176,14 +178,6 @@ def _offsets(items: list[dict[str, Any]], text: str) -> tuple[tuple[int, int], .
     if skipped := text[done:].strip():
         raise DiscourseError(f"the end of the text, {shown(skipped)}, is in no EDU")
     return tuple(edus)
-
-
-def _distribution(item: dict[str, Any], i: int) -> Any:
-    pairs = item.get(RELATION_PROBABILITIES)
-    if pairs is not None and not is_distribution(pairs):
-        wanted = "pairs of a relation and a probability"
-        raise DiscourseError(f'edus[{i}]: "{RELATION_PROBABILITIES}" must be {wanted}')
-    return pairs
 
 
 def _tree(items: list[dict[str, Any]], source: str) -> Tree:

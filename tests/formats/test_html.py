@@ -1,12 +1,13 @@
 import pytest
 
 from spacy_discourse import DiscourseError, DiscourseWarning
-from spacy_discourse.formats import _html, loads, read_documents
+from spacy_discourse.formats import loads, read_documents
+from spacy_discourse.formats._html import reader
 from spacy_discourse.text.blocks import stored_blocks
 
 
 def blocks(html):
-    document = _html.read(html, "page.html")
+    document = reader.read(html, "page.html")
     found = stored_blocks(document.text, document.meta)
     return [(b.kind, b.level, document.text[b.start : b.end]) for b in found]
 
@@ -83,11 +84,11 @@ def test_a_page_past_the_limits_gets_one_line(html, cause):
 
 def test_permalinks_are_dropped_and_buttons_kept_apart():
     page = '<h1>Tides<a href="#tides">¶</a></h1><button>Go</button><button>Stop</button>'
-    assert _html.read(page, "page.html").text == "Tides\n\nGo Stop"
+    assert reader.read(page, "page.html").text == "Tides\n\nGo Stop"
 
 
 def text_of(html):
-    return _html.read(html, "page.html").text
+    return reader.read(html, "page.html").text
 
 
 @pytest.mark.parametrize(
@@ -228,9 +229,9 @@ def test_a_page_without_text_says_so():
 
 
 def test_only_visible_text_counts_towards_the_limit(monkeypatch):
-    monkeypatch.setattr(_html.reader, "MAX_CHARACTERS", 100)
+    monkeypatch.setattr(reader, "MAX_CHARACTERS", 100)
     long = "word " * 30
     assert text_of(f"<script>{long}</script><p hidden>{long}<p>One{' ' * 200}") == "One"
-    monkeypatch.setattr(_html.reader, "_blocks", None)
+    monkeypatch.setattr(reader, "_blocks", None)
     with pytest.raises(DiscourseError, match="over the limit of 100 characters"):
         text_of(f"<p>{long}")

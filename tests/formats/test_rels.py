@@ -9,7 +9,7 @@ from strategies import documents, trees
 
 from spacy_discourse.errors import DiscourseError, DiscourseWarning
 from spacy_discourse.formats import dumps, loads, read_documents
-from spacy_discourse.formats._disrpt.labels import shared_label
+from spacy_discourse.formats._relations import shared_label
 from spacy_discourse.tree import GUM_RELATIONS, RST_DT_RELATIONS, SCIDTB_RELATIONS
 
 HEADER = "doc unit1_toks unit2_toks dir orig_label"

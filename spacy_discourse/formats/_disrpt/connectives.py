@@ -7,45 +7,31 @@ of a discontinuous one starts anew. GUM's CoNLL-U has whole PDTB relations, whic
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
 from typing import Any
 
-from ...tree import (
-    DM,
-    META_KEY,
-    Document,
-    Enhancements,
-    Range,
-    Ranges,
-    SignalRecord,
-    runs,
-    signals_of,
-    with_signals,
-)
+from ...tree import DM, Document, Range, SignalRecord, runs
+from .._json_signals import own_signals
 
-_MARK = re.compile(r"(?:^|\|)(?:Conn=O|(?:Conn|Seg)=([BI])-conn)(?=\||$)", re.IGNORECASE)
+MARK = re.compile(r"(?:^|\|)(?:Conn=O|(?:Conn|Seg)=([BI])-conn)(?=\||$)", re.IGNORECASE)
 _PDTB = re.compile(r"(?:^|\|)PDTB=([^|]*)")
 _EXPLICIT = re.compile(r"Explicit:([^:]+):.*:([\d,-]+):([\d,-]+):([\d,-]+)")
 
 
-def with_connectives(document: Document) -> Document:
-    """Add the connectives that the document's table marks, if it has such a column."""
-    found = table_connectives(document.text, document.meta["table"])
-    return document if found is None else with_signals(document, Enhancements(tuple(found)))
+def is_word(line: str) -> bool:
+    return line.partition("\t")[0].isdecimal()
 
 
 def table_connectives(text: str, table: dict[str, Any]) -> list[SignalRecord] | None:
     """A connective with several senses is listed once for each."""
-    words = (line for line in table["lines"] if line.partition("\t")[0].isdecimal())
-    columns = [line.rpartition("\t")[2] for line in words]
+    columns = [line.rpartition("\t")[2] for line in table["lines"] if is_word(line)]
     offsets = [(start, end) for start, end in table["offsets"]]
-    if any(marks := list(map(_MARK.search, columns))):
+    if any(marks := list(map(MARK.search, columns))):
         tags = [(mark[1] or "").upper() if mark else "" for mark in marks]
         return [SignalRecord(DM, DM, (span,)) for span in _spans(tags, offsets)]
     relations = [r for c in columns if (found := _PDTB.search(c)) for r in found[1].split(";")]
     signals = []
     for match in filter(None, map(_EXPLICIT.fullmatch, relations)):
-        own, arg1, arg2 = (_ranges(part, offsets, text) for part in match.groups()[1:])
+        own, arg1, arg2 = (runs(_ranges(part, offsets), text) for part in match.groups()[1:])
         signals.append(SignalRecord(DM, DM, own, sense=match[1], arg1=arg1, arg2=arg2))
     return [signal for signal in signals if signal.words] if relations else None
 
@@ -61,35 +47,21 @@ def _spans(tags: list[str], offsets: list[Range]) -> list[Range]:
     return spans
 
 
-def _ranges(tokens: str, offsets: list[Range], text: str) -> Ranges:
+def _ranges(tokens: str, offsets: list[Range]) -> list[Range]:
     pairs = [(int(a), int(b or a)) for a, b in re.findall(r"(\d{1,9})(?:-(\d{1,9}))?", tokens)]
-    inside = [(a, b) for a, b in pairs if 0 < a <= b <= len(offsets)]
-    return runs(((offsets[a - 1][0], offsets[b - 1][1]) for a, b in inside), text)
+    return [(offsets[a - 1][0], offsets[b - 1][1]) for a, b in pairs if 0 < a <= b <= len(offsets)]
 
 
-def marked_lines(document: Document, table: dict[str, Any]) -> list[str]:
-    """The table's lines, with the document's connectives in place of any that they mark."""
-    found = signals_of(document) if META_KEY in document.meta else None
-    if found is None:
-        return table["lines"]
+def new_marks(document: Document, table: dict[str, Any]) -> list[str] | None:
+    """Each word's mark for the document's connectives, unless the table's own marks stand."""
+    if (found := own_signals(document)) is None:
+        return None
     connectives = [signal for signal in found.signals if signal.is_connective]
     if connectives == table_connectives(document.text, table):
-        return table["lines"]
-    marks = iter(_marks([run for each in connectives for run in each.words], table["offsets"]))
-    lines = []
-    for line in table["lines"]:
-        columns, _, misc = line.rpartition("\t")
-        if line.partition("\t")[0].isdecimal():
-            others = [item for item in _MARK.sub("", misc).split("|") if item not in ("", "_")]
-            lines.append(f"{columns}\t{'|'.join([next(marks), *others])}")
-        else:
-            lines.append(line)
-    return lines
-
-
-def _marks(spans: list[Range], offsets: Sequence[Sequence[int]]) -> list[str]:
+        return None
+    offsets = table["offsets"]
     marks = ["Conn=O"] * len(offsets)
-    for start, end in sorted(spans):
+    for start, end in sorted(run for signal in connectives for run in signal.words):
         first = bisect_right(offsets, start, key=lambda word: word[1])
         for i in range(first, bisect_left(offsets, end, key=lambda word: word[0])):
             marks[i] = "Conn=B-conn" if i == first else "Conn=I-conn"

@@ -8,17 +8,17 @@ the tokens, the syntax and the comments can be written back, or put on a `Doc`.
 """
 
 import re
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 from ...errors import DiscourseError
 from ...text import HAN
-from ...tree import Document, Tree
+from ...tree import Document, Enhancements, Tree, with_signals
 from .._arcs import Arc, build_tree, check_heads, integer, split_suffix
-from .._edu_text import split_lines
+from .._edu_text import check_width, split_lines
 from .._messages import shown, warn
-from .connectives import with_connectives
+from .connectives import table_connectives
 
 _NEW_DOCUMENT = re.compile(r"#\s*newdoc(?:[\s_]+id)?\b\s*=?(.*)", re.IGNORECASE)
 _TEXT = re.compile(r"#\s*text\s*=(.*)")
@@ -27,24 +27,15 @@ _DISCOURSE = re.compile(r"(.+?):(\d{1,9})(?:->(\d{1,9}))?(?::(\d{1,9}))?(?:[:;].
 _TWO_HAN = re.compile(f"[{HAN}]{{2}}")
 
 
-class _Row(NamedTuple):
-    line: int
-    cells: list[str]
-
-    @property
-    def place(self) -> str:
-        return f"line {self.line}"
-
-    @property
-    def misc(self) -> dict[str, str]:
-        pairs = (item.partition("=") for item in self.cells[9].split("|"))
-        return {key.strip().lower(): value.strip() for key, _, value in pairs}
-
-    @property
-    def starts_edu(self) -> bool:
-        misc = self.misc
+class _Row:
+    def __init__(self, line: int, cells: list[str]) -> None:
+        self.line, self.place, self.cells, self.form = line, f"line {line}", cells, cells[1].strip()
+        pairs = (item.partition("=") for item in cells[9].split("|"))
+        misc = {key.strip().lower(): value.strip() for key, _, value in pairs}
+        self.is_spaced = misc.get("spaceafter", "").lower() != "no"
+        self.discourse = _DISCOURSE.fullmatch(misc.get("discourse", ""))
         mark = (misc.get("seg") or misc.get("beginseg") or "").lower()
-        return mark in ("b-seg", "yes") or _discourse(self) is not None
+        self.starts_edu = mark in ("b-seg", "yes") or self.discourse is not None
 
 
 def read(text: str, source: str, name: str) -> Iterator[Document]:
@@ -60,7 +51,9 @@ def read(text: str, source: str, name: str) -> Iterator[Document]:
         parts[0] = (stated, first - len(preamble), preamble + lines)
     for number, (stated, first, lines) in enumerate(parts, 1):
         fallback = name if len(parts) == 1 else f"{name}-{number}"
-        yield with_connectives(replace(read_table(lines, first, source), name=stated or fallback))
+        document = replace(read_table(lines, first, source), name=stated or fallback)
+        found = table_connectives(document.text, document.meta["table"])
+        yield document if found is None else with_signals(document, Enhancements(tuple(found)))
 
 
 def read_table(lines: list[str], first: int, source: str) -> Document:
@@ -78,7 +71,7 @@ def read_table(lines: list[str], first: int, source: str) -> Document:
             faults.append(error)
             for row in rows:
                 lines[row.line - first] = "\t".join([*row.cells[:6], *"___", row.cells[9]])
-        tokens = _tokens(rows)
+        tokens = list(_tokens(rows))
         stated = next((match[1] for c in comments if (match := _TEXT.match(c))), "")
         gaps = _gaps([form for form, _, _ in tokens], stated)
         for i, (form, covered, spaced) in enumerate(tokens):
@@ -129,8 +122,7 @@ def _sentences(lines: list[str], first: int) -> Iterator[tuple[list[str], list[_
             comments.append(line)
             continue
         cells, place = line.split("\t"), f"line {number}"
-        if len(cells) != 10:
-            raise DiscourseError(f"{place}: {len(cells)} tab-separated column(s), not 10")
+        check_width(cells, 10, place)
         if not _ID.fullmatch(cells[0]):
             raise DiscourseError(f"{place}: {shown(cells[0])} is not a token's id")
         if not cells[1].strip():
@@ -151,37 +143,30 @@ def _check_syntax(rows: list[_Row]) -> None:
     check_heads(heads, [word.place for word in words])
 
 
-def _tokens(rows: list[_Row]) -> list[tuple[str, list[_Row], bool]]:
+def _tokens(rows: list[_Row]) -> Iterator[tuple[str, list[_Row], bool]]:
     """What stands in the text: a form, the words it covers, and whether a space follows.
 
     The words of "country's" each get their part of it. Those of "zum" (zu dem) share it, unless
     an EDU starts between them.
     """
-    rows = [row for row in rows if "." not in row.cells[0]]  # empty nodes are not in the text
-    tokens, i = [], 0
-    while i < len(rows):
-        row, i = rows[i], i + 1
-        form, spaced = row.cells[1].strip(), row.misc.get("spaceafter", "").lower() != "no"
+    waiting = deque(row for row in rows if "." not in row.cells[0])  # empty nodes are no text
+    while waiting:
+        row = waiting.popleft()
         if "-" not in row.cells[0]:
-            tokens.append((form, [row], spaced))
+            yield row.form, [row], row.is_spaced
             continue
         first, last = map(int, row.cells[0].split("-"))
         words: list[_Row] = []
-        while i < len(rows) and len(words) <= last - first and "-" not in rows[i].cells[0]:
-            words.append(rows[i])
-            i += 1
-        forms = [word.cells[1].strip() for word in words]
-        if not form.strip("_"):  # DISRPT masks licensed text, but not always its parts
-            forms = ["_" * len(part) for part in forms]
-        if "".join(forms) == form or any(word.starts_edu for word in words[1:]):
-            inner = "".join(forms) != form
-            tokens += [
-                (part, [word], spaced if word is words[-1] else inner)
-                for part, word in zip(forms, words, strict=True)
-            ]
+        while waiting and len(words) <= last - first and "-" not in waiting[0].cells[0]:
+            words.append(waiting.popleft())
+        # DISRPT masks licensed text, but not always its parts.
+        forms = [word.form if row.form.strip("_") else "_" * len(word.form) for word in words]
+        is_spelled = "".join(forms) == row.form
+        if is_spelled or any(word.starts_edu for word in words[1:]):
+            for form, word in zip(forms, words, strict=True):
+                yield form, [word], row.is_spaced if word is words[-1] else not is_spelled
         elif words:
-            tokens.append((form, words, spaced))
-    return tokens
+            yield row.form, words, row.is_spaced
 
 
 def _gaps(forms: list[str], sentence: str) -> list[str] | None:
@@ -196,14 +181,10 @@ def _gaps(forms: list[str], sentence: str) -> list[str] | None:
     return gaps if at == len(sentence) else None
 
 
-def _discourse(row: _Row) -> re.Match[str] | None:
-    return _DISCOURSE.fullmatch(row.misc.get("discourse", ""))
-
-
 def _tree(firsts: list[_Row], source: str) -> Tree | None:
     arcs = []
     for row in firsts:
-        if not (match := _discourse(row)):
+        if not (match := row.discourse):
             return None
         head, level = (int(value) if value else None for value in match.group(3, 4))
         arcs.append(Arc(row.place, int(match[2]), head or None, *split_suffix(match[1]), level))

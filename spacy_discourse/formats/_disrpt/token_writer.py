@@ -11,14 +11,10 @@ from ...text import HAN, paragraph_starts, respace
 from ...tree import Document
 from .._edu_text import fold, is_unspaced, moved, sentence_edus
 from .._messages import title, warn
-from .connectives import marked_lines
+from .connectives import MARK, is_word, new_marks
 from .token_reader import read_table
 
 _TOKEN = re.compile(f"[{HAN}]|[^\\s{HAN}]+")
-
-
-def is_word(line: str) -> bool:
-    return line.partition("\t")[0].isdecimal()
 
 
 def table(document: Document) -> dict[str, Any] | None:
@@ -89,9 +85,8 @@ def plain_table(document: Document) -> dict[str, Any]:
     sentences: list[list[tuple[int, int, list[str]]]] = [[]]
     pattern = _TOKEN if is_unspaced(document.text) else re.compile(r"\S+")
     for i, (start, end) in enumerate(units):
-        sentences[-1] += [
-            (*m.span(), ["_"] * 7) for m in pattern.finditer(document.text, start, end)
-        ]
+        words = pattern.finditer(document.text, start, end)
+        sentences[-1] += [(*word.span(), ["_"] * 7) for word in words]
         sentences += [[]] * (i in last)
     return make_table(document.text, [words for words in sentences if words])
 
@@ -104,20 +99,22 @@ def _marked(document: Document) -> Iterator[tuple[str, list[int] | None]]:
     found = found or plain_table(document)
     stale = ("seg", "beginseg") if states_tree(document) else ("seg", "beginseg", "discourse")
     starts = {start for start, _ in document.edus or ()}
-    offsets = iter(found["offsets"])
-    for line in marked_lines(document, found):
+    words, marks = enumerate(found["offsets"]), new_marks(document, found)
+    for line in found["lines"]:
         if not is_word(line):
             yield line, None
             continue
-        span = next(offsets)
+        word, span = next(words)
+        columns, _, misc = line.rpartition("\t")
+        items = misc.split("|")
+        if marks:
+            items = [marks[word], *(x for x in items if x not in ("", "_") and not MARK.match(x))]
         if document.edus is not None:
-            columns, _, misc = line.rpartition("\t")
-            items = [x for x in misc.split("|") if x.partition("=")[0].lower() not in (*stale, "_")]
+            items = [x for x in items if x.partition("=")[0].lower() not in (*stale, "_")]
             at = next((i for i, item in enumerate(items) if item > "Seg="), len(items))
             items.insert(at, "Seg=B-seg" if span[0] in starts else "Seg=O")
             starts.discard(span[0])
-            line = f"{columns}\t{'|'.join(items)}"
-        yield line, span
+        yield f"{columns}\t{'|'.join(items)}", span
 
 
 def _file(document: Document, lines: list[str]) -> str:
@@ -129,13 +126,10 @@ def write_conllu(document: Document) -> str:
     return _file(document, [line for line, _ in _marked(document)])
 
 
-def _is_bare(line: str) -> bool:
-    return line.split("\t")[2:9] == ["_"] * 7
-
-
 def write_tok(document: Document) -> str:
     """Write one line for each word, numbered through the document as .rels files expect."""
-    if (found := table(document)) and all(map(_is_bare, found["lines"])):
+    found = table(document)
+    if found and all(line.split("\t")[2:9] == ["_"] * 7 for line in found["lines"]):
         return write_conllu(document)  # it came from a tok file
     lines: list[str] = []
     count = 0

@@ -1,5 +1,1 @@
 """Read the text that a browser would show of a web page, and its blocks. Nothing is fetched."""
-
-from .reader import read
-
-__all__ = ["read"]

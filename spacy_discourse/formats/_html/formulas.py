@@ -4,18 +4,14 @@ import re
 from typing import Any, NamedTuple
 
 from .scripts import APART, script, spaced
-from .tags import names
 
 # These hold a formula twice: as MathML, and drawn in HTML or as a picture.
-_DRAWN_BY_MATHJAX = names("MathJax MathJax_CHTML MathJax_SVG MathJax_Preview")
-_WRAPPERS = names("katex mwe-math-element") | _DRAWN_BY_MATHJAX
-_TOKENS = names("mi mn mo ms mtext ci cn -text")
-_SILENT = names("annotation annotation-xml mphantom none mprescripts")
-_SCRIPTS = {
-    **dict.fromkeys(("msup", "mover"), "^"),
-    **dict.fromkeys(("msub", "munder"), "_"),
-    **dict.fromkeys(("msubsup", "munderover"), "_^"),
-}
+_DRAWN_BY_MATHJAX = {"MathJax", "MathJax_CHTML", "MathJax_SVG", "MathJax_Preview"}
+_WRAPPERS = {"katex", "mwe-math-element"} | _DRAWN_BY_MATHJAX
+_TOKENS = {"mi", "mn", "mo", "ms", "mtext", "ci", "cn", "-text"}
+_SILENT = {"annotation", "annotation-xml", "mphantom", "none", "mprescripts"}
+_SCRIPTS = {"msup": "^", "msub": "_", "msubsup": "_^"}
+_SCRIPTS |= {"mover": "^", "munder": "_", "munderover": "_^"}
 _ACCENTS = {"^": "\u0302", "ˆ": "\u0302", "~": "\u0303", "˜": "\u0303", "→": "\u20d7"}
 _ACCENTS |= dict.fromkeys("¯‾ˉ", "\u0304") | {"˙": "\u0307", "\u20d7": "\u20d7"}
 _SEPARATORS = {"mtable": "; ", "mtr": ", ", "mlabeledtr": ", "}
@@ -41,8 +37,7 @@ def find_formula(node: Any, tag: str, attributes: dict[str, str | None]) -> Form
         text = _one_line(_linear(node, 0)) or _one_line(_source(node))
         return Formula(text, attributes.get("display") == "block")
     if tag == "script" and (kind := attributes.get("type") or "").startswith("math/tex"):
-        is_copy = (drawn := _element_before(node)) is not None and _has_mathjax(drawn)
-        return Formula("" if is_copy else _one_line(node.text()), "display" in kind)
+        return Formula("" if _follows_mathjax(node) else _one_line(node.text()), "display" in kind)
     classes = (attributes.get("class") or "").split()
     if tag == "mjx-container" or not _WRAPPERS.isdisjoint(classes):
         if (math := node.css_first("math")) is not None:
@@ -52,16 +47,13 @@ def find_formula(node: Any, tag: str, attributes: dict[str, str | None]) -> Form
     return None
 
 
-def _element_before(node: Any) -> Any:
-    node = node.prev
+def _follows_mathjax(script: Any) -> bool:
+    node = script.prev
     while node is not None and node.tag == "-text" and not node.text_content.strip():
         node = node.prev
-    return node
-
-
-def _has_mathjax(node: Any) -> bool:
-    is_drawn = node.tag in ("span", "div") and "MathJax" in (node.attributes.get("class") or "")
-    return is_drawn and node.css_first("math") is not None
+    if node is None or node.tag not in ("span", "div"):
+        return False
+    return "MathJax" in (node.attributes.get("class") or "") and node.css_first("math") is not None
 
 
 def _source(math: Any) -> str:

@@ -9,14 +9,15 @@ from ...errors import DiscourseError
 from ...text import MAX_CHARACTERS
 from ...text.blocks import META_KEY, Block
 from ...tree import Document
+from .._edu_text import fold
 from .._messages import warn
 from .scripts import spaced
 from .source import as_html5, check_limits
 from .tables import holds_data, read_table
-from .tags import BLOCKS, CODE, HEADINGS, names
+from .tags import BLOCKS, CODE, HEADINGS
 from .visible import MAYBE_HIDDEN, Part, walk
 
-_CONTROLS = names("button input")  # boxes in a line, which keep their words apart
+_CONTROLS = {"button", "input"}  # boxes in a line, which keep their words apart
 _LINE_ENDS = {("open", "br"), ("close", "div")}
 _SPACE = re.compile(r"[ \t\n\r\f]+")
 
@@ -27,9 +28,10 @@ def read(text: str, source: str) -> Document:
 
     page = as_html5(text.removeprefix("\ufeff"), source.lower().endswith(".xhtml"))
     check_limits(page)
-    root = LexborHTMLParser(page).root
-    if len(page) > MAX_CHARACTERS:
-        _check_length(_least_length(root))
+    root: Any = LexborHTMLParser(page).root
+    if len(page) > MAX_CHARACTERS:  # a lower bound on its visible text can refuse it quickly
+        whole, *hidden = (len(fold(node.text())) for node in (root, *root.css(MAYBE_HIDDEN)))
+        _check_length(whole - sum(hidden) - len(hidden))
     parts, blocks, start = [], [], 0
     for kind, level, body in _blocks(root):
         parts.append(body)
@@ -40,15 +42,6 @@ def read(text: str, source: str) -> Document:
     if page.strip() and not parts:
         warn(source, "the page has no visible text; a script may write it, or a tag be left open")
     return Document("\n\n".join(parts), meta={META_KEY: blocks})
-
-
-def _least_length(root: Any) -> int:
-    """A quick lower bound on the length of the visible text."""
-
-    def length(node: Any) -> int:
-        return len(" ".join(node.text().split()))
-
-    return length(root) - sum(length(node) + 1 for node in root.css(MAYBE_HIDDEN))
 
 
 def _check_length(characters: int) -> None:

@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 
 from ...errors import DiscourseError
-from .tags import BLOCKS, CODE, HEADINGS, UNSEEN, VOID, names
+from .tags import BLOCKS, CODE, KINDS, UNSEEN, VOID
 
 #: Stands in for a shadow root's `<template>`, whose content the parser keeps out of the tree.
 #: No tag inside this element can close one outside it, as in a template.
@@ -31,13 +31,6 @@ MAX_DEPTH = 2_000
 MAX_ATTRIBUTES = 2_000
 MAX_REOPENED = 1_000_000
 
-_FORMATTING = names("b big code em font i nobr s small strike strong tt u")
-# One of these ends the last of its name, unless a list or a table has started inside that.
-_SELF_ENDING = HEADINGS | names(
-    "a body button caption colgroup dd dt form head html li nobr optgroup option p rb rp rt select "
-    "tbody td tfoot th thead tr"
-)
-_CONTAINERS = names("dl menu ol table ul")
 _QUOTED = re.compile(r"""=\s*+(?:"[^"]*+"|'[^']*+')""")
 
 
@@ -77,8 +70,8 @@ def check_limits(html: str) -> None:
         name = (tag["name"] or "br").lower()
         rest = tag["rest"] or (tag[0].partition(">")[0] if tag["raw"] else "")
         last = places[name][-1]
-        containers = ["table"] if name in ("td", "th", "tr") else _CONTAINERS
-        self_ends = name in _SELF_ENDING and all(places[c][-1] < last for c in containers)
+        containers = ["table"] if name in ("td", "th", "tr") else KINDS["containers"]
+        self_ends = name in KINDS["self_ending"] and all(places[c][-1] < last for c in containers)
         while (tag["end"] or self_ends) and 0 <= last < len(stack):
             places[stack.pop()].pop()
         if tag["end"] and unclosed.get(name):
@@ -86,7 +79,7 @@ def check_limits(html: str) -> None:
         elif not (tag["end"] or name in VOID or (rest.endswith("/") and name not in BLOCKS)):
             places[name].append(len(stack))
             stack.append(name)
-            if name in _FORMATTING:
+            if name in KINDS["formatting"]:
                 unclosed[name][rest] = None
         if name in ("td", "th", "table"):
             unclosed.clear()

@@ -1,6 +1,7 @@
 """Write a table with a line for each row and a tab between cells, each cell in its column."""
 
 import re
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ...errors import DiscourseError
@@ -39,7 +40,7 @@ def read_table(table: Part) -> tuple[str, str]:
     """Return the caption and the rows."""
     caption, pieces = "", []
     cells: list[_Cell] = []
-    grid = _Grid()
+    rows: list[list[_Cell] | None] = []
     for event, item in walk(table):
         if event in ("text", "formula"):
             pieces.append(item if event == "text" else item.inline())
@@ -52,13 +53,13 @@ def read_table(table: Part) -> tuple[str, str]:
                 columns = min(_span(item, "colspan") or 1, _MOST_COLUMNS)
                 cells.append(_Cell(text, columns, _span(item, "rowspan") or _MOST_ROWS))
         elif event == "close" and item.tag == "tr":
-            grid.add_row(cells)
-            cells.clear()
+            rows.append(cells)
+            cells = []
         elif event == "close" and item.tag in ("thead", "tbody", "tfoot"):
-            grid.above.clear()
+            rows.append(None)
         elif item.tag in BLOCKS or item.tag == "br":
             pieces.append(" ")
-    return caption.strip(), "\n".join(grid.lines)
+    return caption.strip(), "\n".join(_lines(rows))
 
 
 def _span(cell: Any, name: str) -> int:
@@ -66,33 +67,28 @@ def _span(cell: Any, name: str) -> int:
     return int(number[1]) if number else 1
 
 
-class _Grid:
+def _lines(rows: list[list[_Cell] | None]) -> Iterator[str]:
     """A cell that spans columns stands in the first. One that spans rows is repeated in each,
-    so that a row can be read alone."""
-
-    def __init__(self) -> None:
-        self.lines: list[str] = []
-        self.above: dict[int, tuple[str, int]] = {}  # by column: a text, and its rows to come
-        self._size = 0
-
-    def add_row(self, cells: list[_Cell]) -> None:
-        row, column = self.above, 0
+    so that a row can be read alone, but only up to the end of its group of rows: a `None`."""
+    row: dict[int, tuple[str, int]] = {}  # by column: a text, and its rows to come
+    size = 0
+    for cells in rows:
+        if cells is None:
+            row = {}
+            continue
+        size += sum(cell.columns for cell in cells) + sum(len(text) + 1 for text, _ in row.values())
+        if size > MAX_CHARACTERS:
+            raise DiscourseError(
+                f"a table's merged cells would fill more than {MAX_CHARACTERS:,} characters; "
+                "repair the page, or give its text"
+            )
+        column = 0
         for cell in cells:
             while column in row:
                 column += 1
             for i in range(cell.columns):
                 row.setdefault(column + i, ("" if i else cell.text, cell.rows))
-            self._count(cell.columns)
-        self.above = {i: (text, rows - 1) for i, (text, rows) in row.items() if rows > 1}
-        self._count(sum(len(text) + 1 for text, _ in self.above.values()))
         if any(cell.text for cell in cells):
-            last = max((i for i, (text, _) in row.items() if text), default=0)
-            self.lines.append("\t".join(row[i][0] if i in row else "" for i in range(last + 1)))
-
-    def _count(self, characters: int) -> None:
-        self._size += characters
-        if self._size > MAX_CHARACTERS:
-            raise DiscourseError(
-                f"a table's merged cells would fill more than {MAX_CHARACTERS:,} characters; "
-                "repair the page, or give its text"
-            )
+            last = max(i for i, (text, _) in row.items() if text)
+            yield "\t".join(row[i][0] if i in row else "" for i in range(last + 1))
+        row = {i: (text, left - 1) for i, (text, left) in row.items() if left > 1}

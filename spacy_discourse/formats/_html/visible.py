@@ -7,14 +7,22 @@ from typing import Any, NamedTuple
 from .formulas import find_formula
 from .scripts import APART, script
 from .source import SHADOW_ROOT
-from .tags import BLOCKS, UNSEEN, names
+from .tags import BLOCKS, UNSEEN
 
 #: A selector for all that `walk` may leave out or shorten.
 MAYBE_HIDDEN = ", ".join(
     [*sorted(UNSEEN), "[hidden]", "[style*=none i]", "[style*=hidden i]", "[aria-hidden]", "dialog"]
 )
 
-_PERMALINKS = names("¶ # 🔗 \uf0c1 ↩ ↩\ufe0e ↩\ufe0f")  # beside a heading, or after a note
+_PERMALINKS = {
+    "¶",
+    "#",
+    "🔗",
+    "\uf0c1",
+    "↩",
+    "↩\ufe0e",
+    "↩\ufe0f",
+}  # beside a heading, or after a note
 _HIDING_STYLE = re.compile(r"(?:^|[\s;])(?:display\s*:\s*none|visibility\s*:\s*hidden)", re.I)
 _SCRIPT_STYLE = re.compile(r"vertical-align\s*:\s*(sup|sub)", re.IGNORECASE)
 _NOTE_LINK = re.compile(r"noteref|footnote-?(?:ref|anchor)|fnanchor", re.IGNORECASE)
@@ -50,12 +58,11 @@ def walk(root: Part, is_whole: Callable[[Part], bool] | None = None) -> Iterator
         if event == "script":
             scripts.append([])
         elif event == "script end":
-            if scripts:
-                text = script("".join(scripts.pop()), item)
-                if scripts:
-                    scripts[-1].append(text)
-                else:
-                    yield "text", text
+            if len(scripts) > 1:
+                inner = script("".join(scripts.pop()), item)
+                scripts[-1].append(inner)
+            elif scripts:
+                yield "text", script("".join(scripts.pop()), item)
         elif scripts and event in ("text", "formula"):
             scripts[-1].append(item if event == "text" else item.text)
         else:

@@ -23,10 +23,7 @@ def collect(
 ) -> dict[str, Any] | None:
     """Gather the enhancements of a file, given each node's first EDU, end and relation by id."""
     types, edges, signals = (
-        [
-            {key: value for key, value in element.items() if "}" not in key}
-            for element in elements.get(tag, [])
-        ]
+        [{k: v for k, v in each.items() if "}" not in k} for each in elements.get(tag, [])]
         for tag in ("sig", "secedge", "signal")
     )
     if not (types or edges or signals):
@@ -84,19 +81,13 @@ def surviving(document: Document, relations: dict[Span, str]) -> dict[str, Any]:
 
 def is_valid(erst: Any) -> bool:
     """Whether data from a JSON file has the shape that `collect` gives."""
-    match erst:
-        case {
-            "types": list(a),
-            "edges": list(b),
-            "signals": list(c),
-            "nodes": dict(nodes),
-            "tokens": int(),
-        }:
-            return all(map(is_element, a + b + c)) and all(
-                isinstance(node, list) and list(map(type, node)) == [int, int, str]
-                for node in nodes.values()
-            )
-    return False
+    shape = {"types": list, "edges": list, "signals": list, "nodes": dict, "tokens": int}
+    if not isinstance(erst, dict) or any(type(erst.get(k)) is not t for k, t in shape.items()):
+        return False
+    return all(map(is_element, erst["types"] + erst["edges"] + erst["signals"])) and all(
+        isinstance(node, list) and list(map(type, node)) == [int, int, str]
+        for node in erst["nodes"].values()
+    )
 
 
 def is_element(item: Any) -> bool:

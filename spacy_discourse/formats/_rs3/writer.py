@@ -5,18 +5,12 @@ from dataclasses import dataclass, replace
 from html import escape
 from typing import Any
 
-from ...tree import (
-    GUM_RELATIONS,
-    Constituent,
-    Document,
-    is_multinuclear,
-    projectivize,
-    to_constituents,
-)
-from .._confidence import edu_confidences, known
+from ...tree import GUM_RELATIONS, Constituent, Document, projectivize, to_constituents, to_erst
+from .._confidence import edu_confidences
 from .._edu_text import edu_texts, paragraph_edus, protect
+from .._json_signals import own_signals
+from .._label_lists import inventory_of, usual_type
 from .._messages import title
-from .._signal_formats import with_erst
 from . import signals
 from .xml import attributes, legal
 
@@ -32,14 +26,6 @@ class _Node:
     id: str = ""
 
 
-def write_rs3(document: Document) -> str:
-    return _write(document, enhanced=False)
-
-
-def write_rs4(document: Document) -> str:
-    return _write(with_erst(document), enhanced=True)
-
-
 def current_signals(document: Document) -> dict[str, Any] | None:
     """Return the document's signals and secondary edges that still fit its tree."""
     if not document.meta.get("erst"):
@@ -49,7 +35,10 @@ def current_signals(document: Document) -> dict[str, Any] | None:
     return signals.surviving(document, {node.span: node.relation for node in reversed(nodes)})
 
 
-def _write(document: Document, *, enhanced: bool) -> str:
+def write(document: Document, enhanced: bool = False) -> str:
+    """Write rs3, or with `enhanced` rs4."""
+    if enhanced and (found := own_signals(document)) is not None:
+        document = replace(document, meta=document.meta | {"erst": to_erst(document, found)})
     texts = edu_texts(document)
     inventory = _inventory(document)
     nodes = _nodes(document, {name for name, kind in inventory if kind == "multinuc"})
@@ -59,10 +48,8 @@ def _write(document: Document, *, enhanced: bool) -> str:
         # Of several nodes over one span the outermost comes first, and bears the relation.
         by_span = {node.span: (node.id, node.relation) for node in reversed(nodes)}
         edges, kept = signals.restore(document, by_span)
-        declared = {name for name, _ in inventory}
-        inventory |= {
-            (name, "rst") for e in edges if (name := e.get("relname", "")) not in declared
-        }
+        undeclared = {edge.get("relname", "") for edge in edges} - dict(inventory).keys()
+        inventory |= {(name, "rst") for name in undeclared}
         header = _section("sigtypes", "sig", document.meta.get("erst", {}).get("types", []))
         extras = _section("secedges", "secedge", edges) + _section("signals", "signal", kept)
 
@@ -75,11 +62,10 @@ def _write(document: Document, *, enhanced: bool) -> str:
         link = {"parent": node.parent.id, "relname": node.relation} if node.parent else {}
         if node.kind == "segment":
             # As in RSTTool, a paragraph break is kept in the text; rstWeb trims it away.
-            text = escape(protect(texts[node.span[0]]), False) + "\n\n" * (
-                node.span[1] in paragraphs
-            )
+            text = escape(protect(texts[node.span[0]]), False)
+            text += "\n\n" if node.span[1] in paragraphs else ""
             # Both editors pass over further attributes here, but rstWeb not on a group.
-            values = {"id": node.id, **link, **known(confidences[node.span[0]])}
+            values = {"id": node.id, **link, **confidences[node.span[0]]}
             lines.append(f"\t\t<segment{attributes(values)}>{text}</segment>")
         else:
             lines.append(f"\t\t<group{attributes({'id': node.id, 'type': node.kind} | link)}/>")
@@ -94,11 +80,10 @@ def _section(tag: str, item_tag: str, items: list[dict[str, str]]) -> list[str]:
 def _inventory(document: Document) -> set[tuple[str, str]]:
     """What an annotator can choose from: the source file's relations, or else GUM's, if they
     include those in use. rstWeb needs at least one of each type."""
-    arcs = [arc for arc in document.tree or () if arc]
-    used = {(arc.relation, "multinuc" if arc.nuclearity == "NN" else "rst") for arc in arcs}
+    used = set(inventory_of((arc.relation, arc.nuclearity) for arc in document.tree or () if arc))
     names = {name for name, _ in used}
     declared = {(name, kind) for name, kind in document.meta.get("relations", [])}
-    gum = {(name, "multinuc" if is_multinuclear(name) else "rst") for name in GUM_RELATIONS}
+    gum = {(name, usual_type(name)) for name in GUM_RELATIONS}
     for offered in (declared, gum):
         if offered and names <= {name for name, _ in offered}:
             used |= offered

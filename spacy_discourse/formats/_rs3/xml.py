@@ -30,10 +30,9 @@ def parse(text: str, source: str) -> Any:
     text = "\n".join(split_lines(text))
     prolog = _PROLOG.match(text)[0]  # type: ignore[index]
     if (at := prolog.upper().find("<!ENTITY")) >= 0:
-        raise DiscourseError(
-            f"line {_line(text, at)}: declares an XML entity, and those are never "
-            "expanded; write its text out"
-        )
+        line = text.count("\n", 0, at) + 1
+        cause = "declares an XML entity, and those are never expanded; write its text out"
+        raise DiscourseError(f"line {line}: {cause}")
     bare = _DOCTYPE.sub(_blank, _DECLARATION.sub(_blank, prolog), count=1)
     text = legal(_escape_strays(bare + text[len(prolog) :], source), source)
     parser = etree.XMLParser(
@@ -47,10 +46,8 @@ def parse(text: str, source: str) -> Any:
 
 
 def attributes(values: dict[str, Any]) -> str:
-    quoted = {
-        key: escape(str(value), False).replace('"', "&quot;") for key, value in values.items()
-    }
-    return "".join(f' {key}="{value}"' for key, value in quoted.items())
+    quoted = (escape(str(value), False).replace('"', "&quot;") for value in values.values())
+    return "".join(map(' {}="{}"'.format, values, quoted))
 
 
 def legal(text: str, source: str) -> str:
@@ -73,7 +70,3 @@ def _escape_strays(text: str, source: str) -> str:
 
 def _blank(match: re.Match[str]) -> str:
     return "\n" * match[0].count("\n")
-
-
-def _line(text: str, offset: int) -> int:
-    return text.count("\n", 0, offset) + 1

@@ -1,4 +1,4 @@
-"""Read the relation tables of the DISRPT shared task (.rels).
+"""Read and write the relation tables of the DISRPT shared task (.rels).
 
 A row holds one arc: a document's name, two units, a direction and a label. A unit is a list of
 token ranges into the .tok or .conllu file of the same name, which has the text and the EDUs. A
@@ -6,22 +6,32 @@ unit of several EDUs stands for a `same-unit` relation.
 """
 
 import re
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import NamedTuple
 
 from ...errors import DiscourseError
-from ...tree import GUM_RELATIONS, Document, Tree
-from .._arcs import joins_nuclei
-from .._edu_text import relation_name, split_lines
-from .._messages import shown, warn
+from ...tree import GUM_RELATIONS, Document, Tree, is_same_unit
+from .._edu_text import check_width, fold, sentence_edus, split_lines
+from .._messages import shown, title, warn
+from .._relations import joins_nuclei, relation_name, shared_label
+from .token_writer import is_word, plain_table, table
 
+HEADER = (
+    "doc\tunit1_toks\tunit2_toks\tunit1_txt\tunit2_txt\tu1_raw\tu2_raw\ts1_toks\ts2_toks\t"
+    "unit1_sent\tunit2_sent\tdir\trel_type\torig_label\tlabel\n"
+)
 _NEEDED = ("doc", "unit1_toks", "unit2_toks", "dir")
 _RANGE = re.compile(r"\s*(\d{1,9})(?:-(\d{1,9}))?\s*")
 # DISRPT names its files language.framework.corpus, and these frameworks have no trees.
 OTHER_FRAMEWORK = re.compile(r"\b[a-z]{3}\.(sdrt|pdtb|iso)\.[^/\\]*\Z")
-_ADVICE = "only trees can be read; for the text and its units, read the .tok or .conllu file"
+_GRAPH = (
+    "relations form a graph, not a tree, and only trees can be read; "
+    "for the text and its units, read the .tok or .conllu file"
+)
 
 _Unit = list[tuple[int, int]]  # the first and last token of each range, counting from 1
 
@@ -34,7 +44,7 @@ class _Row(NamedTuple):
     shared_label: str  # the one that the shared task uses for all treebanks
 
 
-class _NotATreeError(Exception):
+class _NotATreeError(DiscourseError):
     """A document's rows form a graph."""
 
 
@@ -47,18 +57,15 @@ def read(
     A document whose rows are faulty keeps its EDUs, and gets a warning instead of a tree.
     """
     if match := OTHER_FRAMEWORK.search(source):
-        raise DiscourseError(
-            f"{match[1].upper()} relations form a graph, not a tree, and {_ADVICE}"
-        )
+        raise DiscourseError(f"{match[1].upper()} {_GRAPH}")
     rows = _rows(text)
     names = {document.name for document in segmented}
     for i, document in enumerate(segmented, 1):  # we write a document with no name by its number
         if (number := f"document-{i}") in rows and number not in names:
             rows.setdefault(document.name, rows.pop(number))
-    if (name := next((name for name in rows if name not in names), None)) is not None:
-        raise DiscourseError(
-            f"line {rows[name][0].line}: the token file has no document {shown(name)}"
-        )
+    if unknown := [name for name in rows if name not in names]:
+        name, line = unknown[0], rows[unknown[0]][0].line
+        raise DiscourseError(f"line {line}: the token file has no document {shown(name)}")
     twins = {document.name: document for document in parsed}
     segmented = [_better(d, twins.get(d.name, d), rows.get(d.name, [])) for d in segmented]
     if rows and all(document.edus is None for document in segmented):
@@ -68,14 +75,14 @@ def read(
     for document in segmented:
         try:
             tree, notice = _tree(document, rows.get(document.name, []), labels)
-        except (_NotATreeError, DiscourseError) as error:
+        except DiscourseError as error:
             tree, notice = None, f"{error}, so the document has no tree"
             graphs += [f"{document.name}: {error}"] * isinstance(error, _NotATreeError)
         shared = {row.relation: row.shared_label for row in rows.get(document.name, ())}
         meta = document.meta | {"shared_labels": shared}
         results.append((replace(document, tree=tree, meta=meta), notice))
     if 2 * len(graphs) > len(rows):
-        raise DiscourseError(f"{graphs[0]}; these relations form a graph, and {_ADVICE}")
+        raise DiscourseError(f"{graphs[0]}; these {_GRAPH}")
     for document, notice in results:
         if notice:
             warn(source, f"{document.name}: {notice}")
@@ -87,7 +94,7 @@ def _better(tok: Document, conllu: Document, rows: list[_Row]) -> Document:
 
     GUM's .tok files of 2023 count empty nodes as words, which shifts the marks after them.
     """
-    edges = [set(first_tokens(document)) for document in (tok, conllu)]
+    edges = [set(_first_tokens(document)) for document in (tok, conllu)]
     if edges[0] == edges[1] and "".join(tok.text.split()) == "".join(conllu.text.split()):
         return conllu
     ranges = [pair for row in rows for pair in (*row.dependent, *row.head)]
@@ -109,10 +116,7 @@ def _rows(text: str) -> dict[str, list[_Row]]:
         place, cells = f"line {number}", [cell.strip() for cell in line.split("\t")]
         if [cell.lower() for cell in cells] == header:
             continue  # several files were joined
-        if len(cells) != len(header):
-            raise DiscourseError(
-                f"{place}: {len(cells)} tab-separated column(s), not {len(header)}"
-            )
+        check_width(cells, len(header), place)
         row = dict(zip(header, cells, strict=True))
         if row["dir"] not in ("1>2", "1<2"):
             raise DiscourseError(f"{place}: the direction is {shown(row['dir'])}, not 1>2 or 1<2")
@@ -135,22 +139,16 @@ def _unit(cell: str, place: str) -> _Unit:
     return sorted(ranges)
 
 
-def first_tokens(document: Document) -> list[int]:
+def _first_tokens(document: Document) -> list[int]:
     """Return the number of each EDU's first token, and then the number after the last token."""
     offsets = document.meta["table"]["offsets"]
     numbers = {start: n for n, (start, _) in reversed(list(enumerate(offsets, 1)))}
     return [numbers[start] for start, _ in document.edus or ()] + [len(offsets) + 1]
 
 
-def tree_of(text: str, document: Document) -> Tree:
-    """Return the tree of a table that has rows for this document only."""
-    rows = _rows(text)[document.name]
-    return _tree(document, rows, {row.relation for row in rows})[0]
-
-
 def _tree(document: Document, rows: list[_Row], labels: set[str]) -> tuple[Tree, str]:
     """Return the document's tree, and what to warn of. `labels` are those of the whole file."""
-    edu_at = {token: i for i, token in enumerate(first_tokens(document))}
+    edu_at = {token: i for i, token in enumerate(_first_tokens(document))}
     size = len(edu_at) - 1
     if size > 1 and not rows:
         raise DiscourseError("no row names it")
@@ -185,11 +183,8 @@ def _tree(document: Document, rows: list[_Row], labels: set[str]) -> tuple[Tree,
     heads = [arcs[i][0] if i in arcs else None for i in range(size)]
     relations = [arcs[i][1] if i in arcs else None for i in range(size)]
     is_scidtb = any(label.startswith(("elab-", "bg-", "exp-")) for label in labels)
-    multinuclear = [
-        i in arcs and arcs[i][0] < i and joins_nuclei(arcs[i][1], scidtb=is_scidtb)
-        for i in range(size)
-    ]
-    tree = Tree.from_arcs(heads, relations, multinuclear)
+    nuclei = {i for i, (h, name) in arcs.items() if h < i and joins_nuclei(name, scidtb=is_scidtb)}
+    tree = Tree.from_arcs(heads, relations, (i in nuclei for i in range(size)))
     notices = [f"dropped {secondary} secondary edge(s)"] * bool(secondary)
     if len(tree.roots) > 1:
         notices.append(f"its relations leave {len(tree.roots)} separate trees")
@@ -204,3 +199,76 @@ def _root(edu: int, above: dict[int, int]) -> int:
         edu = above[edu]
     above.update(dict.fromkeys(path, edu))
     return edu
+
+
+def write(document: Document) -> str:
+    """Return a row for each arc, without the header."""
+    tree = document.tree
+    if tree is None or len(tree) == len(tree.roots):
+        return ""
+    tokens = table(document) or plain_table(document)
+    document = replace(document, meta=document.meta | {"table": tokens})
+    columns, units = _Columns(document), _units(tree)
+    name, shared = fold(title(document)), document.meta.get("shared_labels", {})
+    parts = {part for unit in units.values() for part in unit[1:]}
+    rows = []
+    for i, arc in enumerate(tree):
+        if arc is None or i in parts:
+            continue
+        pair = [columns.of(units.get(edu, [edu])) for edu in sorted((i, arc.head))]
+        cells = [cell for both in zip(*pair, strict=True) for cell in both]
+        labels = [fold(arc.relation), fold(shared.get(arc.relation) or shared_label(arc.relation))]
+        rows.append([name, *cells, "1>2" if i < arc.head else "1<2", "none", *labels])
+    text = "".join("\t".join(row) + "\n" for row in rows)
+    # The format has no nuclearity and no order, so see what a reader will make of the rows.
+    written = _rows(HEADER + text)[name]
+    inferred, _ = _tree(document, written, {row.relation for row in written})
+    if changed := sum(old != new for old, new in zip(tree, inferred, strict=True)):
+        cause = f"rels holds no nuclearity or attachment order, and {changed} arc(s) will differ"
+        warn(name, f"{cause} when they are inferred")
+    return text
+
+
+def _units(tree: Tree) -> dict[int, list[int]]:
+    """Group the EDUs that `same-unit` joins, under the first EDU of each group.
+
+    A group that no other arc touches is left out, as no row would show it.
+    """
+    units: dict[int, list[int]] = {}
+    parts, named = set(), set()
+    for i, arc in enumerate(tree):
+        if arc and arc.head < i and is_same_unit(arc.relation) and arc.head not in parts:
+            parts.add(i)
+            units.setdefault(arc.head, [arc.head]).append(i)
+        elif arc:
+            named |= {i, arc.head}
+    return {head: unit for head, unit in units.items() if head in named}
+
+
+class _Columns:
+    """Give a unit's cells: its token numbers, words and raw text, then its sentence's."""
+
+    def __init__(self, document: Document) -> None:
+        found = document.meta["table"]
+        rows = [line.split("\t") for line in found["lines"] if is_word(line)]
+        self.text, self.offsets = document.text, found["offsets"]
+        self.words = [fold(row[1]) for row in rows]
+        self.edus = [number - 1 for number in _first_tokens(document)]
+        self.sentences = [i for i, row in enumerate(rows) if row[0] == "1" or i == 0]
+        if len(self.sentences) < 2:
+            self.sentences = sorted({0, *(self.edus[i + 1] for i in sentence_edus(document))})
+        self.sentences.append(len(rows))
+
+    def of(self, unit: list[int]) -> list[str]:
+        ranges = []
+        for _, group in groupby(enumerate(unit), key=lambda pair: pair[1] - pair[0]):
+            edus = [edu for _, edu in group]
+            ranges.append((self.edus[edus[0]], self.edus[edus[-1] + 1]))
+        raw = [fold(self.text[self.offsets[a][0] : self.offsets[b - 1][1]]) for a, b in ranges]
+        first = self.sentences[bisect_right(self.sentences, ranges[0][0]) - 1]
+        end = self.sentences[bisect_right(self.sentences, ranges[-1][1] - 1)]
+        return [*self._cells(ranges), " <*> ".join(raw), *self._cells([(first, end)])]
+
+    def _cells(self, ranges: list[tuple[int, int]]) -> tuple[str, str]:
+        numbers = ",".join(f"{a + 1}-{b}" if b > a + 1 else str(b) for a, b in ranges)
+        return numbers, " <*> ".join(" ".join(self.words[a:b]) for a, b in ranges)
