@@ -68,13 +68,12 @@ def _from_hub(repository: str, advice: str, **options: Any) -> Path:
         raise DiscourseError(f"to fetch {repository}, {install_advice(['huggingface_hub'])}")
     from huggingface_hub import constants, snapshot_download
 
+    offline = constants.HF_HUB_OFFLINE
     with filling(Path(constants.HF_HUB_CACHE), "HF_HOME"):
         try:
-            return Path(snapshot_download(repository, **options))
+            return Path(snapshot_download(repository, local_files_only=offline, **options))
         except Exception as error:  # the hub's client raises several libraries' errors
-            cause = " ".join(str(error).split()) or type(error).__name__
-            if constants.HF_HUB_OFFLINE:
-                cause = "HF_HUB_OFFLINE sets offline mode"
+            cause = "HF_HUB_OFFLINE sets offline mode" if offline else " ".join(str(error).split())
             raise DiscourseError(f"cannot fetch {repository} ({cause}): {advice}") from error
 
 

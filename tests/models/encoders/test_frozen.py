@@ -28,7 +28,7 @@ def texts(monkeypatch, tmp_path):
 @pytest.mark.parametrize("pretrained", [layer(1), layer(), layer(centre=True)])
 def test_training_caches_states_and_parsing_does_not(pretrained, texts, tmp_path):
     nlp = pipeline_over(pretrained)
-    train(nlp, toy_examples(nlp, 4), steps=50).to_disk(tmp_path / "model")
+    train(nlp, toy_examples(nlp, 4), steps=30).to_disk(tmp_path / "model")
     assert len(texts) == 4 and not (tmp_path / "cache").exists()
 
     gold = toy_document(0)
@@ -52,7 +52,7 @@ def test_a_dev_corpus_is_encoded_once(texts, tmp_path):
 
 def test_two_encoders_side_by_side(texts):
     nlp = pipeline_over(BOTH)
-    train(nlp, toy_examples(nlp, 4), steps=50)
+    train(nlp, toy_examples(nlp, 4), steps=30)
     assert nlp.get_pipe("edu_segmenter").model.get_ref("tok2vec").layers[0].get_dim("nO") == 16
     assert get_tree(nlp(toy_document(1).text)) == toy_document(1).tree
 
