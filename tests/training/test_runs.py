@@ -82,6 +82,10 @@ def test_the_commands_leave_a_users_files_and_their_inputs_alone(config, tmp_pat
     assert "none.cfg: no such file" in command("train", tmp_path / "none.cfg", model.parent)
 
 
+NARROW = {f"components.tok2vec.model.{key}": 16 for key in ("width", "word_rows", "word_width")}
+NARROW |= {"components.discourse_parser.model.width": 16}
+
+
 def run_small(config, folder, settings):
     settings |= {f"paths.{split}": config["paths"][split] for split in ("train", "dev")}
     small = complete_config("small")
@@ -94,7 +98,9 @@ def run_small(config, folder, settings):
 
 
 def test_the_config_small_takes_an_ensemble(config, tmp_path):
-    nlp = run_small(config, tmp_path / "run", {"components.discourse_parser.model.members": 2})
+    nlp = run_small(
+        config, tmp_path / "run", NARROW | {"components.discourse_parser.model.members": 2}
+    )
     assert len(nlp.get_pipe("discourse_parser").model.layers) == 2
 
 
@@ -108,7 +114,7 @@ def test_the_config_small_starts_from_the_bundled_model(config, tmp_path):
 
 
 def test_a_run_that_names_the_imitator_opens_and_is_finished_without_it(config, tmp_path):
-    nlp = run_small(config, tmp_path / "run", {"components.tok2vec.model.width": 16})
+    nlp = run_small(config, tmp_path / "run", dict(NARROW))
     run = spacy.load(tmp_path / "run/model-last")
     listener = {"@architectures": "spacy.Tok2VecListener.v1", "width": 16, "upstream": "tok2vec"}
     run.add_pipe("discourse_imitator", "imitator", config={"tok2vec": listener, "weight": 0.008})
@@ -123,7 +129,9 @@ def test_a_run_that_names_the_imitator_opens_and_is_finished_without_it(config, 
 def test_a_student_goes_on_from_another_students_run_with_one_encoder(config, tmp_path):
     def small(width, more):
         settings = {f"paths.{split}": config["paths"][split] for split in ("train", "dev")}
-        settings |= {"components.tok2vec.model.width": width, "training.max_steps": 2} | more
+        settings |= (
+            NARROW | {"components.tok2vec.model.width": width, "training.max_steps": 2} | more
+        )
         return spacy.util.load_config_from_str(complete_config("small"), settings)
 
     train_config(small(16, {}), tmp_path / "first", print)
