@@ -14,12 +14,14 @@ from ..text.blocks import find_blocks, stored_blocks
 from ..text.speech import label_ranges
 from ..tree import (
     GUM_RELATIONS,
+    RELATION_PROBABILITIES,
     Attachment,
     Document,
     Tree,
     depths_of,
-    distributions,
+    distribution,
     is_multinuclear,
+    per_edu,
 )
 
 LEVELS = WITHIN_SENTENCES, BETWEEN_SENTENCES, BETWEEN_PARAGRAPHS = _SCORED_LEVELS[:3]
@@ -32,15 +34,13 @@ class Outline:
         self.document = document
         self.edus = (document.tree and document.edus) or ()
         self.tree = document.tree or Tree([])
-
-    @cached_property
-    def arcs(self) -> list[tuple[int, Attachment]]:
-        """Each EDU that is no root, with its arc."""
-        return [(i, arc) for i, arc in enumerate(self.tree) if arc is not None]
-
-    @cached_property
-    def texts(self) -> list[str]:
-        return [self.document.text[start:end] for start, end in self.edus]
+        #: Each EDU that is no root, with its arc.
+        self.arcs = [(i, arc) for i, arc in enumerate(self.tree) if arc is not None]
+        self.texts = [document.text[start:end] for start, end in self.edus]
+        self.depths = depths_of(self.tree)
+        self.confidence = per_edu(document, "arc_confidence")
+        stored = zip(self.tree, per_edu(document, RELATION_PROBABILITIES), strict=False)
+        self.probabilities = [arc and distribution(arc.relation, pairs) for arc, pairs in stored]
 
     @cached_property
     def words(self) -> list[int]:
@@ -49,22 +49,6 @@ class Outline:
         for start, end in label_ranges(self.document):
             spoken[start:end] = " " * (end - start)
         return [count_words("".join(spoken[start:end])) for start, end in self.edus]
-
-    @cached_property
-    def confidence(self) -> list[float | None]:
-        return self.stored("arc_confidence")
-
-    @cached_property
-    def probabilities(self) -> list[dict[str, float] | None]:
-        return distributions(self.document)
-
-    def stored(self, key: str) -> list[float | None]:
-        values = self.document.meta.get(key) or ()
-        return list(values) if len(values) == len(self.edus) else [None] * len(self.edus)
-
-    @cached_property
-    def depths(self) -> list[int]:
-        return depths_of(self.tree)
 
     @cached_property
     def paragraphs(self) -> list[int]:
@@ -85,9 +69,6 @@ class Outline:
             return WITHIN_SENTENCES
         same = self.paragraphs[one] == self.paragraphs[other]
         return BETWEEN_SENTENCES if same else BETWEEN_PARAGRAPHS
-
-    def edu_at(self, offset: int) -> int:
-        return max(bisect_right(self.edus, offset, key=lambda edu: edu[0]) - 1, 0)
 
     def _places(self, starts: list[int]) -> list[int]:
         return [bisect_right(starts, start) for start, _ in self.edus]

@@ -2,13 +2,14 @@
 
 import re
 import warnings
-from collections import defaultdict
+from bisect import bisect_right
 from collections.abc import Collection, Iterable, Iterator
-from functools import cached_property
 from typing import Any
 
+from boltons.iterutils import bucketize
+
 from ..applications import Source, parsed_documents, with_fields
-from ..errors import DiscourseError, DiscourseWarning
+from ..errors import DiscourseError, DiscourseWarning, check_choice
 from ..text import UNSPACED
 from ..text.speech import edu_speech
 from ..tree import (
@@ -21,6 +22,7 @@ from ..tree import (
     coarse_label,
     find_inventory,
     names_of,
+    per_edu,
     signals_of,
     words_of,
 )
@@ -91,8 +93,7 @@ class Table:
         level: _Names = None,
         words: _Names = None,
     ) -> None:
-        if kind not in _COLUMNS:
-            raise DiscourseError(f"Unknown rows {kind!r}; choose from {', '.join(_COLUMNS)}.")
+        check_choice("rows", kind, _COLUMNS)
         least = min_confidence or 0
         if isinstance(least, str) or not 0 <= least <= 1:
             raise DiscourseError(f"The least confidence is {least!r}; give a number from 0 to 1.")
@@ -128,11 +129,6 @@ class Table:
             )
 
     def rows(self, document: Document) -> list[Row]:
-        if self.kind == "connectives" and document.edus and signals_of(document) is None:
-            raise DiscourseError(
-                f"{document.name}: nobody has looked for its connectives; parse it with "
-                "spacy_discourse.load(signals=True)."
-            )
         self.note_relations(document)
         wanted = {name.lower() for name in self._wanted}
         matching = {r for r in self._relations if wanted & names_of(r, self._inventory)}
@@ -183,7 +179,11 @@ class _Rows(Outline):
 
     def __init__(self, document: Document, inventory: str | None) -> None:
         super().__init__(document)
-        self._inventory = inventory
+        self._inventory, self._turns = inventory, edu_speech(document)
+        found = signals_of(document)
+        self._has_signals = found is not None
+        self._records, self._edges = found or Enhancements()
+        self._by_edu = bucketize(list(self._records), lambda s: s.edu if s.edge is None else None)
 
     def of_kind(self, kind: str) -> Iterator[Row]:
         empty = dict.fromkeys(_COLUMNS[kind]) | {"document": self.document.name}
@@ -200,7 +200,7 @@ class _Rows(Outline):
             )
 
     def _edus(self) -> Iterator[Row]:
-        boundaries = self.stored("boundary_confidence")
+        boundaries = per_edu(self.document, "boundary_confidence")
         for i, (start, end) in enumerate(self.edus):
             row = {
                 "edu": i,
@@ -218,9 +218,7 @@ class _Rows(Outline):
 
     def _sentences(self) -> Iterator[Row]:
         """A sentence takes the arc of its EDU that is nearest the root, so they form a tree."""
-        members = defaultdict(list)
-        for i, sentence in enumerate(self.sentences):
-            members[sentence].append(i)
+        members = bucketize(range(len(self.edus)), self.sentences.__getitem__)
         extents = [(self.edus[edus[0]][0], self.edus[edus[-1]][1]) for edus in members.values()]
         for sentence, edus in members.items():
             top = min(edus, key=self.depths.__getitem__)
@@ -234,8 +232,12 @@ class _Rows(Outline):
                 )
 
     def _connectives(self) -> Iterator[Row]:
-        signals = self._enhancements.signals if self._enhancements else ()
-        for signal in sorted((s for s in signals if s.is_connective), key=lambda s: s.words):
+        if self.document.edus and not self._has_signals:
+            raise DiscourseError(
+                f"{self.document.name}: nobody has looked for its connectives; parse it with "
+                "spacy_discourse.load(signals=True)."
+            )
+        for signal in sorted((s for s in self._records if s.is_connective), key=lambda s: s.words):
             start, end = signal.words[0][0], signal.words[-1][1]
             row = {
                 "connective": words_of(signal, self.document.text),
@@ -245,7 +247,7 @@ class _Rows(Outline):
                 "sense": signal.sense,
                 "sense_confidence": signal.sense_confidence,
             }
-            edu = self.edu_at(start)
+            edu = max(bisect_right(self.edus, start, key=lambda edu: edu[0]) - 1, 0)
             yield (
                 row
                 | self._marked(signal)
@@ -284,8 +286,8 @@ class _Rows(Outline):
 
     def _marked(self, signal: SignalRecord) -> Row:
         """The arc or the secondary edge that a connective marks. The latter has no nuclearity."""
-        if signal.edge is not None and self._enhancements:
-            head, dependent, relation = self._enhancements.edges[signal.edge][:3]
+        if signal.edge is not None:
+            head, dependent, relation = self._edges[signal.edge][:3]
             nuclearity = None
         elif signal.edu is not None and (arc := self.tree[signal.edu]):
             head, dependent, relation, nuclearity = arc.head, signal.edu, *arc[1:3]
@@ -294,28 +296,13 @@ class _Rows(Outline):
         texts = {"head": self.texts[head], "dependent": self.texts[dependent]}
         return self._label(head, dependent, relation, nuclearity) | texts
 
-    @cached_property
-    def _enhancements(self) -> Enhancements | None:
-        return signals_of(self.document)
-
-    @cached_property
-    def _signals_by_edu(self) -> dict[int | None, list[SignalRecord]]:
-        found = defaultdict(list)
-        for signal in self._enhancements.signals if self._enhancements else ():
-            found[signal.edu if signal.edge is None else None].append(signal)
-        return found
-
     def _signals(self, i: int) -> Row:
-        if self._enhancements is None:
+        if not self._has_signals:
             return {}
-        signals = self._signals_by_edu[i]
+        signals = self._by_edu.get(i, [])
         words = [words_of(s, self.document.text) for s in signals if s.is_connective]
         kinds = [s.type if s.is_connective else f"{s.type}:{s.subtype}" for s in signals]
         return {"connectives": "; ".join(words), "signals": "; ".join(dict.fromkeys(kinds))}
-
-    @cached_property
-    def _turns(self) -> list:
-        return edu_speech(self.document)
 
     def _speech(self, first: int, last: int) -> Row:
         if not self._turns:

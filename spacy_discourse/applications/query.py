@@ -14,6 +14,7 @@ from ..tree import (
     depths_of,
     find_inventory,
     names_of,
+    per_edu,
     to_constituents,
 )
 from ._arguments import require_tree
@@ -135,9 +136,8 @@ def edu_rows(docs: Doc | Iterable[Doc]) -> list[dict[str, Any]]:
         tree = require_tree(doc, "edu_rows")
         classes = _classes(tree)
         document = to_document(doc)
-        unknown = [None] * len(tree)
-        boundaries = document.meta.get("boundary_confidence") or unknown
-        arcs = document.meta.get("arc_confidence") or unknown
+        boundaries = per_edu(document, "boundary_confidence")
+        arcs = per_edu(document, "arc_confidence")
         depths = depths_of(tree)
         for i, ((start, end), arc) in enumerate(zip(document.edus or (), tree, strict=True)):
             row = {

@@ -1,7 +1,6 @@
 """Parse a long document in pieces, so that any decoder takes linear time."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -45,45 +44,21 @@ def in_windows(
     """
     if size < 2:
         raise DiscourseError(f"A window must hold at least 2 EDUs, not {size}.")
-    documents = [_Forest(np.asarray(values)) for values in strengths]
-    if groups is not None and any(groups):
-        return _in_groups(documents, groups, parse, size)
-    while True:
-        pieces = [
-            (index, edus)
-            for index, document in enumerate(documents)
-            for edus in document.cut(size)
-            if len(edus) > 1
-        ]
-        if not pieces:
-            return [document.tree() for document in documents]
-        for (index, edus), tree in zip(pieces, parse(pieces), strict=True):
-            documents[index].attach(edus.tolist(), tree)
-
-
-def _in_groups(
-    documents: list["_Forest"], groups: Sequence[Sequence[Group]], parse: _Parse, size: int
-) -> list[Tree]:
+    forests = [_Forest(np.asarray(values)) for values in strengths]
     levels: dict[int, list[tuple[int, Group]]] = {}
-    for index, (document, own) in enumerate(zip(documents, groups, strict=True)):
-        for height, group in _with_heights(own, len(document.strengths)):
+    for index, (forest, own) in enumerate(zip(forests, groups or [()] * len(forests), strict=True)):
+        for height, group in _with_heights(own, len(forest.roots)):
             levels.setdefault(height, []).append((index, group))
-    # For each EDU that starts a finished subtree: the subtree's root and end.
-    subtrees = [[(i, i + 1) for i in range(len(document.strengths))] for document in documents]
     for _, level in sorted(levels.items()):
-        roots, strengths = [], []
         for index, group in level:
-            starts = [group.start]
-            while (end := subtrees[index][starts[-1]][1]) < group.end:
-                starts.append(end)
-            roots.append((index, np.array([subtrees[index][start][0] for start in starts])))
-            strengths.append(documents[index].strengths[[] if group.relation else starts])
-        trees = in_windows(strengths, partial(_parse_roots, parse, roots), size)
-        for (index, group), (_, edus), parsed in zip(level, roots, trees, strict=True):
-            tree = _joined(group, len(edus)) if group.relation else parsed
-            documents[index].attach(edus.tolist(), tree)
-            subtrees[index][group.start] = int(edus[tree.roots[0]]), group.end
-    return [document.tree() for document in documents]
+            if group.relation:
+                parts = forests[index].parts(group)
+                forests[index].join(parts, _joined(group, len(parts)))
+        while pieces := [(i, parts) for i, group in level for parts in forests[i].cut(group, size)]:
+            trees = parse([(index, forests[index].roots[parts]) for index, parts in pieces])
+            for (index, parts), tree in zip(pieces, trees, strict=True):
+                forests[index].join(parts, tree)
+    return [Tree(forest.attachments) for forest in forests]
 
 
 def _with_heights(groups: Sequence[Group], n_edus: int) -> Iterator[tuple[int, Group]]:
@@ -102,12 +77,6 @@ def _with_heights(groups: Sequence[Group], n_edus: int) -> Iterator[tuple[int, G
         yield height, group
 
 
-def _parse_roots(
-    parse: _Parse, roots: list[tuple[int, np.ndarray]], pieces: list[tuple[int, np.ndarray]]
-) -> list[Tree]:
-    return parse([(roots[i][0], roots[i][1][chosen]) for i, chosen in pieces])
-
-
 def _joined(group: Group, n_parts: int) -> Tree:
     head = n_parts - 1 if group.nuclearity == "SN" else 0
     arc = Attachment(head, group.relation, group.nuclearity, 1)
@@ -115,39 +84,39 @@ def _joined(group: Group, n_parts: int) -> Tree:
 
 
 class _Forest:
-    """The trees that a document has so far. Each covers a run of EDUs."""
+    """The trees that a document has so far. Each covers a run of EDUs, and is known by the first."""
 
     def __init__(self, strengths: np.ndarray) -> None:
-        self.strengths = strengths  # of the boundary before each tree
-        self.attachments: list[Attachment | None] = [None] * len(strengths)
-        self.last_order = [0] * len(strengths)
-        self.whole: Tree | None = None
+        self.strengths, n_edus = strengths, len(strengths)
+        self.roots, self.ends = np.arange(n_edus), list(range(1, n_edus + 1))
+        self.attachments: list[Attachment | None] = [None] * n_edus
+        self.last_order = [0] * n_edus
 
-    def cut(self, size: int) -> list[np.ndarray]:
-        """Group the roots into pieces, each of which is to become one tree."""
-        if len(self.strengths) < 2:
-            return []
-        roots = np.flatnonzero([attachment is None for attachment in self.attachments])
-        starts = piece_starts(self.strengths, size)
-        self.strengths = self.strengths[starts]
-        return [roots[start:end] for start, end in pairwise([*starts, len(roots)])]
+    def parts(self, group: Group) -> list[int]:
+        """The trees in a group."""
+        parts = [group.start]
+        while self.ends[parts[-1]] < group.end:
+            parts.append(self.ends[parts[-1]])
+        return parts
 
-    def attach(self, edus: list[int], tree: Tree) -> None:
-        """Add a piece's tree. Its arcs attach after those that their heads have already."""
-        if len(tree) != len(edus) or len(tree.roots) != 1:
+    def cut(self, group: Group, size: int) -> list[list[int]]:
+        """Divide a group's trees into pieces of two or more, each of which is to become one."""
+        parts = self.parts(group)
+        edges = [*piece_starts(self.strengths[parts], size), len(parts)]
+        return [parts[start:end] for start, end in pairwise(edges) if end - start > 1]
+
+    def join(self, parts: list[int], tree: Tree) -> None:
+        """Put a tree over their roots. Its arcs attach after those that the roots have already."""
+        if len(tree) != len(parts) or len(tree.roots) != 1:
             raise DiscourseError("`parse` must return a tree with one root over each piece.")
-        if len(edus) == len(self.attachments):
-            self.whole = tree
-            return
+        edus = self.roots[parts].tolist()
         earlier = [self.last_order[edu] for edu in edus]
-        for local, edu in enumerate(edus):
-            if (arc := tree[local]) is not None:
+        for edu, arc in zip(edus, tree, strict=True):
+            if arc is not None:
                 head, order = edus[arc.head], earlier[arc.head] + arc.order
                 self.attachments[edu] = arc._replace(head=head, order=order)
                 self.last_order[head] = max(self.last_order[head], order)
-
-    def tree(self) -> Tree:
-        return Tree(self.attachments) if self.whole is None else self.whole
+        self.roots[parts[0]], self.ends[parts[0]] = edus[tree.roots[0]], self.ends[parts[-1]]
 
 
 def piece_starts(strengths: np.ndarray, size: int) -> list[int]:

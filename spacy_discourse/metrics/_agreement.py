@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..text import HAN
-from ..tree import Characters, Document, projectivize, to_constituents
+from ..tree import Characters, Document
 from ._counts import interval_of, resampled_sums
 from ._extents import Extent, edu_extents
 from ._report import report
 from ._tally import TREE_FAMILIES, name_of
-from ._units import Variant, marcu_nodes
+from ._units import Arc, Variant, units_of
 
 _F_SCORES = ("segmentation", "segmentation_inside_sentences", *TREE_FAMILIES)
 LAYERS = ("segmentation", "span", "nuclearity", "relation", "relation_class")
@@ -25,6 +25,7 @@ _CHARACTER = re.compile(f"[{HAN}]|[^\\s{HAN}]+")
 # A text whose "words" are longer than this on average is written without spaces.
 _LONGEST_MEAN_WORD = 12
 _CONTEXT = 40
+_AS_THEY_ARE = Variant(labels="fine", binarize="none")
 
 
 def measure_agreement(sides: Mapping[str, Sequence[Document]], variant: Variant) -> dict[str, Any]:
@@ -96,18 +97,15 @@ def judge(copies: Sequence[Document], inventory: str | None) -> dict[str, Judgem
     result = {"segmentation": _count(starts, len(gaps))}
     if any(copy.tree is None for copy in copies):
         return result
-    units = len(boundaries) + any(extents)
-    fine, coarse = Variant("fine", "none"), Variant("coarse", "none", inventory=inventory)
+    n_units, coarse = len(boundaries) + any(extents), Variant(inventory=inventory)
     layers: dict[str, list[Mapping[Any, Hashable]]] = {layer: [] for layer in LAYERS[1:]}
     for copy, edus in zip(copies, extents, strict=True):
-        roots = fine.constituents(copy.tree) if copy.tree else []
-        nodes = marcu_nodes(roots, edus, fine)
-        tops = [(edus[root.start][0], edus[root.end - 1][1]) for root in roots]
-        layers["span"].append(dict.fromkeys([*tops, *(node.span for node in nodes)], True))
+        decisions, nodes, _ = units_of(copy.tree, edus, _AS_THEY_ARE)
+        layers["span"].append(dict.fromkeys([*edus, *(node.span for node in decisions)], True))
         layers["nuclearity"].append({node.span: node.nuclearity for node in nodes})
         layers["relation"].append({node.span: node.relation for node in nodes})
         layers["relation_class"].append({node.span: coarse.label(node.relation) for node in nodes})
-    spans = units * (units + 1) // 2
+    spans = n_units * (n_units + 1) // 2
     return result | {layer: _count(marked, spans) for layer, marked in layers.items()}
 
 
@@ -176,32 +174,20 @@ class Disagreement(NamedTuple):
     choices: list[str]
 
 
-class _Link(NamedTuple):
-    head: Extent
-    nuclearity: str
-    relation: str
-
-
 class Copies:
     """Several annotations of one text. Arcs are compared for the EDUs that all of them have."""
 
     def __init__(self, documents: Sequence[Document]) -> None:
-        self.documents = documents
         self._text = documents[0].text
         self._characters = Characters(self._text)
         self._edus = list(map(edu_extents, documents))
         self._numbers = [{edu: i for i, edu in enumerate(edus, 1)} for edus in self._edus]
         self._has_trees = all(document.tree is not None for document in documents)
-        self._links = [
-            {
-                edu: _Link(edus[arc.head], arc.nuclearity, arc.relation.lower())
-                for edu, arc in zip(edus, document.tree, strict=True)
-                if arc
-            }
-            if self._has_trees and document.tree
-            else {}
+        self._units = [
+            units_of(document.tree if self._has_trees else None, edus, _AS_THEY_ARE)
             for document, edus in zip(documents, self._edus, strict=True)
         ]
+        self._links = [{a.dependent: a for a in u.arcs if not a.is_root} for u in self._units]
         self._shared = [e for e in self._edus[0] if all(e in each for each in self._numbers)]
         found = [*self._boundaries(), *self._arcs()]
         self.disagreements = sorted([*found, *self._spans(found)])
@@ -221,7 +207,7 @@ class Copies:
         common = set.intersection(*({start for start, _ in edus} for edus in self._edus))
         starts = sorted({0, *common})
         rows: list[dict[str, Any]] = [
-            {"kinds": [], "cells": [[] for _ in self.documents]} for _ in starts
+            {"kinds": [], "cells": [[] for _ in self._edus]} for _ in starts
         ]
         for side, edus in enumerate(self._edus):
             for number, edu in enumerate(edus, 1):
@@ -253,16 +239,8 @@ class Copies:
         """The nodes that only some have, unless another disagreement in them accounts for it."""
         if not self._has_trees:
             return
-        nodes = [
-            {
-                (edus[node.start][0], edus[node.end - 1][1])
-                for root in to_constituents(projectivize(document.tree))
-                for node in root.walk()
-            }
-            if document.tree
-            else set()
-            for document, edus in zip(self.documents, self._edus, strict=True)
-        ]
+        sides = zip(self._edus, self._units, strict=True)
+        nodes = [{*edus, *(node.span for node in units.decisions)} for edus, units in sides]
         disputed = sorted(at for each in others for at in each.extent)
         for span in set.union(*nodes) - set.intersection(*nodes):
             if bisect_left(disputed, span[0]) == bisect_right(disputed, span[1]):
@@ -285,10 +263,12 @@ def _overlap(one: Extent, other: Extent) -> bool:
     return one[0] < other[1] and other[0] < one[1]
 
 
-def _difference(edu: Extent, ours: Mapping[Extent, _Link], theirs: Mapping[Extent, _Link]) -> str:
+def _difference(edu: Extent, ours: Mapping[Extent, Arc], theirs: Mapping[Extent, Arc]) -> str:
     a, b = ours.get(edu), theirs.get(edu)
     if a and b and _overlap(a.head, b.head):
-        return "nuclearity" if a.nuclearity != b.nuclearity else "relation" * (a[2] != b[2])
+        if a.nuclearity != b.nuclearity:
+            return "nuclearity"
+        return "relation" if a.relation != b.relation else ""
     for link, others in ((a, theirs), (b, ours)):
         if link and (back := others.get(link.head)) and back.head == edu:
             return "nuclearity"  # the same two EDUs, with the other as their head

@@ -49,9 +49,7 @@ def average(documents: Sequence[Counts], how: str) -> dict[str, float]:
 
 
 def f_intervals(metrics: Sequence[Sequence[Counts]], average: str) -> list[Interval | None]:
-    """An interval for each metric, given as its counts in each document. One document has none."""
-    if len(metrics[0]) < 2:
-        return [None] * len(metrics)
+    """An interval for each metric, given as its counts in each of two or more documents."""
     return list(map(interval_of, _sampled_f(metrics, average).T))
 
 
@@ -123,7 +121,6 @@ def _by_relation(confusion: Confusion) -> dict[str, Counts]:
 
 
 def _mean_f(relations: Mapping[str, Counts], *, weighted: bool) -> float | None:
-    scores = [(c.percent()["f"], c.gold if weighted else 1) for c in relations.values() if c.gold]
-    if not scores:
-        return None
-    return sum(f * weight for f, weight in scores) / sum(weight for _, weight in scores)
+    found = [counts for counts in relations.values() if counts.gold]
+    weights = [counts.gold if weighted else 1 for counts in found]
+    return fmean([counts.percent()["f"] for counts in found], weights) if found else None

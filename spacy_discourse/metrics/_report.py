@@ -1,6 +1,6 @@
 """Compute all scores of a set of predictions, as plain data."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import reduce
@@ -8,8 +8,7 @@ from typing import Any
 
 from ..errors import DiscourseError
 from ..tree import Document, signals_of
-from . import _counts
-from ._counts import f_intervals, relation_scores
+from ._counts import Counts, average, f_intervals, relation_scores, total
 from ._extents import has_sentences
 from ._signals import score_signals
 from ._tally import TREE_FAMILIES, Tally, check_pairs, tally_all
@@ -67,7 +66,7 @@ def has_only_signals(gold: Sequence[Document]) -> bool:
 
 
 def _scores(
-    gold: Sequence[Document], predicted: Sequence[Document], tallies: Sequence[Tally], average: str
+    gold: Sequence[Document], predicted: Sequence[Document], tallies: Sequence[Tally], how: str
 ) -> dict[str, Any]:
     result: dict[str, Any] = {"documents": len(gold), **dict.fromkeys(_KEYS), "counts": {}}
     if signals := score_signals(gold, predicted):
@@ -76,68 +75,50 @@ def _scores(
         if not signals:
             raise DiscourseError("Gold has only connectives, and the prediction has none.")
         return result
-    for key, counts in _segmentation(tallies).items():
-        result[key], result["counts"][key] = _counts.average(counts, average), _sizes(counts)
+    rows = [t.by_keys() for t in tallies]
+    counts = {keys: [row[keys] for row in rows] for keys in rows[0]}
+    for key in ("segmentation", "segmentation_inside_sentences"):
+        result[key] = average(counts[key, "f"], how)
+        result["counts"][key] = _sizes(counts[key, "f"])
     if tallies[0].trees:
-        _add_tree_scores(result, tallies, average)
+        _add_tree_scores(result, tallies, how)
         result["counts"]["crossing_trees"] = {
             side: sum(d.tree is not None and not d.tree.is_projective for d in documents)
             for side, documents in (("gold", gold), ("predicted", predicted))
         }
     if len(tallies) > 1:
-        result["intervals"] = _intervals(tallies, average)
+        intervals = result["intervals"] = {}
+        for (*keys, last), bounds in zip(counts, f_intervals([*counts.values()], how), strict=True):
+            reduce(lambda place, key: place.setdefault(key, {}), keys, intervals)[last] = bounds
     if confidence := _confidence(gold, predicted):
         result["confidence"] = confidence
     return result
 
 
-def _segmentation(tallies: Sequence[Tally]) -> dict[str, list[_counts.Counts]]:
-    return {
-        "segmentation": [t.segmentation for t in tallies],
-        "segmentation_inside_sentences": [t.inside_sentences for t in tallies],
-    }
-
-
-def _intervals(tallies: Sequence[Tally], average: str) -> dict[str, Any]:
-    """The 95% interval of each F1, under the keys that lead to that score."""
-    counts: dict[tuple[str, ...], list[_counts.Counts]] = defaultdict(list)
-    counts |= {(key, "f"): each for key, each in _segmentation(tallies).items()}
-    for t in tallies:
-        for prefix, families in (((), t.trees), (("levels",), t.levels)):
-            for family, metrics in families.items():
-                for metric, each in metrics.items():
-                    counts[(*prefix, family, metric)].append(each)
-    result: dict[str, Any] = {}
-    intervals = f_intervals(list(counts.values()), average)
-    for (*keys, last), interval in zip(counts, intervals, strict=True):
-        reduce(lambda place, key: place.setdefault(key, {}), keys, result)[last] = interval
-    return result
-
-
-def _add_tree_scores(result: dict[str, Any], tallies: Sequence[Tally], average: str) -> None:
+def _add_tree_scores(result: dict[str, Any], tallies: Sequence[Tally], how: str) -> None:
     result["precision"], result["recall"] = {}, {}
     for family in TREE_FAMILIES:
         counts = {m: [t.trees[family][m] for t in tallies] for m in tallies[0].trees[family]}
-        scores = {metric: _counts.average(each, average) for metric, each in counts.items()}
+        scores = {metric: average(each, how) for metric, each in counts.items()}
         for target, key in ((result, "f"), (result["precision"], "p"), (result["recall"], "r")):
             target[family] = {metric: value[key] for metric, value in scores.items()}
         result["counts"][family] = _sizes(next(iter(counts.values())))
-    result["levels"] = {level: _level(tallies, level, average) for level in LEVELS}
+    result["levels"] = {level: _level(tallies, level, how) for level in LEVELS}
     result["relations"] = relation_scores(sum((t.span_confusion for t in tallies), Counter()))
     result["arc_relations"] = relation_scores(sum((t.arc_confusion for t in tallies), Counter()))
 
 
-def _level(tallies: Sequence[Tally], level: str, average: str) -> dict[str, Any]:
+def _level(tallies: Sequence[Tally], level: str, how: str) -> dict[str, Any]:
     """Parseval on one level's nodes, and how many there are. Without any, the scores are None."""
     counts = {metric: [t.levels[level][metric] for t in tallies] for metric in "SNRF"}
     sizes = _sizes(counts["S"])
     if not any(sizes.values()):
         return dict.fromkeys(counts) | sizes
-    return {metric: _counts.average(each, average)["f"] for metric, each in counts.items()} | sizes
+    return {metric: average(each, how)["f"] for metric, each in counts.items()} | sizes
 
 
-def _sizes(documents: Sequence[_counts.Counts]) -> dict[str, int]:
-    counts = _counts.total(documents)
+def _sizes(documents: Sequence[Counts]) -> dict[str, int]:
+    counts = total(documents)
     return {"gold": counts.gold, "predicted": counts.predicted}
 
 

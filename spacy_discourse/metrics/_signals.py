@@ -18,7 +18,7 @@ from ..tree import (
     coarse_label,
     signals_of,
 )
-from ._counts import Counts, match, total
+from ._counts import match, total
 from ._extents import edu_extents, squeeze
 
 _Words = frozenset[int]
@@ -101,14 +101,19 @@ def score_signals(gold: Sequence[Document], predicted: Sequence[Document]) -> di
         "connective_parts": scored(Side.parts),
         **_accuracies(sides),
     }
-    subtypes = [(right.subtypes(), found.subtypes()) for right, found in sides]
-    if any(right for right, _ in subtypes):
+    subtypes = {side: side.subtypes() for pair in sides for side in pair}
+
+    def of_type(name: str) -> dict[str, Any]:
+        return scored(lambda side: [unit for unit in subtypes[side] if unit[0] == name])
+
+    if any(subtypes[right] for right, _ in sides):
+        types = sorted({unit[0] for units in subtypes.values() for unit in units})
         result |= {
             "subtypes": scored(Side.subtypes),
             "subtypes_and_words": scored(Side.words),
             "secondary_ends": scored(Side.secondary_ends),
             "secondary_edges": scored(Side.secondary_edges),
-            "types": _by_type(subtypes),
+            "types": {name: of_type(name) for name in types},
         }
         if marked := [outcome for pair in sides for outcome in _marked_classes(*pair)]:
             result["marked_arcs"] = _accuracy(marked)
@@ -125,15 +130,6 @@ def _class(relation: str) -> str:
 
 def _accuracy(outcomes: list[bool]) -> dict[str, Any]:
     return {"accuracy": 100 * sum(outcomes) / len(outcomes), "count": len(outcomes)}
-
-
-def _by_type(subtypes: list[tuple[set[Any], set[Any]]]) -> dict[str, Any]:
-    def counts(name: str, sides: tuple[set[Any], set[Any]]) -> Counts:
-        right, found = ([unit for unit in side if unit[0] == name] for side in sides)
-        return match(right, found)
-
-    names = sorted({unit[0] for sides in subtypes for side in sides for unit in side})
-    return {name: total([counts(name, sides) for sides in subtypes]).with_sizes() for name in names}
 
 
 def _accuracies(sides: list[tuple[Side, Side]]) -> dict[str, Any]:

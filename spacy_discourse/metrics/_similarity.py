@@ -70,10 +70,7 @@ def wilcoxon(first: Sequence[float], second: Sequence[float]) -> dict[str, Any]:
 
 
 def _select(tally: Tally, metric: str) -> Counts:
-    known = {
-        "segmentation.f": tally.segmentation,
-        "segmentation_inside_sentences.f": tally.inside_sentences,
-    } | {f"{family}.{m}": c for family, each in tally.trees.items() for m, c in each.items()}
+    known = {".".join(keys): counts for keys, counts in tally.by_keys().items() if len(keys) == 2}
     if metric not in known:
         reason = "" if tally.trees else " without trees"
         raise DiscourseError(f"There is no metric {metric!r}{reason}: use {', '.join(known)}.")

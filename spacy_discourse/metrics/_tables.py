@@ -48,13 +48,14 @@ _Rows = list[list[str]]
 
 def score_tables(result: Mapping[str, Any], relations: str | None, escape: _Escape) -> str:
     """`relations` names the key of the result to break down, if any."""
-    parts = [_describe_variant(result)] if result["segmentation"] else []
+    parts = []
     if result["segmentation"]:
         segmentation = [
+            ["Segmentation", "P", "R", "F1"],
             ["every EDU start", *result["segmentation"].values()],
             ["inside sentences", *result["segmentation_inside_sentences"].values()],
         ]
-        parts.append(text_table([["Segmentation", "P", "R", "F1"], *segmentation]))
+        parts += [_describe_variant(result), text_table(segmentation)]
     if result["parseval"]:
         parts += _tree_tables(result)
         if relations:
@@ -233,7 +234,7 @@ def summary_tables(result: Mapping[str, Any]) -> list[_Rows]:
     found = [(name, headline(each)) for name, each in pairs]
     metrics = max((each for _, each in found), key=len)  # an annotator may have no trees
     scores = [["F1", *metrics]]
-    scores += [[name, *(f"{f[m]:.1f}" if m in f else "-" for m in metrics)] for name, f in found]
+    scores += [[name, *(_cell(f.get(m)) for m in metrics)] for name, f in found]
     confused = [
         [" / ".join(pair["labels"]), str(pair["count"])]
         for pair in result["confused_labels"][:_MOST_PAIRS]

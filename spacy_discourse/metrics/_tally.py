@@ -3,30 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from ..errors import DiscourseError
 from ..tree import Document
 from ._counts import Confusion, Counts, confuse, match
-from ._extents import (
-    Extent,
-    edu_extents,
-    enclosing,
-    paragraph_extents,
-    sentence_extents,
-    text_difference,
-)
-from ._units import (
-    Arc,
-    Node,
-    Variant,
-    attachment_decisions,
-    count_arcs,
-    count_levels,
-    count_nodes,
-    labelled_arcs,
-    marcu_nodes,
-)
+from ._extents import edu_extents, paragraph_extents, sentence_extents, text_difference
+from ._units import LEVELS, Variant, by_level, count_arcs, count_nodes, units_of
 
 TREE_FAMILIES = ("parseval", "rst_parseval", "dependency")
 
@@ -40,11 +22,14 @@ class Tally:
     span_confusion: Confusion = field(default_factory=Counter)
     arc_confusion: Confusion = field(default_factory=Counter)
 
-
-class _Units(NamedTuple):
-    decisions: list[Node]
-    nodes: list[Node]
-    arcs: list[Arc]
+    def by_keys(self) -> dict[tuple[str, ...], Counts]:
+        """The counts of each F1, under the keys that lead to it in a report."""
+        return {
+            ("segmentation", "f"): self.segmentation,
+            ("segmentation_inside_sentences", "f"): self.inside_sentences,
+            **{(family, m): c for family, own in self.trees.items() for m, c in own.items()},
+            **{("levels", name, m): c for name, own in self.levels.items() for m, c in own.items()},
+        }
 
 
 def name_of(position: int, *documents: Document) -> str:
@@ -96,12 +81,13 @@ def tally(gold: Document, predicted: Document, variant: Variant, *, trees: bool 
     if not trees:
         return result
 
-    wanted, found = _units(gold, gold_edus, variant), _units(predicted, predicted_edus, variant)
+    wanted = units_of(gold.tree, gold_edus, variant)
+    found = units_of(predicted.tree, predicted_edus, variant)
     if variant.level == "sentence":
         # As Soricut and Marcu do, leave out the sentences that have no gold subtree.
         subtrees = {node.span for node in wanted.decisions}.union(gold_edus)
         sentences = [sentence for sentence in sentences if sentence in subtrees]
-        wanted, found = _inside(wanted, sentences), _inside(found, sentences)
+        wanted, found = wanted.inside(sentences), found.inside(sentences)
     arcs = [
         [a for a in side.arcs if variant.count_root or not a.is_root] for side in (wanted, found)
     ]
@@ -113,7 +99,8 @@ def tally(gold: Document, predicted: Document, variant: Variant, *, trees: bool 
     paragraphs = paragraph_extents(gold, gold_edus)
     if len(paragraphs) == 1:  # Most treebank files drop the paragraphs that the raw text has.
         paragraphs = paragraph_extents(predicted, predicted_edus)
-    result.levels = count_levels(wanted.decisions, found.decisions, sentences, paragraphs)
+    ours, theirs = (by_level(side.decisions, sentences, paragraphs) for side in (wanted, found))
+    result.levels = {level: count_nodes(ours[level], theirs[level], "SNRF") for level in LEVELS}
     result.span_confusion = confuse(
         *({node.span: node.relation for node in side.decisions} for side in (wanted, found))
     )
@@ -121,27 +108,3 @@ def tally(gold: Document, predicted: Document, variant: Variant, *, trees: bool 
         *({(arc.dependent, arc.head): arc.relation for arc in side} for side in arcs)
     )
     return result
-
-
-def _units(document: Document, edus: Sequence[Extent], variant: Variant) -> _Units:
-    if document.tree is None or not edus:
-        return _Units([], [], [])
-    roots = variant.constituents(document.tree)
-    return _Units(
-        attachment_decisions(roots, edus, variant),
-        marcu_nodes(roots, edus, variant),
-        labelled_arcs(variant.dependencies(document.tree), edus, variant),
-    )
-
-
-def _inside(units: _Units, sentences: Sequence[Extent]) -> _Units:
-    """Treat each sentence as a document: its top node is a root, whatever it hangs from."""
-    arcs = []
-    for arc in units.arcs:
-        if sentence := enclosing(sentences, arc.dependent):
-            arcs.append(arc if enclosing(sentences, arc.head) == sentence else Arc(arc.dependent))
-    return _Units(
-        [node for node in units.decisions if enclosing(sentences, node.span)],
-        [node for node in units.nodes if enclosing(sentences, node.span) not in (None, node.span)],
-        arcs,
-    )

@@ -8,16 +8,15 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
-from ..errors import DiscourseError
+from ..errors import check_choice
 from ..tree import (
-    Constituent,
     Document,
     Tree,
     binarize,
     coarse_label,
     find_inventory,
+    nodes_of,
     projectivize,
-    to_constituents,
     to_scheme,
 )
 from ._counts import Counts, match
@@ -67,10 +66,7 @@ class Variant:
             # These are the heads that the scored constituents have (Morey et al., section 4.3).
             object.__setattr__(self, "scheme", "chain" if self.binarize == "right" else "tree")
         for option, choices in _CHOICES.items():
-            if getattr(self, option) not in choices:
-                raise DiscourseError(
-                    f"Unknown {option} {getattr(self, option)!r}: use one of {', '.join(choices)}."
-                )
+            check_choice(option, getattr(self, option), choices)
 
     def fitted(self, *sides: Iterable[Document]) -> "Variant":
         """With the inventory of these documents' labels: one name can be in two classes."""
@@ -78,17 +74,8 @@ class Variant:
         return replace(self, inventory=find_inventory(labels) if self.labels == "coarse" else None)
 
     def label(self, relation: str) -> str:
-        return (
-            relation if self.labels == "fine" else coarse_label(relation, self.inventory)
-        ).lower()
-
-    def constituents(self, tree: Tree) -> list[Constituent]:
-        # The report counts the repaired trees once, in place of a warning for each.
-        tree = projectivize(tree)
-        return to_constituents(tree if self.binarize == "none" else binarize(tree, self.binarize))
-
-    def dependencies(self, tree: Tree) -> Tree:
-        return to_scheme(tree, str(self.scheme))
+        name = relation if self.labels == "fine" else coarse_label(relation, self.inventory)
+        return name.lower()
 
 
 class Node(NamedTuple):
@@ -96,55 +83,6 @@ class Node(NamedTuple):
     nuclearity: str
     relation: str
     head: Extent
-
-
-def attachment_decisions(
-    roots: Sequence[Constituent], edus: Sequence[Extent], variant: Variant
-) -> list[Node]:
-    """Every inner node, the root included, labelled with what joins its children."""
-    nodes = []
-    for node in _walk(roots):
-        if node.children:
-            roles = "".join(role for role, _ in groupby(c.nuclearity for c in node.children))
-            relations = dict.fromkeys(
-                variant.label(child.relation or "")
-                for child in node.children
-                if not _is_span(child)
-            )
-            nodes.append(_node(node, edus, "NN" if roles == "N" else roles, "+".join(relations)))
-    return nodes
-
-
-def marcu_nodes(
-    roots: Sequence[Constituent], edus: Sequence[Extent], variant: Variant
-) -> list[Node]:
-    """Every node but a root, EDUs included, labelled with its own role in its parent."""
-    return [
-        _node(
-            node, edus, node.nuclearity, "span" if _is_span(node) else variant.label(node.relation)
-        )
-        for node in _walk(roots)
-        if node.relation is not None
-    ]
-
-
-def count_nodes(
-    gold: Sequence[Node], predicted: Sequence[Node], metrics: Iterable[str] = _NODE_KEYS
-) -> dict[str, Counts]:
-    return {m: match(map(_NODE_KEYS[m], gold), map(_NODE_KEYS[m], predicted)) for m in metrics}
-
-
-def _is_span(node: Constituent) -> bool:
-    return node.nuclearity == "N" and node.relation == "span"
-
-
-def _node(node: Constituent, edus: Sequence[Extent], nuclearity: str, relation: str) -> Node:
-    span = (edus[node.start][0], edus[node.end - 1][1])
-    return Node(span, nuclearity, relation, edus[node.head])
-
-
-def _walk(roots: Sequence[Constituent]) -> Iterator[Constituent]:
-    return (node for root in roots for node in root.walk())
 
 
 class Arc(NamedTuple):
@@ -159,17 +97,57 @@ class Arc(NamedTuple):
         return self.head == _ROOT
 
 
+class Units(NamedTuple):
+    #: For Parseval: every inner node, the root included, labelled with what joins its children.
+    decisions: list[Node]
+    #: For RST-Parseval: every node but a root, EDUs included, labelled with its role in its parent.
+    nodes: list[Node]
+    arcs: list[Arc]
+
+    def inside(self, sentences: Sequence[Extent]) -> "Units":
+        """Treat each sentence as a document: its top node is a root, whatever it hangs from."""
+        arcs = [
+            arc if enclosing(sentences, arc.head) == sentence else Arc(arc.dependent)
+            for arc in self.arcs
+            if (sentence := enclosing(sentences, arc.dependent))
+        ]
+        return Units(
+            [node for node in self.decisions if enclosing(sentences, node.span)],
+            [n for n in self.nodes if enclosing(sentences, n.span) not in (None, n.span)],
+            arcs,
+        )
+
+
+def units_of(tree: Tree | None, edus: Sequence[Extent], variant: Variant) -> Units:
+    if not tree:
+        return Units([], [], [])
+    units = Units([], [], labelled_arcs(to_scheme(tree, str(variant.scheme)), edus, variant))
+    if variant.binarize != "none":
+        tree = binarize(projectivize(tree), variant.binarize)
+    for node in nodes_of(tree):
+        span, head = (edus[node.start][0], edus[node.end - 1][1]), edus[node.head]
+        if node.relation is not None:
+            units.nodes.append(Node(span, node.nuclearity, variant.label(node.relation), head))
+        if node.children:
+            roles = "".join(role for role, _ in groupby(c.nuclearity for c in node.children))
+            named = (c for c in node.children if (c.nuclearity, c.relation) != ("N", "span"))
+            relations = "+".join(dict.fromkeys(variant.label(c.relation or "") for c in named))
+            units.decisions.append(Node(span, "NN" if roles == "N" else roles, relations, head))
+    return units
+
+
 def labelled_arcs(tree: Tree, edus: Sequence[Extent], variant: Variant) -> list[Arc]:
     """One arc an EDU, in text order; that of a root comes from outside the text."""
-    arcs = []
-    for i, edu in enumerate(edus):
-        link = tree[i]
-        if link is None:
-            arcs.append(Arc(edu))
-        else:
-            relation = variant.label(link.relation)
-            arcs.append(Arc(edu, edus[link.head], link.nuclearity, relation, link.order))
-    return arcs
+    return [
+        Arc(edu, edus[a.head], a.nuclearity, variant.label(a.relation), a.order) if a else Arc(edu)
+        for edu, a in zip(edus, tree, strict=True)
+    ]
+
+
+def count_nodes(
+    gold: Sequence[Node], predicted: Sequence[Node], metrics: Iterable[str] = _NODE_KEYS
+) -> dict[str, Counts]:
+    return {m: match(map(_NODE_KEYS[m], gold), map(_NODE_KEYS[m], predicted)) for m in metrics}
 
 
 def count_arcs(gold: Sequence[Arc], predicted: Sequence[Arc]) -> dict[str, Counts]:
@@ -194,20 +172,10 @@ def _attachment_steps(arcs: Sequence[Arc]) -> Iterator[Hashable]:
             yield from [(head, attached)] * len(added)
 
 
-def count_levels(
-    gold: Sequence[Node],
-    predicted: Sequence[Node],
-    sentences: Sequence[Extent],
-    paragraphs: Sequence[Extent],
-) -> dict[str, dict[str, Counts]]:
-    """Count S, N, R and F at each level. A node's level depends on its span alone."""
-    wanted, found = (_by_level(nodes, sentences, paragraphs) for nodes in (gold, predicted))
-    return {level: count_nodes(wanted[level], found[level], "SNRF") for level in LEVELS}
-
-
-def _by_level(
+def by_level(
     nodes: Sequence[Node], sentences: Sequence[Extent], paragraphs: Sequence[Extent]
 ) -> dict[str, list[Node]]:
+    """A node's level depends on its span alone."""
     levels: dict[str, list[Node]] = {level: [] for level in LEVELS}
     for node in nodes:
         if enclosing(sentences, node.span):

@@ -9,6 +9,7 @@ from ._constituents import (
     Split,
     from_constituents,
     from_splits,
+    nodes_of,
     to_constituents,
     to_splits,
 )
@@ -19,8 +20,8 @@ from ._probabilities import (
     Pairs,
     alternatives,
     distribution,
-    distributions,
     is_distribution,
+    per_edu,
 )
 from ._records import (
     DM,

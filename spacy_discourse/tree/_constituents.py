@@ -7,6 +7,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from operator import eq
 from typing import Any, NamedTuple
 
 from ..errors import DiscourseError, DiscourseWarning
@@ -39,24 +40,20 @@ class Constituent:
             stack.extend(reversed(node.children))
 
     # The methods that a dataclass generates would recurse; these go through a flat form.
-    def _rows(self) -> tuple[_Row, ...]:
-        return tuple(
-            (c.start, c.end, c.head, len(c.children), c.nuclearity, c.relation) for c in self.walk()
-        )
+    def _rows(self) -> Iterator[_Row]:
+        for c in self.walk():
+            yield c.start, c.end, c.head, len(c.children), c.nuclearity, c.relation
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Constituent):
             return NotImplemented
-        return self is other or (self._key() == other._key() and self._rows() == other._rows())
-
-    def _key(self) -> tuple[object, ...]:
-        return self.start, self.end, self.head, self.nuclearity, self.relation
+        return self is other or all(map(eq, self._rows(), other._rows()))
 
     def __hash__(self) -> int:
-        return hash(self._key())
+        return hash((self.start, self.end, self.head))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _from_rows, (self._rows(),)
+        return _from_rows, (tuple(self._rows()),)
 
     def __repr__(self) -> str:
         return (
@@ -110,6 +107,11 @@ def to_constituents(tree: Tree) -> list[Constituent]:
         else:
             finished[head] = Constituent(start, end, head, children)
     return [finished[root] for root in tree.roots]
+
+
+def nodes_of(tree: Tree) -> list[Constituent]:
+    """All constituents, each before its children. Crossing arcs are repaired without a warning."""
+    return [node for root in to_constituents(projectivize(tree)) for node in root.walk()]
 
 
 def from_constituents(roots: Iterable[Constituent]) -> Tree:

@@ -7,10 +7,12 @@ What it has no place for goes into further attributes, which rstWeb passes over:
 """
 
 import re
+import tomllib
 from bisect import bisect_left, bisect_right
+from pathlib import Path
 from typing import Any
 
-from ._constituents import to_constituents
+from ._constituents import nodes_of
 from ._model import Document, Tree
 from ._records import (
     Characters,
@@ -22,24 +24,7 @@ from ._records import (
     runs,
     same_relation,
 )
-from ._transforms import projectivize
 
-#: eRST's types of signal with their subtypes, which an annotator can choose from.
-SIGNAL_TYPES = {
-    "dm": "dm",
-    "graphical": "colon dash items_in_sequence layout parentheses question_mark quotation_marks "
-    "semicolon",
-    "lexical": "alternate_expression indicative_phrase indicative_word",
-    "morphological": "mood tense",
-    "numerical": "same_count",
-    "orphan": "orphan",
-    "reference": "comparative_reference demonstrative_reference personal_reference "
-    "propositional_reference",
-    "semantic": "antonymy attribution_source lexical_chain meronymy negation repetition synonymy",
-    "syntactic": "infinitival_clause interrupted_matrix_clause modified_head nominal_modifier "
-    "parallel_syntactic_construction past_participial_clause present_participial_clause "
-    "relative_clause reported_speech subject_auxiliary_inversion",
-}
 _EDGE_KEYS = {"id", "source", "target", "relname", "confidence"}
 _SIGNAL_KEYS = {"source", "type", "subtype", "tokens", "confidence", "sense", "sense_confidence"}
 _SIGNAL_KEYS |= {"characters", "arg1", "arg2"}
@@ -50,22 +35,21 @@ class _Nodes:
     """The nodes of a document's tree, by their EDUs."""
 
     def __init__(self, document: Document) -> None:
-        tree = projectivize(document.tree or Tree([None] * len(document.edus or ())))
+        tree = document.tree or Tree([None] * len(document.edus or ()))
         self.heads: dict[Range, int] = {}
         self.relations: dict[Range, str] = {}
         #: The largest node that each EDU heads, which bears the relation of its arc.
         self.dependents: dict[int, Range] = {}
         #: The dependent of the arc that each node takes part in.
         self.arcs: dict[Range, int] = {}
-        for root in to_constituents(tree):
-            for node in root.walk():
-                span = node.start, node.end
-                self.heads[span], self.relations[span] = node.head, node.relation or ""
-                self.dependents.setdefault(node.head, span)
-                others = [child.head for child in node.children if child.head != node.head]
-                for child in node.children:
-                    arc = others[0] if child.head == node.head else child.head
-                    self.arcs[child.start, child.end] = arc
+        for node in nodes_of(tree):
+            span = node.start, node.end
+            self.heads[span], self.relations[span] = node.head, node.relation or ""
+            self.dependents.setdefault(node.head, span)
+            others = [child.head for child in node.children if child.head != node.head]
+            for child in node.children:
+                arc = others[0] if child.head == node.head else child.head
+                self.arcs[child.start, child.end] = arc
 
 
 def _tokens(document: Document) -> list[Range]:
@@ -216,7 +200,7 @@ def _written(**values: object) -> dict[str, str]:
 def _types(declared: list[dict[str, str]], used: tuple[SignalRecord, ...]) -> list[dict[str, str]]:
     """The file's inventory, or else eRST's, with every subtype that is in use."""
     types = {item.get("type", ""): item.get("subtypes", "").split(";") for item in declared}
-    types = types or {name: subtypes.split() for name, subtypes in SIGNAL_TYPES.items()}
+    types = types or tomllib.loads(Path(__file__).with_name("signal_types.toml").read_text("utf-8"))
     for signal in used:
         if signal.subtype not in types.setdefault(signal.type, []):
             types[signal.type].append(signal.subtype)

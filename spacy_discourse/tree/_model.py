@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from heapq import merge
-from operator import index
+from itertools import groupby
+from operator import index, itemgetter
 from typing import Any, NamedTuple
 
-from ..errors import DiscourseError
+from ..errors import DiscourseError, check_choice
 from ._relations import is_multinuclear, is_same_unit
 
 SCHEMES = ("tree", "chain", "hirao")
@@ -66,7 +67,7 @@ class Tree:
             share an order. Otherwise the result is binary, and `debinarize` flattens its chains.
         sentences: For each EDU the number of its sentence: near sentences attach first.
         """
-        check_scheme(scheme)
+        check_choice("scheme", scheme, SCHEMES)
         parents = [None if h is None or h == -1 else h for h in heads]
         labels: list[Any] = list(relations)
         if multinuclear is None:
@@ -241,20 +242,10 @@ def nuclearity(head: int, dependent: int, multinuclear: bool) -> str:
     return "NN" if multinuclear else "NS" if head < dependent else "SN"
 
 
-def check_scheme(scheme: str) -> None:
-    if scheme not in SCHEMES:
-        raise DiscourseError(f"Unknown scheme {scheme!r}; choose from {', '.join(SCHEMES)}.")
-
-
 def close_gaps(attachments: list[Attachment | None]) -> list[Attachment | None]:
     """Renumber the orders of each head as 1, 2, 3..."""
-    rank: dict[tuple[int, int], int] = {}
-    last, count = -1, 0
-    for head, order in sorted({(a.head, a.order) for a in attachments if a is not None}):
-        count = count + 1 if head == last else 1
-        last = head
-        if count != order:
-            rank[head, order] = count
+    steps = groupby(sorted({(a.head, a.order) for a in attachments if a}), itemgetter(0))
+    rank = {step: k for _, own in steps for k, step in enumerate(own, 1) if k != step[1]}
     if not rank:
         return attachments
     return [a and a._replace(order=rank.get((a.head, a.order), a.order)) for a in attachments]

@@ -43,15 +43,10 @@ def distribution(relation: str, pairs: Pairs | None) -> dict[str, float] | None:
     return found
 
 
-def distributions(document: Document) -> list[dict[str, float] | None]:
-    """The `distribution` of each EDU's arc."""
-    tree = document.tree or ()
-    stored = document.meta.get(RELATION_PROBABILITIES) or ()
-    if len(stored) != len(tree):
-        return [None] * len(tree)
-    return [
-        arc and distribution(arc.relation, pairs) for arc, pairs in zip(tree, stored, strict=True)
-    ]
+def per_edu(document: Document, key: str) -> list[Any]:
+    """Each EDU's value under a key of `meta`, such as "arc_confidence"; `None` if unknown."""
+    values, n_edus = document.meta.get(key) or (), len(document.edus or ())
+    return list(values) if len(values) == n_edus else [None] * n_edus
 
 
 def alternatives(relation: str, probabilities: dict[str, float] | None) -> list[tuple[str, float]]:

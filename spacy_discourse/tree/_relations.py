@@ -1,119 +1,41 @@
 """List the relations of the main treebanks, map each to its class, and look them up by name."""
 
 import re
+import tomllib
 import warnings
 from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 from functools import cache, lru_cache
+from pathlib import Path
 from types import MappingProxyType
 
-from ..errors import DiscourseError, DiscourseWarning
+from ..errors import DiscourseError, DiscourseWarning, check_choice
+
+_LISTS = tomllib.loads(Path(__file__).with_name("relations.toml").read_text("utf-8"))
 
 
-def _inventory(classes: dict[str, str]) -> Mapping[str, str]:
-    return MappingProxyType({r: name for name, members in classes.items() for r in members.split()})
+def _inventory(treebank: str) -> Mapping[str, str]:
+    classes = _LISTS["classes"][treebank]
+    return MappingProxyType({r: name for name, members in classes.items() for r in members})
 
 
-_GUM_SUBTYPES = {
-    "adversative": "antithesis concession contrast",
-    "attribution": "negative positive",
-    "causal": "cause result",
-    "context": "background circumstance",
-    "contingency": "condition",
-    "elaboration": "additional attribute",
-    "evaluation": "comment",
-    "explanation": "evidence justify motivation",
-    "joint": "disjunction list other sequence",
-    "mode": "manner means",
-    "organization": "heading phatic preparation",
-    "purpose": "attribute goal",
-    "restatement": "partial repetition",
-    "topic": "question solutionhood",
-}
-
-GUM_RELATIONS: Mapping[str, str] = MappingProxyType(
-    {f"{name}-{sub}": name for name, subtypes in _GUM_SUBTYPES.items() for sub in subtypes.split()}
-    | {"same-unit": "same-unit"}
-)
+GUM_RELATIONS = _inventory("gum")
 """GUM's 32 relations, each with its class, of which there are 15."""
-
-RST_DT_RELATIONS = _inventory(
-    {
-        "attribution": "attribution attribution-negative",
-        "background": "background circumstance",
-        "cause": "cause result consequence cause-result",
-        "comparison": "comparison preference analogy proportion",
-        "condition": "condition hypothetical contingency otherwise",
-        "contrast": "contrast concession antithesis",
-        "elaboration": "elaboration-additional elaboration-general-specific "
-        "elaboration-part-whole elaboration-process-step elaboration-object-attribute "
-        "elaboration-set-member example definition",
-        "enablement": "enablement purpose",
-        "evaluation": "evaluation interpretation conclusion comment",
-        "explanation": "evidence explanation-argumentative reason",
-        "joint": "list disjunction",
-        "manner-means": "manner means",
-        "summary": "summary restatement",
-        "temporal": "temporal-before temporal-after temporal-same-time sequence inverted-sequence",
-        "topic-change": "topic-shift topic-drift",
-        "topic-comment": "topic-comment problem-solution question-answer statement-response "
-        "comment-topic rhetorical-question",
-        "same-unit": "same-unit",
-        "textual-organization": "textualorganization",
-    }
-)
+RST_DT_RELATIONS = _inventory("rst-dt")
 """RST-DT's relations without their suffixes, each with its class, of which there are 18."""
-
-SCIDTB_RELATIONS = _inventory(
-    {
-        "attribution": "attribution",
-        "background": "bg-compare bg-general bg-goal",
-        "cause": "cause result",
-        "comparison": "comparison",
-        "condition": "condition",
-        "contrast": "contrast",
-        "elaboration": "elab-addition elab-aspect elab-definition elab-enum_member elab-example "
-        "elab-process_step",
-        "enablement": "enablement",
-        "evaluation": "evaluation",
-        "explanation": "exp-evidence exp-reason",
-        "joint": "joint",
-        "manner-means": "manner-means",
-        "progression": "progression",
-        "same-unit": "same-unit",
-        "summary": "summary",
-        "temporal": "temporal",
-    }
-)
+SCIDTB_RELATIONS = _inventory("scidtb")
 """SciDTB's 25 relations, each with its class, of which there are 16."""
-
-# Mann and Thompson's relations as RSTTool and the Potsdam corpus extend them. They have no classes,
-# and are listed so that they are not taken for RST-DT's, with which they share many names.
-_CLASSIC = (
-    "antithesis attribution background cause circumstance concession condition conjunction "
-    "contrast disjunction e-elaboration elaboration enablement evaluation evaluation-n "
-    "evaluation-s evidence interpretation joint justify list means motivation nonvolitional-cause "
-    "nonvolitional-result otherwise preparation purpose reason reason-n restatement restatement-mn "
-    "result sequence solutionhood summary unconditional unless volitional-cause volitional-result"
-)
 
 _INVENTORIES = {
     "gum": GUM_RELATIONS,
     "rst-dt": RST_DT_RELATIONS,
     "scidtb": SCIDTB_RELATIONS,
-    "classic": {relation: relation for relation in _CLASSIC.split()},
+    "classic": {relation: relation for relation in _LISTS["classic"]},
 }
 _CLASSES = {name: frozenset(relations.values()) for name, relations in _INVENTORIES.items()}
 
 # RST-DT marks which side bears the relation (-n, -s), and that a satellite is embedded (-e).
 _SUFFIXES = re.compile(r"(-[ns])?(-e)?$")
-
-_MULTINUCLEAR = frozenset(
-    {r for r, name in GUM_RELATIONS.items() if name == "joint"}
-    | {"adversative-contrast", "restatement-repetition", "same-unit"}
-    | {"joint", "list", "conjunction", "disjunction", "sequence", "inverted-sequence"}
-    | {"textual-organization", "textualorganization", "cause-result", "proportion"}
-)
 
 
 def _class_in(inventory: str, label: str) -> str | None:
@@ -130,10 +52,8 @@ def coarse_label(relation: str, inventory: str | None = None) -> str:
         that order. It matters for shared names: `purpose` is a class in GUM, and falls under
         `enablement` in RST-DT. `find_inventory` tells it from the labels of a corpus.
     """
-    if inventory is not None and inventory not in _INVENTORIES:
-        raise DiscourseError(
-            f"Unknown relation inventory {inventory!r}; choose from {', '.join(_INVENTORIES)}."
-        )
+    if inventory is not None:
+        check_choice("relation inventory", inventory, _INVENTORIES)
     label = relation.lower()
     for name in (inventory or "gum", *_INVENTORIES):
         if found := label if label in _CLASSES[name] else _class_in(name, label):
@@ -159,7 +79,7 @@ def find_inventory(relations: Iterable[str]) -> str | None:
 
 def is_multinuclear(relation: str) -> bool:
     """Whether a relation always joins parts of equal weight (nuclei), as `list` does."""
-    return relation.lower() in _MULTINUCLEAR or is_same_unit(relation)
+    return relation.lower() in _LISTS["multinuclear"] or is_same_unit(relation)
 
 
 def is_same_unit(relation: str) -> bool:

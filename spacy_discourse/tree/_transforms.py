@@ -2,17 +2,8 @@
 tree, or with coarse labels (Morey et al. 2018).
 """
 
-from ..errors import DiscourseError
-from ._model import (
-    Attachment,
-    Tree,
-    arcs_of,
-    check_scheme,
-    close_gaps,
-    events_of,
-    nuclearity,
-    trusted,
-)
+from ..errors import DiscourseError, check_choice
+from ._model import SCHEMES, Attachment, Tree, arcs_of, close_gaps, events_of, nuclearity, trusted
 from ._relations import coarse_label, find_inventory
 
 
@@ -66,9 +57,11 @@ def debinarize(tree: Tree, direction: str = "right") -> Tree:
         names = {arcs[i].relation for i in nodes.get(node, ())}
         return names.pop() if len(names) == 1 else None
 
+    # The outermost node that each one joins. Going down from the roots, that is known in time.
     outer: dict[tuple[int, int], tuple[int, int]] = {}
-    for node, members in nodes.items():
-        head, order = node
+    rank = {i: k for k, i in enumerate(tree.preorder)}
+    for node in sorted(nodes, key=lambda node: (rank[node[0]], -node[1])):
+        (head, order), members = node, nodes[node]
         edge = members[-1] if sign > 0 else members[0]
         if (edge - head) * sign > 0:
             inner = (edge, top[edge])
@@ -79,28 +72,14 @@ def debinarize(tree: Tree, direction: str = "right") -> Tree:
         else:
             inner = (head, order - 1)
         if inner in nodes and relation(node) is not None and relation(inner) == relation(node):
-            outer[inner] = node
+            outer[inner] = outer.get(node, node)
     if not outer:
         return tree
     result = list(tree)
-    for inner in outer:
-        head, order = _outermost(outer, inner)
+    for inner, (head, order) in outer.items():
         for i in nodes[inner]:
             result[i] = Attachment(head, arcs[i].relation, "NN", order)
     return trusted(close_gaps(result))
-
-
-def _outermost(
-    outer: dict[tuple[int, int], tuple[int, int]], node: tuple[int, int]
-) -> tuple[int, int]:
-    """Follow `outer` to its end, and shorten the path so that a long list takes linear time."""
-    path = []
-    while node in outer:
-        path.append(node)
-        node = outer[node]
-    for step in path:
-        outer[step] = node
-    return node
 
 
 def to_scheme(tree: Tree, scheme: str) -> Tree:
@@ -111,7 +90,7 @@ def to_scheme(tree: Tree, scheme: str) -> Tree:
     hirao: No arc joins nuclei. Each takes the head and the relation of the closest satellite that
         holds it, or is a root (Hirao et al. 2013). Multinuclear relations are lost.
     """
-    check_scheme(scheme)
+    check_choice("scheme", scheme, SCHEMES)
     if scheme == "tree":
         return tree
     if scheme == "chain":
