@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..applications import MISSING, Grouping, Source, parsed_documents
-from ..errors import DiscourseError, DiscourseWarning
+from ..errors import DiscourseError, DiscourseWarning, check_choice
 from ..tree import Document, coarse_label, find_inventory
 from ._outline import Outline, Shape, arc_weights, count, ratio
 from ._resampling import permutation_p, share_intervals
@@ -58,10 +58,10 @@ class Profile:
     """Takes documents one at a time, and keeps only their counts and a few examples."""
 
     def __init__(self, by: str | None, labels: str, *, examples: bool = False) -> None:
-        if labels not in ("coarse", "fine"):
-            raise DiscourseError(f"Unknown labels {labels!r}; choose coarse or fine.")
+        check_choice("labels", labels, ("coarse", "fine"))
         self.grouping, self.labels = Grouping(by), labels
-        self.examples = Examples() if examples else None
+        self._keeps_examples = examples
+        self._examples: dict[tuple[Hashable, str], list[Example]] = defaultdict(list)
         #: Whether any count is a sum of probabilities.
         self.is_expected = False
         self._members: dict[Hashable, list[tuple[dict[str, float], Shape]]] = defaultdict(list)
@@ -80,8 +80,14 @@ class Profile:
         self._without_probabilities += bool(outline.arcs) and not any(outline.probabilities)
         for group, edus in parts.items():
             self._members[group].append(count(outline, edus))
-            if self.examples is not None:
-                self.examples.add(group, outline, edus)
+            if self._keeps_examples:
+                for relation, found in _examples(outline, edus).items():
+                    kept = self._examples[group, relation]
+                    kept[:] = _best(kept + _best(found, _KEPT_OF_A_DOCUMENT), _KEPT)
+
+    def examples(self, group: Hashable, relations: Iterable[str]) -> list["Example"]:
+        """The group's surest arcs with these relations, of which few come from any one document."""
+        return _best((e for r in sorted(relations) for e in self._examples[group, r]), _KEPT)
 
     def relation_names(self) -> dict[str, str]:
         """What each relation is counted as."""
@@ -181,28 +187,17 @@ def _best(examples: Iterable[Example], n: int) -> list[Example]:
     )[:n]
 
 
-class Examples:
-    """The surest arcs, of which few come from any one document."""
-
-    def __init__(self) -> None:
-        self._kept: dict[tuple[Hashable, str], list[Example]] = defaultdict(list)
-
-    def add(self, group: Hashable, outline: Outline, edus: Sequence[int] | None) -> None:
-        found = defaultdict(list)
-        texts = [t if len(t) <= _LONGEST_TEXT else f"{t[:_LONGEST_TEXT]}…" for t in outline.texts]
-        for i in range(len(texts)) if edus is None else edus:
-            if (arc := outline.tree[i]) is None:
-                continue
-            pair = texts[arc.head], texts[i], arc.head < i, abs(arc.head - i) == 1
-            for relation, weight in arc_weights(outline, i, arc).items():
-                is_chosen = relation == arc.relation
-                if is_chosen or weight >= _LEAST_PROBABILITY:
-                    probability = outline.confidence[i] if is_chosen else weight
-                    name = outline.document.name
-                    found[relation].append(Example(is_chosen, probability, relation, name, *pair))
-        for relation, examples in found.items():
-            kept = self._kept[group, relation]
-            kept[:] = _best(kept + _best(examples, _KEPT_OF_A_DOCUMENT), _KEPT)
-
-    def of(self, group: Hashable, relations: Iterable[str]) -> list[Example]:
-        return _best((e for r in sorted(relations) for e in self._kept.get((group, r), ())), _KEPT)
+def _examples(outline: Outline, edus: Sequence[int] | None) -> dict[str, list[Example]]:
+    found = defaultdict(list)
+    texts = [t if len(t) <= _LONGEST_TEXT else f"{t[:_LONGEST_TEXT]}…" for t in outline.texts]
+    for i in range(len(texts)) if edus is None else edus:
+        if (arc := outline.tree[i]) is None:
+            continue
+        pair = texts[arc.head], texts[i], arc.head < i, abs(arc.head - i) == 1
+        for relation, weight in arc_weights(outline, i, arc).items():
+            is_chosen = relation == arc.relation
+            if is_chosen or weight >= _LEAST_PROBABILITY:
+                probability = outline.confidence[i] if is_chosen else weight
+                name = outline.document.name
+                found[relation].append(Example(is_chosen, probability, relation, name, *pair))
+    return found

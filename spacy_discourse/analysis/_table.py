@@ -1,9 +1,11 @@
 """`table`: the arcs, EDUs, sentences or connectives of parsed documents, as filtered rows."""
 
 import re
+import tomllib
 import warnings
 from bisect import bisect_right
 from collections.abc import Collection, Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 from boltons.iterutils import bucketize
@@ -30,28 +32,10 @@ from ._outline import LEVELS, Outline
 
 _Names = str | Iterable[str] | None
 
+_COLUMNS = tomllib.loads(Path(__file__).with_name("columns.toml").read_text("utf-8"))
 _TEXT_COLUMNS = ("text", "connective", "head", "dependent", "arg1", "arg2")
 _TELLING_RELATIONS = 8
 Row = dict[str, Any]
-
-_LABEL = ("relation", "relation_class", "nuclearity")
-_DOUBT = ("confidence", "runner_up", "runner_up_probability", "level")
-_PAIR = ("head", "dependent", "head_start", "head_end", "dependent_start", "dependent_end")
-_ARGUMENTS = ("arg1", "arg2", "arg1_start", "arg1_end", "arg2_start", "arg2_end")
-
-#: The columns that each kind of table always has.
-_COLUMNS = {
-    "arcs": ("document", *_LABEL, *_DOUBT, *_PAIR, "head_edu", "dependent_edu"),
-    "edus": (
-        *("document", "edu", "text", "start", "end", "words", "sentence", "paragraph", "depth"),
-        *("boundary_confidence", "head_edu", *_LABEL, *_DOUBT),
-    ),
-    "sentences": ("document", *_LABEL, *_DOUBT, *_PAIR, "head_sentence", "dependent_sentence"),
-    "connectives": (
-        *("document", "connective", "start", "end", "confidence", "sense", "sense_confidence"),
-        *(*_LABEL, "level", "head", "dependent", *_ARGUMENTS),
-    ),
-}
 
 
 def table(
@@ -97,7 +81,7 @@ class Table:
         least = min_confidence or 0
         if isinstance(least, str) or not 0 <= least <= 1:
             raise DiscourseError(f"The least confidence is {least!r}; give a number from 0 to 1.")
-        self.kind, self.columns, self._least = kind, _COLUMNS[kind], float(least)
+        self.kind, self.columns, self._least = kind, tuple(_COLUMNS[kind]), float(least)
         self._wanted = [name.strip() for name in _listed(relation)]
         self._levels = set(map(_level, _listed(level)))
         self._words = _pattern(_listed(words))

@@ -36,51 +36,39 @@ def document_features(doc: Doc, signals: bool) -> dict[str, Features]:
     outline = Outline(to_document(doc))
     counts, shape = count(outline)
     connectives = _connectives(outline) if signals else _cue_phrases(doc)
-    unlabelled = {
-        "shape": _shape(outline, shape.measures()) if outline.edus else {},
-        "connectives": _shares(connectives, len(outline.edus)),
-    }
+    unlabelled = _named("shape", _shape(outline, shape.measures()) if outline.edus else {})
+    unlabelled |= _named("connectives", _shares(connectives, len(outline.edus)))
     coarse = partial(coarse_label, inventory=find_inventory(counts))
     return {
-        "coarse": _named(unlabelled | _labelled(outline, counts, coarse)),
-        "fine": _named(unlabelled | _labelled(outline, counts, str)),
+        "coarse": unlabelled | _labelled(outline, counts, coarse),
+        "fine": unlabelled | _labelled(outline, counts, str),
     }
 
 
-def _named(families: dict[str, Features]) -> Features:
-    return {
-        f"{PREFIXES[family]}:{key}": value
-        for family, features in families.items()
-        for key, value in features.items()
-    }
+def _named(family: str, features: Features) -> Features:
+    return {f"{PREFIXES[family]}:{key}": value for key, value in features.items()}
 
 
-def _labelled(
-    outline: Outline, counts: dict[str, float], name: Callable[[str], str]
-) -> dict[str, Features]:
-    n_arcs = len(outline.arcs)
+def _labelled(outline: Outline, counts: dict[str, float], name: Callable[[str], str]) -> Features:
+    names = {i: name(arc.relation) for i, arc in outline.arcs}
     relations: Features = {}
     for relation, n in counts.items():
-        relations[name(relation)] = relations.get(name(relation), 0) + n / n_arcs
-    return {
-        "relations": relations,
-        "bigrams": _shares(_bigrams(outline, name), n_arcs),
-        "subtrees": _shares(_subtrees(outline, name), n_arcs),
-    }
+        relations[name(relation)] = relations.get(name(relation), 0) + n / len(names)
+    # The relations of two arcs whose dependents follow each other in the text.
+    bigrams = map(" ".join, pairwise(names.values()))
+    return (
+        _named("relations", relations)
+        | _named("bigrams", _shares(bigrams, len(names)))
+        | _named("subtrees", _shares(_subtrees(outline, names), len(names)))
+    )
 
 
 def _shares(items: Iterable[str], whole: int) -> Features:
     return {item: n / whole for item, n in Counter(items).items()}
 
 
-def _bigrams(outline: Outline, name: Callable[[str], str]) -> Iterable[str]:
-    """The relations of two arcs whose dependents follow each other in the text."""
-    return (f"{name(a.relation)} {name(b.relation)}" for (_, a), (_, b) in pairwise(outline.arcs))
-
-
-def _subtrees(outline: Outline, name: Callable[[str], str]) -> Iterable[str]:
+def _subtrees(outline: Outline, names: dict[int, str]) -> Iterable[str]:
     """Two arcs that meet: `a(b)` if b hangs from a's dependent, and `a+b` if they share a head."""
-    names = {i: name(arc.relation) for i, arc in outline.arcs}
     for i, arc in outline.arcs:
         if arc.head in names:
             yield f"{names[arc.head]}({names[i]})"

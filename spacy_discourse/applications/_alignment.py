@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -118,10 +118,21 @@ def align(sources: Mapping[str, Source], strict: bool, encoding: str | None) -> 
         for j in sorted(set(range(len(sides[side]))).difference(j for j, _ in pairs.values())):
             skip(name_of(j, sides[side][j]), f"in {side}, but missing from {first}")
     needs_edus = not has_only_signals(sides[first])
+
+    def obstacles(copies: Mapping[str, Document]) -> Iterator[str]:
+        if missing := [side for side in others if side not in copies]:
+            yield f"in {first}, but missing from {', '.join(missing)}"
+        for side in others:
+            if difference := text_difference(copies[first], copies[side]):
+                yield f"in {first} and {side}, {difference}"
+        for side, document in copies.items():
+            if needs_edus and (lack := what_is_lacking(document, trees=trees)):
+                yield f"in {side}, the document {lack}"
+
     for i, row in enumerate(rows):
         copies = {side: document for side, (_, document) in row.items()}
         name = name_of(i, *copies.values())
-        if reason := _mismatch(copies, first, others) or (needs_edus and _lack(copies, trees)):
+        if reason := next(obstacles(copies), None):
             skip(name, reason)
             continue
         for side, (j, document) in row.items():
@@ -133,19 +144,3 @@ def align(sources: Mapping[str, Source], strict: bool, encoding: str | None) -> 
                 result.aligned.append({"document": name, "difference": where})
     result.check(strict)
     return result
-
-
-def _mismatch(copies: Mapping[str, Document], first: str, others: list[str]) -> str | None:
-    if missing := [side for side in others if side not in copies]:
-        return f"in {first}, but missing from {', '.join(missing)}"
-    for side in others:
-        if difference := text_difference(copies[first], copies[side]):
-            return f"in {first} and {side}, {difference}"
-    return None
-
-
-def _lack(copies: Mapping[str, Document], trees: bool) -> str | None:
-    for side, document in copies.items():
-        if lack := what_is_lacking(document, trees=trees):
-            return f"in {side}, the document {lack}"
-    return None

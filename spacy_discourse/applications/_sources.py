@@ -2,14 +2,14 @@
 
 import os
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..errors import DiscourseError
-from ..formats import distinct_names, document_files, renamed
+from ..formats import OnError, distinct_names, document_files, renamed
 from ..io import Item, as_document, read_file
 from ..tree import Document, Tree
 
@@ -18,11 +18,6 @@ if TYPE_CHECKING:
 
 _One: TypeAlias = "Doc | Document | str | os.PathLike[str]"
 Source: TypeAlias = "_One | Iterable[_One]"
-OnError = Callable[[DiscourseError], None]
-
-
-def refuse(error: DiscourseError) -> None:
-    raise error
 
 
 def items_of(source: Any) -> Iterable[Any]:
@@ -72,14 +67,14 @@ def _with_distinct_names(source: Source, caller: str) -> Iterator[tuple[Document
 
 
 def gather(
-    source: Source, on_error: OnError = refuse, encoding: str | None = None
+    source: Source, on_error: OnError | None = None, encoding: str | None = None
 ) -> list[Document]:
-    """A source's documents, with their sentences. An unreadable file goes to `on_error`."""
+    """A source's documents, with their sentences. An unreadable file goes to any `on_error`."""
     return [document for document, _ in with_files(source, on_error, encoding)]
 
 
 def with_files(
-    source: Source, on_error: OnError, encoding: str | None
+    source: Source, on_error: OnError | None, encoding: str | None
 ) -> Iterator[tuple[Document, Path | None]]:
     """As `gather`, with each document's file."""
     for item in items_of(source):
@@ -91,6 +86,8 @@ def with_files(
                 for found in read_file(file, None, encoding, on_error):
                     yield _with_own_sentences(found), file
             except DiscourseError as error:
+                if on_error is None:
+                    raise
                 on_error(error)
 
 

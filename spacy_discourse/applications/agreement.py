@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..drawing import agreement_page
+from ..drawing import fill
 from ..errors import DiscourseError
 from ..formats import table_text
 from ..metrics import Copies, Variant, measure_agreement, name_of, summary_tables
@@ -74,7 +74,8 @@ def _text(result: Mapping[str, Any], sides: Mapping[str, Sequence[Document]], fo
             (name_of(position, *copies), Copies(copies).side_by_side())
             for position, copies in enumerate(zip(*sides.values(), strict=True))
         ]
-        return agreement_page(list(sides), summary_tables(result), documents)
+        tables, names = summary_tables(result), list(sides)
+        return fill("drawing/agreement.html", annotators=names, tables=tables, documents=documents)
     own = ("document", "kind", "text")
     columns = [*own, *(f"{name}'" if name in own else name for name in sides)]
     rows = [

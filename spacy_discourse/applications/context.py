@@ -47,7 +47,8 @@ def chunk_context(span: Span, max_tokens: int = 64, length: Length | None = None
     budget = check_number("max_tokens", max_tokens)
     if not isinstance(span, Span):
         raise DiscourseError(f"chunk_context takes a span from chunk, not {type(span).__name__}.")
-    outline = _outline(span.doc)
+    group = get_group(span.doc)
+    outline = _outlines.fetch(span.doc, (group, len(group)), lambda: _Outline(span.doc))
     chosen: list[_Piece] = []
     for piece in outline.pieces(span.start_char, span.end_char) if len(span) else ():
         trial = sorted([*chosen, piece])
@@ -123,11 +124,6 @@ class _Outline:
 
 # Kept for as long as a Doc has the same EDUs and tokens, so that a book is read only once.
 _outlines: DocCache[_Outline] = DocCache()
-
-
-def _outline(doc: Doc) -> _Outline:
-    group = get_group(doc)
-    return _outlines.fetch(doc, (group, len(group)), lambda: _Outline(doc))
 
 
 def _headings(blocks: list[Block], text: str) -> Iterator[tuple[int, _Piece]]:

@@ -34,10 +34,7 @@ def _tokenized(document: Document, nlp: Language) -> Doc:
     check_length(len(document.text))
     if is_unspaced(document.text) and isinstance(nlp.tokenizer, Tokenizer):
         # A tokenizer that splits at spaces would make one token of a Chinese paragraph.
-        tokenizing = Language(
-            nlp.vocab, create_tokenizer=lambda _: MultilingualTokenizer(nlp.vocab)
-        )
-        return to_doc(document, tokenizing)
+        nlp = Language(nlp.vocab, create_tokenizer=lambda own: MultilingualTokenizer(own.vocab))
     return to_doc(document, nlp)
 
 

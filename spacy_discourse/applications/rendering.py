@@ -5,7 +5,7 @@ from html import escape
 from typing import Any
 
 from ..drawing import html, svg
-from ..errors import DiscourseError
+from ..errors import DiscourseError, check_choice
 from ..metrics import count_labels, name_of, pair_up, text_difference
 from ..tree import Document, coarsen, find_inventory
 from ._sources import Source, gather
@@ -16,15 +16,11 @@ __all__ = ["render"]
 class _Picture(str):
     """Markup that a notebook shows in place of its source."""
 
-    __slots__ = ()
-
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(f"<discourse tree: {len(self):,} characters of markup>")
 
 
 class _Page(_Picture):
-    __slots__ = ()
-
     def _repr_html_(self) -> str:
         # A frame keeps pictures apart from each other, and from the notebook's styles and MathJax.
         return (
@@ -34,8 +30,6 @@ class _Page(_Picture):
 
 
 class _Drawing(_Picture):
-    __slots__ = ()
-
     def _repr_svg_(self) -> str:
         return str(self)
 
@@ -57,10 +51,8 @@ def render(
     labels: `fine` for the labels as they are, or `coarse` for their classes.
     inventory: Whose classes those are, as in `convert`. By default, found from the labels drawn.
     """
-    if format not in ("html", "svg"):
-        raise DiscourseError(f"Unknown picture format {format!r}: use html or svg.")
-    if labels not in ("fine", "coarse"):
-        raise DiscourseError(f"Unknown labels {labels!r}: use fine or coarse.")
+    check_choice("picture format", format, ("html", "svg"))
+    check_choice("labels", labels, ("fine", "coarse"))
     if not (documents := gather(docs)):
         raise DiscourseError("There are no documents to draw.")
     references = None if gold is None else _counterparts(documents, gather(gold))

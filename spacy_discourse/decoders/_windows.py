@@ -84,7 +84,7 @@ def _joined(group: Group, n_parts: int) -> Tree:
 
 
 class _Forest:
-    """The trees that a document has so far. Each covers a run of EDUs, and is known by the first."""
+    """A document's trees so far. Each covers a run of EDUs, and is known by the first."""
 
     def __init__(self, strengths: np.ndarray) -> None:
         self.strengths, n_edus = strengths, len(strengths)

@@ -10,7 +10,7 @@ import re
 from math import ceil
 
 from ..tree import EdgeRecord, Tree
-from ._drawn_tree import DrawnTree, Legend
+from ._drawn_tree import BLUE, GREY, INK, RED, DrawnTree, Legend
 from ._escape import for_markup, visible
 from ._typeset import is_right_to_left, text_width, wrap
 
@@ -18,18 +18,13 @@ MARGIN = 12
 LEVEL = 20
 CAPTION = 22
 LABEL_SIZE = 11
-INK, GREY, RED = "#22272e", "#7b8591", "#d1242f"
-BLUE = "#0550ae"
 FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif"
 
 _TEXT_SIZE = 13
 _LINE = 17
 _NARROWEST, _WIDEST = 132, 320
 _LABEL_ROOM = 36
-_PLACE = re.compile(r"\{(\d+),(\d+),(-?\d+)\}")
-_HEIGHT = re.compile(r"\[(\d+),(-?\d+)\]")
-_DEPTH = re.compile(r"\|(\d+),(-?\d+)\|")
-_TEXT_END = re.compile(r"@(\d+)@")
+_PLACE = re.compile(r"([{\[|@])([-,\d]+)[}\]|@]")
 
 
 def place(start: int, end: int, shift: int = 0) -> str:
@@ -132,14 +127,14 @@ class Canvas:
         link = self.tree[i]
         name = self._legend.classes[link.relation] if link else ""
         colour = (RED if difference else GREY) if self.drawn.other else self._legend.colours[name]
-        confidence = self.drawn.confidence("arc", i)
+        confidence = self.drawn.confidence[i]
         kind = "link" + " differs" * bool(difference)
         unsure = ' stroke-dasharray="5 3"' * (self.drawn.is_rated and (confidence or 0) < 0.5)
         data = self._data(relation=for_markup(name), arc=f"a{i}")
         return f'<g class="{kind}" color="{colour}"{unsure}{data}>{shapes}</g>'
 
     def confidence(self, i: int) -> str:
-        value = self.drawn.confidence("arc", i) if self.tree[i] else None
+        value = self.drawn.confidence[i] if self.tree[i] else None
         return "" if value is None else f'<tspan class="confidence"> · {value:.0%}</tspan>'
 
     def describe(self, i: int, difference: str) -> str:
@@ -193,17 +188,16 @@ class Canvas:
         return "".join(f' data-{key}="{value}"' for key, value in values.items() if self._live)
 
     def _fill(self, template: str) -> str:
-        def x(found: re.Match[str]) -> str:
-            start, end, shift = map(int, found.groups())
-            return str(self._sign * ((start + end) * self._column // 2 + shift))
+        def value(found: re.Match[str]) -> str:
+            numbers = map(int, found[2].split(","))
+            if found[1] == "{":
+                start, end, shift = numbers
+                return str(self._sign * ((start + end) * self._column // 2 + shift))
+            if found[1] == "@":
+                return str(self._text_ends[next(numbers)])
+            level, shift = numbers
+            return str(
+                shift + (self._bottom + level * LEVEL if found[1] == "|" else -level * LEVEL)
+            )
 
-        def y(found: re.Match[str]) -> str:
-            return str(int(found[2]) - int(found[1]) * LEVEL)
-
-        def depth(found: re.Match[str]) -> str:
-            return str(self._bottom + int(found[1]) * LEVEL + int(found[2]))
-
-        if "@" in template or "|" in template:
-            template = _TEXT_END.sub(lambda found: str(self._text_ends[int(found[1])]), template)
-            template = _DEPTH.sub(depth, template)
-        return _HEIGHT.sub(y, _PLACE.sub(x, template))
+        return _PLACE.sub(value, template)

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..tree import Constituent, Tree, projectivize, to_constituents
-from ._canvas import CAPTION, GREY, LEVEL, Canvas, place
-from ._drawn_tree import DrawnTree, Legend
+from ..tree import Constituent, Tree, nodes_of, projectivize
+from ._canvas import CAPTION, LEVEL, Canvas, place
+from ._drawn_tree import GREY, DrawnTree, Legend
 
 _FAN = 70
 _ARCH = 18
@@ -19,8 +19,7 @@ def draw_rst(drawn: DrawnTree, legend: Legend, *, live: bool) -> Canvas:
     """Draw spans, arrows from satellite to nucleus, and fans of nuclei."""
     tree = projectivize(drawn.tree)
     canvas = Canvas(drawn, tree, legend, live=live)
-    roots = to_constituents(tree)
-    nodes = [node for root in roots for node in root.walk()]
+    nodes = nodes_of(tree)
     anchors: dict[int, tuple[int, int]] = {}
     for node in reversed(nodes):
         # A span stands over its one nucleus; a fan opens from the middle.
@@ -28,7 +27,7 @@ def draw_rst(drawn: DrawnTree, legend: Legend, *, live: bool) -> Canvas:
         anchors[id(node)] = anchors[id(nuclei[0])] if len(nuclei) == 1 else (node.start, node.end)
 
     # What each node gets from its parent: the parent's number, a height, a link and a tooltip.
-    inherited = {id(root): (-1, 0, "", "") for root in roots}
+    inherited = {id(node): (-1, 0, "", "") for node in nodes if node.nuclearity == "R"}
     tops = [0] * len(tree)
     for number, node in enumerate(nodes):
         parent, y, link, note = inherited.pop(id(node))
@@ -106,7 +105,8 @@ def draw_dependencies(drawn: DrawnTree, legend: Legend, *, live: bool) -> Canvas
     """Draw the EDUs in a row, with an arc from each head to each dependent."""
     tree = drawn.tree
     canvas = Canvas(drawn, tree, legend, live=live)
-    levels, feet = _levels(tree), _feet(tree)
+    levels = _levels({i: (i, link.head) for i, link in enumerate(tree) if link}, len(tree))
+    feet = _feet(tree)
     numbers = {i: number for number, i in enumerate(tree.preorder)}
     for i in tree.preorder:
         link, centre = tree[i], place(i, i + 1)
@@ -149,13 +149,13 @@ def draw_dependencies(drawn: DrawnTree, legend: Legend, *, live: bool) -> Canvas
     return canvas
 
 
-def _levels(tree: Tree) -> dict[int, int]:
-    """Each arc runs one level above every shorter arc that shares some of its way."""
-    arcs = [(min(i, a.head), max(i, a.head), i) for i, a in enumerate(tree) if a]
-    skyline = np.zeros(len(tree), np.int32)
+def _levels(arcs: Mapping[int, tuple[int, int]], n_edus: int) -> dict[int, int]:
+    """Each arc runs one level beyond every shorter one that shares some of its way."""
+    skyline = np.zeros(n_edus, np.int32)
     levels = {}
-    for left, right, i in sorted(arcs, key=lambda arc: arc[1] - arc[0]):
-        skyline[left:right] = levels[i] = int(skyline[left:right].max()) + 1
+    for key in sorted(arcs, key=lambda key: abs(arcs[key][0] - arcs[key][1])):
+        way = slice(*sorted(arcs[key]))
+        skyline[way] = levels[key] = int(skyline[way].max(initial=0)) + 1
     return levels
 
 
@@ -174,13 +174,9 @@ def _feet(tree: Tree) -> dict[int, int]:
 def _draw_secondary_edges(canvas: Canvas) -> None:
     """Draw them under the texts, each from its dependent to its head."""
     signals = canvas.drawn.signals
-    spans = [sorted((edge.head, edge.dependent)) for edge in signals.edges]
-    skyline = [0] * len(canvas.tree)
-    # Each runs one level below every shorter edge that shares some of its way.
-    for number in sorted(range(len(spans)), key=lambda k: spans[k][1] - spans[k][0]):
-        edge, (left, right) = signals.edges[number], spans[number]
-        level = max(skyline[left:right], default=0) + 1
-        skyline[left:right] = [level] * (right - left)
+    ends = {number: (edge.head, edge.dependent) for number, edge in enumerate(signals.edges)}
+    for number, level in _levels(ends, len(canvas.tree)).items():
+        edge = signals.edges[number]
         towards = 1 if edge.dependent <= edge.head else -1
         shift = max(_FOOT - 4 * level, -_FOOT) + _FOOT + 4
         source = place(edge.dependent, edge.dependent + 1, shift * towards)
@@ -193,3 +189,6 @@ def _draw_secondary_edges(canvas: Canvas) -> None:
         confidence = "" if edge.confidence is None else f" {edge.confidence:.0%}"
         note = f"Secondary edge: {edge.relation}{confidence}", signals.describe(f"s{number}")
         canvas.add_secondary(number, edge, level, shapes, ". ".join(filter(None, note)))
+
+
+VIEWS = {"rst": draw_rst, "dependency": draw_dependencies}

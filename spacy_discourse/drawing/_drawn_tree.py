@@ -1,11 +1,13 @@
 """Work out what a picture shows: texts, labels, colours and differences from gold."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+import tomllib
+import warnings
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import cycle
+from pathlib import Path
 
-from ..errors import DiscourseError
+from ..errors import DiscourseError, DiscourseWarning, check_choice
 from ..tree import (
     Characters,
     Document,
@@ -13,8 +15,9 @@ from ..tree import (
     binarize,
     coarse_label,
     find_inventory,
+    nodes_of,
+    per_edu,
     projectivize,
-    to_constituents,
 )
 from ._escape import visible
 from ._signals import ShownSignals
@@ -23,71 +26,29 @@ from ._typeset import is_right_to_left
 Extent = tuple[int, int]
 Documents = Document | Sequence[Document]
 
-_COLOURS = {
-    "adversative": "#c62828",
-    "attribution": "#6a3fb5",
-    "causal": "#c25700",
-    "context": "#00796b",
-    "contingency": "#8d6e00",
-    "elaboration": "#1565c0",
-    "evaluation": "#c2187b",
-    "explanation": "#2e7d32",
-    "joint": "#455a74",
-    "mode": "#6b7a00",
-    "organization": "#795548",
-    "purpose": "#00829b",
-    "restatement": "#9c27b0",
-    "same-unit": "#707070",
-    "topic": "#283593",
-}
-_PALETTE = (*_COLOURS.values(), "#7f1d3a", "#14532d", "#a3574e", "#5c6bc0")
+INK, GREY, RED, BLUE = "#22272e", "#7b8591", "#d1242f", "#0550ae"
+_COLOURS = tomllib.loads(Path(__file__).with_name("colours.toml").read_text("utf-8"))
 
 
-@dataclass(frozen=True)
 class DrawnTree:
-    """A document to draw and, in a comparison, the one that it is compared with."""
+    """A document to draw. In a comparison its `role` is "Predicted" or "Gold"."""
 
-    document: Document
-    role: str = ""
-    """In a comparison, "Predicted" or "Gold"."""
-    other: "DrawnTree | None" = None
-
-    @cached_property
-    def texts(self) -> list[str]:
-        return [self.document.text[start:end] for start, end in self.document.edus or ()]
-
-    @cached_property
-    def tree(self) -> Tree:
-        return self.document.tree or Tree([None] * len(self.texts))
-
-    @cached_property
-    def signals(self) -> ShownSignals:
-        return ShownSignals(self.document)
-
-    @cached_property
-    def right_to_left(self) -> bool:
-        return is_right_to_left(self.document.text)
-
-    @property
-    def title(self) -> str:
-        return ": ".join(filter(None, (self.role, visible(self.document.name))))
-
-    def confidence(self, kind: str, i: int) -> float | None:
-        values = self.document.meta.get(f"{kind}_confidence") or ()
-        return values[i] if len(values) == len(self.texts) else None
-
-    @cached_property
-    def is_rated(self) -> bool:
-        """Whether any arc has a confidence."""
-        return any(value is not None for value in self.document.meta.get("arc_confidence") or ())
+    def __init__(self, document: Document, role: str = "") -> None:
+        self.document, self.role = document, role
+        #: The one that it is compared with.
+        self.other: DrawnTree | None = None
+        self.title = ": ".join(filter(None, (role, visible(document.name))))
+        self.texts = [document.text[start:end] for start, end in document.edus or ()]
+        self.tree = document.tree or Tree([None] * len(self.texts))
+        self.signals = ShownSignals(document)
+        self.right_to_left = is_right_to_left(document.text)
+        self.confidence = per_edu(document, "arc_confidence")
+        self.is_rated = any(value is not None for value in self.confidence)
+        self._extents = Characters(document.text).counts(document.edus or ())
 
     def extent(self, start: int, end: int) -> Extent:
         """Where a run of EDUs lies, in non-space characters, as the scores count."""
         return self._extents[start][0], self._extents[end - 1][1]
-
-    @cached_property
-    def _extents(self) -> Sequence[Extent]:
-        return Characters(self.document.text).counts(self.document.edus or ())
 
     @cached_property
     def decisions(self) -> dict[int, tuple[Extent, str]]:
@@ -95,8 +56,7 @@ class DrawnTree:
         tree = binarize(projectivize(self.tree))
         return {
             child.head: (self.extent(node.start, node.end), _label(tree, child.head))
-            for root in to_constituents(tree)
-            for node in root.walk()
+            for node in nodes_of(tree)
             for child in node.children
             if child.head != node.head
         }
@@ -138,23 +98,34 @@ class DrawnTree:
         return f"{self.other.role}: {theirs[1]}{'' if ours[0] == theirs[0] else ', another head'}"
 
 
-def drawn_trees(documents: Documents, gold: Sequence[Document] | None) -> list[DrawnTree]:
+def drawn_trees(
+    documents: Documents, view: str, gold: Sequence[Document] | None
+) -> list[DrawnTree]:
     """Prepare each document for drawing; in a comparison, each prediction and then its gold."""
-    shown = [documents] if isinstance(documents, Document) else documents
-    for document in (*shown, *(gold or ())):
+    check_choice("view", view, ("rst", "dependency"))
+    given = [documents] if isinstance(documents, Document) else documents
+    for document in (*given, *(gold or ())):
+        name = document.name or "The document"
         if not document.edus and document.text.strip():
             raise DiscourseError(
-                f"{document.name or 'The document'}: there are no EDUs to draw; run "
-                "`spacy-discourse parse`, or a pipeline with edu_segmenter and discourse_parser, "
-                "first."
+                f"{name}: there are no EDUs to draw; run `spacy-discourse parse`, or a pipeline "
+                "with edu_segmenter and discourse_parser, first."
+            )
+        if view == "rst" and document.tree and not document.tree.is_projective:
+            warnings.warn(
+                f"{name}: the RST diagram lifts crossing arcs to a higher head; the dependency "
+                "view shows them as they are.",
+                DiscourseWarning,
+                stacklevel=4,
             )
     if gold is None:
-        return list(map(DrawnTree, shown))
-    result = []
-    for found, right in zip(shown, gold, strict=True):
+        return list(map(DrawnTree, given))
+    shown = []
+    for found, right in zip(given, gold, strict=True):
         one, other = DrawnTree(found, "Predicted"), DrawnTree(right, "Gold")
-        result += [replace(one, other=other), replace(other, other=one)]
-    return result
+        one.other, other.other = other, one
+        shown += [one, other]
+    return shown
 
 
 class Legend:
@@ -163,14 +134,18 @@ class Legend:
     GUM's classes keep their colours from picture to picture.
     """
 
-    def __init__(self, shown: Iterable[DrawnTree]):
+    def __init__(self, shown: Sequence[DrawnTree]):
         relations = {link.relation for drawn in shown for link in drawn.tree if link}
         inventory = find_inventory(relations)
         self.classes = {name: coarse_label(name, inventory).lower() for name in relations}
         classes = sorted(set(self.classes.values()))
-        taken = {_COLOURS.get(name) for name in classes}
-        free = cycle(colour for colour in _PALETTE if colour not in taken)
-        self.colours = {name: _COLOURS.get(name) or next(free) for name in classes}
+        fixed = _COLOURS["classes"]
+        free = cycle([*(fixed[name] for name in fixed if name not in classes), *_COLOURS["spare"]])
+        self.colours = {name: fixed.get(name) or next(free) for name in classes}
+        #: What the picture's colours mean.
+        self.key = (
+            {"same on both sides": GREY, "≠ differs": RED} if shown[0].other else self.colours
+        )
 
 
 def _label(tree: Tree, i: int) -> str:

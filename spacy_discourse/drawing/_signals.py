@@ -2,7 +2,6 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
 from itertools import pairwise
 
 from ..tree import Document, Enhancements, SignalRecord, signals_of, words_of
@@ -45,30 +44,24 @@ class ShownSignals:
     def _name(self, signal: SignalRecord, *, quoted: bool = False) -> str:
         parts = ["connective" if signal.is_connective else signal.subtype.replace("_", " ")]
         if quoted and (words := words_of(signal, self._text)):
-            parts.append(
-                f"“{words if len(words) <= _LONGEST_QUOTE else words[:_LONGEST_QUOTE] + '…'}”"
-            )
+            parts.append(f"“{words[:_LONGEST_QUOTE]}{'…' * (len(words) > _LONGEST_QUOTE)}”")
         parts += [f"({signal.sense})"] if signal.sense else []
         parts += [] if signal.confidence is None else [f"{signal.confidence:.0%}"]
         return " ".join(parts)
 
     def marked_text(self, i: int) -> str:
         """EDU `i` as markup, with a `mark` around each run of words with the same signals."""
-        return "".join(self._pieces(*self._edus[i], self._by_edu.get(i, [])))
-
-    def _pieces(
-        self, first: int, last: int, runs: list[tuple[int, int, SignalRecord]]
-    ) -> Iterator[str]:
+        (first, last), runs = self._edus[i], self._by_edu.get(i, [])
         cuts = {cut for start, end, _ in runs for cut in (start, end) if first < cut < last}
+        markup = ""
         for start, end in pairwise([first, *sorted(cuts), last]):
             text = self._text[start:end]
             here = [signal for a, b, signal in runs if a <= start and end <= b]
-            if text.isspace():
-                yield " "
-                continue
-            yield " " * text[0].isspace()
-            yield self._mark(for_markup(text), here) if here else for_markup(text)
-            yield " " * text[-1].isspace()
+            markup += " " * text[0].isspace()
+            if not text.isspace():
+                markup += self._mark(for_markup(text), here) if here else for_markup(text)
+                markup += " " * text[-1].isspace()
+        return markup
 
     def _mark(self, markup: str, signals: list[SignalRecord]) -> str:
         kind = "signal" + " connective" * any(signal.is_connective for signal in signals)

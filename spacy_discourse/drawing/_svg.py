@@ -1,18 +1,13 @@
 """Build a still picture, as one SVG file."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 
-from ..errors import DiscourseError, DiscourseWarning
 from ..tree import Document
-from ._canvas import FONT, GREY, INK, LABEL_SIZE, MARGIN, RED
-from ._diagrams import draw_dependencies, draw_rst
-from ._drawn_tree import Documents, DrawnTree, Legend, drawn_trees
+from ._canvas import FONT, LABEL_SIZE, MARGIN
+from ._diagrams import VIEWS
+from ._drawn_tree import INK, Documents, Legend, drawn_trees
 from ._escape import for_markup, visible
 from ._typeset import text_width
-
-VIEWS = {"rst": draw_rst, "dependency": draw_dependencies}
-COMPARISON = {"same on both sides": GREY, "≠ differs": RED}
 
 _TITLE_SIZE = 14
 _ROW = 20
@@ -20,13 +15,13 @@ _ROW = 20
 
 def svg(documents: Documents, view: str = "rst", gold: Sequence[Document] | None = None) -> str:
     """Draw a document, or several under each other; with `gold`, mark where they differ."""
-    shown = prepare(documents, view, gold)
+    shown = drawn_trees(documents, view, gold)
     legend = Legend(shown)
     canvases = [VIEWS[view](drawn, legend, live=False) for drawn in shown]
     titles = [drawn.title for drawn in shown] if len(shown) > 1 else [""]
-    key = legend.colours if gold is None else COMPARISON
     # Bold letters are wider than the estimate.
-    words = [1.1 * text_width(visible(text), _TITLE_SIZE) + 3 * MARGIN for text in (*titles, *key)]
+    headings = (*titles, *legend.key)
+    words = [1.1 * text_width(visible(text), _TITLE_SIZE) + 3 * MARGIN for text in headings]
     width = int(max(*(canvas.size[0] for canvas in canvases), *words))
     parts, y = [], 0
     for canvas, title in zip(canvases, titles, strict=True):
@@ -38,28 +33,13 @@ def svg(documents: Documents, view: str = "rst", gold: Sequence[Document] | None
             )
         parts.append(canvas.markup(view, y))
         y += canvas.size[1]
-    entries, height = _legend(key, width, y)
+    entries, height = _legend(legend.key, width, y)
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
         f'viewBox="0 0 {width} {height}" font-family="{FONT}" fill="{INK}" direction="ltr">\n'
         f"<title>{for_markup(shown[0].document.name) or 'Discourse tree'}</title>\n"
         f'<rect width="{width}" height="{height}" fill="#fff"/>\n{"".join(parts)}{entries}</svg>\n'
     )
-
-
-def prepare(documents: Documents, view: str, gold: Sequence[Document] | None) -> list[DrawnTree]:
-    if view not in VIEWS:
-        raise DiscourseError(f"Unknown view {view!r}: use {' or '.join(VIEWS)}.")
-    shown = drawn_trees(documents, gold)
-    for drawn in shown:
-        if view == "rst" and not drawn.tree.is_projective:
-            warnings.warn(
-                f"{drawn.document.name or 'The document'}: the RST diagram lifts crossing arcs to "
-                "a higher head; the dependency view shows them as they are.",
-                DiscourseWarning,
-                stacklevel=4,
-            )
-    return shown
 
 
 def _legend(colours: Mapping[str, str], width: int, top: int) -> tuple[str, int]:

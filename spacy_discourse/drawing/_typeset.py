@@ -1,24 +1,13 @@
 """Break lines and find the writing direction. SVG wraps no text, so widths are estimated."""
 
+import tomllib
 import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
+from pathlib import Path
 
-# In ems, for Helvetica and the fonts that share its metrics.
-_LATIN = {
-    character: width
-    for width, characters in {
-        0.24: "ijl'‘’",
-        0.29: " .,:;!|/\\[]ftI",
-        0.36: 'r-()"“”{}`',
-        0.51: "cksvxyzJ",
-        0.57: "abdeghnopqu0123456789L?#$_–",
-        0.74: "w",
-        0.85: "mM",
-        1.02: "W@%—…",
-    }.items()
-    for character in characters
-}
+_WIDTHS = tomllib.loads(Path(__file__).with_name("widths.toml").read_text("utf-8"))
+_LATIN = {character: width for characters, width in _WIDTHS.items() for character in characters}
 _NEVER_FIRST = "，。、；：？！）》〉」』】”’…％,.;:?!)"
 _NEVER_LAST = "（《〈「『【“‘("
 

@@ -20,7 +20,7 @@ from spacy.tokens import Doc
 from ..analysis.features import PREFIXES, Features, document_features
 from ..annotation import has_signals, has_tree, to_document
 from ..applications.parsing import parse_document
-from ..errors import DiscourseError
+from ..errors import DiscourseError, check_choice
 from ..formats import writing
 from ..jobs import ONE_AT_A_TIME, forgetting_words
 from ..tree import Document
@@ -76,7 +76,7 @@ class DiscourseVectorizer(TransformerMixin, BaseEstimator):
 
     def fit(self, X: Iterable[str | Doc], y: Any = None) -> Self:
         """Learn which features there are."""
-        self._fit(self._features(X))
+        self.fit_transform(X)
         return self
 
     def transform(self, X: Iterable[str | Doc]) -> Any:
@@ -87,7 +87,13 @@ class DiscourseVectorizer(TransformerMixin, BaseEstimator):
     def fit_transform(self, X: Iterable[str | Doc], y: Any = None, **_: Any) -> Any:
         """Do both, and read `X` only once."""
         found = self._features(X)
-        self._fit(found)
+        prefixes = tuple(f"{PREFIXES[family]}:" for family in self._families)
+        frequencies = Counter(name for row in found for name in row if name.startswith(prefixes))
+        kept = {name: 0.0 for name, n in frequencies.items() if n >= self.min_df}
+        if not kept:
+            raise ValueError("The documents have no features; give longer texts, or lower min_df.")
+        self.vectorizer_ = DictVectorizer(sparse=self.sparse).fit([kept])
+        self.vocabulary_ = self.vectorizer_.vocabulary_
         return self._matrix(found)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
@@ -106,15 +112,6 @@ class DiscourseVectorizer(TransformerMixin, BaseEstimator):
     @property
     def _families(self) -> Sequence[str]:
         return [self.features] if isinstance(self.features, str) else self.features
-
-    def _fit(self, found: list[Features]) -> None:
-        prefixes = tuple(f"{PREFIXES[family]}:" for family in self._families)
-        frequencies = Counter(name for row in found for name in row if name.startswith(prefixes))
-        kept = {name: 0.0 for name, n in frequencies.items() if n >= self.min_df}
-        if not kept:
-            raise ValueError("The documents have no features; give longer texts, or lower min_df.")
-        self.vectorizer_ = DictVectorizer(sparse=self.sparse).fit([kept])
-        self.vocabulary_ = self.vectorizer_.vocabulary_
 
     def _matrix(self, found: list[Features]) -> Any:
         matrix = self.vectorizer_.transform(found or [{}])[: len(found)]
@@ -168,8 +165,7 @@ class DiscourseVectorizer(TransformerMixin, BaseEstimator):
             )
         if not self._families or set(self._families) - PREFIXES.keys():
             raise ValueError(f"features is {self.features!r}; choose from {', '.join(PREFIXES)}.")
-        if self.labels not in ("coarse", "fine"):
-            raise ValueError(f"labels is {self.labels!r}; choose coarse or fine.")
+        check_choice("labels", self.labels, ("coarse", "fine"))
         if not isinstance(self.min_df, int | np.integer) or self.min_df < 1:
             raise ValueError(f"min_df is {self.min_df!r}; give a whole number of documents.")
 

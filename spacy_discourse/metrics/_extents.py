@@ -49,8 +49,6 @@ def has_sentences(document: Document) -> bool:
 
 def sentence_extents(document: Document, extents: Sequence[Extent]) -> list[Extent]:
     """Group the EDUs into sentences: the document's own, or else by punctuation."""
-    if not extents:
-        return []
     ends = document.meta["sentences"]["last"] if has_sentences(document) else _stops(document)
     return _grouped(extents, ends)
 
@@ -59,11 +57,11 @@ def paragraph_extents(document: Document, extents: Sequence[Extent]) -> list[Ext
     """Group the EDUs into paragraphs, which blank lines part."""
     gaps = enumerate(pairwise(document.edus or ()))
     ends = [i for i, (one, other) in gaps if _BLANK_LINE.search(document.text, one[1], other[0])]
-    return _grouped(extents, ends) if extents else []
+    return _grouped(extents, ends)
 
 
 def _grouped(extents: Sequence[Extent], ends: Iterable[int]) -> list[Extent]:
-    lasts = sorted({*ends, len(extents) - 1})
+    lasts = sorted({*ends, len(extents) - 1}) if extents else []
     return [(extents[a + 1][0], extents[b][1]) for a, b in pairwise([-1, *lasts])]
 
 

@@ -1,49 +1,24 @@
 """Lay scores, comparisons and the measures of agreement out as text tables."""
 
+import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from ._counts import UNMATCHED
 
-_TREES = {
-    "right": "right-heavy binary trees",
-    "left": "left-heavy binary trees",
-    "none": "original trees",
-}
-_SENTENCES = {
-    "given": "sentences as given in gold",
-    "punctuation": "sentences by punctuation",
-    "mixed": "sentences as given in gold, else by punctuation",
-}
+_TITLES = tomllib.loads(Path(__file__).with_name("titles.toml").read_text("utf-8"))
 _HEADLINE = {
     "Seg": ("segmentation", "f"),
     **{metric: ("parseval", metric) for metric in "SNRF"},
     "UAS": ("dependency", "UAS"),
     "LAS": ("dependency", "LAS-R"),
 }
-_F_SCORES = {
-    "connectives": "connectives, exact words",
-    "connective_parts": "their parts, as in DISRPT",
-    "subtypes": "subtypes on the right edge",
-    "subtypes_and_words": "the same, with exact words",
-    "secondary_ends": "secondary edges' two ends",
-    "secondary_edges": "with direction and class",
-}
-_ACCURACIES = {
-    "sense": "second-level sense",
-    "full_sense": "full sense",
-    "arg1": "Arg1",
-    "arg2": "Arg2",
-    "both_arguments": "both arguments",
-    "marked_arcs": "class of the arc it marks",
-}
 _Cell = str | int | float | None
 _Escape = Callable[[str], str]
 _MOST_PAIRS = _MOST_LISTED = 10
 _WIDTH = 90
-
-_Rows = list[list[str]]
 
 
 def score_tables(result: Mapping[str, Any], relations: str | None, escape: _Escape) -> str:
@@ -125,12 +100,12 @@ def comparison_tables(result: Mapping[str, Any], escape: _Escape) -> str:
 def _describe_variant(result: Mapping[str, Any]) -> str:
     variant, count = result["variant"], result["documents"]
     skipped = f" ({len(result['skipped'])} skipped)" if result["skipped"] else ""
-    sentences = f"; {_SENTENCES[variant['sentences']]}" if "sentences" in variant else ""
+    sentences = f"; {_TITLES['sentences'][variant['sentences']]}" if "sentences" in variant else ""
     inventory = f" ({variant['inventory']} classes)" if variant["inventory"] else ""
     return (
         f"{count} document{'' if count == 1 else 's'}{skipped}; {variant['average']}-averaged F1 "
         f"at {variant['level']} level; {variant['labels']} labels{inventory}; "
-        f"{_TREES[variant['binarize']]}\n"
+        f"{_TITLES['trees'][variant['binarize']]}\n"
         f"Dependencies in the {variant['scheme']} scheme, root arcs "
         f"{'counted' if variant['count_root'] else 'not counted'}{sentences}"
     )
@@ -149,14 +124,9 @@ def _tree_tables(result: Mapping[str, Any]) -> list[str]:
         ["on arcs", *(result["arc_relations"][key] for key in averages)],
     ]
     levels = [[name.replace("_", " "), *row.values()] for name, row in result["levels"].items()]
-    parts = [
-        text_table(constituency),
-        text_table([["Parseval by level", *"SNRF", "gold", "predicted"], *levels]),
-        text_table(
-            [["Dependency", *result["dependency"]], ["arcs", *result["dependency"].values()]]
-        ),
-        text_table(relations),
-    ]
+    levels.insert(0, ["Parseval by level", *"SNRF", "gold", "predicted"])
+    dependency = [["Dependency", *result["dependency"]], ["arcs", *result["dependency"].values()]]
+    parts = list(map(text_table, (constituency, levels, dependency, relations)))
     crossing = result["counts"]["crossing_trees"]
     if any(crossing.values()):
         parts.append(
@@ -171,13 +141,10 @@ def _relation_tables(scores: Mapping[str, Any], escape: _Escape) -> list[str]:
     rows = [[escape(name), *scores["per_relation"][name].values()] for name in names]
     numbers: list[_Cell] = [*range(1, len(names) + 1), "-"]
     names.append(UNMATCHED)
-    matrix = [
-        [
-            f"{number:>2} {escape(gold)}",
-            *(scores["confusion"].get(gold, {}).get(n, ".") for n in names),
-        ]
-        for number, gold in zip(numbers, names, strict=True)
-    ]
+    matrix = []
+    for number, gold in zip(numbers, names, strict=True):
+        counts = scores["confusion"].get(gold, {})
+        matrix.append([f"{number:>2} {escape(gold)}", *(counts.get(name, ".") for name in names)])
     return [
         text_table([["Relation", "P", "R", "F1", "gold", "predicted"], *rows]),
         text_table([["Gold \\ predicted", *numbers], *matrix]),
@@ -190,7 +157,7 @@ def _signal_tables(scores: Mapping[str, Any], escape: _Escape) -> list[list[list
     types = [[escape(name), *each.values()] for name, each in scores.get("types", {}).items()]
     signals, connectives = (
         [[title, *scores[key].values()] for key, title in titles.items() if key in scores]
-        for titles in (_F_SCORES, _ACCURACIES)
+        for titles in (_TITLES["signals"], _TITLES["connectives"])
     )
     tables = [
         [["Signals", *columns], *signals],
@@ -221,7 +188,7 @@ def _cell(value: _Cell) -> str:
     return "-" if value is None else f"{value:.1f}" if isinstance(value, float) else str(value)
 
 
-def summary_tables(result: Mapping[str, Any]) -> list[_Rows]:
+def summary_tables(result: Mapping[str, Any]) -> list[list[list[str]]]:
     """The coefficients, the F scores and the most confused labels, each under its header."""
     kappas = [["Beyond chance", "kappa", "95% interval", "alpha"]]
     for layer, kappa in result["kappa"].items():

@@ -307,9 +307,7 @@ def _check_nodes(attachments: list[Attachment | None]) -> None:
 def _in_cycle(tree: Tree) -> int:
     arcs = arcs_of(tree)
     i = min(arcs.keys() - set(tree.preorder))
-    seen = set()
-    while i not in seen:
-        seen.add(i)
+    for _ in tree:  # No way into a cycle is longer than this.
         i = arcs[i].head
     return i
 

@@ -141,3 +141,14 @@ def test_random_groups_seldom_differ_and_intervals_hold_the_truth(monkeypatch):
         held.append((low <= shares) & (shares <= high))
     assert 0.01 < np.mean(alarms) < 0.09
     assert 0.9 < np.mean(held) < 0.98
+
+
+def test_the_page_shows_names_labels_and_texts_as_text():
+    odd = "<q>{{7*7}}\x1b"
+    document = sketch(f"{odd}|{odd}", [None, (0, odd)], name=odd)
+    document.meta["record"] = {odd: odd}
+    made = Profile(odd, "fine", examples=True)
+    made.add(document)
+    page = profile_page(made)
+    assert "<q>" not in page and "\x1b" not in page
+    assert "<mark>&lt;q&gt;{{7*7}}\\x1b</mark>" in page
