@@ -21,11 +21,11 @@ from ..tree import (
     words_of,
 )
 from ._cache import DocCache
-from ._edus import get_edus
+from ._edus import edu_index, get_edus
 from ._metadata import ARC_CONFIDENCE, EDUS, SIGNALS, get_confidence, refusal
 from ._signal_store import edu_offsets, get_enhancements
 from ._span_group import Tokens, text_of
-from ._trees import edu_index, get_relation_probabilities, get_tree, set_tree
+from ._trees import get_relation_probabilities, get_tree, set_tree
 
 
 class Arc(NamedTuple):
@@ -81,7 +81,7 @@ def _stored_pairs(arc: Arc) -> Pairs | None:
     if not isinstance(arc.dependent, Span) or arc.order is None:  # as in a secondary arc
         return None
     stored = get_relation_probabilities(arc.dependent.doc)
-    return stored[edu_index(arc.dependent)] if stored else None
+    return stored[edu_index(arc.dependent.doc, arc.dependent.start_char)] if stored else None
 
 
 def get_arcs(doc: Doc) -> list[Arc]:
@@ -225,27 +225,21 @@ def get_connectives(doc: Doc) -> list[Connective]:
     ]
 
 
-class _Index(NamedTuple):
-    """A `Doc`'s signals by their arcs, so that a loop over the arcs of a book stays cheap."""
-
-    tokens: Tokens
-    signals: dict[tuple[Any, ...], list[SignalRecord]]
+#: A `Doc`'s signals by their arcs, so that a loop over the arcs of a book stays cheap.
+_Index = dict[tuple[Any, ...], list[SignalRecord]]
+_indices: DocCache[tuple[_Index, Tokens]] = DocCache()
 
 
-_indices: DocCache[_Index] = DocCache()
-
-
-def _index(doc: Doc) -> _Index:
-    found, tokens = get_enhancements(doc) or Enhancements(), Tokens(doc)
-    edus = edu_offsets(doc)
-    signals: dict[tuple[Any, ...], list[SignalRecord]] = defaultdict(list)
+def _index(doc: Doc) -> tuple[_Index, Tokens]:
+    found, edus = get_enhancements(doc) or Enhancements(), edu_offsets(doc)
+    signals: _Index = defaultdict(list)
     for signal in found.signals:
         if signal.edge is not None:
             edge = found.edges[signal.edge]
             signals[edus[edge.dependent], edus[edge.head], edge.relation].append(signal)
         elif signal.edu is not None:
             signals[edus[signal.edu],].append(signal)
-    return _Index(tokens, dict(signals))
+    return signals, Tokens(doc)
 
 
 def _signals_of(arc: Arc) -> list[Signal]:
@@ -253,11 +247,12 @@ def _signals_of(arc: Arc) -> list[Signal]:
     if not isinstance(arc.dependent, Span):
         return []
     doc = arc.dependent.doc
-    index = _indices.fetch(doc, (doc.spans.get(SIGNALS), doc.spans.get(EDUS)), lambda: _index(doc))
+    groups = doc.spans.get(SIGNALS), doc.spans.get(EDUS)
+    index, tokens = _indices.fetch(doc, groups, lambda: _index(doc))
     key: tuple[Any, ...] = (_extent(arc.dependent),)
     if arc.order is None:
         key += _extent(arc.head), arc.relation
-    return [_signal(doc, record, arc, index.tokens) for record in index.signals.get(key, ())]
+    return [_signal(doc, record, arc, tokens) for record in index.get(key, ())]
 
 
 def _extent(span: Span) -> Range:

@@ -5,7 +5,7 @@ spaCy imports this package for every `Language`, so the formats are imported on 
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from copy import deepcopy
 from functools import cache, lru_cache
 from itertools import pairwise
@@ -18,7 +18,7 @@ from spacy.tokenizer import Tokenizer
 from spacy.tokens import Doc
 
 from ..errors import DiscourseError
-from ..text.tokenizers import guard_tokenizer
+from ..text.tokenizers import guarded
 from ..tree import GUM_RELATIONS, RELATION_PROBABILITIES, Document, signals_of, with_signals
 from ..tree import META_KEY as SIGNAL_META
 from ._edus import has_edus, set_edus
@@ -37,7 +37,7 @@ from ._span_group import text_of, token_bounds, token_offsets
 from ._speech import meta_with_speech, store_speech
 from ._trees import get_relation_probabilities, get_tree, set_tree
 
-_LONG_WORD = re.compile(r"(?<!\S)\S{300}")
+_LONG_WORD = re.compile(r"(?<!\S)\S{300}")  # on which spaCy's tokenizer takes quadratic time
 
 
 def to_document(doc: Doc) -> Document:
@@ -127,9 +127,10 @@ def _tokenize(document: Document, nlp: Language | None) -> Doc:
     nlp = nlp or blank("zh" if is_unspaced(document.text) else "en")
     if table := token_table(document):
         return doc_from_table(document, table, nlp.vocab)
+    is_slow = type(nlp.tokenizer) is Tokenizer and _LONG_WORD.search(document.text)
     try:
         # Not `make_doc`: its length limit guards components that do not run here.
-        doc = _tokenizer(nlp, document.text)(document.text)
+        doc = (guarded(nlp.tokenizer) if is_slow else nlp.tokenizer)(document.text)
     except UnicodeEncodeError:
         raise DiscourseError(
             f"{document.name or 'The text'} has a lone surrogate, which is no character; decode "
@@ -139,15 +140,6 @@ def _tokenize(document: Document, nlp: Language | None) -> Doc:
         set_name(doc, document.name)
         raise refusal(doc, "The tokenizer changes the text; use one that keeps it as it is.")
     return doc
-
-
-def _tokenizer(nlp: Language, text: str) -> Callable[[str], Doc]:
-    """Return the pipeline's tokenizer, or a guarded copy if it would take quadratic time."""
-    if type(nlp.tokenizer) is not Tokenizer or not _LONG_WORD.search(text):
-        return nlp.tokenizer
-    copy = Language(nlp.vocab, create_tokenizer=lambda _: nlp.tokenizer)
-    guard_tokenizer(copy)
-    return copy.tokenizer
 
 
 def _split_tokens(doc: Doc, offsets: np.ndarray) -> Doc:

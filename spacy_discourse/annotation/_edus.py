@@ -55,13 +55,17 @@ def get_boundary_confidence(doc: Doc) -> list[float | None] | None:
     return get_confidence(doc, BOUNDARY_CONFIDENCE)
 
 
+def edu_index(doc: Doc, offset: int) -> int:
+    """The last EDU that starts at or before a character, by binary search; or -1."""
+    return bisect_right(get_group(doc), offset, key=attrgetter("start_char")) - 1
+
+
 def edu_of(token: Token) -> Span | None:
-    """The EDU that holds a token, by binary search; `None` for space between EDUs."""
+    """The EDU that holds a token; `None` for space between EDUs."""
     register_speech()
     doc = token.doc
     group = get_group(doc)
-    k = bisect_right(group, token.idx, key=attrgetter("start_char"))
-    if k and token.idx < (stored := group[k - 1]).end_char:
+    if (i := edu_index(doc, token.idx)) >= 0 and token.idx < (stored := group[i]).end_char:
         span = doc.char_span(stored.start_char, stored.end_char)
         if span is not None:
             start, end = span.start, span.end
@@ -107,23 +111,18 @@ def set_edu_starts(doc: Doc, starts: ArrayLike, confidence: Confidence = None) -
 
 
 def assign_edus(doc: Doc, edus: Iterable[Span | tuple[int, int]] | None) -> None:
-    if edus is None:
-        clear_edus(doc)
-    else:
+    if edus is not None:
         set_edus(doc, edus)
+    elif doc.spans.pop(EDUS, None) is not None:
+        drop_stale_meta(doc)
 
 
 def edu_confidence(doc: Doc) -> list[float | None]:
     return get_boundary_confidence(doc) or [None] * len(edu_bounds(doc))
 
 
-def clear_edus(doc: Doc) -> None:
-    if doc.spans.pop(EDUS, None) is not None:
-        drop_stale_meta(doc)
-
-
 def _store(doc: Doc, bounds: np.ndarray, confidence: list[float | None] | None) -> None:
-    clear_edus(doc)
+    assign_edus(doc, None)
     store_speech(doc)
     attrs = {} if confidence is None else {BOUNDARY_CONFIDENCE: confidence}
     put_group(doc, [Span(doc, start, end) for start, end in bounds.tolist()], attrs)

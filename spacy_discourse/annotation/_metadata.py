@@ -41,11 +41,8 @@ def _get(doc: Doc, key: str) -> Any:
 
 
 def _set(doc: Doc, key: str, value: str | bytes | None) -> None:
-    attrs = dict(doc.spans[_NOTES].attrs) if _NOTES in doc.spans else {}
-    attrs.pop(key, None)
-    if value:
-        attrs[key] = value
-    if attrs:
+    old = doc.spans[_NOTES].attrs if _NOTES in doc.spans else {}
+    if attrs := {name: each for name, each in (old | {key: value}).items() if each}:
         doc.spans[_NOTES] = SpanGroup(doc, name=_NOTES, attrs=attrs)
     else:
         doc.spans.pop(_NOTES, None)

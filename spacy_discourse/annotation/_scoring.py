@@ -12,6 +12,14 @@ from ._documents import to_document
 from ._edus import has_edus
 from ._trees import has_tree
 
+_TREE_SCORES = {
+    "rst_s": ("parseval", "S"),
+    "rst_n": ("parseval", "N"),
+    "rst_r": ("parseval", "R"),
+    "rst_f": ("parseval", "F"),
+    "discourse_uas": ("dependency", "UAS"),
+    "discourse_las": ("dependency", "LAS-R"),
+}
 # What the factories of all segmenters, and of all parsers, declare to spaCy.
 SEGMENTER_META: dict[str, Any] = {
     "assigns": ["doc._.edus"],
@@ -21,26 +29,10 @@ SEGMENTER_META: dict[str, Any] = {
 PARSER_META: dict[str, Any] = {
     "assigns": ["doc._.discourse_arcs"],
     "requires": ["doc._.edus", "token.dep", "token.head", "token.tag"],
-    "default_score_weights": {
-        "rst_s": 0.0,
-        "rst_n": 0.0,
-        "rst_r": 0.0,
-        "rst_f": 1.0,
-        "discourse_uas": 0.0,
-        "discourse_las": 0.0,
-    },
+    "default_score_weights": dict.fromkeys(_TREE_SCORES, 0.0) | {"rst_f": 1.0},
 }
 EDU_SCORER = {"@scorers": "spacy_discourse.edu_scorer.v1"}
 TREE_SCORER = {"@scorers": "spacy_discourse.tree_scorer.v1"}
-
-_TREE_SCORES = {
-    "rst_s": ("parseval", "S"),
-    "rst_n": ("parseval", "N"),
-    "rst_r": ("parseval", "R"),
-    "rst_f": ("parseval", "F"),
-    "discourse_uas": ("dependency", "UAS"),
-    "discourse_las": ("dependency", "LAS-R"),
-}
 
 
 def score_edus(examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:

@@ -11,11 +11,9 @@ first root and 0 at the others: it shows when spans were added or removed by han
 
 import re
 import warnings
-from bisect import bisect_right
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import accumulate
-from operator import attrgetter
 
 import numpy as np
 from spacy.tokens import Doc, Span, Token
@@ -23,7 +21,7 @@ from spacy.tokens import Doc, Span, Token
 from ..errors import DiscourseError, DiscourseWarning
 from ..tree import RELATION_PROBABILITIES, Attachment, Pairs, Tree
 from ._cache import DocCache
-from ._edus import edu_bounds, edu_of, has_edus
+from ._edus import edu_bounds, edu_index, edu_of, has_edus
 from ._metadata import (
     ARC_CONFIDENCE,
     BOUNDARY_CONFIDENCE,
@@ -102,7 +100,7 @@ def get_path(token: Token) -> list[Span]:
         if get_tree(doc) is None:
             return []
         _checked.put(doc, (group, len(group)), True)
-    i = bisect_right(group, token.idx, key=attrgetter("start_char")) - 1
+    i = edu_index(doc, token.idx)
     path = [edu]
     while isinstance(code := _decode(_code(group[i])), tuple):
         i += code[0]
@@ -120,11 +118,6 @@ def get_relation_probabilities(doc: Doc) -> list[Pairs | None] | None:
     group = get_group(doc)
     stored = group.attrs.get(RELATION_PROBABILITIES) if len(group) else None
     return stored if stored is not None and len(stored) == len(group) else None
-
-
-def edu_index(edu: Span) -> int:
-    """The place of an EDU among those of its `Doc`, by binary search."""
-    return bisect_right(get_group(edu.doc), edu.start_char, key=attrgetter("start_char")) - 1
 
 
 def _code(span: Span) -> str:

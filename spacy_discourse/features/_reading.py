@@ -13,7 +13,7 @@ segmenter and discourse parser reads one, through a `Reading`:
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, cast
 
@@ -44,13 +44,17 @@ class ProseDocs:
     """The prose of a `Doc` that has words, as Docs of at most `size` tokens, or else as one."""
 
     def __init__(self, doc: Doc, prose: Prose, size: int | None = None) -> None:
-        self.prose = prose
+        self.prose, self._vocab = prose, doc.vocab
         self._edges = [0, len(prose.tokens)]
         if size and len(prose.tokens) > size:
             strengths = 2 * prose.opens + sentence_mask(doc)[prose.tokens]
             self._edges[:1] = piece_starts(strengths, size)
-        self.docs = [
-            Doc(doc.vocab, prose.words[start:end].tolist(), prose.spaces[start:end].tolist())
+
+    @cached_property
+    def docs(self) -> list[Doc]:
+        words, spaces = self.prose.words, self.prose.spaces
+        return [
+            Doc(self._vocab, words[start:end].tolist(), spaces[start:end].tolist())
             for start, end in pairwise(self._edges)
         ]
 
@@ -161,15 +165,8 @@ def _update(doc: Doc, own: np.ndarray, array: np.ndarray) -> None:
         doc.from_array([_ATTRIBUTES[i] for i in columns], cast(Any, array[:, columns]))
 
 
-@dataclass
-class _Known:
-    """What was worked out for a Doc, so that its components do it only once."""
-
-    prose: Prose
-    whole: ProseDocs | None = None
-
-
-_known: DocCache[_Known] = DocCache(most_bytes=2**26)
+# So that a Doc's components work out its prose only once.
+_known: DocCache[ProseDocs] = DocCache(most_bytes=2**26)
 
 
 class Reading:
@@ -189,12 +186,11 @@ class Reading:
         self.bounds = self._real_bounds = np.zeros((0, 2), np.int64) if bounds is None else bounds
         known = _look_up(doc)
         if bounds is not None and (np.diff(_bounds_in(known.prose, doc, bounds)) < 1).any():
-            known = _Known(find_prose(doc, bounds[:, 0]))
+            known = ProseDocs(doc, find_prose(doc, bounds[:, 0]))
         self._prose = prose = known.prose
         if rewrite and not prose.is_unchanged:
-            known.whole = known.whole or ProseDocs(doc, prose)
-            known.whole.copy_from(doc)
-            [self.doc] = known.whole.docs
+            known.copy_from(doc)
+            [self.doc] = known.docs
             self.bounds = _bounds_in(prose, doc, self.bounds)
 
     @property
@@ -229,9 +225,9 @@ def prose_key(doc: Doc) -> tuple:
     return tokens, get_meta(doc).get(META_KEY), users_sentences(doc).tobytes()
 
 
-def _look_up(doc: Doc) -> _Known:
+def _look_up(doc: Doc) -> ProseDocs:
     key, size = prose_key(doc), _BYTES_A_TOKEN * len(doc)
-    return _known.get(doc, key) or _known.put(doc, key, _Known(find_prose(doc)), size)
+    return _known.get(doc, key) or _known.put(doc, key, ProseDocs(doc, find_prose(doc)), size)
 
 
 def _bounds_in(prose: Prose, doc: Doc, bounds: np.ndarray) -> np.ndarray:

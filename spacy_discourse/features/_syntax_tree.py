@@ -31,22 +31,33 @@ _CATEGORIES = {
 }
 
 
-class Skeleton(NamedTuple):
-    """Per token: its nearest ancestor that is not passed over, and how many such it has.
+def skeleton(doc: Doc) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Per token: its nearest ancestor that is not passed over, how many such it has, and whether
+    it is passed over itself, as spaces, punctuation and conjunctions are.
 
-    The parent of a root is `len(doc)`. Spaces, punctuation and conjunctions are passed over.
+    The parent of a root is `len(doc)`.
     """
-
-    parent: np.ndarray
-    depth: np.ndarray
-    passed_over: np.ndarray
-
-
-def skeleton(doc: Doc) -> Skeleton:
+    n = len(doc)
     offset, dep, is_space, is_punct = doc.to_array([HEAD, DEP, IS_SPACE, IS_PUNCT]).T
     passed_over = ((is_space | is_punct) != 0) | np.isin(dep, _LINKING)
-    parent = _pass_over(_heads(offset.astype(np.int64)), passed_over)
-    return Skeleton(parent[:-1], _climb(parent)[0][:-1], passed_over)
+    head = np.r_[np.where(offset == 0, n, np.arange(n) + offset.astype(np.int64)), n]
+    # Running spaCy's parser over a parsed document can leave a cycle. Its words become roots.
+    head[follow(head)] = n
+    parent = follow(np.where(np.r_[passed_over, False], head, np.arange(n + 1)))[head]
+    depth, above = (parent != n).astype(np.int64), parent
+    while (above != n).any():
+        depth, above = depth + depth[above], above[above]
+    return parent[:-1], depth[:-1], passed_over
+
+
+def follow(pointers: np.ndarray) -> np.ndarray:
+    """Follow pointers to where they rest, doubling the stride each time."""
+    for _ in range(len(pointers).bit_length()):
+        further = pointers[pointers]
+        if np.array_equal(further, pointers):
+            break
+        pointers = further
+    return pointers
 
 
 def paths_meet(parent: list[int], depth: list[int], left: int, right: int) -> tuple[int, int, int]:
@@ -63,35 +74,6 @@ def paths_meet(parent: list[int], depth: list[int], left: int, right: int) -> tu
         else:
             below_right, right = right, parent[right]
     return left, below_left, below_right
-
-
-def _heads(offset: np.ndarray) -> np.ndarray:
-    """Each token's head, with index n above all roots and as its own head.
-
-    Running spaCy's parser over a parsed document can leave a cycle. Its words become roots.
-    """
-    n = len(offset)
-    head = np.r_[np.where(offset == 0, n, np.arange(n) + offset), n]
-    head[_climb(head)[1]] = n
-    return head
-
-
-def _pass_over(head: np.ndarray, passed_over: np.ndarray) -> np.ndarray:
-    parent, passed_over = head.copy(), np.r_[passed_over, False]
-    while len(skipping := np.flatnonzero(passed_over[parent])):
-        parent[skipping] = parent[parent[skipping]]
-    return parent
-
-
-def _climb(parent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each token's depth, and where its way up ends. By pointer doubling: log(depth) steps."""
-    n = len(parent) - 1
-    depth = (parent != n).astype(np.int64)
-    for _ in range(n.bit_length()):
-        if (parent == n).all():
-            break
-        depth, parent = depth + depth[parent], parent[parent]
-    return depth, parent
 
 
 class Node(NamedTuple):
@@ -120,9 +102,9 @@ def maximal_node(word: Token) -> Node:
 
     category = _category(word)
     if category != "VP" and auxiliary is None and (opener is None or opener.tag_ in _WH_TAGS):
-        return (
-            Node(category, word.lower_) if preposition is None else Node("PP", preposition.lower_)
-        )
+        if preposition is not None:
+            return Node("PP", preposition.lower_)
+        return Node(category, word.lower_)
     verb = word if auxiliary is None else auxiliary
     if opener is not None:
         gerund = verb.tag_ == "VBG" and opener.tag_ == "IN" and not has_subject

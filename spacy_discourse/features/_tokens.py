@@ -11,6 +11,7 @@ from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
 from ._buckets import bucket
+from ._syntax_tree import follow
 from .layout import paragraph_mask
 
 _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
@@ -188,7 +189,7 @@ def heads_among(doc: Doc, words: np.ndarray) -> np.ndarray:
     rank = np.full(len(doc), -1)
     rank[words] = np.arange(len(words))
     above = np.where(rank >= 0, np.arange(len(doc)), heads)
-    found = rank[_follow(above)[heads[words]]]
+    found = rank[follow(above)[heads[words]]]
     return np.where(found >= 0, found, rank[words])
 
 
@@ -198,18 +199,8 @@ def _largest_phrase(heads: np.ndarray, side: np.ufunc) -> tuple[np.ndarray, np.n
     index = np.arange(len(heads))
     outermost = index.copy()
     side.at(outermost, heads, index)
-    edge = _follow(outermost)
+    edge = follow(outermost)
     tops = np.flatnonzero((edge != edge[heads]) | (heads == index))
     phrase = np.full(len(heads), -1)
     phrase[edge[tops]] = tops
     return phrase, edge
-
-
-def _follow(pointers: np.ndarray) -> np.ndarray:
-    """Follow pointers to where they rest, doubling the stride each time."""
-    for _ in range(len(pointers).bit_length()):
-        further = pointers[pointers]
-        if np.array_equal(further, pointers):
-            break
-        pointers = further
-    return pointers

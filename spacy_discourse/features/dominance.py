@@ -6,6 +6,7 @@ import numpy as np
 from spacy.attrs import DEP, IS_SPACE
 from spacy.tokens import Doc, Span
 
+from ..annotation import edu_bounds, has_edus
 from ..errors import DiscourseError
 from ._syntax_tree import Node, attachment_node, maximal_node, skeleton
 
@@ -76,8 +77,6 @@ def dominance_set(doclike: Doc | Span) -> list[Dominance]:
     `(1, SBAR(will)) < (0, VP(says))` and `(2, S(to)) < (1, VP(use))`, whether the parse has
     spaCy's English labels or those of Universal Dependencies.
     """
-    from ..annotation import edu_bounds, has_edus
-
     span = doclike[:] if isinstance(doclike, Doc) else doclike
     doc = span.doc
     if not has_edus(doc):

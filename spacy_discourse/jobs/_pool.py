@@ -13,6 +13,7 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from functools import partial
+from itertools import chain
 from typing import Any, Self, TypeVar
 
 from ..errors import DiscourseError
@@ -129,11 +130,8 @@ class Pool:
         if len(requests) == 1:
             cause = "the worker died each time it was parsed; it may need more memory"
             return Reply([(DiscourseError(cause), None)], [], [])
-        whole = Reply([], [], [])
-        for request in requests:
-            for gathered, part in zip(whole, self._retry([request]), strict=True):
-                gathered.extend(part)  # type: ignore[attr-defined]
-        return whole
+        replies = [self._retry([request]) for request in requests]
+        return Reply(*(list(chain(*parts)) for parts in zip(*replies, strict=True)))
 
     def _start_method(self) -> str:
         """Where forking is safe, the workers share one loaded pipeline."""

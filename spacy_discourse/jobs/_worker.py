@@ -67,6 +67,10 @@ class Settings:
         """The saved pipelines that are read."""
         return [name for name in (self.model, self.syntax) if name and os.path.isabs(name)]
 
+    @property
+    def needs_tree(self) -> bool:
+        return self.signals or self.to not in _WITHOUT_TREES
+
     def described(self) -> dict[str, Any]:
         """The settings by their options. A pipeline may change, though its name stays."""
         names = "to", "treebank", "syntax", "decoder", "resegment", "signals", "relations"
@@ -196,7 +200,7 @@ def _copy_notice(nlp: "Language", requests: list[Request], settings: Settings) -
     advice = "add --resegment to predict the EDUs"
     if settings.to == "text" or not any(request.has_edus for request in requests):
         return []
-    if not _needs_tree(settings) or not assigning(nlp, TREE):
+    if not settings.needs_tree or not assigning(nlp, TREE):
         return [f"the input already has EDUs, so they are only copied; {advice}"]
     if any(request.has_edus and request.has_table for request in requests):
         return [f"the input's EDUs are copied, and only the tree is predicted; {advice}"]
@@ -210,7 +214,9 @@ def _results(nlp: "Language", requests: list[Request], settings: Settings) -> li
         return [_serialized(doc, settings) for doc in _annotated(nlp, docs, settings)]
     except Exception as error:
         if len(requests) == 1:
-            return [_failure(error)]
+            is_ours = isinstance(error, DiscourseError)
+            cause = str(error) if is_ours else f"cannot parse it ({in_one_line(error)})"
+            return [(DiscourseError(cause), None)]  # a fresh one, whose traceback holds no Doc
     # One document has spoilt the batch, so each goes alone.
     return [_results(nlp, [request], settings)[0] for request in requests]
 
@@ -241,10 +247,6 @@ def _unless_masked(doc: "Doc", document: Document) -> "Doc":
     return doc
 
 
-def _needs_tree(settings: Settings) -> bool:
-    return settings.signals or settings.to not in _WITHOUT_TREES
-
-
 def _annotated(nlp: "Language", docs: list["Doc"], settings: Settings) -> list["Doc"]:
     """Run the pipeline, without the parts whose work is done already or would not be written."""
     from ..annotation import has_edus
@@ -255,7 +257,7 @@ def _annotated(nlp: "Language", docs: list["Doc"], settings: Settings) -> list["
     for i, doc in enumerate(docs):
         skipped = unread + (assigning(nlp, EDUS) if has_edus(doc) else [])
         skipped += enclosed_names(nlp) if doc.has_annotation("DEP") else []
-        skipped += [] if _needs_tree(settings) else assigning(nlp, TREE)
+        skipped += [] if settings.needs_tree else assigning(nlp, TREE)
         groups.setdefault(tuple(skipped), []).append(i)
     done: dict[int, Doc] = {}
     for names, members in groups.items():
@@ -264,20 +266,9 @@ def _annotated(nlp: "Language", docs: list["Doc"], settings: Settings) -> list["
 
 
 def _serialized(doc: "Doc", settings: Settings) -> Result:
-    try:
-        item = with_inventory(as_document(doc), settings.relations) if settings.relations else doc
-        data = result_of(item, settings.to)
-        return data, uncertainty(as_document(doc)) if settings.is_rated else None
-    except Exception as error:
-        return _failure(error)
-
-
-def _failure(error: Exception) -> Result:
-    """A fresh error, whose traceback holds on to no Doc."""
-    is_ours = isinstance(error, DiscourseError)
-    return DiscourseError(
-        str(error) if is_ours else f"cannot parse it ({in_one_line(error)})"
-    ), None
+    item = with_inventory(as_document(doc), settings.relations) if settings.relations else doc
+    rating = uncertainty(as_document(doc)) if settings.is_rated else None
+    return result_of(item, settings.to), rating
 
 
 def in_one_line(error: Exception) -> str:

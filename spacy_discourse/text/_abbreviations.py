@@ -1,30 +1,21 @@
 """Find abbreviations whose full stop does not end a sentence."""
 
 import re
+import tomllib
 import unicodedata
 from collections.abc import Iterator
+from pathlib import Path
+from types import SimpleNamespace
 
 
-def word_set(words: str) -> frozenset[str]:
-    """The words of a string, with composed and with decomposed accents."""
-    return frozenset(unicodedata.normalize(f, w) for w in words.split() for f in ("NFC", "NFD"))
+def word_lists(table: str) -> SimpleNamespace:
+    """One table of words.toml, as sets of words with composed and with decomposed accents."""
+    lists = tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))[table]
+    both = {name: f"{words} {unicodedata.normalize('NFD', words)}" for name, words in lists.items()}
+    return SimpleNamespace(**{name: frozenset(words.split()) for name, words in both.items()})
 
 
-# These lead up to whatever follows them. Those in lower case may also be capitalised.
-_LEADING = word_set(
-    "Mr Mrs Ms Mx Dr Drs Prof Profs Messrs Mme Mlle Sra Srta Dra Rev Hon Gov Sen Capt Lt Sgt Mt "
-    "Fig Figs FIG Eq Eqs Eqn Eqns Abb cf e.g i.e eg ie vs viz approx suppl supp incl excl esp "
-    "z.B d.h vgl bzw ggf sog inkl p.ej p.ex bijv aprox напр т.е т.к т.н"
-)
-# These may also be ordinary words or end a sentence, so what follows them decides.
-_OTHERS = word_set(
-    "fig figs eq eqs eqn sec secs sect ch chap chs tab tbl app appx alg thm def prop lem cor ex "
-    "ref refs no nos nr num núm vol vols p pp pg pág págs para art pt ed eds rev ver v c ca al "
-    "cat acc min max avg est ext tel op ibid etc resp sp spp ssp var wt temp conc dept univ inc "
-    "ltd co corp bros jr sr st ave rd hr hrs yr yrs mo ft lb lbs oz jan feb mar apr jun jul aug "
-    "sep sept oct nov dec abs bd kap s cap blz рис табл стр см гл г гг с им ул"
-)
-_ORDINARY_WORDS = word_set("no cat art tab app def prop ex ed min max mar cap temp fig figs sec s")
+_LISTS = word_lists("abbreviations")
 _STOP = re.compile(r"\.(?=\s++\S)")
 _WORD_BEFORE = re.compile(r"(?<![\w\u0300-\u036f'’.])[^\W\d_][\w\u0300-\u036f.]*+\Z")
 _NEXT = re.compile(r"\s++(?=(?P<number>[~#(]?\d|[A-Z]\.?\d|[IVX]{2,}\b)|\S)")
@@ -33,7 +24,7 @@ _IDENTIFIER = re.compile(r"[A-Z]{2,4}[_-]?\d{3}")  # as in "accession no. AB_123
 
 def is_abbreviation(word: str) -> bool:
     """Whether the word may be an abbreviation that a number follows, as "Fig" and "p" are."""
-    return word in _LEADING or word.lower() in _LEADING or word.lower() in _OTHERS
+    return word in _LISTS.leading or word.lower() in _LISTS.leading or word.lower() in _LISTS.others
 
 
 def abbreviations(text: str) -> Iterator[tuple[int, int, int | None]]:
@@ -46,9 +37,9 @@ def abbreviations(text: str) -> Iterator[tuple[int, int, int | None]]:
         if before is None:
             continue
         word, lower = before[0], before[0].lower()
-        is_leading = word in _LEADING or word[0].lower() + word[1:] in _LEADING
+        is_leading = word in _LISTS.leading or word[0].lower() + word[1:] in _LISTS.leading
         is_initial = len(word) == 1 and word.isupper()
-        if not (is_leading or is_initial or lower in _OTHERS):
+        if not (is_leading or is_initial or lower in _LISTS.others):
             continue
         after = _NEXT.match(text, stop.end())
         assert after is not None
@@ -57,5 +48,5 @@ def abbreviations(text: str) -> Iterator[tuple[int, int, int | None]]:
         is_leading |= lower in ("no", "nos") and bool(_IDENTIFIER.match(text, after.end()))
         if is_leading or (goes_on if is_initial else has_number):
             yield before.start(), stop.end(), after.end()
-        elif goes_on and lower not in _ORDINARY_WORDS:
+        elif goes_on and lower not in _LISTS.ordinary_words:
             yield before.start(), stop.end(), None

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from ._abbreviations import word_set
+from ._abbreviations import word_lists
 
 _AUTHOR = r"(?:(?:van|von|de|der|den|le|la|di)\s)*+[^\W\da-z_][\w'’.-]*+"
 _YEAR = r"(?:(?:1[5-9]|20)\d\d[a-z]?\b|n\.d\.|in\spress)"
@@ -22,19 +22,6 @@ _VERB = re.compile(r"\s(?:[a-z]{3,}(?:ed|s)|found|show|argue|report)\b")
 _TITLE = re.compile(r"《(?:[^《》]|《[^《》]{1,100}+》){1,150}+》|〈[^〈〉]{1,100}+〉")
 
 # Cases, laws and journals are known by their form: abbreviations among numbers.
-# What stands before the number of a part.
-_PARTS = word_set(
-    "art ch chap pt cl cmt amend n nn no nos para paras sec subd tit vol p pp abs nr lit id ibid"
-)
-_LINKS = word_set("of & at re ex rel. et seq seq. al. note supra")
-_OPENERS = word_set(
-    "The A An This That These Those It He She They We I In On At As If But And So See There Here "
-    "However Thus When While Because Although Under For Its His Her Their No Id. Cf. Accord"
-)
-
-_CODES = word_set("Code Code. Code, Law Law. Law, Laws")
-_WHOLE_WORDS = word_set("Act. Law. Code. Rule. May. June. July. March. April. August. October.")
-
 # A word is one of these, and each citation is a run of them:
 #   a  a short capitalised word with a full stop     n  a number          v  "v."
 #   i  initials           p  the name of a part      s  a section sign    l  a link, such as "of"
@@ -56,6 +43,8 @@ _ANCHOR = re.compile(
 _CITATION = re.compile(r"[aic]v[aic]|s|n[ai][aip]*l?n|[ai]{3}n|[ai][aic]+(?:pn|nn)|^pln|pnpn")
 _BLANK_LINE = re.compile(r"\n[ \t\r]*+\n")
 _REACH = 300  # characters on each side of an anchor
+
+_LISTS = word_lists("citations")
 
 _Word = tuple[int, str, str]  # its start, its text and its kind
 
@@ -87,7 +76,7 @@ def _legal_citations(text: str) -> Iterator[tuple[int, int]]:
         words = _run([(m.start(), m[0], _kind(m[0])) for m in found], anchor.start())
         done = max(words[-1][0] + len(words[-1][1]), anchor.end())
         kinds = "".join(kind for _, _, kind in words)
-        code = next((i for i, (_, word, _) in enumerate(words) if word in _CODES), 0)
+        code = next((i for i, (_, word, _) in enumerate(words) if word in _LISTS.codes), 0)
         is_code = code > 1 and "a" in kinds[:code]
         if len(words) > 1 and (is_code or _CITATION.search(kinds)):
             yield words[0][0], words[-1][0] + len(words[-1][1].rstrip(".,;:"))
@@ -106,11 +95,11 @@ def _paragraph_around(text: str, anchor: re.Match[str], done: int) -> tuple[int,
 def _kind(word: str) -> str:
     """The letter for a word, or a space if it is in no citation."""
     bare = word.lstrip('[*_"“').rstrip(",")
-    if bare.endswith(".") and bare.strip("(.").lower() in _PARTS:
+    if bare.endswith(".") and bare.strip("(.").lower() in _LISTS.parts:
         return "p"
-    if word in _WHOLE_WORDS:
+    if word in _LISTS.whole_words:
         return "c"
-    if bare in _LINKS:
+    if bare in _LISTS.links:
         return "l"
     spellings = (word, bare.lstrip("("))
     return next((k for k, pattern in _KINDS if any(map(pattern.match, spellings))), " ")
@@ -126,7 +115,7 @@ def _run(words: list[_Word], anchor: int) -> list[_Word]:
     # After the last number, a word with a full stop ends the sentence, as in "Roe v. Wade."
     numbered = max([at, *(i for i in range(at, last + 1) if words[i][2] in "nsb")])
     stops = (i for i in range(numbered + 1, last) if words[i][2] + words[i + 1][2] == "ac")
-    last = next((i for i in stops if words[i + 1][1] not in _CODES), last)
+    last = next((i for i in stops if words[i + 1][1] not in _LISTS.codes), last)
     while last > first and words[last][2] == "l" and not words[last][1].startswith("seq"):
         last -= 1
     while first < last and words[first][2] == "l":
@@ -139,7 +128,8 @@ def _goes_on(words: list[_Word], i: int) -> bool:
     (_, word, kind), (_, following, following_kind) = words[i : i + 2]
     if " " in (kind, following_kind):
         return False
-    if following in _OPENERS and kind != "v" or following[0] in '(“"' and following_kind != "b":
+    is_opener = following in _LISTS.openers and kind != "v"
+    if is_opener or following[0] in '(“"' and following_kind != "b":
         return False
     if word.endswith(","):
         return (

@@ -34,7 +34,7 @@ _LINE_END = re.compile(r"[\r\n]|\Z")
 _DEEPEST = 8  # a table inside more tables than this is only a part of theirs
 _LONGEST_PREFIX = 400  # how far back the start of a line is sought
 
-_TABLE_OPENING = re.compile(r"[>\s]*+(?:(?:[-*+]|\d++[.)])\s++)?<[a-z/]", re.IGNORECASE)
+_TABLE_OPENING = re.compile(r"[>\s]*+(?:(?:[-*+]|\d++[.)])\s++)?<[a-z/!]", re.IGNORECASE)
 _TAG = re.compile(r"<!--.*?(?:-->|\Z)|<(/?)(table|tr)(?=[\s>])", re.IGNORECASE | re.DOTALL)
 
 

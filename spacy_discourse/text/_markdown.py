@@ -4,13 +4,14 @@ import re
 import tomllib
 from bisect import bisect_left, bisect_right
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
 from typing import Any
 
 from ._embedded import FORMULA_OPENING, Embedded, find_embedded
 from ._inline import has_visible_text
+from ._pages import replaced
 from ._plain import Start
 
 _BOLD_LEVEL = 6  # below every marked heading
@@ -126,7 +127,7 @@ def _starts(text: str) -> Iterator[Start]:
     begin = front or int(text.startswith("\ufeff"))
     lines = [begin, *(match.end() for match in _NEWLINE.finditer(text, begin)), len(text)]
     embedded = deque(find_embedded(text, begin))
-    source = _NEWLINE.sub("\n", _masked(text, lines, embedded))
+    source = _NEWLINE.sub("\n", replaced(text, (_mask(text, lines, x) for x in embedded))[begin:])
     source = _NOTES.sub("*   x", source)  # a footnote is laid out as this list item is
     blocks, parser = _Blocks(), _parser()
     parser.block.parse(source, parser, {}, blocks)
@@ -153,15 +154,11 @@ def _starts(text: str) -> Iterator[Start]:
         yield _first(text, done), "markup", 0
 
 
-def _masked(text: str, lines: list[int], embedded: Iterable[Embedded]) -> str:
-    """The text with a word in place of each line of its formulas and HTML tables."""
-    pieces, done = [], lines[0]
-    for start, end, _ in embedded:
-        first, last = bisect_right(lines, start) - 1, bisect_left(lines, end) - 1
-        indent = _INDENT.match(text, lines[first], start)
-        pieces += [text[done:start], "x", f"\n{indent[0] if indent else ''}x" * (last - first)]
-        done = end
-    return "".join([*pieces, text[done:]])
+def _mask(text: str, lines: list[int], part: Embedded) -> tuple[int, int, str]:
+    """The range of a formula or HTML table, and a word to take the place of each of its lines."""
+    first, last = bisect_right(lines, part.start) - 1, bisect_left(lines, part.end) - 1
+    indent = _INDENT.match(text, lines[first], part.start)
+    return part.start, part.end, "x" + f"\n{indent[0] if indent else ''}x" * (last - first)
 
 
 def _around(text: str, inside: list[Embedded], block: Start, end: int) -> Iterator[Start]:
@@ -236,7 +233,13 @@ def _front_matter_end(text: str) -> int:
     if not (match := _BETWEEN_RULES.match(text, 0, _LONGEST_FRONT_MATTER)):
         return 0
     fields = re.sub(r"\r+\n?", "\n", match["yaml"] or match["toml"])
-    return match.end() if (_is_yaml if match["yaml"] else _is_toml)(fields) else 0
+    if match["yaml"]:
+        return match.end() if _is_yaml(fields) else 0
+    try:
+        tomllib.loads(fields)
+    except (ValueError, RecursionError):
+        return 0
+    return match.end()
 
 
 def _is_yaml(fields: str) -> bool:
@@ -254,11 +257,3 @@ def _is_yaml(fields: str) -> bool:
     except yaml.YAMLError:
         return False
     return is_mapping
-
-
-def _is_toml(fields: str) -> bool:
-    try:
-        tomllib.loads(fields)
-    except (ValueError, RecursionError):
-        return False
-    return True

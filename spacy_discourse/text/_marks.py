@@ -12,10 +12,10 @@ from ._characters import grapheme_clusters
 from ._citations import bracketed_titles, citations
 from ._formulas import SCRIPT, formulas, note_numbers
 from ._inline import ESCAPE, MISSING_SPACE, inline_markup
-from ._pages import mend_pages
+from ._pages import mend_pages, replaced
 from ._plain import MARKER
 from ._sentences import MODEL_STOPS, STOPS
-from ._turns import Label, find_labels
+from ._turns import find_labels
 from .blocks import Block
 
 #: Kinds of hidden characters: after their word, before their word, and between words.
@@ -84,7 +84,9 @@ def find_marks(text: str, blocks: Sequence[Block]) -> Marks:
     written, text = text, mend_pages(text)
     _mark_page_edges(written, text, marks)
     labels = find_labels(text, blocks)
-    _mark_labels(labels, marks)
+    for label in labels:  # a label or timestamp is hidden, and stays with the speech after it
+        marks.hidden[label.start : label.end] = OPENING
+        marks.locked[label.start + 1 : label.end] = True
     speech = {label.start: label.end for label in labels}
     blocks = [b._replace(start=min(speech.get(b.start, b.start), b.end)) for b in blocks]
     text = _mark_formulas(text, blocks, marks)
@@ -177,28 +179,19 @@ def _mark_broken_words(text: str, block_starts: set[int], marks: Marks) -> None:
         marks.hidden[match.start() : match.end()] = CLOSING
 
 
-def _mark_labels(labels: Sequence[Label], marks: Marks) -> None:
-    """Hide each label and timestamp. It stays with the speech after it."""
-    for label in labels:
-        marks.hidden[label.start : label.end] = OPENING
-        marks.locked[label.start + 1 : label.end] = True
-        marks.locked[label.start] = False
-
-
 def _mark_formulas(text: str, blocks: Sequence[Block], marks: Marks) -> str:
     """Let a model read each formula as one symbol. Return the text with letters in their place."""
     if "$" not in text and "\\" not in text:
         return text
-    parts, done = [], 0
+    edits = []
     for block in blocks:
         is_prose = block.kind not in ("code", "markup")
         for start, symbol, end in formulas(text, block.start, block.end) if is_prose else ():
             marks.hidden[start:symbol] = OPENING
             marks.hidden[symbol + 1 : end] = CLOSING
             marks.locked[start + 1 : end] = True
-            parts += [text[done:start], "x" * (end - start)]
-            done = end
-    return "".join([*parts, text[done:]])
+            edits.append((start, end, "x" * (end - start)))
+    return replaced(text, edits)
 
 
 def _mark_references(text: str, marks: Marks) -> None:

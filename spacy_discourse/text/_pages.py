@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ._sentences import ends_sentence
 
@@ -32,19 +32,16 @@ def mend_pages(text: str) -> str:
     Page numbers, running heads and lines that show nothing become spaces.
     """
     if "\x0c" in text:
-        text = _replaced(text, _page_breaks(text))
+        text = replaced(text, _page_breaks(text))
     if any(character in text for character in INVISIBLE):
         hyphens = (m.span() for m in _SOFT_HYPHEN.finditer(text) if text[m.end()].islower())
-        text = _replaced(text, ((a, b, "\xad" + _line_end(b - a - 1)) for a, b in hyphens))
+        text = replaced(text, ((a, b, "\xad" + "\n".rjust(b - a - 1)) for a, b in hyphens))
         text = _BLANK_LINE.sub(lambda match: " " * len(match[0]), text)
     return text
 
 
-def _line_end(length: int) -> str:
-    return "\n".rjust(length)
-
-
-def _replaced(text: str, edits: Iterator[tuple[int, int, str]]) -> str:
+def replaced(text: str, edits: Iterable[tuple[int, int, str]]) -> str:
+    """The text with a new string in place of each of these ranges, which are in order."""
     parts, done = [], 0
     for start, end, new in edits:
         parts += [text[done:start], new]
@@ -60,7 +57,7 @@ def _page_breaks(text: str) -> Iterator[tuple[int, int, str]]:
         if previous and _runs_on(text[previous[0] : start], text[end : first[1]]):
             # After a line break, a capital could pass for the start of a paragraph.
             is_name = text[end].isupper() and text[start - 1].isalnum()
-            yield start, end, " " * (end - start) if is_name else _line_end(end - start)
+            yield start, end, (" " if is_name else "\n").rjust(end - start)
         elif previous:
             yield start, end, re.sub(r"\S", " ", text[start:end])
         previous = last

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from ._abbreviations import word_set
+from ._abbreviations import word_lists
 from ._formulas import DISPLAY_FORMULA
 from ._plain import Start
 from ._sentences import ends_sentence
@@ -23,7 +23,7 @@ _OTHER_LINE = re.compile(
     r"|(?:By|Dear|Hi|Hello|Oh|Thanks|Yours|Best regards|Kind regards|Sincerely)\b"
     r"|(?:\w++, )?(?:[A-Z]\w++\.? \d\d?,|\d\d?\.? [A-Z]\w++) \d{4}\Z"
 )
-_MINOR_WORDS = word_set("a an the and or but of in on at to for by with from as vs")
+_MINOR_WORDS = word_lists("titles").minor_words
 _LONGEST_TITLE = 100  # characters
 _MOST_WORDS, _MOST_WORDS_OF_A_SECTION = 14, 7
 

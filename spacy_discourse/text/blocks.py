@@ -23,7 +23,6 @@ META_KEY = "text_blocks"
 
 _LINE = re.compile(r"\S[^\r\n]*")
 _TABLE_RULE = re.compile(r"[\s>]*+(?:(?=.*[-=─═])[-\s|:+=─-╿]++)?")
-_HTML_ROW = re.compile(r"^[ \t]*+<tr[\s>]", re.IGNORECASE | re.MULTILINE)
 _BULLET_OR_ROWS = re.compile(r"^[ \t]*+[•◦▪‣●■]|^(?>.*? \| ).*+\n.* \| ", re.MULTILINE)
 _BLANK_LINE = re.compile(r"\n[ \t\r]*+\n\s*+\S|\r\r\S")
 _LONGEST_PARAGRAPH, _LONGEST_GUESSED_HEADING = 2000, 300  # characters
@@ -57,18 +56,16 @@ class Block(NamedTuple):
         ]
         if self.kind != "table":
             return lines
-        is_html = text[self.start] == "<" and bool(_HTML_ROW.search(text, self.start, self.end))
         rows: list[tuple[int, int]] = []
         has_cells = False
         for start, end in lines:
             line = text[start:end]
             # Below the header, `| - | - |` is a row with empty cells.
             is_rule = _TABLE_RULE.fullmatch(line) and (len(rows) < 2 or " - " not in line)
-            opens = bool(_HTML_ROW.match(line)) if is_html else not is_rule
-            if not rows or (opens and has_cells):
+            if not rows or (has_cells and not is_rule):
                 rows.append((start, end))
             rows[-1] = rows[-1][0], end
-            has_cells |= opens
+            has_cells |= not is_rule
         return rows
 
 

@@ -5,8 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
-from pathlib import Path
-from typing import Any, Self, cast
+from typing import Any, cast
 
 import numpy as np
 import regex
@@ -14,7 +13,7 @@ import spacy
 from spacy.language import Language
 from spacy.tokenizer import Tokenizer
 from spacy.tokens import Doc
-from spacy.util import registry
+from spacy.util import DummyTokenizer, registry
 from spacy.vocab import Vocab
 
 from ._characters import GRAPHEME, MARK, UNSPACED, grapheme_clusters
@@ -55,7 +54,7 @@ _TOKEN = regex.compile(
 )
 
 
-class MultilingualTokenizer:
+class MultilingualTokenizer(DummyTokenizer):
     """Splits text in any language into words and punctuation, without a dictionary.
 
     In scripts that put no spaces between words, such as Chinese, Japanese and Thai, each
@@ -68,22 +67,6 @@ class MultilingualTokenizer:
 
     def __call__(self, text: str) -> Doc:
         return _doc(self.vocab, (match[0] for match in _TOKEN.finditer(text)))
-
-    def pipe(self, texts: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
-        return map(self, texts)
-
-    # It has no state to save.
-    def to_bytes(self, **_: Any) -> bytes:
-        return b""
-
-    def from_bytes(self, data: bytes, **_: Any) -> Self:
-        return self
-
-    def to_disk(self, path: str | Path, **_: Any) -> None:
-        Path(path).write_bytes(b"")
-
-    def from_disk(self, path: str | Path, **_: Any) -> Self:
-        return self
 
 
 @registry.tokenizers(MULTILINGUAL)
@@ -155,7 +138,7 @@ def guard_tokenizer(nlp: Language) -> None:
     A tokenizer of any other class stays as it is.
     """
     if type(nlp.tokenizer) is Tokenizer:
-        nlp.tokenizer = _with_rules_of(nlp.tokenizer)
+        nlp.tokenizer = guarded(nlp.tokenizer)
         nlp.config["nlp"]["tokenizer"] = {"@tokenizers": _GUARDED}
 
 
@@ -163,10 +146,11 @@ def guard_tokenizer(nlp: Language) -> None:
 def create_tokenizer(markup: bool = True, notes: bool = True) -> Callable[[Language], Tokenizer]:
     """Saved configs have the two settings, which are ignored."""
     create = registry.tokenizers.get("spacy.Tokenizer.v1")()
-    return lambda nlp: _with_rules_of(create(nlp))
+    return lambda nlp: guarded(create(nlp))
 
 
-def _with_rules_of(old: Any) -> Tokenizer:
+def guarded(old: Any) -> Tokenizer:
+    """A `GuardedTokenizer` with the rules of one of spaCy's."""
     return GuardedTokenizer(*old.__reduce__()[1], faster_heuristics=old.faster_heuristics)
 
 
