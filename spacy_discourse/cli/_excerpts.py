@@ -41,9 +41,7 @@ class Unit(StrEnum):
 
 Budget = Annotated[int, typer.Option("--max-tokens", "-n", metavar="N", help="The budget.")]
 Count = Annotated[Unit, typer.Option("--unit", help="What the budget counts.")]
-To = Annotated[
-    Layout | None, typer.Option(help="By default, text. jsonl has the exact text and its offsets.")
-]
+To = Annotated[Layout | None, "By default, text. jsonl has the exact text and its offsets."]
 
 
 def chunk(
@@ -53,16 +51,9 @@ def chunk(
     to: To = None,
     files: Files,
     pipeline: Pipeline,
-    overlap: Annotated[
-        int, typer.Option(metavar="N", help="Repeat up to N EDUs of the chunk before.")
-    ] = 0,
-    context: Annotated[
-        bool, typer.Option("--context", help="Add each chunk's headings and the nuclei above it.")
-    ] = False,
-    full_parse: Annotated[
-        bool,
-        typer.Option("--full-parse", help="Also parse the blocks that fit, which is slower."),
-    ] = False,
+    overlap: Annotated[int, "N", "Repeat up to N EDUs of the chunk before."] = 0,
+    context: Annotated[bool, "Add each chunk's headings and the nuclei above it."] = False,
+    full_parse: Annotated[bool, "Also parse the blocks that fit, which is slower."] = False,
 ) -> None:
     """Cut texts into chunks for retrieval, keeping related text together."""
     _check_option("--max-tokens", max_tokens, least=1)

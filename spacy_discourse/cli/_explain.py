@@ -12,9 +12,7 @@ def explain(
     top: Annotated[
         int, typer.Option("--top", metavar="N", min=1, help="How many weights of each model.")
     ] = 25,
-    label: Annotated[
-        str, typer.Option("--label", metavar="TEXT", help="Only the classes that contain TEXT.")
-    ] = "",
+    label: Annotated[str, "TEXT", "Only the classes that contain TEXT."] = "",
 ) -> None:
     """List the heaviest features of a pipeline's linear models."""
     from ..applications.explain import explanation

@@ -20,35 +20,20 @@ _BREAKDOWNS = {None: None, "spans": "relations", "arcs": "arc_relations"}
 class Scoring:
     """The options of all three. Those that the Python functions have are named as there."""
 
-    labels: Annotated[
-        str, typer.Option(metavar="coarse|fine", help="Score classes, or labels as they are.")
-    ] = "coarse"
-    binarize: Annotated[
-        str, typer.Option(metavar="right|left|none", help="How n-ary nodes are split, if at all.")
-    ] = "right"
+    labels: Annotated[str, "coarse|fine", "Score classes, or labels as they are."] = "coarse"
+    binarize: Annotated[str, "right|left|none", "How n-ary nodes are split, if at all."] = "right"
     scheme: Annotated[
         str | None,
-        typer.Option(
-            metavar="tree|chain|hirao",
-            help="What nuclei depend on. By default, chain with --binarize right, or else tree.",
-        ),
+        "tree|chain|hirao",
+        "What nuclei depend on. By default, chain with --binarize right, or else tree.",
     ] = None
-    count_root: Annotated[
-        bool, typer.Option("--count-root", help="Count an arc into each root, as for SciDTB.")
-    ] = False
-    level: Annotated[
-        str, typer.Option(metavar="document|sentence", help="Score whole trees, or sentences'.")
-    ] = "document"
-    average: Annotated[
-        str, typer.Option(metavar="micro|macro", help="Pool all units, or average over documents.")
-    ] = "micro"
+    count_root: Annotated[bool, "Count an arc into each root, as for SciDTB."] = False
+    level: Annotated[str, "document|sentence", "Score whole trees, or sentences'."] = "document"
+    average: Annotated[str, "micro|macro", "Pool all units, or average over documents."] = "micro"
     mapping: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Rename labels on every side: two columns, or JSON."),
+        Path | None, "FILE", "Rename labels on every side: two columns, or JSON."
     ] = None
-    partial: Annotated[
-        bool, typer.Option("--partial", help="Name the documents left out, but exit with status 0.")
-    ] = False
+    partial: Annotated[bool, "Name the documents left out, but exit with status 0."] = False
     as_json: Json = False
     encoding: Encoding = None
 
@@ -78,13 +63,9 @@ def evaluate(
     predicted: Annotated[Path, typer.Argument(help="The same texts, in any format.")],
     scoring: Scoring,
     relations: Annotated[
-        str | None,
-        typer.Option(metavar="spans|arcs", help="Add scores by relation and a confusion matrix."),
+        str | None, "spans|arcs", "Add scores by relation and a confusion matrix."
     ] = None,
-    by: Annotated[
-        str | None,
-        typer.Option(metavar="document|folder|FIELD", help="Also score each such group."),
-    ] = None,
+    by: Annotated[str | None, "document|folder|FIELD", "Also score each such group."] = None,
 ) -> None:
     """Score predicted EDUs and trees against gold."""
     from ..applications import evaluation
@@ -104,16 +85,13 @@ def compare(
     ],
     *,
     gold: Annotated[
-        Path | None,
-        typer.Option(metavar="PATH", help="Also test the outputs' differences against this gold."),
+        Path | None, "PATH", "Also test the outputs' differences against this gold."
     ] = None,
     metric: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME",
-            help="A score of `evaluate --json`; may be repeated. "
-            "By default, parseval.S, parseval.F and dependency.UAS.",
-        ),
+        "NAME",
+        "A score of `evaluate --json`; may be repeated. "
+        "By default, parseval.S, parseval.F and dependency.UAS.",
     ] = None,
     scoring: Scoring,
 ) -> None:

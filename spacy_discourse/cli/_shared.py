@@ -1,4 +1,7 @@
-"""Define the commands' common options, and report their errors and warnings."""
+"""Define the commands' common options, and report their errors and warnings.
+
+A plain option is `Annotated[type, "METAVAR", "Help."]`. Any other is declared as typer does it.
+"""
 
 import re
 import sys
@@ -10,7 +13,7 @@ from dataclasses import dataclass, fields, is_dataclass
 from functools import wraps
 from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import typer
 
@@ -19,38 +22,22 @@ from ..errors import DiscourseError, DiscourseWarning
 if TYPE_CHECKING:
     from ..jobs import Job, Settings
 
-Overwrite = Annotated[
-    bool,
-    typer.Option(
-        "--overwrite", help="Also replace files that were edited, or are not ours. Never an input."
-    ),
-]
+Overwrite = Annotated[bool, "Also replace files that were edited, or are not ours. Never an input."]
 Json = Annotated[bool, typer.Option("--json", help="Print every score as JSON.")]
-Encoding = Annotated[
-    str | None,
-    typer.Option("--encoding", metavar="NAME", help="The inputs' encoding, such as cp1251."),
-]
+Encoding = Annotated[str | None, "NAME", "The inputs' encoding, such as cp1251."]
 Model = Annotated[
     str | None,
-    typer.Option(
-        metavar="NAME|PATH",
-        help="small (the default, for English), open, large, xlarge or multilingual; spade, "
-        "hilda, mira, gcrf or maxent; or the folder or package of a saved pipeline.",
-    ),
+    "NAME|PATH",
+    "small (the default, for English), open, large, xlarge or multilingual; spade, "
+    "hilda, mira, gcrf or maxent; or the folder or package of a saved pipeline.",
 ]
-Syntax = Annotated[
-    str, typer.Option(metavar="auto|none|PIPELINE", help="auto takes an installed en_core_web_*.")
-]
+Syntax = Annotated[str, "auto|none|PIPELINE", "auto takes an installed en_core_web_*."]
 Treebank = Annotated[
     str | None,
-    typer.Option(
-        metavar="NAME",
-        help="Whose guidelines and labels the multilingual model follows. By default, gum.",
-    ),
+    "NAME",
+    "Whose guidelines and labels the multilingual model follows. By default, gum.",
 ]
-Processes = Annotated[
-    int, typer.Option("--n-process", metavar="N", help="Parse in N processes; -1 for one a core.")
-]
+Processes = Annotated[int, "N", "Parse in N processes; -1 for one a core."]
 
 _WARNINGS_OF_A_KIND = 10
 _failures = 0
@@ -81,9 +68,7 @@ class Files:
         typer.Option("--from", metavar="FORMAT", help="The inputs' format, if not by extension."),
     ] = None
     encoding: Encoding = None
-    text_column: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The column of a sheet that has the text.")
-    ] = None
+    text_column: Annotated[str | None, "NAME", "The column of a sheet that has the text."] = None
 
     def written_format(self, to: str | None, default: str) -> str:
         """The format for trees: that of `--to`, or else of the name after `-o`."""
@@ -121,12 +106,21 @@ class Pipeline:
         return Settings(self.model, self.syntax, self.treebank, **more)
 
 
+def _for_typer(option: Parameter) -> Any:
+    """Spell out `Annotated[type, metavar, help]`, in which the metavar may be left out."""
+    kind, *notes = get_args(option.annotation)
+    if not isinstance(notes[0], str):
+        return option.annotation
+    flag, metavar = "--" + option.name.replace("_", "-"), notes[0] if notes[1:] else None
+    return Annotated[kind, typer.Option(flag, metavar=metavar, help=notes[-1])]
+
+
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer each field of a parameter that is a dataclass as an option of its own."""
     own = signature(command).parameters
     groups: dict[str, Any] = {n: p.annotation for n, p in own.items() if is_dataclass(p.annotation)}
     options = [
-        option.replace(kind=Parameter.KEYWORD_ONLY)
+        option.replace(kind=Parameter.KEYWORD_ONLY, annotation=_for_typer(option))
         for name, parameter in own.items()
         for option in (
             signature(groups[name]).parameters.values() if name in groups else [parameter]

@@ -17,34 +17,24 @@ _TO_HELP = "By default the extension of -o decides, or else csv."
 
 def table(
     *,
-    rows: Annotated[Kind, typer.Option(help="What each row stands for.")] = Kind.arcs,
-    to: Annotated[TableLayout | None, typer.Option(help=_TO_HELP)] = None,
+    rows: Annotated[Kind, "What each row stands for."] = Kind.arcs,
+    to: Annotated[TableLayout | None, _TO_HELP] = None,
     files: Files,
     relation: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="Keep this relation or class. May be repeated."),
+        list[str] | None, "NAME", "Keep this relation or class. May be repeated."
     ] = None,
     min_confidence: Annotated[
-        float | None,
-        typer.Option(
-            metavar="X",
-            help="Keep rows known to be at least this sure, from 0 to 1.",
-        ),
+        float | None, "X", "Keep rows known to be at least this sure, from 0 to 1."
     ] = None,
     level: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME",
-            help="Keep within_sentences, between_sentences or between_paragraphs. May be repeated.",
-        ),
+        "NAME",
+        "Keep within_sentences, between_sentences or between_paragraphs. May be repeated.",
     ] = None,
     words: Annotated[
-        list[str] | None,
-        typer.Option(metavar="TEXT", help="Keep rows with this word or phrase. May be repeated."),
+        list[str] | None, "TEXT", "Keep rows with this word or phrase. May be repeated."
     ] = None,
-    signals: Annotated[
-        bool, typer.Option("--signals", help="Add each arc's connectives and other signals.")
-    ] = False,
+    signals: Annotated[bool, "Add each arc's connectives and other signals."] = False,
     pipeline: Pipeline,
     n_process: Processes = 1,
 ) -> None:
@@ -75,13 +65,11 @@ def profile(
     *,
     by: Annotated[
         str | None,
-        typer.Option(
-            metavar="FIELD|folder|document|speaker",
-            help="What makes the groups. A field is a column of a CSV file, or a key in JSON.",
-        ),
+        "FIELD|folder|document|speaker",
+        "What makes the groups. A field is a column of a CSV file, or a key in JSON.",
     ] = None,
-    labels: Annotated[Labels, typer.Option(help="Count classes, or relations.")] = Labels.coarse,
-    to: Annotated[ProfileLayout | None, typer.Option(help=_TO_HELP)] = None,
+    labels: Annotated[Labels, "Count classes, or relations."] = Labels.coarse,
+    to: Annotated[ProfileLayout | None, _TO_HELP] = None,
     files: Files,
     pipeline: Pipeline,
     n_process: Processes = 1,

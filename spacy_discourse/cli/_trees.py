@@ -10,19 +10,15 @@ from ._shared import Files, Model, Pipeline, Processes, Syntax, fail
 
 To = Annotated[
     str | None,
-    typer.Option(
-        metavar="FORMAT",
-        help="One of rs3, rs4, dis, brackets, rsd, scidtb, rels, tok, conllu, edus, json, jsonl, "
-        "spacy, text, tree, html, svg. By default, tree.",
-    ),
+    "FORMAT",
+    "One of rs3, rs4, dis, brackets, rsd, scidtb, rels, tok, conllu, edus, json, jsonl, "
+    "spacy, text, tree, html, svg. By default, tree.",
 ]
 Relations = Annotated[
     Path | None,
-    typer.Option(
-        metavar="FILE",
-        help="For rs3 and rs4: the relations that the header offers, from an rs3 file, a .rel "
-        "file or a list.",
-    ),
+    "FILE",
+    "For rs3 and rs4: the relations that the header offers, from an rs3 file, a .rel "
+    "file or a list.",
 ]
 
 
@@ -31,34 +27,19 @@ def parse(
     to: To = None,
     files: Files,
     pipeline: Pipeline,
-    resegment: Annotated[
-        bool, typer.Option("--resegment", help="Discard the input's EDUs, and predict them.")
-    ] = False,
-    decoder: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="chart, top_down, eisner, mst or greedy."),
-    ] = None,
+    resegment: Annotated[bool, "Discard the input's EDUs, and predict them."] = False,
+    decoder: Annotated[str | None, "NAME", "chart, top_down, eisner, mst or greedy."] = None,
     n_process: Processes = 1,
-    dask: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Parse on this Dask scheduler's workers.")
-    ] = None,
-    resume: Annotated[
-        bool, typer.Option("--resume", help="Keep what an earlier run finished, and do the rest.")
-    ] = False,
+    dask: Annotated[str | None, "ADDRESS", "Parse on this Dask scheduler's workers."] = None,
+    resume: Annotated[bool, "Keep what an earlier run finished, and do the rest."] = False,
     progress: Annotated[
         bool | None,
         typer.Option(help="Draw a progress bar. By default, on a terminal.", show_default=False),
     ] = None,
-    signals: Annotated[
-        bool,
-        typer.Option("--signals", help="Also find connectives, other signals and secondary edges."),
-    ] = False,
+    signals: Annotated[bool, "Also find connectives, other signals and secondary edges."] = False,
     relations: Relations = None,
     uncertainty: Annotated[
-        bool,
-        typer.Option(
-            "--uncertainty", help="List the documents on standard output, the most uncertain first."
-        ),
+        bool, "List the documents on standard output, the most uncertain first."
     ] = False,
 ) -> None:
     """Parse text into discourse trees. An input's EDUs are kept, unless you add --resegment."""
@@ -89,18 +70,14 @@ def signals(
     *,
     to: Annotated[
         str | None,
-        typer.Option(
-            metavar="FORMAT",
-            help="rs4 (default), json, jsonl, spacy, tree, html or svg; tok or conllu for the "
-            "connectives alone.",
-        ),
+        "FORMAT",
+        "rs4 (default), json, jsonl, spacy, tree, html or svg; tok or conllu for the "
+        "connectives alone.",
     ] = None,
     files: Files,
     model: Model = None,
     syntax: Syntax = "auto",
-    replace: Annotated[
-        bool, typer.Option("--replace", help="Discard the signals that the input has.")
-    ] = False,
+    replace: Annotated[bool, "Discard the signals that the input has."] = False,
 ) -> None:
     """Add connectives, other signals and secondary edges to trees, which stay as they are."""
     from ..jobs import Settings, annotate_files
@@ -115,34 +92,20 @@ def convert(
     *,
     to: To = None,
     files: Files,
-    binarize: Annotated[
-        str | None, typer.Option(metavar="right|left", help="Split n-ary nodes into binary ones.")
-    ] = None,
-    debinarize: Annotated[
-        str | None, typer.Option(metavar="right|left", help="Undo that binarisation.")
-    ] = None,
-    scheme: Annotated[
-        str | None, typer.Option(metavar="tree|chain|hirao", help="What nuclei depend on.")
-    ] = None,
-    labels: Annotated[
-        str, typer.Option(metavar="fine|coarse", help="coarse replaces relations by their classes.")
-    ] = "fine",
+    binarize: Annotated[str | None, "right|left", "Split n-ary nodes into binary ones."] = None,
+    debinarize: Annotated[str | None, "right|left", "Undo that binarisation."] = None,
+    scheme: Annotated[str | None, "tree|chain|hirao", "What nuclei depend on."] = None,
+    labels: Annotated[str, "fine|coarse", "coarse replaces relations by their classes."] = "fine",
     inventory: Annotated[
         str | None,
-        typer.Option(
-            metavar="gum|rst-dt|scidtb|classic",
-            help="Whose classes coarse takes. By default, found from all the inputs' labels.",
-        ),
+        "gum|rst-dt|scidtb|classic",
+        "Whose classes coarse takes. By default, found from all the inputs' labels.",
     ] = None,
-    unspace: Annotated[
-        bool, typer.Option("--unspace", help="Remove the spaces between Chinese or Japanese words.")
-    ] = False,
+    unspace: Annotated[bool, "Remove the spaces between Chinese or Japanese words."] = False,
     multinuclear: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="LABEL,...",
-            help="Further relations that join nuclei, for rels and scidtb files, which do not say.",
-        ),
+        "LABEL,...",
+        "Further relations that join nuclei, for rels and scidtb files, which do not say.",
     ] = None,
     relations: Relations = None,
 ) -> None:
@@ -159,20 +122,14 @@ def convert(
 def render(
     *,
     to: Annotated[
-        str | None,
-        typer.Option(metavar="html|svg", help="An interactive page (default), or a still picture."),
+        str | None, "html|svg", "An interactive page (default), or a still picture."
     ] = None,
     files: Files,
-    view: Annotated[
-        str, typer.Option(metavar="rst|dependency", help="A page has both, and opens on this one.")
-    ] = "rst",
+    view: Annotated[str, "rst|dependency", "A page has both, and opens on this one."] = "rst",
     gold: Annotated[
-        Path | None,
-        typer.Option(metavar="PATH", help="Draw the gold trees too, and mark the differences."),
+        Path | None, "PATH", "Draw the gold trees too, and mark the differences."
     ] = None,
-    labels: Annotated[
-        str, typer.Option(metavar="fine|coarse", help="coarse shows the relations' classes.")
-    ] = "fine",
+    labels: Annotated[str, "fine|coarse", "coarse shows the relations' classes."] = "fine",
 ) -> None:
     """Draw trees as self-contained HTML or SVG files."""
     from ..applications import gather, rendering
