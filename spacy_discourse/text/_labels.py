@@ -155,6 +155,12 @@ def without_name(text: str, candidate: Candidate) -> Candidate | None:
     return lead and Candidate(start, start + lead.end(), "time", time=read_stamp(lead["time"]))
 
 
+def without_sender(text: str, message: Candidate) -> Candidate:
+    """A message's date and time, for when it turns out to be a notice."""
+    sent = SENT.search(_as_shown(text[message.start : message.end]))
+    return message._replace(end=message.start + sent.end() if sent else message.end, name="")
+
+
 def _candidate(text: str, start: int, follows_time: bool, layout: str) -> Candidate | None:
     if layout == "sender":
         return _message(text, start)

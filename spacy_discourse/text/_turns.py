@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 from operator import itemgetter
@@ -18,9 +19,10 @@ from ._labels import (
     plain_name,
     speech_start,
     without_name,
+    without_sender,
 )
 from ._sentences import ends_sentence
-from ._speakers import NAME, NO_NAME, NUMBERED_ROLE, PERSON, PHRASE, ROLE, rank_name
+from ._speakers import NAME, NO_NAME, NUMBERED_ROLE, PERSON, PHRASE, ROLE, is_notice, rank_name
 from ._timestamps import BRACKETED_STAMP, read_stamp
 
 _INNER_STAMP = re.compile(BRACKETED_STAMP)
@@ -118,6 +120,8 @@ def _messages(text: str, blocks: _Blocks) -> list[Candidate]:
     found = list(find_candidates(text, "sender"))
     if not found or _is_data(text, blocks, found[0]):
         return []
+    senders = Counter(each.name for each in found if each.name)
+    found = [without_sender(text, x) if is_notice(x.name, senders) else x for x in found]
     names = [each.name for each in found if each.name]
     is_chat = 5 * len(names) >= len(found) and count_names(names, PHRASE) > 0
     return found if is_chat and (len(found) > 1 or found[0].start < 2) else []
@@ -134,9 +138,8 @@ def _layout(text: str, candidates: list[Candidate]) -> str:
         timed = [each for each in find_candidates(sample, layout) if each.time]
         names = [each.name for each in _in_layout(sample, timed, layout)]
         least = _LEAST_RANK.get(layout, PHRASE)
-        if 2 * (count := count_names(names, least, 0 if layout in DOUBTFUL else len(timed))) > len(
-            timed
-        ):
+        count = count_names(names, least, 0 if layout in DOUBTFUL else len(timed))
+        if 2 * count > len(timed):
             scores[layout] = count
     return max(scores, key=scores.__getitem__)
 

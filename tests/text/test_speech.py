@@ -258,6 +258,42 @@ def test_an_iphones_notice_is_not_said_by_the_name_before_it():
     assert [each.speaker for each in find_utterances(text)] == [None, "Tom", "Jo"]
 
 
+def android_chat(*lines):
+    lines = ["Mira: Hi.", "Tom: Hello.", *lines, "Mira: Bye."]
+    return "\n".join(f"31/12/2023, 14:1{i} - {line}" for i, line in enumerate(lines))
+
+
+@pytest.mark.parametrize(
+    "notice",
+    [
+        "Mira changed the subject to Trip: 2024",
+        "You created group Trip: 2024",
+        "Ann Lee changed the group description to: Bring food",
+        "Mira hat den Betreff zu Reise: 2024 geändert",
+        "Messages are end-to-end encrypted. Learn more: https://example.com",
+    ],
+)
+def test_an_android_notice_with_a_colon_has_no_speaker(notice):
+    text = android_chat(notice)
+    assert [each.speaker for each in find_utterances(text)] == ["Mira", "Tom", None, "Mira"]
+    assert text[label_ranges(Document(text))[2][1] :].startswith(notice)
+
+
+@pytest.mark.parametrize(
+    "name, times",
+    [
+        ("Tom from the gym", 1),
+        ("Tom work", 1),
+        ("Mira de la Cruz Ortega", 1),
+        ("the man who changed the boiler", 1),
+        ("Tom new work phone", 2),
+    ],
+)
+def test_a_long_name_is_no_notice(name, times):
+    found = find_utterances(android_chat(*[f"{name}: Yes."] * times))
+    assert [each.speaker for each in found[2:-1]] == [name] * times
+
+
 def test_the_notice_that_ends_a_transcript_of_teams_has_no_speaker():
     text = typed("{name}   0:{s}\n{said}\n") + "\nAnn Lee stopped transcription\n"
     assert [speaker for speaker, _, _ in turns(text)] == [*NAMES, None]
