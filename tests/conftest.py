@@ -1,6 +1,8 @@
+import functools
 import os
 from pathlib import Path
 
+import catalogue
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -12,6 +14,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# spaCy's registries search all entry points at each look-up, which is half of building a pipeline.
+catalogue.Registry._get_entry_points = functools.cache(catalogue.Registry._get_entry_points)
 
 
 @pytest.fixture(scope="session")

@@ -23,7 +23,7 @@ def label_texts(teacher: Language, texts: list[str], folder: Path) -> None:
     done = {record["text"] for record in read_records(folder)}
     todo = [text for text in texts if text_hash(text) not in done]
     for some in minibatch(tqdm(todo, unit="text"), _TEXTS_A_FILE):
-        labelled = ((text, *_labels(teacher, [text])) for text in some)
+        labelled = ((text, next(_labels(teacher, [text]))) for text in some)
         write_records([{"text": text_hash(t)} | pack(each) for t, each in labelled if each], folder)
 
 

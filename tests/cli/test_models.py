@@ -11,7 +11,7 @@ from spacy_discourse.cli import app
 from spacy_discourse.pipeline.bundled import MODELS
 
 
-@pytest.mark.parametrize("page", ["docs/models.md"])
+@pytest.mark.parametrize("page", ["docs/models.md", "README.md"])
 def test_it_lists_each_model_with_the_scores_that_the_docs_give(page):
     listed = json.loads(CliRunner().invoke(app, ["models", "--json"]).stdout)
     assert [each["name"] for each in listed] == list(MODELS)
