@@ -18,13 +18,10 @@ from spacy_discourse.methods import bundled_file
 from spacy_discourse.methods.gcrf._parser import GcrfParser
 from spacy_discourse.methods.hilda._parser import HildaParser
 from spacy_discourse.methods.hilda._segmenter import HildaSegmenter
-from spacy_discourse.methods.hilda._svm import Svm
 from spacy_discourse.methods.maxent._parser import MaxentParser
 from spacy_discourse.methods.mira._parser import LI_GROUPS, MiraParser
 from spacy_discourse.methods.spade._parser import SpadeParser
 from spacy_discourse.methods.spade._segmenter import SpadeSegmenter
-
-STRUCT_C, LABEL_C = 0.002, 0.01  # the defaults of `hilda_parser`
 
 
 def spade(experiment: Experiment) -> None:
@@ -52,7 +49,7 @@ def hilda(experiment: Experiment) -> None:
         table.add(name, experiment.try_segmenter(segmenter), "HILDA")
     table = Table("Dominance sets", experiment.gold, PARSEVAL)
     for name, kind in (("without", _ablations.HildaWithoutDominance), ("with", HildaParser)):
-        parser = kind(Svm("linear", STRUCT_C), Svm("linear", LABEL_C))
+        parser = kind()
         table.add(name, experiment.try_parser(parser), "without" * (name == "with"))
 
 
@@ -64,7 +61,7 @@ def kernels(experiment: Experiment) -> None:
     found = experiment.try_segmenter(segmenter, every=4)
     table.add(str(segmenter.seg), found, "linear")
     table = Table("Label", experiment.gold, PARSEVAL)
-    parser = HildaParser(Svm("linear", STRUCT_C), Svm("linear", LABEL_C))
+    parser = HildaParser()
     table.add("linear", experiment.try_parser(parser, every=4))
     parser.label = _ablations.GridSvm(sample=2500)
     found = experiment.try_parser(parser, every=4)

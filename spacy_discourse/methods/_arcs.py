@@ -13,7 +13,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..tree import Attachment, Tree, debinarize
+from ..features import EduFacts
+from ..tree import Attachment, Tree, debinarize, to_scheme
+from ._base import GoldTree, Parser, State, check_choice
 from ._linear import FeatureIndex
 
 _NUCLEUS = " (NN)"
@@ -124,29 +126,49 @@ def multinuclear_relations(trees: Iterable[Tree]) -> list[str]:
     return sorted({arc.relation for arc in arcs} - mononuclear)
 
 
-def class_of(arc: Attachment, multinuclear: Sequence[str]) -> str:
-    """What to learn of an arc: its relation, marked if it joins nuclei and does not always."""
-    is_marked = arc.nuclearity == "NN" and arc.relation not in multinuclear
-    return arc.relation + _NUCLEUS * is_marked
+@dataclass(kw_only=True, eq=False)
+class ArcParser(Parser):
+    """Chooses a head and a class for each EDU. A class is a relation, which is marked if the arc
+    joins nuclei and the relation does not always."""
+
+    labels: str = "coarse"
+    scheme: str = "chain"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_choice("scheme", self.scheme, ("chain", "tree"))
+
+    def _gold_trees(self, gold: Sequence[GoldTree]) -> list[Tree]:
+        """Put the trees in the parser's scheme, and learn which relations are multinuclear."""
+        trees = [to_scheme(item.tree, self.scheme) for item in gold]
+        self.multinuclear = multinuclear_relations(trees)
+        return trees
+
+    def _class_of(self, arc: Attachment | None) -> str:
+        """A root has the class ""."""
+        if arc is None:
+            return ""
+        is_marked = arc.nuclearity == "NN" and arc.relation not in self.multinuclear
+        return arc.relation + _NUCLEUS * is_marked
+
+    def _tree(self, heads: np.ndarray, classes: Sequence[str], facts: EduFacts) -> Tree:
+        """Add nuclearity and the order of attachment to labelled arcs. The root's head is -1."""
+        # The first nucleus heads the others, so an EDU before its head is a satellite.
+        nuclei = [
+            0 <= heads[edu] < edu and (name in self.multinuclear or name.endswith(_NUCLEUS))
+            for edu, name in enumerate(classes)
+        ]
+        relations, sentences = list(map(relation_of, classes)), facts.sentence.tolist()
+        tree = Tree.from_arcs(heads.tolist(), relations, nuclei, self.scheme, sentences=sentences)
+        return debinarize(tree) if self.scheme == "chain" else tree
+
+    def get_state(self) -> State:
+        return {"scheme": self.scheme, "multinuclear": self.multinuclear}
+
+    def set_state(self, state: State) -> None:
+        # The weights need the scheme that they were trained with, whatever the config says.
+        self.scheme, self.multinuclear = state["scheme"], state["multinuclear"]
 
 
 def relation_of(name: str) -> str:
     return name.removesuffix(_NUCLEUS)
-
-
-def head_ordered_tree(
-    heads: np.ndarray,
-    classes: Sequence[str],
-    multinuclear: Sequence[str],
-    scheme: str,
-    sentences: np.ndarray,
-) -> Tree:
-    """Add nuclearity and the order of attachment to labelled arcs. The root's head is -1."""
-    # The first nucleus heads the others, so an EDU before its head is a satellite.
-    nuclei = [
-        0 <= heads[edu] < edu and (name in multinuclear or name.endswith(_NUCLEUS))
-        for edu, name in enumerate(classes)
-    ]
-    relations = list(map(relation_of, classes))
-    tree = Tree.from_arcs(heads.tolist(), relations, nuclei, scheme, sentences=sentences.tolist())
-    return debinarize(tree) if scheme == "chain" else tree

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -159,6 +160,7 @@ class Segmenter(Method):
         return starts, reading.edu_starts(np.minimum(scores, 0.999))[starts]
 
 
+@dataclass(kw_only=True, eq=False)
 class Parser(Method):
     """Subclasses write `fit` and `parse`; callers use `train` and `predict`.
 
@@ -166,12 +168,13 @@ class Parser(Method):
     `window` is the most EDUs that `parse` gets at once.
     """
 
-    def __init__(self, labels: str = "fine", window: int = 400) -> None:
-        check_choice("labels", labels, ("fine", "coarse"))
-        if window < 2:
-            raise DiscourseError(f"The window of '{self.name}' must be 2 or more, not {window}.")
-        self.labels = labels
-        self.window = window
+    labels: str = "fine"
+    window: int = 400
+
+    def __post_init__(self) -> None:
+        check_choice("labels", self.labels, ("fine", "coarse"))
+        if self.window < 2:
+            raise DiscourseError(f"The window of '{self.name}' is {self.window}: give 2 or more.")
 
     @property
     def relations(self) -> list[str]:
@@ -204,11 +207,8 @@ class Parser(Method):
         self.fit(usable)
         self.is_fitted = True
 
-    def predict(self, doc: Doc, bounds: np.ndarray) -> Tree:
+    def predict(self, doc: Doc, bounds: np.ndarray) -> Parse:
         """The tree over any number of EDUs."""
-        return self.predict_with_scores(doc, bounds).tree
-
-    def predict_with_scores(self, doc: Doc, bounds: np.ndarray) -> Parse:
         self.require_fitted()
         scores = np.full((len(bounds), 2), np.nan)
         if len(bounds) < 2:
@@ -222,14 +222,12 @@ class Parser(Method):
         layout = edu_layout(doc, bounds)
         excerpts = Excerpts(doc, bounds, layout.paragraph)
 
-        def parse_piece(edus: np.ndarray) -> Tree:
-            tree, found = self.parse(*excerpts.of(edus))
-            attached = [head is not None for head in tree.heads]
-            scores[edus[attached]] = found[attached]
-            return tree
-
         def parse_pieces(pieces: list[tuple[int, np.ndarray]]) -> list[Tree]:
-            return [parse_piece(edus) for _, edus in pieces]
+            parses = [self.parse(*excerpts.of(edus)) for _, edus in pieces]
+            for (_, edus), (tree, found) in zip(pieces, parses, strict=True):
+                attached = [head is not None for head in tree.heads]
+                scores[edus[attached]] = found[attached]
+            return [parse.tree for parse in parses]
 
         return Parse(in_windows([layout.strength], parse_pieces, self.window, [groups])[0], scores)
 

@@ -5,6 +5,7 @@ they ignore `nlp.update`.
 """
 
 from collections.abc import Callable, Iterable
+from itertools import starmap
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -53,18 +54,15 @@ class MethodComponent(Pipe):
     def __init__(
         self, name: str, method: "Method", scorer: Scorer | None, mismatch: str | None = None
     ) -> None:
-        self.name = name
-        self.method = method
-        self.scorer = scorer
-        self._mismatch = mismatch
+        self.name, self.method, self.scorer, self.mismatch = name, method, scorer, mismatch
 
     def ensure_weights(self) -> None:
         """Load the bundled weights, unless something was initialised or loaded."""
         self._load_bundled()
-        self.method.require_fitted(f", and the bundled weights {self._mismatch}")
+        self.method.require_fitted(f", and the bundled weights {self.mismatch}")
 
     def _load_bundled(self) -> None:
-        if not self.method.is_fitted and not self._mismatch:
+        if not self.method.is_fitted and not self.mismatch:
             file = bundled_file(self.method.name)
             self.method.from_bytes(file.read_bytes(), str(file))
 
@@ -108,17 +106,7 @@ class MethodSegmenter(MethodComponent):
     """Sets `doc._.edus`. EDUs that are already there stay, unless `overwrite` is set."""
 
     method: "Segmenter"
-
-    def __init__(
-        self,
-        name: str,
-        method: "Segmenter",
-        scorer: Scorer | None,
-        overwrite: bool = False,
-        mismatch: str | None = None,
-    ) -> None:
-        super().__init__(name, method, scorer, mismatch)
-        self.overwrite = overwrite
+    overwrite: bool = False
 
     def __call__(self, doc: Doc) -> Doc:
         if self.overwrite or not has_edus(doc):
@@ -158,12 +146,8 @@ class MethodSegmenter(MethodComponent):
             self.method.from_bytes(trained.to_bytes(), copy_from)
             self.method.require_fitted()
             return
-        self.method.train(
-            [
-                GoldEdus(self._with_syntax(example.predicted, nlp), gold_bounds(example))
-                for example in get_examples()
-            ]
-        )
+        gold = [(self._with_syntax(eg.predicted, nlp), gold_bounds(eg)) for eg in get_examples()]
+        self.method.train(list(starmap(GoldEdus, gold)))
 
 
 class MethodParser(MethodComponent):
@@ -193,7 +177,7 @@ class MethodParser(MethodComponent):
         """The tree, and what the calibration reads."""
         self.ensure_weights()
         bounds = edu_bounds(doc)
-        tree, scores = self.method.predict_with_scores(doc, bounds)
+        tree, scores = self.method.predict(doc, bounds)
         if len(tree) < 2:
             return tree, scores
         return tree, arc_evidence(doc, bounds, tree, scores, self.method.relations)
@@ -203,9 +187,5 @@ class MethodParser(MethodComponent):
     ) -> None:
         from ._base import GoldTree
 
-        self.method.train(
-            [
-                GoldTree(self._with_syntax(example.predicted, nlp), *gold_tree(example))
-                for example in get_examples()
-            ]
-        )
+        gold = [(self._with_syntax(eg.predicted, nlp), *gold_tree(eg)) for eg in get_examples()]
+        self.method.train(list(starmap(GoldTree, gold)))

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, Self
 
 import numpy as np
@@ -26,31 +27,23 @@ class FeatureIndex:
     def fit(cls, rows: Iterable[Features], min_count: int = 1) -> tuple[Self, csr_matrix]:
         """Index the features seen `min_count` times, and give the rows' matrix. Reads them once."""
         seen = cls()
-        matrix = seen._matrix(rows, grow=True)
-        kept = np.flatnonzero(np.bincount(matrix.indices, minlength=len(seen)) >= min_count)
-        return cls(seen.names[column] for column in kept), matrix[:, kept]
+        matrix = seen.transform(rows, grow=True)
+        kept = np.bincount(matrix.indices, minlength=len(seen.columns)) >= min_count
+        return cls(compress(seen.columns, kept)), matrix[:, np.flatnonzero(kept)]
 
     def ids(self, names: Iterable[str]) -> list[int]:
         return [column for column in map(self.columns.get, names) if column is not None]
 
-    def transform(self, rows: Iterable[Features]) -> csr_matrix:
-        return self._matrix(rows, grow=False)
-
-    def _matrix(self, rows: Iterable[Features], grow: bool) -> csr_matrix:
+    def transform(self, rows: Iterable[Features], grow: bool = False) -> csr_matrix:
+        """With `grow`, unknown features get new columns."""
         columns = self.columns
         indices, values, row_ends = array("i"), array("f"), array("q", [0])
         for row in rows:
             features = row if isinstance(row, Mapping) else dict.fromkeys(row, 1.0)
-            if grow:
-                known = list(features)
-                indices.extend([columns.setdefault(name, len(columns)) for name in known])
-            else:
-                known = [name for name in features if name in columns]
-                indices.extend([columns[name] for name in known])
+            known = [name for name in features if grow or name in columns]
+            indices.extend([columns.setdefault(name, len(columns)) for name in known])
             values.extend([features[name] for name in known])
             row_ends.append(len(indices))
-        if grow:
-            self.names = list(columns)
         return csr_matrix(
             (np.asarray(values), np.asarray(indices), np.asarray(row_ends)),
             shape=(len(row_ends) - 1, len(columns)),

@@ -105,14 +105,14 @@ def test_learns_saves_loads_and_parses_an_unseen_text(factory, config, tmp_path)
     expected = UNSEEN.tree if config.get("labels") == "fine" else coarsen(UNSEEN.tree)
     assert get_tree(nlp(with_edus(UNSEEN))) == expected
     method = pickle.loads(pickle.dumps(nlp.get_pipe(factory).method))
-    assert method.predict(UNSEEN.doc, UNSEEN.bounds) == expected
+    assert method.predict(UNSEEN.doc, UNSEEN.bounds).tree == expected
 
 
 @pytest.mark.parametrize("kind", PARSERS)
 def test_a_stored_model_of_version_1_still_parses(kind, inputs):
     parser = kind()
     parser.from_bytes((inputs.parent / "linear-methods" / f"{kind.name}.npz").read_bytes())
-    assert parser.predict(UNSEEN.doc, UNSEEN.bounds) == coarsen(UNSEEN.tree)
+    assert parser.predict(UNSEEN.doc, UNSEEN.bounds).tree == coarsen(UNSEEN.tree)
 
 
 @pytest.mark.parametrize("kind", PARSERS)
@@ -120,7 +120,7 @@ def test_a_stored_model_of_version_1_still_parses(kind, inputs):
 def test_a_treebank_of_one_arc_still_parses_whole_texts(kind, edus, heads):
     gold = story(0, 1)
     tiny = GoldTree(gold.doc, gold.bounds[edus], Tree.from_arcs(heads, [None, "causal"]))
-    tree = trained(kind(), [tiny]).predict(UNSEEN.doc, UNSEEN.bounds)
+    tree = trained(kind(), [tiny]).predict(UNSEEN.doc, UNSEEN.bounds).tree
     assert len(tree.roots) == 1 and {arc.relation for arc in tree if arc} == {"causal"}
 
 
@@ -129,7 +129,7 @@ def test_forests_and_crossing_arcs_train(kind):
     gold = story(0, 2)
     odd = Tree.from_arcs([None, 3, 0, 0, None, 4], ["causal"] * 6)
     parser = trained(kind(), [gold._replace(tree=odd)] * 2)
-    assert len(parser.predict(gold.doc, gold.bounds).roots) == 1
+    assert len(parser.predict(gold.doc, gold.bounds).tree.roots) == 1
 
 
 @pytest.mark.parametrize("kind", PARSERS)
@@ -137,7 +137,7 @@ def test_long_texts_and_endless_sentences_get_one_tree(kind):
     parser = trained(kind(window=50), TRAIN[:3])
     endless = Doc(VOCAB, words=["run"] * 90, heads=[0, *range(89)], deps=["ROOT"] + ["conj"] * 89)
     for doc, bounds in [story(1, 30)[:2], (endless, np.c_[0:90, 1:91])]:
-        tree = parser.predict(doc, bounds)
+        tree = parser.predict(doc, bounds).tree
         assert len(tree) == 90 and len(tree.roots) == 1
 
 
@@ -185,7 +185,7 @@ def test_each_feature_group_can_be_switched_off(group, word):
 def test_mira_runs_without_syntax_if_no_feature_needs_it():
     bare = [g._replace(doc=Doc(VOCAB, words=[token.text for token in g.doc])) for g in TRAIN]
     parser = trained(MiraParser(features=["word", "position", "length"]), bare)
-    assert parser.predict(bare[0].doc, bare[0].bounds) == coarsen(bare[0].tree)
+    assert parser.predict(bare[0].doc, bare[0].bounds).tree == coarsen(bare[0].tree)
 
 
 def test_a_model_with_wordnet_never_runs_without_it(monkeypatch, tmp_path):
@@ -196,7 +196,7 @@ def test_a_model_with_wordnet_never_runs_without_it(monkeypatch, tmp_path):
     parser = MiraParser()
     parser.from_bytes(trained(MiraParser(features=["word", "position", "similarity"])).to_bytes())
     assert any(name.startswith("res similarity") for name in parser.model.index.names)
-    assert parser.predict(UNSEEN.doc, UNSEEN.bounds) == coarsen(UNSEEN.tree)
+    assert parser.predict(UNSEEN.doc, UNSEEN.bounds).tree == coarsen(UNSEEN.tree)
     monkeypatch.setenv("WNSEARCHDIR", str(tmp_path))
     monkeypatch.setitem(sys.modules, "nltk", None)
     with pytest.raises(DiscourseError, match="extra 'wordnet'"):
@@ -254,7 +254,7 @@ def test_a_class_of_both_kinds_is_multinuclear_where_it_should_be(kind):
         return gold._replace(tree=Tree(arcs))
 
     parser = kind() if kind is MiraParser else kind(attachment_C=1.0, label_C=1.0)
-    tree = trained(parser, [mixed(gold) for gold in TRAIN]).predict(UNSEEN.doc, UNSEEN.bounds)
+    tree = trained(parser, [mixed(gold) for gold in TRAIN]).predict(UNSEEN.doc, UNSEEN.bounds).tree
     assert {arc.nuclearity for arc in tree if arc and arc.relation == "adversative"} == {"NN", "NS"}
     assert parser.relations == ["adversative", "contingency", "explanation"]
 

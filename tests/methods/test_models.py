@@ -39,7 +39,7 @@ def test_stored_models_decide_as_scikit_learn_does(kind, estimator, n_classes):
 def test_an_svm_that_saw_one_class(kernel):
     svm = Svm(kernel, 1.0)
     svm.fit(*FeatureIndex.fit([["a"], ["b"]]), ["no", "no"])
-    assert svm.classify([["a"]]) == [("no", 0)]
+    assert svm.classify(["a"]) == ("no", 0)
     assert svm.margins([["a"]], "yes")[0] < 0
 
 

@@ -81,14 +81,14 @@ def test_spades_chart_finds_the_most_probable_tree(syntax, spade):
             for left, right in product(trees(start, middle), trees(middle, end))
         ] or [[]]
 
-    found = [split[:3] for split in to_splits(spade.predict(doc, bounds))]
+    found = [split[:3] for split in to_splits(spade.predict(doc, bounds).tree)]
     assert probability(found) == pytest.approx(max(map(probability, trees(0, 5))))
 
 
 def test_spade_joins_sentences_and_then_paragraphs_to_the_right(syntax, spade):
     doc = syntax("We left. It rained. Ann read.\n\nDogs bark. Cats purr.\n\nWe slept.")
     bounds = np.array([(0, 3), (3, 6), (6, 9), (10, 13), (13, 16), (17, 20)])
-    nodes = {split[:3] for split in to_splits(spade.predict(doc, bounds))}
+    nodes = {split[:3] for split in to_splits(spade.predict(doc, bounds).tree)}
     assert nodes == {(0, 1, 3), (1, 2, 3), (3, 4, 5), (0, 3, 6), (3, 5, 6)}
 
 

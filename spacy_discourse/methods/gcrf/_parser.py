@@ -1,6 +1,7 @@
 """Feng and Hirst's parser: it builds a tree for each sentence, then one over the sentences."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -14,34 +15,30 @@ from .._linear import LinearModel, prune
 from ._building import LEAF, Level, Unit, join, post_edit, walk
 from ._features import EduFeatures, GcrfFeatures, depth_features
 from ._models import LONGEST_SENTENCE, Crf, Features, Predictor
-from ._training import Chains, GoldSplit, Oracle, fit_relation, fit_structure
+from ._training import STRUCTURE_LABELS, Chains, GoldSplit, Oracle, fit_crf
 
 _SEED = 0
 _LEAST_WEIGHT = 0.3
 
 
+@dataclass(kw_only=True, eq=False)
 class GcrfParser(Parser):
     """Merges units greedily. `crfs` has four local models, or eight with post-editing."""
 
     name = "gcrf_parser"
+    labels: str = "coarse"
+    window: int = 4000
+    post_editing: bool = True
+    structure_l2: float = 100.0
+    relation_l2: float = 10.0
+    iterations: int = 30
 
-    def __init__(
-        self,
-        labels: str = "coarse",
-        post_editing: bool = True,
-        structure_l2: float = 100.0,
-        relation_l2: float = 10.0,
-        iterations: int = 30,
-        window: int = 4000,
-    ) -> None:
-        super().__init__(labels, window)
-        if min(structure_l2, relation_l2, iterations) <= 0:
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if min(self.structure_l2, self.relation_l2, self.iterations) <= 0:
             raise DiscourseError(
                 f"'{self.name}' needs structure_l2, relation_l2 and iterations above 0."
             )
-        self.post_editing = post_editing
-        self.structure_l2, self.relation_l2 = structure_l2, relation_l2
-        self.iterations = iterations
         self.crfs: dict[str, Crf] = {}
 
     def parse(self, doc: Doc, bounds: np.ndarray) -> Parse:
@@ -103,11 +100,12 @@ class GcrfParser(Parser):
     def _fit_scope(self, oracles: list[Oracle], labels: list[str], intra: bool) -> None:
         def structure_crf(some: list[Oracle], share: float = 1.0) -> Crf:
             data = Chains.joined(oracle.structure_chains() for oracle in some)
-            return fit_structure(data, self.structure_l2 * share, self.iterations)
+            return fit_crf(data, STRUCTURE_LABELS, self.structure_l2 * share, self.iterations)
 
         def relation_crf() -> Crf:
             data = Chains.joined(oracle.relation_chains() for oracle in oracles)
-            return fit_relation(data, labels, self.relation_l2, self.iterations)
+            relations = sorted(set(data.labels) - {LEAF}) or labels
+            return fit_crf(data, [LEAF, *relations], self.relation_l2, self.iterations)
 
         relation = self.crfs[_name("M", intra, "rel")] = relation_crf()
         # A model makes few errors on its training data, so each half gets the other half's model.

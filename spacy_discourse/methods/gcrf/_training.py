@@ -12,7 +12,8 @@ from ._crf import IMPOSSIBLE, Likelihood
 from ._features import GcrfFeatures, depth_features
 from ._models import IS_LEAF, Crf, Pair, Predictor, Windows
 
-_STRUCTURE_LABELS = ["apart", "merge"]
+_MERGE = "merge"
+STRUCTURE_LABELS = ["apart", _MERGE]
 _PLACES = ("", " (of the next node)", " (of the previous node)")
 _CONTEXT_PENALTY = 4.0  # a neighbour's features say less, so they are regularised harder
 
@@ -79,7 +80,7 @@ class Oracle(Windows):
     def structure_chains(self) -> "Chains":
         return Chains.of(
             self._structure_chains,
-            lambda pair: (self._names[pair], _STRUCTURE_LABELS[self._are_sisters(*pair)]),
+            lambda pair: (self._names[pair], STRUCTURE_LABELS[self._are_sisters(*pair)]),
         )
 
     def relation_chains(self) -> "Chains":
@@ -126,27 +127,12 @@ class Chains(NamedTuple):
         return whole
 
 
-def fit_structure(data: Chains, l2: float, iterations: int) -> Crf:
-    possible = np.ones((len(data.labels), 2), dtype=bool)
-    allowed = np.array([[True, True], [True, False]])  # a unit merges with one neighbour at most
-    return _fit(data, _STRUCTURE_LABELS, possible, allowed, l2, iterations)
-
-
-def fit_relation(data: Chains, relations: list[str], l2: float, iterations: int) -> Crf:
-    labels = [LEAF, *(sorted(set(data.labels) - {LEAF}) or relations)]
-    is_leaf = np.array([label == LEAF for label in data.labels], dtype=bool)
-    possible = is_leaf[:, None] == (np.arange(len(labels)) == 0)
-    return _fit(data, labels, possible, np.ones((len(labels),) * 2, dtype=bool), l2, iterations)
-
-
-def _fit(
-    data: Chains,
-    labels: list[str],
-    possible: np.ndarray,
-    allowed: np.ndarray,
-    l2: float,
-    iterations: int,
-) -> Crf:
+def fit_crf(data: Chains, labels: list[str], l2: float, iterations: int) -> Crf:
+    """`labels` are `STRUCTURE_LABELS`, or `LEAF` and then the relations."""
+    # Only a leaf is labelled so, and a unit merges with one neighbour at most.
+    possible = np.array([x == LEAF for x in data.labels])[:, None] == (np.array(labels) == LEAF)
+    merges = np.array(labels) == _MERGE
+    allowed = ~np.outer(merges, merges)
     index, features = FeatureIndex.fit(data.features, min_count=2)
     linear = LinearModel.zeros(index, [label + place for place in _PLACES for label in labels])
     transitions = np.where(allowed, 0, IMPOSSIBLE)

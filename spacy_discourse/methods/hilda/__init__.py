@@ -2,4 +2,3 @@
 
 from ._parser import HildaParser
 from ._segmenter import HildaSegmenter
-from ._svm import Svm

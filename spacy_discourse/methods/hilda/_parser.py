@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
@@ -20,6 +21,7 @@ _NEIGHBOURS = 8  # subtrees on each side of a boundary that are paired as negati
 _LEAST_WEIGHT = 0.5
 
 
+@dataclass(kw_only=True, eq=False)
 class HildaParser(Parser):
     """Joins the two neighbours that `struct` likes best, has `label` name the node, and repeats.
 
@@ -27,12 +29,17 @@ class HildaParser(Parser):
     """
 
     name = "hilda_parser"
+    struct_kernel: str = "linear"
+    struct_C: float = 0.002
+    label_kernel: str = "linear"
+    label_C: float = 0.01
+    gamma: float = 1.0
+    cues: int = 12_000
 
-    def __init__(
-        self, struct: Svm, label: Svm, cues: int = 12_000, labels: str = "fine", window: int = 400
-    ) -> None:
-        super().__init__(labels, window)
-        self.struct, self.label, self.cues = struct, label, cues
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.struct = Svm(self.struct_kernel, self.struct_C, self.gamma)
+        self.label = Svm(self.label_kernel, self.label_C, self.gamma)
 
     def features(
         self, doc: Doc, bounds: np.ndarray, cues: Container[str] | None = None
@@ -74,7 +81,7 @@ class HildaParser(Parser):
 
         def label(start: int, middle: int, end: int) -> None:
             left, right = subtrees[start, middle], subtrees[middle, end]
-            [(name, lead)] = self.label.classify([features(left, right)])
+            name, lead = self.label.classify(features(left, right))
             nuclearity, relation = name.split(" ", 1)
             subtrees[start, end] = Subtree.joining(left, right, nuclearity, relation)
             split = Split(start, middle, end, nuclearity, relation)

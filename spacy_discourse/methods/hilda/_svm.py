@@ -110,14 +110,10 @@ class Svm:
             rbf = SVC(C=self.C, gamma=gamma, cache_size=1000).fit(matrix.sorted_indices(), classes)
             self.model = RbfModel.from_estimator(index, rbf)
 
-    def classify(self, rows: Iterable[Features]) -> list[tuple[str, float]]:
-        """Each row's class, and its lead over the next best."""
-        scores = self.model.scores(rows)
-        best = scores.argmax(axis=1)
-        return [
-            (self.model.classes[number], lead)
-            for number, lead in zip(best, leads(scores, best).tolist(), strict=True)
-        ]
+    def classify(self, row: Features) -> tuple[str, float]:
+        """The row's class, and its lead over the next best."""
+        scores = self.model.scores([row])
+        return self.model.classes[scores.argmax()], leads(scores, scores.argmax(axis=1)).item()
 
     def prune(self, least: float) -> None:
         if isinstance(self.model, LinearModel):

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,19 +14,10 @@ from spacy.tokens import Doc
 from ...decoders import eisner
 from ...errors import DiscourseError
 from ...features import EduFacts, bucket_name
-from ...tree import Attachment, Tree, to_scheme
+from ...tree import Attachment, Tree
 from .._arc_features import GROUPS, ArcFeatures, Arcs, Group
-from .._arcs import (
-    ArcMatrix,
-    all_arcs,
-    class_of,
-    gold_heads,
-    head_ordered_tree,
-    index_features,
-    multinuclear_relations,
-    relation_of,
-)
-from .._base import GoldTree, Parse, Parser, State, check_choice
+from .._arcs import ArcMatrix, ArcParser, all_arcs, gold_heads, index_features, relation_of
+from .._base import GoldTree, Parse, State
 from .._confidence import leads
 from .._linear import FeatureIndex, LinearModel, prune
 
@@ -40,11 +32,21 @@ class _Candidates(NamedTuple):
     """A document's training arcs, right and wrong, for one stage."""
 
     features: ArcFeatures
+    tree: Tree
+    gold: np.ndarray  # each EDU's head in this stage; a root is its own
     heads: np.ndarray
     dependents: np.ndarray
-    is_gold: np.ndarray
-    arcs: list[Attachment | None]  # the gold ones; None from the root
     weights: np.ndarray
+
+    @property
+    def is_gold(self) -> np.ndarray:
+        return self.gold[self.dependents] == self.heads
+
+    @property
+    def arcs(self) -> list[Attachment | None]:
+        """The gold ones. One from the root is None."""
+        edus = self.dependents[self.is_gold].tolist()
+        return [self.tree[edu] if self.gold[edu] != edu else None for edu in edus]
 
 
 class _Found(NamedTuple):
@@ -55,24 +57,18 @@ class _Found(NamedTuple):
     scores: np.ndarray
 
 
-class MaxentParser(Parser):
+@dataclass(kw_only=True, eq=False)
+class MaxentParser(ArcParser):
     """An attachment model and a labelling model within sentences, and the same two across them."""
 
     name = "maxent_parser"
+    attachment_C: float = 0.03
+    label_C: float = 0.1
 
-    def __init__(
-        self,
-        labels: str = "coarse",
-        scheme: str = "chain",
-        attachment_C: float = 0.03,
-        label_C: float = 0.1,
-        window: int = 400,
-    ) -> None:
-        super().__init__(labels, window)
-        check_choice("scheme", scheme, ("chain", "tree"))
-        if min(attachment_C, label_C) <= 0:
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if min(self.attachment_C, self.label_C) <= 0:
             raise DiscourseError(f"'{self.name}' needs attachment_C and label_C above 0.")
-        self.scheme, self.attachment_C, self.label_C = scheme, attachment_C, label_C
         self.models: dict[str, LinearModel] = {}
 
     def parse(self, doc: Doc, bounds: np.ndarray) -> Parse:
@@ -80,14 +76,7 @@ class MaxentParser(Parser):
         found = _Found(np.full(n, -1), np.full(n, "", dtype=object), np.zeros((n, 2)))
         self._attach("intra", features, _sentences(features.facts), found)
         self._attach("inter", features, [np.flatnonzero(found.heads < 0)], found)
-        tree = head_ordered_tree(
-            found.heads,
-            list(found.classes),
-            self.multinuclear,
-            self.scheme,
-            features.facts.sentence,
-        )
-        return Parse(tree, found.scores)
+        return Parse(self._tree(found.heads, list(found.classes), features.facts), found.scores)
 
     def _features(self, doc: Doc, bounds: np.ndarray) -> ArcFeatures:
         facts = self.facts(doc, bounds)
@@ -122,11 +111,9 @@ class MaxentParser(Parser):
         found.scores[dependents, 1] = leads(labels, best)
 
     def fit(self, gold: Sequence[GoldTree]) -> None:
-        trees = [to_scheme(item.tree, self.scheme) for item in gold]
-        self.multinuclear = multinuclear_relations(trees)
         random = np.random.default_rng(_SEED)
         intra, inter = [], []
-        for item, tree in zip(gold, trees, strict=True):
+        for item, tree in zip(gold, self._gold_trees(gold), strict=True):
             features = self._features(item.doc, item.bounds)
             intra.append(_within_sentences(features, tree))
             inter.append(_across_sentences(features, tree, random))
@@ -149,8 +136,7 @@ class MaxentParser(Parser):
         self.models[f"{stage}_attachment"] = LinearModel(
             index, ["attach"], np.diff(both.weights), np.diff(both.bias)
         )
-        arcs = [arc for x in documents for arc in x.arcs]
-        relations = np.array([class_of(arc, self.multinuclear) if arc else "" for arc in arcs])
+        relations = np.array([self._class_of(arc) for x in documents for arc in x.arcs])
         labelled = matrix[np.flatnonzero(is_gold)[relations != ""]]
         self.models[f"{stage}_label"] = _logistic_regression(
             index, labelled, relations[relations != ""], self.label_C
@@ -170,13 +156,13 @@ class MaxentParser(Parser):
         models = {name: model.get_state() for name, model in self.models.items()}
         for stage in _STAGES:
             models[f"{stage}_label"]["features"] = []  # those of the attachment model
-        return {"models": models, "scheme": self.scheme, "multinuclear": self.multinuclear}
+        return {"models": models} | super().get_state()
 
     def set_state(self, state: State) -> None:
         self.models = {name: LinearModel.from_state(one) for name, one in state["models"].items()}
         for stage in _STAGES:
             self.models[f"{stage}_label"].index = self.models[f"{stage}_attachment"].index
-        self.scheme, self.multinuclear = state["scheme"], state["multinuclear"]
+        super().set_state(state)
 
 
 def _lexical_heads(arcs: Arcs) -> Group:
@@ -208,7 +194,7 @@ def _within_sentences(features: ArcFeatures, tree: Tree) -> _Candidates:
     gold = np.where(sentence[gold] == sentence, gold, np.arange(len(gold)))
     arcs = np.hstack([all_arcs(edus) for edus in _sentences(features.facts)])
     heads, dependents = arcs[:, np.bincount(sentence)[sentence[arcs[0]]] > 1]
-    return _candidates(features, tree, gold, heads, dependents, np.ones(len(heads)))
+    return _Candidates(features, tree, gold, heads, dependents, np.ones(len(heads)))
 
 
 def _across_sentences(
@@ -225,20 +211,7 @@ def _across_sentences(
     is_far = np.abs(sentence[heads] - sentence[dependents]) > _NEAR
     weights = np.where(is_far & (gold[dependents] != heads), _SAMPLED, 1)
     kept = random.random(len(heads)) * weights < 1
-    return _candidates(features, tree, gold, heads[kept], dependents[kept], weights[kept])
-
-
-def _candidates(
-    features: ArcFeatures,
-    tree: Tree,
-    gold: np.ndarray,
-    heads: np.ndarray,
-    dependents: np.ndarray,
-    weights: np.ndarray,
-) -> _Candidates:
-    is_gold = gold[dependents] == heads
-    arcs = [tree[edu] if gold[edu] != edu else None for edu in dependents[is_gold].tolist()]
-    return _Candidates(features, heads, dependents, is_gold, arcs, weights)
+    return _Candidates(features, tree, gold, heads[kept], dependents[kept], weights[kept])
 
 
 def _logistic_regression(

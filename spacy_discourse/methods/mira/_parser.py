@@ -1,6 +1,7 @@
 """Li et al.'s (2014) parser: it scores every arc, and finds the best dependency tree."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
 
@@ -11,20 +12,9 @@ from spacy.tokens import Doc
 from ...decoders import eisner, mst
 from ...errors import DiscourseError
 from ...features import EduFacts
-from ...tree import to_scheme
 from .._arc_features import GROUPS, ArcFeatures, Arcs, Group
-from .._arcs import (
-    ArcMatrix,
-    Column,
-    all_arcs,
-    class_of,
-    gold_heads,
-    head_ordered_tree,
-    index_features,
-    multinuclear_relations,
-    relation_of,
-)
-from .._base import GoldTree, Parse, Parser, State, check_choice
+from .._arcs import ArcMatrix, ArcParser, Column, all_arcs, gold_heads, index_features, relation_of
+from .._base import GoldTree, Parse, State, check_choice
 from .._confidence import leads
 from .._linear import LinearModel, prune
 
@@ -53,33 +43,26 @@ class Instance(NamedTuple):
     gold: LabelledTree
 
 
-class MiraParser(Parser):
+@dataclass(kw_only=True, eq=False)
+class MiraParser(ArcParser):
     """Scores a tree as the sum over its labelled arcs of a linear function of their features."""
 
     name = "mira_parser"
+    features: Sequence[str] = LI_GROUPS[:-1]
+    learner: str = "mira"
+    decoder: str = "eisner"
+    epochs: int = 10
+    cost_augmented: bool = True
 
-    def __init__(
-        self,
-        labels: str = "coarse",
-        features: Sequence[str] = LI_GROUPS[:-1],
-        learner: str = "mira",
-        decoder: str = "eisner",
-        scheme: str = "chain",
-        epochs: int = 10,
-        window: int = 400,
-        cost_augmented: bool = True,
-    ) -> None:
-        super().__init__(labels, window)
-        for group in features:
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for group in self.features:
             check_choice("feature group", group, LI_GROUPS)
-        check_choice("learner", learner, ("mira", "perceptron"))
-        check_choice("decoder", decoder, DECODERS)
-        check_choice("scheme", scheme, ("chain", "tree"))
-        if not features or epochs < 1:
+        check_choice("learner", self.learner, ("mira", "perceptron"))
+        check_choice("decoder", self.decoder, DECODERS)
+        if not self.features or self.epochs < 1:
             raise DiscourseError(f"'{self.name}' needs a feature group and an epoch at least.")
-        self.groups = [group for group in LI_GROUPS if group in features]
-        self.learner, self.decoder, self.scheme, self.epochs = learner, decoder, scheme, epochs
-        self.cost_augmented = cost_augmented
+        self.groups = [group for group in LI_GROUPS if group in self.features]
 
     @property
     def needs_syntax(self) -> bool:  # type: ignore[override]
@@ -90,19 +73,16 @@ class MiraParser(Parser):
         (heads, classes), scores = self._best_tree(self._matrix(features), self.model.weights)
         heads[classes == _ROOT] = -1
         relations = [self.model.classes[number] for number in classes]
-        sentences = features.facts.sentence
-        tree = head_ordered_tree(heads, relations, self.multinuclear, self.scheme, sentences)
-        return Parse(tree, scores)
+        return Parse(self._tree(heads, relations, features.facts), scores)
 
     def fit(self, gold: Sequence[GoldTree]) -> None:
         self.learn(self.extract(gold))
 
     def extract(self, gold: Sequence[GoldTree]) -> list[Instance]:
         """Choose the features, those of two gold arcs or more, and find them on all arcs."""
-        trees = [to_scheme(item.tree, self.scheme) for item in gold]
+        trees = self._gold_trees(gold)
         documents = [self._features(item.doc, item.bounds) for item in gold]
-        self.multinuclear = multinuclear_relations(trees)
-        classes = [[arc and class_of(arc, self.multinuclear) for arc in tree] for tree in trees]
+        classes = [list(map(self._class_of, tree)) for tree in trees]
         relations = sorted({name for names in classes for name in names if name})
         numbers = {relation: number for number, relation in enumerate(relations, _ROOT + 1)}
         answers = [
@@ -178,18 +158,11 @@ class MiraParser(Parser):
         return {"arcs": self.model}
 
     def get_state(self) -> State:
-        return {
-            "model": self.model.get_state(),
-            "groups": self.groups,
-            "scheme": self.scheme,
-            "multinuclear": self.multinuclear,
-        }
+        return {"model": self.model.get_state(), "groups": self.groups} | super().get_state()
 
     def set_state(self, state: State) -> None:
-        # The weights need the groups and scheme that they were trained with, whatever the config.
-        self.model = LinearModel.from_state(state["model"])
-        self.groups, self.scheme = state["groups"], state["scheme"]
-        self.multinuclear = state["multinuclear"]
+        super().set_state(state)
+        self.model, self.groups = LinearModel.from_state(state["model"]), state["groups"]
 
 
 def _similarity(facts: EduFacts) -> Callable[[Arcs], Group]:
