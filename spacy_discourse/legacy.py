@@ -49,7 +49,7 @@ def build_transformer(
     from .models.encoders import transformer
 
     check_transformer(depths, window, context)
-    return transformer(name, depths, window, context)
+    return transformer(name, depths, window=window, context=context)
 
 
 @registry.architectures("spacy_discourse.SideBySide.v1")

@@ -1,7 +1,6 @@
 """Put together a pipeline that goes from raw text to a discourse tree."""
 
 import warnings
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, cast
 
@@ -31,8 +30,8 @@ __all__ = ["load", "load_syntax"]
 
 _ENGLISH = "en_core_web_"
 _INSTALL = "python -m spacy download en_core_web_sm"
-# The bundled weights were trained with `sm`, which is also the fastest.
-_SIZES = ("sm", "md", "lg", "trf")
+# The bundled weights were trained with `sm`, which is also the fastest. "" is any size.
+_SIZES = ("sm", "md", "lg", "trf", "")
 # What a saved pipeline keeps of its meta, when syntax is put before it.
 _OWN_META = ("name", "version", "description", "author", "email", "url", "license")
 
@@ -68,7 +67,7 @@ def load(
         add_components(nlp, str(model), decoder, treebank)
         name_pipeline(nlp, str(model))
     else:
-        nlp = _load_saved(model, {"decoder": decoder, "treebank": treebank}, (*MODELS, *METHODS))
+        nlp = _load_saved(model, decoder=decoder, treebank=treebank)
         for _, pipe in nlp.pipeline:
             if isinstance(pipe, Component):
                 pipe._prepare()
@@ -100,7 +99,7 @@ def load_syntax(syntax: str | Path | None = "auto", lang: str | None = "en") -> 
     """
     if syntax == "auto" and lang not in ("en", None):
         syntax = None
-    elif syntax == "auto" and (syntax := _installed_english()) is None:
+    elif syntax == "auto" and (syntax := installed_english()) is None:
         _warn(
             "No en_core_web_* pipeline is installed, so parsing without syntax, which is a little "
             f"less accurate. To add it: {_INSTALL}"
@@ -108,7 +107,7 @@ def load_syntax(syntax: str | Path | None = "auto", lang: str | None = "en") -> 
     if syntax is None or syntax == "none":
         nlp = blank_multilingual() if lang == "xx" else spacy.blank(lang or "en")
     else:
-        nlp = _load(syntax, "Install it, or use the syntax 'auto' or 'none'.")
+        nlp = open_pipeline(syntax, "Install it, or use the syntax 'auto' or 'none'.")
         if lang not in (nlp.lang, "xx", None):
             raise DiscourseError(
                 f"{syntax}: its language is '{nlp.lang}', and the model's is '{lang}'. "
@@ -149,20 +148,17 @@ def _warn(message: str) -> None:
     warnings.warn(message, DiscourseWarning, stacklevel=3)
 
 
-def _installed_english() -> str | None:
+def installed_english(sizes: tuple[str, ...] = _SIZES) -> str | None:
+    """The first installed English pipeline of one of these sizes."""
     installed = sorted(spacy.util.get_installed_models())
-    for prefix in [*(_ENGLISH + size for size in _SIZES), _ENGLISH]:
-        for name in installed:
-            if name.startswith(prefix):
-                return name
-    return None
+    return next((x for size in sizes for x in installed if x.startswith(_ENGLISH + size)), None)
 
 
 def _syntax_for(model: str, syntax: str | Path | None) -> Language:
     """The pipeline that goes before a bundled model or method."""
     if model in MODELS:
         return load_syntax(syntax, "xx" if read_manifest(model).lang == "xx" else None)
-    if syntax == "auto" and _installed_english() is None:
+    if syntax == "auto" and installed_english() is None:
         raise DiscourseError(
             f"{model}: it needs a dependency parse, and no en_core_web_* pipeline is installed. "
             f"To add one: {_INSTALL}. For documents that are parsed already, use the syntax 'none'."
@@ -174,7 +170,8 @@ def _is_saved(name: str | Path) -> bool:
     return Path(name, "config.cfg").is_file()
 
 
-def _load(name: str | Path, advice: str, **settings: Any) -> Language:
+def open_pipeline(name: str | Path, advice: str, **settings: Any) -> Language:
+    """`spacy.load`, with errors that name the pipeline and end in `advice`."""
     if not isinstance(name, str | Path):
         raise DiscourseError(
             f"Expected the name or folder of a pipeline, not a {type(name).__name__}. To extend a "
@@ -192,14 +189,11 @@ def _load(name: str | Path, advice: str, **settings: Any) -> Language:
         raise DiscourseError(f"{name}: cannot load this pipeline ({cause}). {advice}") from error
 
 
-def _load_saved(
-    model: str | Path, settings: dict[str, str | None], names: Iterable[str]
-) -> Language:
+def _load_saved(model: str | Path, **settings: str | None) -> Language:
     """Load a saved pipeline, with the given settings in the components that have them."""
-    advice = (
-        f"Use one of the models {', '.join(names)}, or a trained one such as output/model-best."
-    )
-    nlp = _load(model, advice)
+    names = ", ".join((*MODELS, *METHODS))
+    advice = f"Use one of the models {names}, or a trained one such as output/model-best."
+    nlp = open_pipeline(model, advice)
     components = [*assigning(nlp, EDUS), *assigning(nlp, TREE)]
     if not components:
         raise DiscourseError(f"{model}: it has no discourse segmenter or parser. {advice}")
@@ -211,7 +205,7 @@ def _load_saved(
                 raise DiscourseError(f"{model}: it has no choice of {key}s. Leave the {key} out.")
             overrides |= {f"components.{name}.{key}": value for name in takers}
             advice = f"Check that it has the {key} '{value}'."
-    return _load(model, advice, config=overrides) if overrides else nlp
+    return open_pipeline(model, advice, config=overrides) if overrides else nlp
 
 
 def _append(front: Language, saved: Language) -> Language:

@@ -7,7 +7,7 @@ from spacy.language import Language
 
 from spacy_discourse import DiscourseError, DiscourseWarning, load
 from spacy_discourse.annotation import get_tree, set_edus
-from spacy_discourse.loading import _installed_english, load_syntax
+from spacy_discourse.loading import installed_english, load_syntax
 from spacy_discourse.pipeline import _unwrap
 from spacy_discourse.text import MAX_CHARACTERS
 
@@ -79,7 +79,7 @@ def test_a_text_of_many_pieces_and_windows_gets_one_tree(nlp, text, monkeypatch)
 )
 def test_auto_prefers_the_smallest_english_pipeline(monkeypatch, installed, chosen):
     monkeypatch.setattr(spacy.util, "get_installed_models", lambda: installed)
-    assert _installed_english() == chosen
+    assert installed_english() == chosen
 
 
 def test_auto_takes_what_is_installed_or_says_that_nothing_is(monkeypatch, syntax_name):

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import DiscourseError
 from ._shared import say
 
 if TYPE_CHECKING:
@@ -34,6 +33,7 @@ def download(
     ] = None,
 ) -> None:
     """Fetch a model's encoder from its publisher, check it, and repair it if it is damaged."""
+    from ..loading import load
     from ..models.encoders import built_in, damaged_conversions, forget_checks
     from ..pipeline.bundled import METHODS, MODELS
 
@@ -45,7 +45,11 @@ def download(
     for folder in damaged_conversions():
         shutil.rmtree(folder)  # it is made again when it is next needed
     if name in MODELS:
-        _fetch_for_model(name, source)
+        needs = bundled_needs(name)
+        _fetch(needs[0].encoder, source)
+        if _has_libraries(needs):
+            load(name, "none")  # which writes the encoder's graph
+            say(f"The {name} model is ready.")
     elif built_in(name):
         _fetch(name, source)
     elif Path(name, "config.cfg").is_file():
@@ -76,32 +80,13 @@ def bundled_needs(name: str) -> "list[Needs]":
 
 
 def _saved_needs(folder: Path) -> "list[Needs]":
-    import spacy
-
+    from ..loading import open_pipeline
     from ..models.encoders import needs_of
     from ..pipeline import Component
 
-    try:
-        nlp = spacy.load(folder)
-    except DiscourseError:
-        raise
-    except Exception as error:  # a damaged file fails in whichever library happens to read it
-        cause = " ".join(str(error).split())[:300]
-        raise DiscourseError(f"{folder}: cannot load this pipeline ({cause})") from error
+    nlp = open_pipeline(folder, "Copy it again.")
     pipes = [pipe for _, pipe in nlp.components if isinstance(pipe, Component)]
     return [needs for pipe in pipes for needs in needs_of(pipe.model)]
-
-
-def _fetch_for_model(name: str, source: Path | None) -> None:
-    import spacy
-
-    from ..pipeline.bundled import add_components
-
-    needs = bundled_needs(name)
-    _fetch(needs[0].encoder, source)
-    if _has_libraries(needs):
-        add_components(spacy.blank("xx"), name)  # which writes the encoder's graph
-        say(f"The {name} model is ready.")
 
 
 def _fetch(name: str, source: Path | None) -> None:

@@ -58,10 +58,10 @@ def build_transformer_v2(
     most `window` subwords, and each subword has at least `context` others to go by.
     `centre` subtracts each document's mean state, which makes languages look alike.
     """
-    from .encoders import compact_transformer
+    from .encoders import transformer
 
     check_transformer(depths, window, context)
-    return compact_transformer(name, depths, window, context, centre)
+    return transformer(name, depths, window=window, context=context, version=2, centre=centre)
 
 
 @registry.architectures("spacy_discourse.TunedTransformer.v1")

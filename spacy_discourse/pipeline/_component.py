@@ -25,7 +25,7 @@ from ..annotation import check_size, is_corpus, mark_as_corpus, treebank_of, war
 from ..errors import DiscourseError, DiscourseWarning
 from ..features import Reading
 from ..legacy import CFG_VERSION, migrate
-from ..models import with_treebank
+from ..models import batches, with_treebank
 from ._manifest import DEFAULT_MODEL, model_names
 from ._networks import Settings, architecture, build_model, has_network, read_saved
 from ._weights import bundled_cfg, bundled_settings, find_bundled, has_weights, read_bundled
@@ -160,7 +160,7 @@ class Component(TrainablePipe):
         return with_treebank(evidence, self._treebank_number(doc), len(self.treebanks))
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
-        for docs in _batches(stream, batch_size):
+        for docs in batches(stream, _BATCH_TOKENS, max(batch_size, 1)):
             try:
                 self.set_annotations(docs, self.predict(docs))
             except Exception as error:
@@ -198,7 +198,7 @@ class Component(TrainablePipe):
         examples = list(examples)
         if not any(has_words(example.predicted) for example in examples):
             return losses
-        self.ensure_weights()
+        self._before_update(examples)
         if self.cfg.get("calibration"):
             warnings.warn(
                 f"{self.name} loses its calibration, which was fitted to the weights as they were: "
@@ -235,6 +235,9 @@ class Component(TrainablePipe):
     def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
         # spaCy would pass our `labels`, which is not the scorer's setting of that name.
         return {} if self.scorer is None else self.scorer(examples, **kwargs)
+
+    def _before_update(self, examples: list[Example]) -> None:
+        self.ensure_weights()
 
     def _inputs(self, examples: list[Example]) -> Any:
         """What the model takes, to be trained on these examples."""
@@ -327,15 +330,3 @@ class Component(TrainablePipe):
 
 def has_words(doc: Doc) -> bool:
     return not all(token.is_space for token in doc)
-
-
-def _batches(stream: Iterable[Doc], size: int) -> Iterator[list[Doc]]:
-    docs, tokens = [], 0
-    for doc in stream:
-        docs.append(doc)
-        tokens += len(doc)
-        if len(docs) >= size or tokens >= _BATCH_TOKENS:
-            yield docs
-            docs, tokens = [], 0
-    if docs:
-        yield docs

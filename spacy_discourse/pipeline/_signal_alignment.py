@@ -5,8 +5,9 @@ from itertools import starmap
 
 import numpy as np
 from spacy.tokens import Doc
+from spacy.training import Example
 
-from ..annotation import token_offsets, word_mask
+from ..annotation import align_edus, get_enhancements, token_offsets, word_mask
 from ..features import Reading
 from ..tree import Enhancements, Range, Ranges, SignalRecord
 
@@ -62,13 +63,14 @@ def read_words(doc: Doc, reading: Reading) -> tuple[np.ndarray, np.ndarray]:
     return starts[tokens], ends[real[real.searchsorted(last).clip(max=len(real) - 1)]]
 
 
-def gold_in_batch(
-    found: Enhancements, reference: Doc, doc: Doc, edus: list[int], word: int
-) -> Enhancements:
-    """Move a reference's signals to the words of `doc`, whose text differs at most in whitespace.
-
-    edus: the batch's number for each of the reference's EDUs.
-    """
+def gold_in_batch(example: Example, word: int, edu: int) -> Enhancements | None:
+    """Move a reference's signals to the words of the predicted `Doc`, whose text differs at most
+    in whitespace. `word` and `edu` are the batch's numbers for its first ones."""
+    doc, reference = example.predicted, example.reference
+    if (found := get_enhancements(reference)) is None:
+        return None
+    kept = align_edus(example)[1]  # an EDU that is lost inside a token counts as the next one
+    edus = (edu + (np.cumsum(kept) - kept).clip(max=kept.sum() - 1)).tolist()
     reference_starts, reference_ends = (x[word_mask(reference)] for x in token_offsets(reference))
     sizes = reference_ends - reference_starts
     places = np.repeat(reference_starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())

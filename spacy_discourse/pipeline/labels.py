@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -45,7 +45,6 @@ def learn_labels(parser: Component, examples: Sequence[Example], *, replace: boo
     used = labels_in(examples)
     if not used:
         return
-    parser.ensure_weights()
     known = label_set(parser).index
     if not (new := sorted(set(used) - known.keys())):
         return
@@ -56,13 +55,16 @@ def learn_labels(parser: Component, examples: Sequence[Example], *, replace: boo
         return
     _add_labels(parser, new, count_matches(parser, examples, new))
     if not replace:
-        names = ", ".join(f"{relation} ({nuclearity})" for relation, nuclearity in new)
         warnings.warn(
-            f"{parser.name} now learns {names} too, and may still predict its earlier labels: "
-            "to predict only yours, use `spacy-discourse train`, or set start_from",
+            f"{parser.name} now learns {listed(new)} too, and may still predict its earlier "
+            "labels: to predict only yours, use `spacy-discourse train`, or set start_from",
             DiscourseWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
+
+
+def listed(labels: Iterable[Label]) -> str:
+    return ", ".join(f"{relation} ({nuclearity})" for relation, nuclearity in sorted(labels))
 
 
 def labels_in(examples: Sequence[Example]) -> list[Label]:

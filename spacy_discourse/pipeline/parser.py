@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
-from spacy.training import Example, validate_examples
+from spacy.training import Example
 from spacy.vocab import Vocab
-from thinc.api import Model, Optimizer
+from thinc.api import Model
 
 from ..annotation import (
     TreeProbabilities,
@@ -28,7 +28,6 @@ from ..errors import DiscourseError, DiscourseWarning
 from ..models import calibrated
 from ..models.parser import (
     EduVectors,
-    Label,
     LabelSet,
     TreeDecoder,
     as_pairs,
@@ -43,7 +42,7 @@ from ..models.parser import (
 from ..tree import Tree
 from ._component import Component, has_words
 from ._parsing import Parse, parse_documents
-from .labels import label_set, labels_in, learn_labels
+from .labels import label_set, labels_in, learn_labels, listed
 
 __all__ = ["DECODERS", "DiscourseParser"]
 
@@ -175,12 +174,8 @@ class DiscourseParser(Component):
         fits = (self.cfg.get("calibration") or {}).get(RELATION_FITS) or {}
         rows = relation_probabilities(parse.relations, relations, fits.get(self._fit_name(doc)))
         pairs = as_pairs(rows, relations, [arc.relation if arc else "" for arc in parse.tree])
-        return [
-            arc and (own if is_decoded else [[arc.relation, 1.0]])
-            for arc, own, is_decoded in zip(
-                parse.tree, pairs, parse.is_decoded.tolist(), strict=True
-            )
-        ]
+        arcs = zip(parse.tree, pairs, parse.is_decoded.tolist(), strict=True)
+        return [arc and (own if decoded else [[arc.relation, 1.0]]) for arc, own, decoded in arcs]
 
     def _fit_name(self, doc: Doc) -> str:
         """Each treebank's relations have a fit of their own."""
@@ -221,19 +216,9 @@ class DiscourseParser(Component):
         if joint:
             self.cfg["joint"] = True
 
-    def update(
-        self,
-        examples: Iterable[Example],
-        *,
-        drop: float = 0.0,
-        sgd: Optimizer | None = None,
-        losses: dict[str, float] | None = None,
-    ) -> dict[str, float]:
-        """Learn from a batch, and add its loss to `losses`. Labels that are new are added."""
-        validate_examples(examples, "DiscourseParser.update")
-        examples = list(examples)
+    def _before_update(self, examples: list[Example]) -> None:
+        self.ensure_weights()
         learn_labels(self, examples, replace=False)
-        return super().update(examples, drop=drop, sgd=sgd, losses=losses)
 
     def _inputs(self, examples: list[Example]) -> tuple[list[Doc], list[np.ndarray]]:
         # Documents without words stay in the batch, as a shared tok2vec expects all of them.
@@ -243,7 +228,13 @@ class DiscourseParser(Component):
         trees = {i: gold_tree(eg)[1] for i, eg in enumerate(examples) if _teaches_trees(eg)}
         labels = {i: self._label_set(examples[i].reference) for i in trees}
         used = {(i, (arc.relation, arc.nuclearity)) for i in trees for arc in trees[i] if arc}
-        self._warn_of_unknown({label for i, label in used if label not in labels[i].index})
+        if unknown := {label for i, label in used if label not in labels[i].index}:
+            warnings.warn(
+                f"{self.name} cannot learn {listed(unknown)}, which it was not initialised with: "
+                "call add_label, or give initialize all the labels",
+                DiscourseWarning,
+                stacklevel=2,
+            )
         teachers = {i: _teacher(examples[i], trees[i]) for i in trees}
         total = 0.0
         for taught in (False, True):
@@ -259,16 +250,6 @@ class DiscourseParser(Component):
                 else:
                     total += tree_loss(scorer, targets)
         return total / len(members)
-
-    def _warn_of_unknown(self, unknown: set[Label]) -> None:
-        if unknown:
-            names = ", ".join(f"{relation} ({kind})" for relation, kind in sorted(unknown))
-            warnings.warn(
-                f"{self.name} cannot learn {names}, which it was not initialised with: "
-                "call add_label, or give initialize all the labels",
-                DiscourseWarning,
-                stacklevel=2,
-            )
 
     def _label_set(self, doc: Doc | None = None) -> LabelSet:
         return label_set(self, doc)

@@ -1,8 +1,7 @@
 """The `discourse_signals` component."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
-from itertools import compress, islice, zip_longest
+from itertools import chain, compress, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,7 +17,6 @@ from ..annotation import (
     ARC_CONFIDENCE,
     SIGNALS,
     DocCache,
-    align_edus,
     edu_bounds,
     get_confidence,
     get_enhancements,
@@ -31,7 +29,7 @@ from ..annotation import (
     tree_over,
 )
 from ..errors import DiscourseError
-from ..models import calibrated
+from ..models import batches, calibrated
 from ..models.signals import (
     Found,
     Labels,
@@ -54,8 +52,8 @@ from ._weights import FOLDER, PARSER, bundled_encoder, encoder_of, frozen_layer
 
 __all__ = ["DiscourseSignals"]
 
-# Documents go through the network in groups of up to this many tokens, which keeps arrays small.
-_GROUP_TOKENS = 4000
+# Documents go through the network in groups of about this many tokens, which keeps arrays small.
+_GROUP_TOKENS = 3000
 _DIGITS = 3
 # F1 is highest if the connectives are kept whose calibrated confidence is above half of it.
 _LEAST_CONFIDENCE = 0.45
@@ -129,20 +127,14 @@ class DiscourseSignals(Component):
     def predict(self, docs: Iterable[Doc]) -> list[_Prediction]:
         """Return each document's connectives and other signals, with uncalibrated confidence."""
         docs = list(docs)
-        results = [_Prediction([], [], edu_bounds(doc)) for doc in docs]
-        group: list[int] = []
-        todo = [i for i, doc in enumerate(docs) if has_words(doc)]
-        size = 0
-        for i, following in zip_longest(todo, todo[1:]):
-            require_edus(docs[i], self.name)
-            group.append(i)
-            size += len(docs[i])
-            if following is None or size + len(docs[following]) > _GROUP_TOKENS:
-                self._fill([docs[k] for k in group], [results[k] for k in group])
-                group, size = [], 0
-        return results
+        groups = batches(filter(has_words, docs), _GROUP_TOKENS)
+        found = chain.from_iterable(map(self._predict_group, groups))
+        return [next(found) if has_words(d) else _Prediction([], [], edu_bounds(d)) for d in docs]
 
-    def _fill(self, docs: list[Doc], results: list[_Prediction]) -> None:
+    def _predict_group(self, docs: list[Doc]) -> list[_Prediction]:
+        for doc in docs:
+            require_edus(doc, self.name)
+        results = [_Prediction([], [], edu_bounds(doc)) for doc in docs]
         readings = [self._reading(doc, r.bounds) for doc, r in zip(docs, results, strict=True)]
         trees = [tree_over(doc, r.bounds) for doc, r in zip(docs, results, strict=True)]
         labels = self._labels
@@ -160,9 +152,7 @@ class DiscourseSignals(Component):
         rated = self._calibrated(tagged, "confidence", "connective")
         likely = compress(tagged, (each.confidence > _LEAST_CONFIDENCE for each in rated))
         connectives = _without_overlaps([*given, *likely])
-        trust = np.concatenate(
-            [_trust(*each) for each in zip(docs, np.diff(s.edu_offsets), strict=True)]
-        )
+        trust = np.concatenate(list(map(_trust, docs, np.diff(s.edu_offsets))))
         texts = [text_of(doc) for doc in docs]
         doc_of_edu, doc_of_word = s.doc_of.tolist(), s.doc_of[s.edu_of].tolist()
         for signal, edge in interpreted(scorer, connectives, labels, trust):
@@ -175,6 +165,7 @@ class DiscourseSignals(Component):
         for signal in other_signals(scorer, labels):
             k = doc_of_edu[signal.edu or 0]
             results[k].others.append(words[k].to_document(signal))
+        return results
 
     def _given(self, doc: Doc) -> Enhancements:
         return (None if self.overwrite else get_enhancements(doc)) or Enhancements()
@@ -218,13 +209,8 @@ class DiscourseSignals(Component):
         if not examples:
             raise DiscourseError(f"{self.name} found no signals to learn from: train on rs4 files")
         references = (example.reference for example in examples)
-        labels = find_labels(
-            (to_document(d), get_enhancements(d) or Enhancements()) for d in references
-        )
-        added = [label for label in self._added if label not in labels.subtypes]
-        labels = labels._replace(
-            subtypes=labels.subtypes + added, sizes=labels.sizes + [1] * len(added)
-        )
+        gold = ((to_document(doc), get_enhancements(doc) or Enhancements()) for doc in references)
+        labels = find_labels(gold, self._added)
         if base is not None or self._bundled:
             self._use_encoder(nlp, base)
         self._start(examples, None, list(labels))  # type: ignore[arg-type]
@@ -257,25 +243,16 @@ class DiscourseSignals(Component):
 
     def _loss(self, examples: list[Example], members: list[SignalScorer]) -> float:
         [scorer], examples = members, [eg for eg in examples if has_words(eg.predicted)]
-        compute = partial(self._targets, examples, scorer.structure)
-        if len(examples) > 1:
-            return signal_loss(scorer, compute())
-        key = examples[0].reference.spans.get(SIGNALS), self.cfg["labels"]
-        return signal_loss(scorer, _known_targets.fetch(examples[0].predicted, key, compute))
+        s = scorer.structure
 
-    def _targets(self, examples: list[Example], s: Structure) -> Targets:
-        gold: list[Enhancements | None] = []
-        for example, word, edu in zip(
-            examples, s.word_offsets.tolist(), s.edu_offsets.tolist(), strict=False
-        ):
-            # An EDU that is lost inside a token counts as the next one.
-            kept = align_edus(example)[1]
-            edus = (edu + (np.cumsum(kept) - kept).clip(max=kept.sum() - 1)).tolist()
-            found = get_enhancements(example.reference)
-            gold.append(
-                found and gold_in_batch(found, example.reference, example.predicted, edus, word)
-            )
-        return Targets(s, gold, self._labels)
+        def targets() -> Targets:
+            gold = map(gold_in_batch, examples, s.word_offsets.tolist(), s.edu_offsets.tolist())
+            return Targets(s, list(gold), self._labels)
+
+        if len(examples) > 1:
+            return signal_loss(scorer, targets())
+        key = examples[0].reference.spans.get(SIGNALS), self.cfg["labels"]
+        return signal_loss(scorer, _known_targets.fetch(examples[0].predicted, key, targets))
 
 
 def _encoder_of_base(base: str) -> tuple[Model, Settings]:

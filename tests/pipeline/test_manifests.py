@@ -26,7 +26,11 @@ def test_a_manifest_describes_its_weights(name, factory):
     assert _weights.read_bundled(name, factory, model) == meta["cfg"]
     assert all(node.has_param(key) for node in model.walk() for key in node.param_names)
     assert manifest.lang == meta["cfg"]["lang"]
-    records = [built_in(encoder).record for encoder in {x.encoder for x in needs_of(model)}]
+    records = [
+        {key: getattr(encoder, key) for key in ("name", "repository", "revision", "licence")}
+        | {"sha256": encoder.files["model.safetensors"]}
+        for encoder in map(built_in, {x.encoder for x in needs_of(model)})
+    ]
     assert records == ([manifest.encoder] if manifest.encoder else [])
 
 

@@ -9,7 +9,7 @@ from ._cache import forget_checks
 from ._catalogue import built_in, encoder_folder
 from ._conversion import damaged_conversions
 from ._download import download_any_model, download_encoder
-from ._frozen import compact_transformer, transformer
+from ._frozen import transformer
 from ._needs import Needs, install_advice, missing, needs_of, require
 from ._pretrained import Settings
 from ._safetensors import Safetensors

@@ -33,12 +33,6 @@ class BuiltIn(NamedTuple):
         return f"spacy-discourse download {self.model or self.name}".removesuffix(" large")
 
     @property
-    def record(self) -> dict[str, str | None]:
-        """What a manifest and a pipeline's meta say of it."""
-        origin = {"name": self.name, "repository": self.repository, "revision": self.revision}
-        return origin | {"sha256": self.files.get("model.safetensors"), "licence": self.licence}
-
-    @property
     def own_folder(self) -> Path:
         """Its place in our cache, which goes before the hub's cache."""
         if self.revision is None:

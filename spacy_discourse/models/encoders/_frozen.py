@@ -104,26 +104,16 @@ def _windows(model: Any, encoder: Encoder, ids: list[int]) -> Iterator[np.ndarra
         done = kept
 
 
-def transformer(name: str, depths: list[float], window: int, context: int) -> Model:
-    """`Transformer.v1`, which gives floats from the encoder's raw states."""
-    return _layer(_forward_floats, name, depths, window=window, context=context)
-
-
-def compact_transformer(
-    name: str, depths: list[float], window: int, context: int, centre: bool
-) -> Model:
-    """`Transformer.v2`, which gives 8-bit counts of the layer's `step`."""
-    settings = {"window": window, "context": context, "version": 2, "centre": centre}
-    model = _layer(_forward_counts, name, depths, **settings)
-    model.attrs["step"] = STEP
-    return model
-
-
-def _layer(forward: Callable, name: str, depths: list[float], **settings: Any) -> Model:
+def transformer(name: str, depths: list[float], **settings: Any) -> Model:
+    """With `version` 2 among the `settings` it gives 8-bit counts of the layer's `step`, and else
+    floats from the encoder's raw states."""
     # Older versions of spaCy read 0.47 as 0.47000000000000003, and settings are compared exactly.
     settings = {"name": name, "depths": [round(depth, 12) for depth in depths], **settings}
+    forward = _forward_counts if "version" in settings else _forward_floats
     model = layer("transformer", forward, _init, ["mean", "deviation"], settings)
     model.attrs["needs"] = _needs
+    if "version" in settings:
+        model.attrs["step"] = STEP
     return model
 
 

@@ -211,24 +211,7 @@ def open_torch_encoder(pretrained: Pretrained) -> TorchEncoder:
 def _rotated(x: Any, base: float) -> Any:
     """Apply rotary positions to an array of (subwords, heads, size)."""
     cos, sin = (x.new_tensor(each[:, None]) for each in rotations(len(x), x.shape[2], base))
-    return _Rotation.apply(x, cos, sin)
-
-
-class _Rotation(torch.autograd.Function):
-    """The gradient is the same rotation backwards, which needs no inputs."""
-
-    @staticmethod
-    def forward(saved: Any, x: Any, cos: Any, sin: Any) -> Any:
-        saved.turn = cos, -sin
-        return _rotate(x, cos, sin)
-
-    @staticmethod
-    def backward(saved: Any, grad: Any) -> tuple[Any, None, None]:
-        return _rotate(grad, *saved.turn), None, None
-
-
-def _rotate(x: Any, cos: Any, sin: Any) -> Any:
-    swapped = x.roll(x.shape[2] // 2, 2).mul_(torch.cat([-sin, sin], 2))
+    swapped = x.roll(x.shape[2] // 2, 2) * torch.cat([-sin, sin], 2)
     return swapped.addcmul_(x, torch.cat([cos, cos], 2))
 
 

@@ -155,6 +155,11 @@ class Tape:
         """Take weighted sums of a table's rows: embeddings, gathers and means are all this."""
         return self.record(matrix @ table.value, lambda grad: table.add_grad(matrix.T @ grad))
 
+    def embed(self, table: Var, features: np.ndarray) -> Var:
+        """Sum the table's rows `features[i]`. Row 0 stands for a feature that is absent."""
+        weights = (features > 0).astype(np.float32)
+        return self.mix(sparse_rows(features, len(table.value), weights), table)
+
     def rows(self, table: Var, index: np.ndarray) -> Var:
         """Gather rows; an index of -1 gives zeros."""
         if not self.is_train:

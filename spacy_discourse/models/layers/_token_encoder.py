@@ -15,9 +15,10 @@ from ...features import (
     two_table_features,
     word_positions,
 )
+from .._batches import batches
 from ._ensemble import shared
 from ._parameters import affine_names, init_affine, init_table, layer
-from ._tape import Tape, Var, sparse_rows
+from ._tape import Tape, Var
 from ._word_vectors import BLOCK_WORDS, init_tok2vec, reads_syntax, spread
 
 # Outside training, short documents go through in groups, and the others alone.
@@ -41,11 +42,10 @@ def token_encoder(
     params = ["embeddings", *affine_names(*blocks, *(["project"] if pretrained else []))]
     settings = {"width": width, "dilations": list(dilations), "rows": [word_rows, other_rows]}
     children = [pretrained] if pretrained else []
-    if word_width is None:
-        return layer("token_encoder", _forward, _init, params, settings, children, width)
-    params += ["words", *affine_names("widen")]
-    settings["word_width"] = word_width
-    return layer("token_encoder", _forward_once, _init, params, settings, children, width)
+    if word_width is not None:
+        params += ["words", *affine_names("widen")]
+        settings["word_width"] = word_width
+    return layer("token_encoder", _forward, _init, params, settings, children, width)
 
 
 def has_word_table(model: Model) -> bool:
@@ -69,11 +69,15 @@ def _init(model: Model, X: Any = None, Y: Any = None) -> None:
         init_affine(model, "project", init_tok2vec(model, X), width)
 
 
-def _forward_once(model: Model, docs: list[Doc], is_train: bool) -> tuple[list, Callable]:
-    """Encoders with the same weights, as a segmenter's and a parser's, run only once: each takes
-    the vectors that another left for a `Doc`, or else leaves its own."""
+def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list, Callable]:
     if is_train:
         return _encode(model, docs, True)
+    return (_predict_once if has_word_table(model) else _predict)(model, docs), lambda _: []
+
+
+def _predict_once(model: Model, docs: list[Doc]) -> list[np.ndarray]:
+    """Encoders with the same weights, as a segmenter's and a parser's, run only once: each takes
+    the vectors that another left for a `Doc`, or else leaves its own."""
     # Every step of training changes this matrix, so it stands for all the weights.
     weights = hash(np.asarray(model.get_param("widen.W")).tobytes()), model.attrs["knows_syntax"]
     keys = [(weights, hash(doc.to_array(_READ).tobytes())) for doc in docs]
@@ -82,23 +86,14 @@ def _forward_once(model: Model, docs: list[Doc], is_train: bool) -> tuple[list, 
         if array is None or array.nbytes > _MOST_BYTES:
             _waiting.drop(doc)
     missing = [i for i, array in enumerate(arrays) if array is None]
-    encoded, _ = _forward(model, [docs[i] for i in missing], False)
-    for i, array in zip(missing, encoded, strict=True):
+    for i, array in zip(missing, _predict(model, [docs[i] for i in missing]), strict=True):
         arrays[i] = _waiting.put(docs[i], keys[i], array, array.nbytes)
-    return arrays, lambda _: []
+    return arrays
 
 
-def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[np.ndarray], Callable]:
-    if is_train:
-        return _encode(model, docs, True)
-    arrays: list[np.ndarray] = []
-    start = size = 0
-    for end, doc in enumerate(docs, 1):
-        size += len(doc)
-        if size >= _GROUP_TOKENS or end == len(docs):
-            arrays += _encode(model, docs[start:end], False)[0]
-            start, size = end, 0
-    return arrays, lambda _: []
+def _predict(model: Model, docs: list[Doc]) -> list[np.ndarray]:
+    groups = batches(docs, _GROUP_TOKENS)
+    return [array for some in groups for array in _encode(model, some, False)[0]]
 
 
 def _encode(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[np.ndarray], Callable]:
@@ -163,20 +158,19 @@ def _features(tape: Tape, docs: list[Doc]) -> list[Any]:
 
 def _embed(tape: Tape, found: list[Any]) -> Var:
     if not has_word_table(tape.model):
-        return _look_up(tape, "embeddings", np.concatenate(found), WORD_COLUMNS)
+        return _embed_words(tape, "embeddings", np.concatenate(found))
     lexical, other = map(np.concatenate, zip(*found, strict=True))
-    words = tape.affine(_look_up(tape, "words", lexical, WORD_COLUMNS), "widen")
-    return tape.add(words, _look_up(tape, "embeddings", other, 0))
+    words = tape.affine(_embed_words(tape, "words", lexical), "widen")
+    return tape.add(words, tape.embed(tape.param("embeddings"), other))
 
 
-def _look_up(tape: Tape, name: str, features: np.ndarray, word_columns: int) -> Var:
-    weights = (features > 0).astype(np.float32)
+def _embed_words(tape: Tape, name: str, features: np.ndarray) -> Var:
+    """Overwrites `features`."""
     dropout = tape.model.attrs["dropout_rate"]
-    if tape.is_train and dropout and word_columns:
+    if tape.is_train and dropout:
         # Hiding whole words prepares the model for the unseen words of other genres.
-        weights[np.random.random(len(features)) < dropout / 4, :word_columns] = 0
-    table = tape.param(name)
-    return tape.mix(sparse_rows(features, len(table.value), weights), table)
+        features[np.random.random(len(features)) < dropout / 4, :WORD_COLUMNS] = 0
+    return tape.embed(tape.param(name), features)
 
 
 def _project(tape: Tape, docs: list[Doc], words: list[np.ndarray]) -> Var:

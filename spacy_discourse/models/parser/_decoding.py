@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from ... import decoders
 from ...annotation import TreeProbabilities
-from ...decoders import likely_spans
-from ...tree import Split, Tree, debinarize, from_splits, to_splits
+from ...tree import Split, Tree, debinarize, events_of, from_splits, to_splits
 from ..layers import Var, log_softmax
 from ._candidates import Candidates
 from ._joint import JointChart
@@ -110,8 +108,8 @@ class TreeDecoder:
         """
         start, index = self.starts[sequence], np.arange(len(tree))
         heads, labels = index.copy(), np.zeros_like(index)
-        for i in range(len(tree)):
-            if (arc := tree[i]) is not None:
+        for i, arc in enumerate(tree):
+            if arc is not None:
                 heads[i] = arc.head
                 labels[i] = self.labels.index.get((arc.relation, arc.nuclearity), 0)
         by_arc = self._arc_labels(heads + start, index + start)
@@ -153,7 +151,7 @@ class TreeDecoder:
     @cached_property
     def _joint_chart(self) -> tuple[JointChart, np.ndarray, np.ndarray]:
         """The spans that the chart decoder visits, the roots among them, and their marginals."""
-        found = likely_spans(self.sizes, self._split_scores)
+        found = decoders.likely_spans(self.sizes, self._split_scores)
         spans = found.spans[:, 1:] + self.starts[found.spans[:, :1]]
         chart = JointChart(sum(self.sizes), spans, found.logits, self._weigh, self.labels)
         roots = chart.number(self.starts, self.starts + self.sizes)
@@ -217,7 +215,7 @@ class TreeDecoder:
             nodes = self.members[0].nodes(start, middle, end, left, right)
             logits = [member.split_labels(nodes) for member in self.members]
             probabilities = _softmax(logits, self.labels.columns)
-            probabilities = self._with_direction(probabilities, sequence, left, right)
+            probabilities = self._directed(probabilities, left, right)
             chosen, probability = self.labels.choose(probabilities)
             rightward = self.labels.head_right[chosen]
             head_of[start] = np.where(rightward, right, left)
@@ -231,18 +229,11 @@ class TreeDecoder:
                 splits[tree].append(Split(first, cut, last, nuclearity, relation))
         return [debinarize(from_splits(*tree)) for tree in zip(self.sizes, splits, strict=True)]
 
-    def _with_direction(
-        self, probabilities: np.ndarray, sequence: np.ndarray, left: np.ndarray, right: np.ndarray
-    ) -> np.ndarray:
+    def _directed(self, labels: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
         """Let the arc scorer have a say in which side is the head."""
-        offset = self.starts[sequence]
-        pairs = zip(
-            sequence.tolist(), (left - offset).tolist(), (right - offset).tolist(), strict=True
-        )
-        odds = np.array([self.arcs[i][a, b] - self.arcs[i][b, a] for i, a, b in pairs])
-        weighted = probabilities * np.exp(
-            _DIRECTION_WEIGHT * odds.clip(-4, 4)[:, None] * self.labels.head_right
-        )
+        arcs, row = self._flat_arcs
+        odds = (arcs[row[left] + right] - arcs[row[right] + left]).clip(-4, 4)
+        weighted = labels * np.exp(_DIRECTION_WEIGHT * odds[:, None] * self.labels.head_right)
         return weighted / weighted.sum(axis=1, keepdims=True)
 
 
@@ -297,20 +288,16 @@ def reorder(tree: Tree, score: Callable[[np.ndarray, np.ndarray, np.ndarray], np
     Of a head's outermost left and right dependents, the one that splits off better attaches last.
     The arcs stay, and so does each side's own order.
     """
-    extents = [[i, i + 1] for i in range(len(tree))]
-    for i in reversed(tree.preorder):
-        if (head := tree.heads[i]) is not None:
-            extents[head] = [
-                min(extents[head][0], extents[i][0]),
-                max(extents[head][1], extents[i][1]),
-            ]
-    orders = [arc.order if arc else 0 for arc in tree]
-    sides = {
-        head: _sides(head, tree, orders, extents) for head in set(tree.heads) if head is not None
-    }
-    while undecided := [
-        (head, left, right) for head, (left, right) in sides.items() if left and right
-    ]:
+    starts, ends = list(range(len(tree))), list(range(1, len(tree) + 1))
+    # Each head's left and right events, from the inside out.
+    sides: list[tuple[list[_Event], list[_Event]]] = [([], []) for _ in tree]
+    for head in reversed(tree.preorder):
+        for event in events_of(tree, head):
+            first, last = min(starts[i] for i in event), max(ends[i] for i in event)
+            sides[head][event[0] > head].append((event, first, last))
+            starts[head], ends[head] = min(starts[head], first), max(ends[head], last)
+    orders = [0] * len(tree)
+    while undecided := [(head, *both) for head, both in enumerate(sides) if all(both)]:
         # With crossing arcs the extents may pass the head, so the splits are held to its sides.
         rows = [
             (left[-1][1], min(left[-1][2], head), max(right[-1][1], head + 1), right[-1][2])
@@ -322,23 +309,8 @@ def reorder(tree: Tree, score: Callable[[np.ndarray, np.ndarray, np.ndarray], np
             order = len(left) + len(right)
             for i in (left if is_left else right).pop()[0]:
                 orders[i] = order
-    for left, right in sides.values():
+    for left, right in sides:
         for order, (dependents, _, _) in enumerate(left or right, 1):
             for i in dependents:
                 orders[i] = order
     return Tree(arc and arc._replace(order=order) for arc, order in zip(tree, orders, strict=True))
-
-
-def _sides(
-    head: int, tree: Tree, orders: list[int], extents: list[list[int]]
-) -> tuple[list[_Event], list[_Event]]:
-    """A head's left and right events, each from the inside out."""
-    left: list[_Event] = []
-    right: list[_Event] = []
-    for _, group in groupby(
-        sorted(tree.dependents(head), key=orders.__getitem__), orders.__getitem__
-    ):
-        members = list(group)
-        start, end = min(extents[i][0] for i in members), max(extents[i][1] for i in members)
-        (left if members[0] < head else right).append((members, start, end))
-    return left, right

@@ -56,17 +56,11 @@ def as_pairs(
 ) -> list[list[list[Any]]]:
     """Each arc's probabilities as they are stored: the chosen relation, then the likeliest."""
     rounded = np.where(rows > 0, rows.round(4).clip(min=_FLOOR), 0)
-    order = np.argsort(-rounded, axis=1, kind="stable")
-    ranked = np.take_along_axis(rounded, order, axis=1)
-    arcs, ranks = np.nonzero(ranked)
-    found = [[[relation, 0.0]] for relation in chosen]
-    for arc, column, p in zip(
-        arcs.tolist(), order[arcs, ranks].tolist(), ranked[arcs, ranks].tolist(), strict=True
-    ):
-        if relations[column] == chosen[arc]:
-            found[arc][0][1] = p
-        else:
-            found[arc].append([relations[column], p])
+    found = []
+    for row, own in zip(rounded.tolist(), chosen, strict=True):
+        likely = {relation: p for relation, p in zip(relations, row, strict=True) if p}
+        first = [own, likely.pop(own, 0.0)]
+        found.append([first, *map(list, sorted(likely.items(), key=lambda pair: -pair[1]))])
     return found
 
 

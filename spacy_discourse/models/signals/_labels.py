@@ -20,7 +20,8 @@ class Labels(NamedTuple):
     """The two parts of each discontinuous connective, such as "if" and "then"."""
 
 
-def find_labels(documents: Iterable[tuple[Document, Enhancements]]) -> Labels:
+def find_labels(documents: Iterable[tuple[Document, Enhancements]], added: list[str]) -> Labels:
+    """added: further subtypes, whose signals are taken to have one word."""
     sizes: dict[str, Counter[int]] = defaultdict(Counter)
     pairs: Counter[tuple[str, ...]] = Counter()
     senses, relations = set(), set()
@@ -34,10 +35,10 @@ def find_labels(documents: Iterable[tuple[Document, Enhancements]]) -> Labels:
             elif len(parts) == 2 and parts[0] != parts[1]:
                 pairs[parts] += 1
             senses |= {signal.sense or ""}
-    subtypes = sorted(sizes)
+    subtypes = sorted(sizes) + [name for name in added if name not in sizes]
     return Labels(
         subtypes,
-        [sizes[name].most_common(1)[0][0] for name in subtypes],
+        [sizes[name].most_common(1)[0][0] if name in sizes else 1 for name in subtypes],
         sorted(senses - {""}),
         sorted(relations),
         sorted(list(parts) for parts, count in pairs.items() if count > 1),

@@ -17,7 +17,6 @@ from ..layers import (
     init_table,
     init_tok2vec,
     layer,
-    sparse_rows,
     word_vectors,
 )
 from ..parser import edu_means
@@ -91,17 +90,13 @@ class _Layers:
         self.tape = tape
 
     def _look_up(self, table: str, rows: np.ndarray) -> Var:
-        vectors = self.tape.param(f"{table}.features")
-        matrix = sparse_rows(rows, len(vectors.value), (rows > 0).astype(np.float32))
-        return self.tape.mix(matrix, vectors)
+        return self.tape.embed(self.tape.param(f"{table}.features"), rows)
 
     def _dense(self, name: str, *parts: Var) -> Var:
         return self.tape.affine(self.tape.concat(parts, 1) if parts[1:] else parts[0], name)
 
-    def _hidden(self, first: Var, *others: Var) -> Var:
-        for other in others:
-            first = self.tape.add(first, other)
-        return self.tape.dropout(self.tape.relu(first), 0.5)
+    def _hidden(self, *parts: Var) -> Var:
+        return self.tape.dropout(self.tape.relu(reduce(self.tape.add, parts)), 0.5)
 
 
 class SignalScorer(_Layers):
@@ -156,8 +151,7 @@ class SignalScorer(_Layers):
         words = s.pairs.word + TABLES["pair"]
         own = features.pair_features(s, self.relations, repeats)
         rows = np.column_stack([own, words, s.pairs.arc + TABLES["pair"] + len(s.lower)])
-        matrix = sparse_rows(rows, len(table.value), (rows > 0).astype(np.float32))
-        pairs = tape.relu(reduce(tape.add, of_pairs, tape.mix(matrix, table)))
+        pairs = tape.relu(reduce(tape.add, of_pairs, tape.embed(table, rows)))
         pooled = tape.dropout(_max_pool(tape, pairs, s.pairs.arc), 0.5)
         return self._hidden(self._dense("arc.pooled", arcs, pooled), arcs), pairs
 

@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 from real_encoders import skip_if_absent
 
-from spacy_discourse.models.encoders import compact_transformer, needs_of
+from spacy_discourse.models.architectures import build_transformer_v2
+from spacy_discourse.models.encoders import needs_of
 from spacy_discourse.models.encoders._catalogue import CATALOGUE
 from spacy_discourse.models.encoders._frozen import Encoder, open_encoder
 
@@ -23,7 +24,7 @@ def test_an_encoder_gives_its_pinned_states(name, monkeypatch):
     monkeypatch.setenv("SPACY_DISCOURSE_KERNELS", "floats")
     pinned = PINNED["encoders"][name]
     encoder = Encoder(name, tuple(pinned["depths"]), 1024, 316)
-    [needs] = needs_of(compact_transformer(*encoder[:4], centre=False))
+    [needs] = needs_of(build_transformer_v2(*encoder[:4]))
     if "transformers" in needs.libraries:
         pytest.importorskip("transformers")
     skip_if_absent(needs)
