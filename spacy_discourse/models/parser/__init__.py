@@ -1,6 +1,7 @@
 """The neural parser's network, decoding and loss."""
 
-from ._decoding import ArcEvidence, TreeDecoder
+from ._candidates import Candidates
+from ._decoding import ArcEvidence, TreeDecoder, head_edus
 from ._labels import Label, LabelSet
 from ._loss import teacher_loss, tree_loss, tree_targets
 from ._network import (

@@ -66,14 +66,14 @@ class TreeDecoder:
         ]
 
     def top_down(self) -> list[Tree]:
-        return self._label_nodes(decoders.top_down(self.sizes, self._split_scores))
+        return self._label_nodes(decoders.top_down(self.sizes, self.split_scores))
 
     def chart(self) -> list[Tree]:
-        found = decoders.chart(self.sizes, self._split_scores)
+        found = decoders.chart(self.sizes, self.split_scores)
         return self._label_nodes([list(nodes) for nodes in found], found)
 
     def joint(self) -> list[Tree]:
-        chart, roots, marginals = self._joint_chart
+        chart, roots, marginals = self.joint_chart
         chosen, probability = self.labels.choose(marginals)
         reach = marginals.sum(axis=1)
         trees = []
@@ -112,7 +112,7 @@ class TreeDecoder:
             if arc is not None:
                 heads[i] = arc.head
                 labels[i] = self.labels.index.get((arc.relation, arc.nuclearity), 0)
-        by_arc = self._arc_labels(heads + start, index + start)
+        by_arc = self.arc_labels(heads + start, index + start)
         of_class = (by_arc * self.labels.together[labels]).sum(axis=1)
         decoded = (self._span_probability[index + start], self._label_probability[index + start])
         weights = np.stack([self._label_weights[index + start], by_arc], axis=1)
@@ -124,24 +124,24 @@ class TreeDecoder:
 
     def probabilities(self, tree: Tree) -> TreeProbabilities:
         """What a student should learn from a batch of one sequence, decoded as `tree`."""
-        chart, _, marginals = self._joint_chart
+        chart, _, marginals = self.joint_chart
         splits, index = to_splits(tree), np.arange(len(tree))
         start, _, end = np.array([split[:3] for split in splits]).T
         node_labels = marginals[chart.number(start, end)]
         # Flattening a list and dividing it anew can give nodes that were not in the chart.
         unknown = (chart.number(start, end) < 0) | (node_labels.sum(axis=1) < 1e-9)
         nodes = np.array([(*s[:3], *h) for s, h in zip(splits, head_edus(splits), strict=True)])
-        node_labels[unknown] = self._weigh(*nodes.T)[unknown]
+        node_labels[unknown] = self.weigh(*nodes.T)[unknown]
         reach = marginals.sum(axis=1)
         likely = np.flatnonzero(reach >= _TAUGHT_SPAN)
         spans = np.stack([chart.start[likely], chart.end[likely]], axis=1)
         ways = Candidates(spans)
-        logits = self._split_scores(0, ways.start, ways.middle, ways.end)
+        logits = self.split_scores(0, ways.start, ways.middle, ways.end)
         heads = np.array([i if head is None else head for i, head in enumerate(tree.heads)])
         return TreeProbabilities(
             labels=[list(label) for label in self.labels.labels],
             node_labels=node_labels / node_labels.sum(axis=1, keepdims=True),
-            arc_labels=self._arc_labels(heads, index),
+            arc_labels=self.arc_labels(heads, index),
             arcs=np.exp(self.arcs[0]),
             spans=spans.astype(np.int32),
             span_weights=reach[likely],
@@ -149,15 +149,15 @@ class TreeDecoder:
         )
 
     @cached_property
-    def _joint_chart(self) -> tuple[JointChart, np.ndarray, np.ndarray]:
+    def joint_chart(self) -> tuple[JointChart, np.ndarray, np.ndarray]:
         """The spans that the chart decoder visits, the roots among them, and their marginals."""
-        found = decoders.likely_spans(self.sizes, self._split_scores)
+        found = decoders.likely_spans(self.sizes, self.split_scores)
         spans = found.spans[:, 1:] + self.starts[found.spans[:, :1]]
-        chart = JointChart(sum(self.sizes), spans, found.logits, self._weigh, self.labels)
+        chart = JointChart(sum(self.sizes), spans, found.logits, self.weigh, self.labels)
         roots = chart.number(self.starts, self.starts + self.sizes)
         return chart, roots, chart.marginals(roots)
 
-    def _weigh(self, *node: np.ndarray) -> np.ndarray:
+    def weigh(self, *node: np.ndarray) -> np.ndarray:
         """Weigh each label of nodes by its own probability, and by that of the arc it implies."""
         *_, left, right = node
         nodes, rightward = self.members[0].nodes(*node), self.labels.head_right
@@ -173,12 +173,12 @@ class TreeDecoder:
         row = lengths.cumsum() - lengths - np.repeat(self.starts, self.sizes)
         return np.concatenate([arcs.ravel() for arcs in self.arcs]), row
 
-    def _split_scores(self, sequence: np.ndarray | int, *places: np.ndarray) -> np.ndarray:
+    def split_scores(self, sequence: np.ndarray | int, *places: np.ndarray) -> np.ndarray:
         nodes = self.members[0].nodes(*(place + self.starts[sequence] for place in places))
         scores = [member.splits(nodes).value[:, 0] for member in self.members]
         return np.add.reduce(scores) / len(scores)
 
-    def _arc_labels(self, heads: np.ndarray, dependents: np.ndarray) -> np.ndarray:
+    def arc_labels(self, heads: np.ndarray, dependents: np.ndarray) -> np.ndarray:
         logits = [member.arc_labels(heads, dependents) for member in self.members]
         return _softmax(logits, self.labels.columns)
 
@@ -187,7 +187,7 @@ class TreeDecoder:
         for sequence, (start, arcs) in enumerate(zip(self.starts, self.arcs, strict=True)):
             heads, index = decode(arcs.T, arcs.diagonal()), np.arange(len(arcs))
             fits = (heads > index)[:, None] == self.labels.head_right
-            probabilities = self._arc_labels(heads.clip(0) + start, index + start)
+            probabilities = self.arc_labels(heads.clip(0) + start, index + start)
             chosen, probability = self.labels.choose(probabilities * (fits + 1e-9))
             self._label_probability[index + start] = probability
             self._label_weights[index + start] = probabilities
@@ -197,7 +197,7 @@ class TreeDecoder:
                 [relation for relation, _ in labels],
                 [nuclearity == "NN" for _, nuclearity in labels],
             )
-            trees.append(reorder(tree, partial(self._split_scores, sequence)))
+            trees.append(reorder(tree, partial(self.split_scores, sequence)))
         return trees
 
     def _label_nodes(
