@@ -10,6 +10,7 @@ from sklearn.model_selection import KFold, cross_val_score
 from sklearn.svm import SVC
 from spacy.tokens import Doc
 
+from spacy_discourse.features import EduFacts
 from spacy_discourse.features._gap_rules import gap_rules
 from spacy_discourse.features.layout import sentence_mask
 from spacy_discourse.methods._linear import FeatureIndex
@@ -36,8 +37,8 @@ def after_clauses(doc: Doc) -> list[int]:
 
 
 class SpadeWithoutDominance(SpadeParser):
-    def _sentences(self, doc: Doc, bounds: np.ndarray, strength: np.ndarray) -> Iterator[_Sentence]:
-        return (x._replace(dominance_set=[]) for x in super()._sentences(doc, bounds, strength))
+    def _sentences(self, facts: EduFacts) -> Iterator[_Sentence]:
+        return (x._replace(dominance_set=[]) for x in super()._sentences(facts))
 
 
 class SegmenterWithout(HildaSegmenter):

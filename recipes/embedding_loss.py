@@ -10,7 +10,7 @@ import spacy
 from spacy.tokens import Doc
 from thinc.api import Model
 
-from spacy_discourse.features import word_features
+from spacy_discourse.features import two_table_features
 from spacy_discourse.models.encoders import Safetensors, encoder_folder
 from spacy_discourse.models.layers import sparse_rows
 
@@ -67,3 +67,8 @@ def _reduced(vectors: np.ndarray, width: int) -> np.ndarray:
     variances, axes = np.linalg.eigh(vectors.T @ vectors)
     reduced = vectors @ (axes[:, -width:] / np.sqrt(variances[-width:]))
     return _DEVIATION * reduced / np.sqrt(np.square(reduced).mean(axis=1, keepdims=True))
+
+
+def word_features(doc: Doc, word_rows: int) -> np.ndarray:
+    """The indices into a token encoder's word table that depend on the word alone."""
+    return two_table_features(doc, False, word_rows, 1)[0][:, :3]

@@ -18,11 +18,12 @@ from spacy_discourse.loading import load
 from spacy_discourse.metrics import Side, characters_of, score_signals, second_level
 from spacy_discourse.metrics.calibration import expected_calibration_error
 from spacy_discourse.models import fit_calibration
-from spacy_discourse.pipeline import FOLDER, bundle_weights
+from spacy_discourse.pipeline import FOLDER
 from spacy_discourse.pipeline.bundled import SIGNALS, SIGNALS_MODEL
 from spacy_discourse.pipeline.signals import DiscourseSignals
 from spacy_discourse.training import unannotated
 
+from .bundling import bundle_weights
 from .gum import is_open
 from .gum_signals import add_gum_signals
 

@@ -1,8 +1,8 @@
 """What only the pipelines that earlier releases saved need. Nothing new builds on it.
 
 `spacy.load` builds a pipeline from its `config.cfg` before any of its data is read. So the
-architectures that such a config may name stay registered here, and `migrate` then brings each
-component's data up to date. A published method's file of version 1 reads as one of version 2.
+architectures and factories that such a config may name stay registered here, and `migrate` then
+updates each component's data. A published method's file of version 1 reads as one of version 2.
 """
 
 import re
@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.util import registry
 from thinc.api import Model
@@ -59,7 +60,7 @@ def build_side_by_side(first: Model, second: Model) -> Model:
 
     if "step" not in first.attrs or "step" not in second.attrs:
         raise DiscourseError("first and second must each be a spacy_discourse.Transformer.v2")
-    model = layer("side_by_side", _join_states, _init_both, [], {}, [first, second])
+    model = layer("side_by_side", _join_states, _init_both, {}, [first, second])
     model.attrs["step"] = first.attrs["step"]
     return model
 
@@ -72,3 +73,13 @@ def _init_both(model: Model, X: Any = None, Y: Any = None) -> None:
 def _join_states(model: Model, docs: list[Doc], is_train: bool) -> tuple[list, Callable]:
     parts = zip(*(each(docs, is_train)[0] for each in model.layers), strict=True)
     return [np.hstack(pair) for pair in parts], lambda _: []
+
+
+@Language.factory("discourse_imitator", default_config={"width": 192, "weight": 0.008})
+def make_imitator(nlp: Language, name: str, tok2vec: Model, width: int, weight: float) -> Callable:
+    """A component of saved training runs. It never annotated anything."""
+    return _unchanged
+
+
+def _unchanged(doc: Doc) -> Doc:
+    return doc

@@ -10,7 +10,7 @@ from spacy.pipeline import Tok2Vec
 from spacy.tokenizer import Tokenizer
 from thinc.api import NumpyOps
 
-from .errors import DiscourseError, DiscourseWarning
+from .errors import DiscourseError, warn
 from .legacy import is_named_after_syntax
 from .pipeline import (
     EDUS,
@@ -75,7 +75,7 @@ def load(
             name_pipeline(nlp)
         if assigning(nlp, SYNTAX):
             if syntax not in ("auto", "none", None):
-                _warn(f"{model} has its own syntax components, so '{syntax}' is not used.")
+                warn(f"{model} has its own syntax components, so '{syntax}' is not used.")
             add_unwrapping(nlp)
         elif (front := load_syntax(syntax, nlp.lang)).pipe_names:
             nlp = _append(front, nlp)
@@ -100,7 +100,7 @@ def load_syntax(syntax: str | Path | None = "auto", lang: str | None = "en") -> 
     if syntax == "auto" and lang not in ("en", None):
         syntax = None
     elif syntax == "auto" and (syntax := installed_english()) is None:
-        _warn(
+        warn(
             "No en_core_web_* pipeline is installed, so parsing without syntax, which is a little "
             f"less accurate. To add it: {_INSTALL}"
         )
@@ -142,10 +142,6 @@ def _multiply_with_numpy(nlp: Language) -> None:
             for node in pipe.model.walk():
                 if type(node.ops) is NumpyOps:
                     node.ops = ops
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, DiscourseWarning, stacklevel=3)
 
 
 def installed_english(sizes: tuple[str, ...] = _SIZES) -> str | None:

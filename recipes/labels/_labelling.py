@@ -12,6 +12,7 @@ from spacy_discourse.pipeline.parser import DiscourseParser
 from spacy_discourse.pipeline.segmenter import EduSegmenter
 from spacy_discourse.tree import Tree
 
+from ..teaching import teach
 from ._cues import Passage
 from ._records import Labels, Record, pack, read_records, text_hash, write_records
 
@@ -61,6 +62,6 @@ def _labels(teacher: Language, texts: list[str]) -> Iterator[Labels | None]:
         if len(starts) == 1:
             yield Labels(starts, boundaries, Tree([None]), None)
         elif 1 < len(starts) <= parser.window:
-            yield Labels(starts, boundaries, *parser._teach(doc))
+            yield Labels(starts, boundaries, *teach(parser, doc))
         else:
             yield None

@@ -15,6 +15,5 @@ from ._tokens import (
     syntax_classes,
     token_features,
     two_table_features,
-    word_features,
     word_positions,
 )

@@ -1,6 +1,7 @@
 """The table of facts about each EDU, from which the parsers make their features."""
 
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from spacy.tokens import Doc, Token
@@ -56,6 +57,11 @@ class EduFacts:
     def sentence_edges(self) -> list[int]:
         """Not a column: the first EDU of each sentence, and then the number of EDUs."""
         return [*np.flatnonzero(self.strength).tolist(), len(self)]
+
+    def sentences(self, longest: int) -> list[tuple[int, int]]:
+        """Each sentence as a range of EDUs. One of more than `longest` counts as several."""
+        starts = [i for pair in pairwise(self.sentence_edges) for i in range(*pair, longest)]
+        return list(pairwise([*starts, len(self)]))
 
     @cached_property
     def tokens(self) -> list[list[Token]]:

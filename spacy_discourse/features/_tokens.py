@@ -72,11 +72,6 @@ def two_table_features(
     return _stack(_lexical_columns(lexical, word_rows), 4), _stack(columns, len(columns) + absent)
 
 
-def word_features(doc: Doc, word_rows: int) -> np.ndarray:
-    """The columns of the first table of `two_table_features` that depend on the word alone."""
-    return _stack(_lexical_columns(_features(doc, False, False)[0], word_rows), 3)
-
-
 def lexical_rows(word_rows: int) -> int:
     return 1 + word_rows + _further_rows(word_rows)
 

@@ -13,9 +13,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from scipy.sparse import csr_matrix
 
+from ..errors import check_choice
 from ..features import EduFacts
 from ..tree import Attachment, Tree, debinarize, to_scheme
-from ._base import GoldTree, Parser, State, check_choice
+from ._base import GoldTree, Parser, State
 from ._linear import FeatureIndex
 
 _NUCLEUS = " (NN)"

@@ -1,7 +1,7 @@
 """The base classes of the methods, which handle fitting, edge cases, long documents and storage."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -10,7 +10,7 @@ from spacy.tokens import Doc
 
 from ..annotation import word_mask
 from ..decoders import in_windows
-from ..errors import DiscourseError
+from ..errors import DiscourseError, check_choice
 from ..features import EduFacts, Reading
 from ..features.layout import edu_layout
 from ..tree import Split, Tree, coarsen, find_inventory, from_splits
@@ -55,12 +55,6 @@ class Parse(NamedTuple):
             heads[split.start], dependent = pair[::-1] if split.nuclearity == "SN" else pair
             scores[dependent] = splits[split]
         return cls(from_splits(n_edus, splits), scores)
-
-
-def check_choice(setting: str, value: object, choices: Collection[str]) -> None:
-    """Refuse a setting that is not one of its choices."""
-    if value not in choices:
-        raise DiscourseError(f"Unknown {setting} {value!r}: choose one of {', '.join(choices)}.")
 
 
 class Method(ABC):
@@ -258,19 +252,13 @@ class Excerpts:
             spaces=[i >= 0 and bool(doc[i].whitespace_) for i in source],
         )
         array: Any = self._array[source]
-        array[np.array(source) < 0] = 0
+        is_break = np.array(source) < 0
+        array[is_break] = 0
         if "HEAD" in self._attributes:
-            array[:, :2] = self._heads_and_labels(source)
+            # A word whose head was left out becomes a root; a break hangs from the word before it.
+            place = {i: k for k, i in enumerate(source)}
+            offsets = [place.get(doc[i].head.i, k) - k for k, i in enumerate(source)]
+            array[:, 0] = np.where(is_break, -1, offsets).astype(np.uint64)
+            array[is_break, 1] = doc.vocab.strings.add("dep")
+            array[array[:, 0] == 0, 1] = doc.vocab.strings.add("ROOT")
         return excerpt.from_array(self._attributes, array), np.array(bounds)
-
-    def _heads_and_labels(self, source: list[int]) -> np.ndarray:
-        """A word whose head was left out becomes a root; a break hangs from the word before it."""
-        strings = self._doc.vocab.strings
-        position = {i: k for k, i in enumerate(source)}
-        offsets, labels = [], []
-        for k, i in enumerate(source):
-            offset = position.get(self._doc[i].head.i, k) - k if i >= 0 else -1
-            label = self._doc[i].dep_ if i >= 0 else "dep"
-            offsets.append(offset)
-            labels.append(strings.add(label if offset else "ROOT"))
-        return np.column_stack([np.array(offsets).astype(np.uint64), np.array(labels, np.uint64)])

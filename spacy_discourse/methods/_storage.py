@@ -45,14 +45,13 @@ def loads(data: bytes, method: str, version: int, source: str) -> dict[str, Any]
                 archive["header"].tobytes(),
                 object_hook=lambda item: archive[item[_ARRAY]] if set(item) == {_ARRAY} else item,
             )
-        newer = header["format"] > _FORMAT or (
-            header["method"] == method and header["version"] > version
-        )
+        is_ours = header["method"] == method
+        newer = header["format"] > _FORMAT or (is_ours and header["version"] > version)
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError) as error:
         raise damaged(source) from error
     if newer:
         raise DiscourseError(f"{source} is from a newer spacy-discourse: upgrade the package.")
-    if header["method"] != method:
+    if not is_ours:
         raise DiscourseError(
             f"{source} belongs to '{header['method']}', not '{method}': load it with that factory."
         )

@@ -9,23 +9,8 @@ from thinc.api import Model
 
 from ..errors import DiscourseError
 from ..features import word_positions
-from .layers import (
-    BLOCK_WORDS,
-    Packing,
-    Tape,
-    Var,
-    affine_names,
-    bilstm,
-    cross_entropy,
-    expit,
-    init_affine,
-    init_lstms,
-    init_tok2vec,
-    layer,
-    lstm_names,
-    one_hot,
-    word_vectors,
-)
+from . import layers
+from .layers import BLOCK_WORDS, Packing, Tape, Var
 
 SYNTAX_CLASSES = 96
 _SYNTAX_WEIGHT = 0.1
@@ -46,33 +31,32 @@ class BoundaryScores(NamedTuple):
 
 def boundary_network(tok2vec: Model, hidden_width: int, depth: int = 0) -> Model:
     """`depth` is the number of BiLSTM layers over the words, if any."""
-    params = affine_names("hidden", "output", "syntax") + lstm_names(depth)
     settings = {"hidden": hidden_width} | ({"depth": depth} if depth else {})
-    return layer("boundaries", _forward, _init, params, settings, [tok2vec], 1)
+    return layers.layer("boundaries", _forward, _init, settings, [tok2vec], 1)
 
 
 def _init(model: Model, X: Any = None, Y: Any = None) -> None:
     """X is a sample of documents, and Y the names of the treebanks, if there are any."""
-    width, hidden = init_tok2vec(model, X), model.attrs["settings"]["hidden"]
-    init_affine(model, "hidden", 2 * width, hidden)
-    init_affine(model, "output", hidden, len(Y) if Y else 1, gain=0.1)
-    init_affine(model, "syntax", width, 3 * SYNTAX_CLASSES, gain=0.1)
+    width, hidden = layers.init_tok2vec(model, X), model.attrs["settings"]["hidden"]
+    layers.init_affine(model, "hidden", 2 * width, hidden)
+    layers.init_affine(model, "output", hidden, len(Y) if Y else 1, gain=0.1)
+    layers.init_affine(model, "syntax", width, 3 * SYNTAX_CLASSES, gain=0.1)
     if depth := model.attrs["settings"].get("depth"):
         if width % 2:
             raise DiscourseError(f"the segmenter's tok2vec has a width of {width}: make it even")
-        init_lstms(model, width, depth)
+        layers.init_lstms(model, width, depth)
 
 
 def keep_treebank(model: Model, number: int, outputs: int) -> None:
     """Replace the network's outputs with copies of that of one treebank."""
-    for name in affine_names("output"):
+    for name in ("output.W", "output.b"):
         value: Any = np.asarray(model.get_param(name)).take([number] * outputs, axis=-1)
         model.set_param(name, value)
 
 
 def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[BoundaryScores, Callable]:
     tape = Tape(model, is_train)
-    words = tape.dropout(word_vectors(tape, docs), 0.5)
+    words = tape.dropout(layers.word_vectors(tape, docs), 0.5)
     lengths = [len(word_positions(doc)) for doc in docs]
     if depth := model.attrs["settings"].get("depth"):
         words = in_context(tape, words, lengths, depth)
@@ -124,7 +108,7 @@ def _read(tape: Tape, words: Var, windows: np.ndarray, depth: int) -> Var:
     source = np.concatenate([np.arange(*pair) for pair in zip(first, last, strict=True)])
     x, packing = tape.rows(words, source), Packing(last - first)
     for i in range(depth):
-        context = bilstm(tape, x, f"lstm{i}", packing)
+        context = layers.bilstm(tape, x, f"lstm{i}", packing)
         x = tape.normalize(tape.add(tape.scale(x, 0.5), tape.scale(context, 2.0)))
         x = tape.dropout(x, 0.5)
     own = (start.repeat(last - first) <= source) & (source < end.repeat(last - first))
@@ -145,13 +129,9 @@ def boundary_loss(
 
     `weight` multiplies the loss of the EDUs, and not that of syntax.
     """
-    cells = np.arange(len(starts)), treebanks
-    logits = scores.starts.value[cells]
-    grad = np.zeros_like(scores.starts.value)
-    grad[cells] = weight * (expit(logits) - starts)
-    scores.starts.add_grad(grad)
-    loss = weight * float((np.logaddexp(0, logits) - starts * logits).sum())
+    taught = layers.one_hot(treebanks, scores.starts.value.shape[1])
+    loss = layers.binary_cross_entropy(scores.starts, starts[:, None], weight * taught)
     if (syntax >= 0).any():
-        truth = one_hot(syntax.ravel(), SYNTAX_CLASSES)
-        loss += cross_entropy(scores.syntax(), truth, _SYNTAX_WEIGHT)
+        truth = layers.one_hot(syntax.ravel(), SYNTAX_CLASSES)
+        loss += layers.cross_entropy(scores.syntax(), truth, _SYNTAX_WEIGHT)
     return loss

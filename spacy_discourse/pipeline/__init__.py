@@ -10,4 +10,4 @@ from ._manifest import name_pipeline, read_manifest
 from ._networks import architecture, build_model
 from ._unread import unread_components
 from ._unwrap import add_unwrapping, enclosed_names
-from ._weights import FOLDER, bundle_weights, bundled_settings
+from ._weights import FOLDER, bundled_settings

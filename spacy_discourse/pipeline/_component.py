@@ -6,7 +6,6 @@ that has the network in `model`. Whenever weights bring another network than the
 component writes theirs to the config.
 """
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from copy import deepcopy
 from pathlib import Path
@@ -22,7 +21,7 @@ from spacy.vocab import Vocab
 from thinc.api import Model, Optimizer, set_dropout_rate
 
 from ..annotation import check_size, is_corpus, mark_as_corpus, treebank_of, warn_of_other_language
-from ..errors import DiscourseError, DiscourseWarning
+from ..errors import DiscourseError, check_choice, warn
 from ..features import Reading
 from ..legacy import CFG_VERSION, migrate
 from ..models import batches, with_treebank
@@ -70,9 +69,7 @@ class Component(TrainablePipe):
         self._nlp, self._weights, self.treebank = nlp, weights, treebank
         if weights is None:
             return
-        if weights not in model_names():
-            choices = ", ".join(model_names())
-            raise DiscourseError(f"unknown model {weights!r}: choose from {choices}")
+        check_choice("model", weights, model_names())
         default = (nlp.get_factory_meta(self.factory).default_config or {})["model"]
         if has_weights(weights, self.factory) and has_network(self.model, default):
             self._default = default
@@ -200,11 +197,9 @@ class Component(TrainablePipe):
             return losses
         self._before_update(examples)
         if self.cfg.get("calibration"):
-            warnings.warn(
+            warn(
                 f"{self.name} loses its calibration, which was fitted to the weights as they were: "
-                "call spacy_discourse.training.calibration.calibrate after training",
-                DiscourseWarning,
-                stacklevel=2,
+                "call spacy_discourse.training.calibration.calibrate after training"
             )
             self.cfg["calibration"] = None
         set_dropout_rate(self.model, drop)
@@ -277,8 +272,7 @@ class Component(TrainablePipe):
             if has_network(self.model, default) and "upstream" not in settings["tok2vec"]:
                 self._use_network(settings)
             elif has_network(saved, default):
-                message = f"{self.name} takes the network of {pipeline}, and not its config's"
-                warnings.warn(message, DiscourseWarning, stacklevel=4)
+                warn(f"{self.name} takes the network of {pipeline}, and not its config's", 4)
                 self._use_network(settings)
         members = self.model.layers
         if len(members) > len(saved.layers) or first != architecture(members[0]):

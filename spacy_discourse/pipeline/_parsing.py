@@ -10,7 +10,7 @@ from thinc.api import Model
 
 from ..decoders import in_windows
 from ..features import Reading
-from ..models.parser import ArcEvidence, LabelSet, Piece, TreeDecoder, in_context, relations_of
+from ..models.parser import ArcEvidence, LabelSet, Piece, TreeDecoder, in_context
 from ..tree import Tree, events_of
 
 # The windows of a long document go through the network a few at a time, to bound memory.
@@ -23,7 +23,7 @@ class Parse(NamedTuple):
     evidence: np.ndarray
     #: The confidence where there is no calibration, or layout made the arc.
     raw_confidence: np.ndarray
-    #: (EDUs, 2, relations): what `relation_probabilities` takes. All 0 where layout made the arc.
+    #: (EDUs, 2, relations): what `relation_pairs` takes. All 0 where layout made the arc.
     relations: np.ndarray
 
     @property
@@ -55,10 +55,7 @@ def parse_documents(
                     trees.append(tree)
         return trees
 
-    groups = [
-        reading.groups({relation for relation, _ in labels.labels})
-        for reading, labels in zip(readings, label_sets, strict=True)
-    ]
+    groups = [each.groups(own.relations) for each, own in zip(readings, label_sets, strict=True)]
     strengths = [facts.strength for facts in members[0].facts]
     trees = in_windows(strengths, parse_pieces, window, groups)
     return [each.parse(doc, tree) for each, doc, tree in zip(evidence, docs, trees, strict=True)]
@@ -70,7 +67,7 @@ class _Evidence:
     def __init__(self, reading: Reading, labels: LabelSet) -> None:
         size = len(reading.bounds)
         self._arcs = np.ones((len(ArcEvidence._fields), size))
-        self._relations = np.zeros((size, 2, len(relations_of(labels)[0])), np.float32)
+        self._relations = np.zeros((size, 2, len(labels.relations)), np.float32)
         # The probability of each piece's root. It stands at one of that root's dependents, whose
         # order tells when the choice was made.
         self._roots = np.ones(size)

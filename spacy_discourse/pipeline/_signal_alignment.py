@@ -34,9 +34,7 @@ class Words:
 
     def to_document(self, signal: SignalRecord) -> SignalRecord:
         edu = None if signal.edu is None else signal.edu - self.edu
-        if signal.arg1 or signal.arg2:
-            return signal.moved(self._to_characters)._replace(edu=edu)
-        return signal._replace(words=self._to_characters(signal.words), edu=edu)
+        return signal.moved(self._to_characters)._replace(edu=edu)
 
 
 def trim_arguments(signal: SignalRecord, text: str) -> SignalRecord:

@@ -65,17 +65,12 @@ def watch_sentences(nlp: Language) -> None:
     _wrap(nlp, _SENTENCE_FACTORIES)
 
 
-@Language.factory(UNWRAP)
-class Unwrapper:
+@Language.component(UNWRAP)
+def unwrap_lines(doc: Doc) -> Doc:
     """Mark a Doc, so that the syntax components work on its prose."""
-
-    def __init__(self, nlp: Language, name: str) -> None:
-        self.name = name
-
-    def __call__(self, doc: Doc) -> Doc:
-        check_size(doc)
-        doc.user_data[_UNWRAPPED] = True
-        return doc
+    check_size(doc)
+    doc.user_data[_UNWRAPPED] = True
+    return doc
 
 
 @Language.factory(REWRAP)

@@ -1,4 +1,4 @@
-"""Find, read and write the bundled weights.
+"""Find and read the bundled weights.
 
 A component has two files in `weights/MODEL/`. FACTORY.json has its `model` settings and its `cfg`.
 FACTORY.msgpack has its arrays, with matrices rounded to 8 bits. No layer is stored twice: the
@@ -11,7 +11,6 @@ from typing import Any, cast
 
 import numpy as np
 import srsly
-from spacy.language import Language
 from thinc.api import Model
 
 from ..errors import DiscourseError
@@ -62,51 +61,13 @@ def read_weights(folder: Path, factory: str, model: Model) -> dict[str, Any]:
     return meta["cfg"]
 
 
-def bundle_weights(folder: Path, nlp: Language, name: str, **notes: Any) -> None:
-    """Write the weights of a pipeline's component. Write a segmenter before its parser.
-
-    notes: more fields for the JSON file, such as how the weights were made.
-    """
-    pipe: Any = nlp.get_pipe(name)
-    pipe.ensure_weights()
-    cfg = {key: value for key, value in pipe.cfg.items() if key != "model"}
-    meta = notes | {"model": nlp.config.interpolate()["components"][name]["model"], "cfg": cfg}
-    if pipe.factory == SIGNALS:
-        layers = _signal_layers(pipe.model)
-        stored = [{key: _round(x.get_param(key)) for key in x.param_names} for x in layers]
-        meta["knows_syntax"] = layers[1].attrs["knows_syntax"]
-        meta["encoder"] = _fingerprint(frozen_layer(pipe.model).layers[0]).round(3).tolist()
-    else:
-        stored = _without_repeats(folder, pipe.factory, pipe.model)
-        # All bundled models follow GUM's guidelines by default.
-        cfg["treebanks"] = cfg["treebanks"] or ["gum"]
-    folder.mkdir(parents=True, exist_ok=True)
-    srsly.write_msgpack(folder / f"{pipe.factory}.msgpack", stored)
-    (folder / f"{pipe.factory}.json").write_text(json.dumps(meta) + "\n", encoding="utf-8")
-
-
-def _without_repeats(folder: Path, factory: str, model: Model) -> Any:
-    """The model's state. A layer that the segmenter has too is stored as its number there, and
-    one that equals an earlier layer of this component as that number in a list."""
-    state: Any = model.to_dict()
-    known: dict[bytes, Any] = {}
-    if factory == PARSER and (folder / f"{SEGMENTER}.msgpack").exists():
-        others = enumerate(_stored(folder, SEGMENTER)["params"])
-        known = {srsly.msgpack_dumps(each): i for i, each in others if isinstance(each, dict)}
-    for i, exact in enumerate(state["params"]):
-        if params := {name: _round(value) for name, value in exact.items()}:
-            data = srsly.msgpack_dumps(params)
-            state["params"][i] = known.get(data, params)
-            known.setdefault(data, [i])
-    return state
-
-
 def _read_layers(folder: Path, factory: str, model: Model) -> None:
-    state = _stored(folder, factory)
+    """In place of a layer may stand the number of the segmenter's, or `[number]` of our own."""
+    state = read_arrays(folder, factory)
     stored = state["params"]
     segmenter = None
     if any(isinstance(params, int) for params in stored):
-        segmenter = _stored(folder, SEGMENTER)["params"]
+        segmenter = read_arrays(folder, SEGMENTER)["params"]
     restored: dict[int, dict[str, np.ndarray]] = {}
     layers = []
     for params in stored:
@@ -152,14 +113,14 @@ def frozen_layer(signals: Model) -> Model:
 
 def _read_signal_layers(folder: Path, model: Model, meta: dict[str, Any]) -> None:
     encoder, _ = bundled_encoder(folder)
-    ours, theirs = np.array(meta["encoder"]), _fingerprint(encoder)
+    ours, theirs = np.array(meta["encoder"]), fingerprint(encoder)
     if ours.shape != theirs.shape or np.linalg.norm(ours - theirs) > 0.1 * np.linalg.norm(ours):
         raise DiscourseError(
             f"the signal weights of {folder.name!r} were trained on another encoder than the "
             "model now has: train them again, with the step train-signals"
         )
-    layers = _signal_layers(model)
-    for layer, arrays in zip(layers, _stored(folder, SIGNALS), strict=True):
+    layers = signal_layers(model)
+    for layer, arrays in zip(layers, read_arrays(folder, SIGNALS), strict=True):
         for key, value in arrays.items():
             layer.set_param(key, cast(Any, _restore(value)))
     layers[1].attrs["knows_syntax"] = meta["knows_syntax"]
@@ -167,12 +128,12 @@ def _read_signal_layers(folder: Path, model: Model, meta: dict[str, Any]) -> Non
     frozen_layer(model).initialize()
 
 
-def _signal_layers(model: Model) -> list[Model]:
+def signal_layers(model: Model) -> list[Model]:
     """The signal network, and its token encoder."""
     return [model.layers[0], model.layers[0].layers[0]]
 
 
-def _fingerprint(encoder: Model) -> np.ndarray:
+def fingerprint(encoder: Model) -> np.ndarray:
     """A few values of some of the encoder's arrays. Rounding them to 8 bits changes it little."""
     arrays = [node.get_param(name) for node in encoder.walk() for name in sorted(node.param_names)]
     chosen = arrays[:: -(-len(arrays) // _SAMPLE) or 1]
@@ -180,15 +141,8 @@ def _fingerprint(encoder: Model) -> np.ndarray:
     return np.concatenate([[1.0], *(part / (np.linalg.norm(part) or 1) for part in parts)])
 
 
-def _stored(folder: Path, factory: str) -> Any:
+def read_arrays(folder: Path, factory: str) -> Any:
     return srsly.read_msgpack(folder / f"{factory}.msgpack")
-
-
-def _round(array: Any) -> Any:
-    if array.ndim < 2:
-        return array
-    step = np.maximum(np.abs(array).max(axis=-1, keepdims=True), 1e-12) / np.float32(127)
-    return {"step": step, "counts": np.rint(array / step).astype(np.int8)}
 
 
 def _restore(stored: Any) -> np.ndarray:

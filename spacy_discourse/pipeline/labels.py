@@ -1,7 +1,6 @@
 """A parser's labels: those of each treebank, and new ones, which start from those that match."""
 
 import re
-import warnings
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
@@ -10,7 +9,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from ..annotation import gold_tree, has_tree, treebank_of
-from ..errors import DiscourseWarning
+from ..errors import warn
 from ..formats import shared_label
 from ..models.layers import log_softmax
 from ..models.parser import Label, LabelSet, in_context, tree_targets, with_labels
@@ -45,20 +44,19 @@ def learn_labels(parser: Component, examples: Sequence[Example], *, replace: boo
     used = labels_in(examples)
     if not used:
         return
-    known = label_set(parser).index
-    if not (new := sorted(set(used) - known.keys())):
+    known = label_set(parser)
+    if not (new := sorted(set(used) - known.index.keys())):
         return
-    relations = {relation for relation, _ in known}
-    if replace and 2 * sum(relation in relations for relation, _ in used) < len(used):
+    if replace and 2 * sum(relation in known.relations for relation, _ in used) < len(used):
         labels = sorted(set(used))
         replace_labels(parser, labels, count_matches(parser, examples, labels))
         return
-    _add_labels(parser, new, count_matches(parser, examples, new))
+    mixture, bias = _starting_point(parser, new, count_matches(parser, examples, new))
+    _extend(parser, in_treebank(parser, new), mixture, bias)
     if not replace:
-        warnings.warn(
+        warn(
             f"{parser.name} now learns {listed(new)} too, and may still predict its earlier "
             "labels: to predict only yours, use `spacy-discourse train`, or set start_from",
-            DiscourseWarning,
             stacklevel=4,
         )
 
@@ -103,12 +101,22 @@ def replace_labels(parser: Component, labels: Sequence[Label], counts: np.ndarra
     parser.treebank = None
 
 
-def _add_labels(parser: Component, labels: Sequence[Label], counts: np.ndarray) -> None:
-    mixture, bias = _starting_point(parser, labels, counts)
-    width = len(mixture)
+def in_treebank(parser: Component, labels: Sequence[Label]) -> list[list[str]]:
+    """The labels as in `label_data`, for the treebank that the parser follows."""
     treebank = [parser.treebank] if parser.treebank and parser._treebank_number() else []
+    return [[*label, *treebank] for label in labels]
+
+
+def add_unlikely(parser: Component, labels: list[list[str]]) -> None:
+    """Add labels that nothing is known of. Their scores start far below the others' mean."""
+    width = len(parser.cfg["labels"])
+    _extend(parser, labels, np.full((width, len(labels)), 1 / width), np.full(len(labels), -10))
+
+
+def _extend(parser: Component, labels: list, mixture: np.ndarray, bias: np.ndarray) -> None:
+    width = len(mixture)
     _change(parser, np.hstack([np.eye(width), mixture]), np.append(np.zeros(width), bias))
-    parser.cfg["labels"] = [*parser.cfg["labels"], *([*label, *treebank] for label in labels)]
+    parser.cfg["labels"] = [*parser.cfg["labels"], *labels]
 
 
 def _starting_point(

@@ -1,6 +1,5 @@
 """The `discourse_parser` component."""
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
@@ -24,25 +23,21 @@ from ..annotation import (
     set_tree,
     treebank_of,
 )
-from ..errors import DiscourseError, DiscourseWarning
+from ..errors import DiscourseError, check_choice, warn
 from ..models import calibrated
 from ..models.parser import (
     EduVectors,
     LabelSet,
-    TreeDecoder,
-    as_pairs,
     in_context,
-    relation_probabilities,
-    relations_of,
+    relation_pairs,
     teacher_loss,
     tree_loss,
     tree_targets,
-    with_more_labels,
 )
 from ..tree import Tree
 from ._component import Component, has_words
 from ._parsing import Parse, parse_documents
-from .labels import label_set, labels_in, learn_labels, listed
+from .labels import add_unlikely, in_treebank, label_set, labels_in, learn_labels, listed
 
 __all__ = ["DECODERS", "DiscourseParser"]
 
@@ -92,14 +87,13 @@ class DiscourseParser(Component):
 
     @decoder.setter
     def decoder(self, name: str) -> None:
-        if name not in DECODERS:
-            raise DiscourseError(f"unknown decoder {name!r}: choose from {', '.join(DECODERS)}")
+        check_choice("decoder", name, DECODERS)
         self._decoder = name
 
     @property
     def labels(self) -> tuple[str, ...]:
         """The relations that the parser can give, under the treebank that it follows."""
-        return tuple(sorted({relation for relation, _ in self._label_set().labels}))
+        return tuple(self._label_set().relations)
 
     @property
     def label_data(self) -> list[list[str]]:
@@ -113,8 +107,7 @@ class DiscourseParser(Component):
             raise DiscourseError(f"{self.name}: a relation needs a name, and {label!r} is none")
         if label in self.labels:
             return 0
-        treebank = [self.treebank] if self.treebank and self._treebank_number() else []
-        self._added += [[label, nuclearity, *treebank] for nuclearity in ("NN", "NS", "SN")]
+        self._added += in_treebank(self, [(label, kind) for kind in ("NN", "NS", "SN")])
         if self.cfg:
             self.ensure_weights()
         return 1
@@ -123,9 +116,8 @@ class DiscourseParser(Component):
         """Load the bundled weights if there are no others, and make room for added labels."""
         super().ensure_weights()
         if self._added:
-            members = self.model.layers
-            members[:] = [with_more_labels(member, len(self._added)) for member in members]
-            self.cfg["labels"], self._added = self.label_data, []
+            add_unlikely(self, self._added)
+            self._added = []
 
     def predict(self, docs: Iterable[Doc]) -> list[Parse | None]:
         """Return each document's tree, or None if it has no words."""
@@ -144,18 +136,10 @@ class DiscourseParser(Component):
         for doc, parse in zip(docs, parses, strict=True):
             yield parse._replace(evidence=self._with_treebank(parse.evidence, doc))
 
-    def _teach(self, doc: Doc) -> tuple[Tree, TreeProbabilities]:
-        """Parse two or more EDUs in one window, and keep the probabilities for a student."""
-        self.ensure_weights()
-        bounds = edu_bounds(doc)
-        members = in_context(self.model.predict(([doc], [bounds])), [(0, np.arange(len(bounds)))])
-        decoder = TreeDecoder(members, self._label_set(doc))
-        [tree] = decoder.joint()
-        return tree, decoder.probabilities(tree)
-
     def set_annotations(self, docs: Iterable[Doc], scores: list[Parse | None]) -> None:
         """Store the trees that `predict` returned, with each arc's confidence."""
-        weights = (self.cfg.get("calibration") or {}).get(self.decoder)
+        fits = self.cfg.get("calibration") or {}
+        weights = fits.get(self.decoder)
         for doc, parse in zip(docs, scores, strict=True):
             if parse is None:
                 set_edu_starts(doc, [])
@@ -165,17 +149,12 @@ class DiscourseParser(Component):
             confidence = np.where(parse.is_decoded, confidence, parse.raw_confidence)
             values = zip(confidence.round(4).tolist(), parse.tree.heads, strict=True)
             rated = [None if head is None else p for p, head in values]
-            set_tree(doc, parse.tree, rated, self._relation_probabilities(doc, parse))
+            labels, fit = self._label_set(doc), fits.get(RELATION_FITS, {}).get(self._fit_name(doc))
+            set_tree(
+                doc, parse.tree, rated, relation_pairs(parse.tree, parse.relations, labels, fit)
+            )
             declared = map(tuple, self.cfg.get("declared_labels", ()))
-            declare_relations(doc, [*self._label_set(doc).labels, *declared])
-
-    def _relation_probabilities(self, doc: Doc, parse: Parse) -> list[list | None]:
-        relations, _ = relations_of(self._label_set(doc))
-        fits = (self.cfg.get("calibration") or {}).get(RELATION_FITS) or {}
-        rows = relation_probabilities(parse.relations, relations, fits.get(self._fit_name(doc)))
-        pairs = as_pairs(rows, relations, [arc.relation if arc else "" for arc in parse.tree])
-        arcs = zip(parse.tree, pairs, parse.is_decoded.tolist(), strict=True)
-        return [arc and (own if decoded else [[arc.relation, 1.0]]) for arc, own, decoded in arcs]
+            declare_relations(doc, [*labels.labels, *declared])
 
     def _fit_name(self, doc: Doc) -> str:
         """Each treebank's relations have a fit of their own."""
@@ -229,11 +208,9 @@ class DiscourseParser(Component):
         labels = {i: self._label_set(examples[i].reference) for i in trees}
         used = {(i, (arc.relation, arc.nuclearity)) for i in trees for arc in trees[i] if arc}
         if unknown := {label for i, label in used if label not in labels[i].index}:
-            warnings.warn(
+            warn(
                 f"{self.name} cannot learn {listed(unknown)}, which it was not initialised with: "
-                "call add_label, or give initialize all the labels",
-                DiscourseWarning,
-                stacklevel=2,
+                "call add_label, or give initialize all the labels"
             )
         teachers = {i: _teacher(examples[i], trees[i]) for i in trees}
         total = 0.0

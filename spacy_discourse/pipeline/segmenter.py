@@ -56,11 +56,8 @@ class EduSegmenter(Component):
         """Return each token's uncalibrated probability of starting an EDU, or None for a
         document that keeps its own EDUs."""
         docs = list(docs)
-        found: list[np.ndarray | None] = [
-            np.zeros(len(doc)) if self.overwrite or not has_edus(doc) else None for doc in docs
-        ]
-        todo = [(doc, p) for doc, p in zip(docs, found, strict=True) if p is not None]
-        todo = [(doc, probabilities) for doc, probabilities in todo if has_words(doc)]
+        found = [np.zeros(len(d)) if self.overwrite or not has_edus(d) else None for d in docs]
+        todo = [(d, p) for d, p in zip(docs, found, strict=True) if p is not None and has_words(d)]
         if not todo:
             return found
         readings = [self._reading(doc) for doc, _ in todo]

@@ -36,16 +36,7 @@ def _train(
     train_config(settings, output, partial(print, flush=True), overwrite)
 
 
-@_app.command("assemble")
-def _assemble(
-    dev: Path, output: Path, models: list[Path], prune: bool = False, overwrite: bool = False
-) -> None:
-    """Join trained pipelines into one, and calibrate its confidence on dev documents.
-
-    --prune first makes the published methods among its components smaller.
-    """
-    assemble_pipeline(dev, output, models, prune, overwrite)
-
+_app.command("assemble")(assemble_pipeline)
 
 if __name__ == "__main__":
     try:

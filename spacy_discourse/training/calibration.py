@@ -14,7 +14,7 @@ from ..methods import MethodComponent, MethodParser, MethodSegmenter
 from ..metrics import edu_extents
 from ..metrics.calibration import arc_outcomes, boundary_outcomes
 from ..models import fit_calibration
-from ..models.parser import Fit, fit_relations, relations_of
+from ..models.parser import Fit, fit_relations
 from ..pipeline.parser import DECODERS, RELATION_FITS, DiscourseParser, Parse
 from ..pipeline.segmenter import EduSegmenter
 from ..tree import Document
@@ -43,10 +43,10 @@ def calibrate(nlp: Language, gold: Sequence[Doc], *, parser: bool = True) -> Non
         raise DiscourseError("calibration needs a discourse segmenter or parser, and documents")
     methods = [pipe for pipe in pipes if isinstance(pipe, MethodComponent)]
     for method in methods:
-        gold = [doc if _has_syntax(doc) else method._with_syntax(doc.copy(), nlp) for doc in gold]
+        gold = [d if d.has_annotation("DEP") else method._with_syntax(d.copy(), nlp) for d in gold]
     ways = [(doc, True) for doc in gold]
     if not any(pipe.method.needs_syntax for pipe in methods):
-        ways += [(doc, False) for doc in gold if _has_syntax(doc)]
+        ways += [(doc, False) for doc in gold if doc.has_annotation("DEP")]
     docs = [unannotated(doc, True, gold_edus=True) for doc in gold]
     wanted = [to_document(doc) for doc in gold]
     for segmenter in segmenters:
@@ -65,10 +65,6 @@ def calibrate(nlp: Language, gold: Sequence[Doc], *, parser: bool = True) -> Non
             _calibrate_method_parser(pipe, docs, wanted)
         else:
             _calibrate_parser(pipe, docs, wanted)
-
-
-def _has_syntax(doc: Doc) -> bool:
-    return doc.has_annotation("DEP")
 
 
 def _calibrate_segmenter(segmenter: EduSegmenter, docs: list[Doc], gold: list[Document]) -> None:
@@ -124,7 +120,7 @@ def _fit_relations(
             by_treebank[parser._fit_name(doc)].append((doc, parse, wanted))
     fits = {}
     for name, members in by_treebank.items():
-        relations, _ = relations_of(parser._label_set(members[0][0]))
+        relations = parser._label_set(members[0][0]).relations
         index: dict[str | None, int] = {relation: i for i, relation in enumerate(relations)}
         rows, answers = [], []
         counts: Counter[str] = Counter()

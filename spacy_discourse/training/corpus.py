@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from spacy.language import Language
@@ -56,24 +57,21 @@ def create_treebanks(
     repeats: for some NAMEs, how often an epoch gives each document; by default once.
     silver: a folder of model-labelled documents to add, which follow GUM's guidelines.
     """
-    corpora: list[_Corpus] = []
 
-    def read_all(nlp: Language) -> Iterator[Example]:
+    @cache
+    def corpora() -> list[_Corpus]:
         if path is None:
             raise DiscourseError("the treebanks have no path: give --paths.train and --paths.dev")
-        if not corpora:
-            found = [
-                (str(file), follows, (repeats or {}).get(file.parent.name, 1))
-                for file, follows in converted_treebanks(Path(path), split)
-            ]
-            corpora.extend(
-                _Corpus(source, gold_edus, with_syntax=0, without_syntax=copies, treebank=follows)
-                for source, follows, copies in found + ([(silver, "gum", 1)] if silver else [])
-            )
-        for corpus in corpora:
-            yield from corpus(nlp)
+        found = [
+            (str(file), follows, (repeats or {}).get(file.parent.name, 1))
+            for file, follows in converted_treebanks(Path(path), split)
+        ]
+        return [
+            _Corpus(source, gold_edus, with_syntax=0, without_syntax=copies, treebank=follows)
+            for source, follows, copies in found + ([(silver, "gum", 1)] if silver else [])
+        ]
 
-    return read_all
+    return lambda nlp: (example for corpus in corpora() for example in corpus(nlp))
 
 
 @registry.readers("spacy_discourse.Mixture.v1")

@@ -154,7 +154,7 @@ def test_long_texts_and_endless_sentences_get_one_tree(kind):
     ],
 )
 def test_wrong_settings_are_refused(factory, config):
-    with pytest.raises(DiscourseError, match="choose one of|needs"):
+    with pytest.raises(DiscourseError, match="choose from|needs"):
         spacy.blank("en", vocab=VOCAB).add_pipe(factory, config=config)
 
 

@@ -5,6 +5,7 @@ import pytest
 from thinc.api import fix_random_seed, set_dropout_rate
 from toy_treebank import toy_examples
 
+from recipes.teaching import probabilities
 from spacy_discourse.annotation import gold_tree
 from spacy_discourse.features._tokens import syntax_classes, word_positions
 from spacy_discourse.models import segmenter
@@ -93,7 +94,7 @@ def test_parser(batch, taught):
     targets = tree_targets(trees, [labels] * len(trees), len(names) + 1)
     pieces = [(i, np.arange(len(edus))) for i, edus in enumerate(bounds)]
     teacher = [
-        TreeDecoder(in_context(model.predict((docs, bounds)), [piece]), labels).probabilities(tree)
+        probabilities(TreeDecoder(in_context(model.predict((docs, bounds)), [piece]), labels), tree)
         for piece, tree in zip(pieces, trees, strict=True)
     ]
 

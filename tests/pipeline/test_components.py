@@ -175,7 +175,7 @@ def test_other_settings_have_no_bundled_weights():
 @pytest.mark.parametrize(
     ("name", "config", "message"),
     [
-        ("discourse_parser", {"decoder": "cky"}, "unknown decoder 'cky': choose from .*eisner"),
+        ("discourse_parser", {"decoder": "cky"}, "Unknown decoder 'cky'; choose from .*eisner"),
         ("discourse_parser", {"window": 1}, "2 or more"),
         ("edu_segmenter", {"threshold": 1.5}, "between 0 and 1"),
     ],

@@ -8,6 +8,7 @@ import pytest
 import spacy
 from toy_treebank import toy_examples, toy_pipeline
 
+from recipes.bundling import bundle_weights
 from spacy_discourse import load, to_dict
 from spacy_discourse.models.encoders import built_in, needs_of
 from spacy_discourse.pipeline import _weights
@@ -24,7 +25,7 @@ def test_a_manifest_describes_its_weights(name, factory):
     manifest, meta = read_manifest(name), _weights.read_meta(WEIGHTS / name, factory)
     model = _weights.build_model(_weights.bundled_settings(name, factory))
     assert _weights.read_bundled(name, factory, model) == meta["cfg"]
-    assert all(node.has_param(key) for node in model.walk() for key in node.param_names)
+    assert all(node.param_names for node in model.walk() if node is not model)
     assert manifest.lang == meta["cfg"]["lang"]
     records = [
         {key: getattr(encoder, key) for key in ("name", "repository", "revision", "licence")}
@@ -71,10 +72,10 @@ def test_equal_layers_are_stored_once(tmp_path):
     nlp = toy_pipeline()
     nlp.initialize(lambda: toy_examples(nlp, 2))
     model = nlp.get_pipe("edu_segmenter").model
-    _weights.bundle_weights(tmp_path / "one", nlp, "edu_segmenter")
+    bundle_weights(tmp_path / "one", nlp, "edu_segmenter")
     model.layers.append(model.layers[0].copy())
     nlp.get_pipe_config("edu_segmenter")["model"]["members"] = 2
-    _weights.bundle_weights(tmp_path / "two", nlp, "edu_segmenter")
+    bundle_weights(tmp_path / "two", nlp, "edu_segmenter")
     one, two = ((tmp_path / x / "edu_segmenter.msgpack").stat().st_size for x in ("one", "two"))
     assert two < one * 1.1
     again = _weights.build_model(_weights.read_meta(tmp_path / "two", "edu_segmenter")["model"])
@@ -86,7 +87,7 @@ def test_bundling_a_bundled_model_writes_what_it_read(tmp_path, monkeypatch):
     text = "We left because it rained. However, Ann said that she would walk."
     nlp = load("small", "none", signals=True)
     for name in nlp.pipe_names:
-        _weights.bundle_weights(tmp_path / "small", nlp, name)
+        bundle_weights(tmp_path / "small", nlp, name)
         written, own = (_weights.read_meta(x / "small", name) for x in (tmp_path, WEIGHTS))
         assert (written.keys() - own.keys(), written["cfg"]) == (set(), own["cfg"])
     monkeypatch.setattr(_weights, "FOLDER", tmp_path)

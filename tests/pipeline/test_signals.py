@@ -238,8 +238,8 @@ def test_a_saved_pipeline_needs_no_bundled_weights(nlp, tmp_path, monkeypatch):
 
 
 def test_weights_for_another_encoder_are_refused(monkeypatch):
-    fingerprint = _weights._fingerprint
-    monkeypatch.setattr(_weights, "_fingerprint", lambda layer: fingerprint(layer)[::-1])
+    fingerprint = _weights.fingerprint
+    monkeypatch.setattr(_weights, "fingerprint", lambda layer: fingerprint(layer)[::-1])
     with pytest.raises(DiscourseError, match="trained on another encoder"):
         spacy_discourse.load(syntax="none", signals=True)
 

@@ -3,9 +3,8 @@ import pytest
 import spacy
 from thinc.api import Adam, fix_random_seed
 
-from recipes.embedding_loss import EmbeddingLoss
+from recipes.embedding_loss import EmbeddingLoss, word_features
 from spacy_discourse import DiscourseError
-from spacy_discourse.features._tokens import word_features
 from spacy_discourse.models.architectures import build_token_encoder_v2
 
 

@@ -13,8 +13,9 @@ from typer.testing import CliRunner
 
 import spacy_discourse
 from recipes.__main__ import app
+from recipes.bundling import bundle_weights
 from spacy_discourse import DiscourseError, get_tree
-from spacy_discourse.pipeline._weights import bundle_weights, read_weights
+from spacy_discourse.pipeline._weights import read_weights
 from spacy_discourse.pipeline.bundled import CONFIGS
 from spacy_discourse.training.__main__ import _app
 from spacy_discourse.training.corpus import create_corpus

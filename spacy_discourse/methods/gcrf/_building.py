@@ -1,10 +1,11 @@
 """Build a tree by merging adjacent units (section 4), and post-edit it (section 5)."""
 
 import heapq
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Protocol
 
 LEAF = "LEAF"
+LONGEST_SENTENCE = 32  # EDUs; a sentence takes quadratic time, so a longer one counts as several
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -44,15 +45,18 @@ def walk(root: Unit) -> list[tuple[Unit, int]]:
     return found
 
 
-class LocalModels(Protocol):
+class LocalModels(ABC):
     """A structure model and a relation model, and the most units in a chain of each."""
 
-    structure_window: int
-    relation_window: int
+    def __init__(self, intra: bool) -> None:
+        self.structure_window = LONGEST_SENTENCE if intra else 4
+        self.relation_window = LONGEST_SENTENCE if intra else 3
 
+    @abstractmethod
     def structure(self, chain: Chain, is_whole: bool) -> tuple[float, list[float]]:
         """The joint probability of the best labelling, and P(merge) for each adjacent pair."""
 
+    @abstractmethod
     def relations(self, chains: list[Chain]) -> tuple[Chain, list[str]]:
         """The chain whose best labelling has the highest joint probability, and those labels."""
 

@@ -9,13 +9,11 @@ import numpy as np
 
 from .._base import State
 from .._linear import LinearModel
-from ._building import Chain, Unit
+from ._building import Chain, LocalModels, Unit
 from ._crf import IMPOSSIBLE, constrained_viterbi, most_probable
 
 Features = Callable[[Unit, Unit], list[str]]
 Pair = tuple[Unit, Unit]
-
-LONGEST_SENTENCE = 32  # EDUs; a sentence takes quadratic time, so a longer one counts as several
 
 IS_LEAF = ["is leaf"]
 
@@ -43,15 +41,7 @@ class Crf:
         return cls(LinearModel.from_state(state["linear"]), state["transitions"])
 
 
-class Windows:
-    """A chain is the whole sentence, or among sentences 4 units for structure, 3 for relations."""
-
-    def __init__(self, intra: bool) -> None:
-        self.structure_window = LONGEST_SENTENCE if intra else 4
-        self.relation_window = LONGEST_SENTENCE if intra else 3
-
-
-class Predictor(Windows):
+class Predictor(LocalModels):
     """The two CRFs at work on one sentence, or on one text. A pair's features are summed once."""
 
     def __init__(self, structure: Crf, relation: Crf, features: Features, intra: bool) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from spacy.tokens import Doc
@@ -12,9 +11,9 @@ from ...features.entity_grid import entity_grid
 from ...tree import Split, debinarize, join_forest, to_splits
 from .._base import GoldTree, Parse, Parser, State
 from .._linear import LinearModel, prune
-from ._building import LEAF, Level, Unit, join, post_edit, walk
+from ._building import LEAF, LONGEST_SENTENCE, Level, Unit, join, post_edit, walk
 from ._features import EduFeatures, GcrfFeatures, depth_features
-from ._models import LONGEST_SENTENCE, Crf, Features, Predictor
+from ._models import Crf, Features, Predictor
 from ._training import STRUCTURE_LABELS, Chains, GoldSplit, Oracle, fit_crf
 
 _SEED = 0
@@ -99,11 +98,11 @@ class GcrfParser(Parser):
 
     def _fit_scope(self, oracles: list[Oracle], labels: list[str], intra: bool) -> None:
         def structure_crf(some: list[Oracle], share: float = 1.0) -> Crf:
-            data = Chains.joined(oracle.structure_chains() for oracle in some)
+            data = Chains.of((x.structure_chains, x.structure_item) for x in some)
             return fit_crf(data, STRUCTURE_LABELS, self.structure_l2 * share, self.iterations)
 
         def relation_crf() -> Crf:
-            data = Chains.joined(oracle.relation_chains() for oracle in oracles)
+            data = Chains.of((x.relation_chains, x.relation_item) for x in oracles)
             relations = sorted(set(data.labels) - {LEAF}) or labels
             return fit_crf(data, [LEAF, *relations], self.relation_l2, self.iterations)
 
@@ -145,16 +144,11 @@ def _name(stage: str, intra: bool, job: str) -> str:
 def _sentences(text: EduFeatures) -> list[GcrfFeatures]:
     """The features within each sentence, over its EDUs."""
     facts = text.facts
-    starts = [
-        start
-        for first, end in pairwise(facts.sentence_edges)
-        for start in range(first, end, LONGEST_SENTENCE)
-    ]
     edus = [Unit(edu, edu + 1, edu) for edu in range(len(facts))]
     grid = entity_grid(facts.doc, facts.bounds)
     return [
         GcrfFeatures(text, edus[start:end], grid[start:end], intra=True)
-        for start, end in pairwise([*starts, len(facts)])
+        for start, end in facts.sentences(LONGEST_SENTENCE)
     ]
 
 

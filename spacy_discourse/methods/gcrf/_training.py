@@ -7,10 +7,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from .._linear import FeatureIndex, LinearModel
-from ._building import LEAF, Chain, Level, Unit
+from ._building import LEAF, Chain, Level, LocalModels, Unit
 from ._crf import IMPOSSIBLE, Likelihood
 from ._features import GcrfFeatures, depth_features
-from ._models import IS_LEAF, Crf, Pair, Predictor, Windows
+from ._models import IS_LEAF, Crf, Pair, Predictor
 
 _MERGE = "merge"
 STRUCTURE_LABELS = ["apart", _MERGE]
@@ -25,7 +25,7 @@ class GoldSplit(NamedTuple):
     label: str
 
 
-class Oracle(Windows):
+class Oracle(LocalModels):
     """Builds the tree of one sentence or text from gold answers, and records every chain formed.
 
     It acts as the local models. First it builds the gold tree, merging sisters in the random
@@ -44,8 +44,8 @@ class Oracle(Windows):
         self._gold = {unit.start: splits[unit.start] for unit in features.bottom[1:]}
         self._guide: Predictor | None = None
         self._names: dict[Pair, list[str]] = {}
-        self._structure_chains: list[tuple[Pair, ...]] = []
-        self._relation_chains: list[tuple[Pair | None, ...]] = []
+        self.structure_chains: list[tuple[Pair, ...]] = []
+        self.relation_chains: list[tuple[Pair | None, ...]] = []
         self.tree = self._initial = Level(features.bottom, self).build_tree()
 
     def explore(self, structure: Crf, relation: Crf) -> None:
@@ -61,7 +61,7 @@ class Oracle(Windows):
 
     def structure(self, chain: Chain, is_whole: bool) -> tuple[float, list[float]]:
         pairs = tuple(pairwise(chain))
-        self._structure_chains.append(pairs)
+        self.structure_chains.append(pairs)
         if self._guide:
             return self._guide.structure(chain, is_whole)
         for pair in pairs:
@@ -71,23 +71,18 @@ class Oracle(Windows):
     def relations(self, chains: list[Chain]) -> tuple[Chain, list[str]]:
         if self._guide:  # a wrong unit has no relation to learn
             return self._guide.relations(chains)
-        self._relation_chains += [tuple(unit.children for unit in chain) for chain in chains]
+        self.relation_chains += [tuple(unit.children for unit in chain) for chain in chains]
         for unit in chains[0]:
             if unit.children:
                 self._pair_names(*unit.children)
         return chains[0], [self._label(unit.children) for unit in chains[0]]
 
-    def structure_chains(self) -> "Chains":
-        return Chains.of(
-            self._structure_chains,
-            lambda pair: (self._names[pair], STRUCTURE_LABELS[self._are_sisters(*pair)]),
-        )
+    def structure_item(self, pair: Pair) -> tuple[list[str], str]:
+        """The features and the right label of a node of `structure_chains`."""
+        return self._names[pair], STRUCTURE_LABELS[self._are_sisters(*pair)]
 
-    def relation_chains(self) -> "Chains":
-        return Chains.of(
-            self._relation_chains,
-            lambda pair: (self._names[pair] if pair else IS_LEAF, self._label(pair)),
-        )
+    def relation_item(self, pair: Pair | None) -> tuple[list[str], str]:
+        return self._names[pair] if pair else IS_LEAF, self._label(pair)
 
     def _pair_names(self, left: Unit, right: Unit) -> list[str]:
         if (left, right) not in self._names:
@@ -110,21 +105,17 @@ class Chains(NamedTuple):
     chains: list[tuple[int, ...]]
 
     @classmethod
-    def of(cls, chains: Sequence[tuple], describe: Callable[..., tuple[list[str], str]]) -> Self:
-        numbers: dict[object, int] = {}
-        numbered = [tuple(numbers.setdefault(x, len(numbers)) for x in chain) for chain in chains]
-        items = [describe(item) for item in numbers]
-        return cls([names for names, _ in items], [label for _, label in items], numbered)
-
-    @classmethod
-    def joined(cls, parts: Iterable["Chains"]) -> Self:
-        whole = cls([], [], [])
-        for part in parts:
-            offset = len(whole.labels)
-            whole.chains.extend(tuple(offset + item for item in chain) for chain in part.chains)
-            whole.features.extend(part.features)
-            whole.labels.extend(part.labels)
-        return whole
+    def of(cls, parts: Iterable[tuple[Sequence[tuple], Callable]]) -> Self:
+        """Each part is some chains of nodes, and what gives a node's features and label."""
+        data = cls([], [], [])
+        for chains, describe in parts:
+            nodes = dict.fromkeys(node for chain in chains for node in chain)
+            numbers = {node: number for number, node in enumerate(nodes, len(data.labels))}
+            data.chains.extend(tuple(numbers[node] for node in chain) for chain in chains)
+            for features, label in map(describe, nodes):
+                data.features.append(features)
+                data.labels.append(label)
+        return data
 
 
 def fit_crf(data: Chains, labels: list[str], l2: float, iterations: int) -> Crf:

@@ -8,8 +8,7 @@ from typing import Any, Self
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ...errors import DiscourseError
-from .._base import check_choice
+from ...errors import DiscourseError, check_choice
 from .._confidence import leads
 from .._linear import FeatureIndex, Features, LinearModel, prune
 
@@ -63,14 +62,10 @@ class RbfModel:
         return votes + total / (3 * (np.abs(total) + 1))
 
     def get_state(self) -> dict[str, Any]:
-        return {
-            "features": self.index.names,
-            "classes": self.classes,
-            "vectors": _arrays(self.vectors),
-            "coefficients": _arrays(self.coefficients),
-            "bias": self.bias,
-            "gamma": self.gamma,
-        }
+        state = {name: getattr(self, name) for name in ("classes", "bias", "gamma")}
+        for name, matrix in (("vectors", self.vectors), ("coefficients", self.coefficients)):
+            state[name] = [matrix.data, matrix.indices, matrix.indptr, matrix.shape]
+        return state | {"features": self.index.names}
 
     @classmethod
     def from_state(cls, state: Mapping[str, Any]) -> Self:
@@ -145,7 +140,3 @@ class Svm:
 
 def _squared_norms(matrix: csr_matrix) -> np.ndarray:
     return np.asarray(matrix.multiply(matrix).sum(axis=1)).ravel()
-
-
-def _arrays(matrix: csr_matrix) -> list[Any]:
-    return [matrix.data, matrix.indices, matrix.indptr, matrix.shape]

@@ -10,11 +10,11 @@ from scipy.sparse import coo_matrix
 from spacy.tokens import Doc
 
 from ...decoders import eisner, mst
-from ...errors import DiscourseError
+from ...errors import DiscourseError, check_choice
 from ...features import EduFacts
 from .._arc_features import GROUPS, ArcFeatures, Arcs, Group
 from .._arcs import ArcMatrix, ArcParser, Column, all_arcs, gold_heads, index_features, relation_of
-from .._base import GoldTree, Parse, State, check_choice
+from .._base import GoldTree, Parse, State
 from .._confidence import leads
 from .._linear import LinearModel, prune
 

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import logit
 from spacy.tokens import Doc
 
+from ...features import EduFacts
 from ...features.dominance import Dominance, edu_dominance
 from ...tree import Split, to_splits
 from .._base import GoldTree, Parse, Parser, State
@@ -43,14 +44,14 @@ class SpadeParser(Parser):
         joins: dict[int, Counter[tuple[str, str]]] = {_SENTENCE: Counter(), _PARAGRAPH: Counter()}
         everywhere: Counter[tuple[str, str]] = Counter()
         for doc, bounds, tree in gold:
-            strength = self.facts(doc, bounds).strength
+            facts = self.facts(doc, bounds)
             nodes = {split[:3]: (split.nuclearity, split.relation) for split in to_splits(tree)}
             spans = {(start, end) for start, _, end in nodes}
             everywhere.update(nodes.values())
             for (_, middle, _), label in nodes.items():
-                if strength[middle]:
-                    joins[min(strength[middle], _PARAGRAPH)][label] += 1
-            for sentence in self._sentences(doc, bounds, strength):
+                if strength := facts.strength[middle]:
+                    joins[min(strength, _PARAGRAPH)][label] += 1
+            for sentence in self._sentences(facts):
                 if (sentence.start, sentence.end) not in spans:
                     continue  # as in the paper, a sentence without a subtree of its own is no use
                 for node in sentence.structures():
@@ -67,21 +68,19 @@ class SpadeParser(Parser):
         self.joins = [(counts or everywhere).most_common(1)[0][0] for counts in joins.values()]
 
     def parse(self, doc: Doc, bounds: np.ndarray) -> Parse:
-        strength = self.facts(doc, bounds).strength
-        sentences = list(self._sentences(doc, bounds, strength))
-        joins = self._join([sentence.start for sentence in sentences], strength)
+        facts = self.facts(doc, bounds)
+        sentences = list(self._sentences(facts))
+        joins = self._join([sentence.start for sentence in sentences], facts.strength)
         splits: dict[Split, Sequence[float]] = dict.fromkeys(joins, (np.nan, np.nan))
         for sentence in sentences:
             splits |= self._best_tree(sentence)
         return Parse.of_splits(len(bounds), splits)
 
-    def _sentences(self, doc: Doc, bounds: np.ndarray, strength: np.ndarray) -> Iterator[_Sentence]:
-        elements = edu_dominance(doc, bounds)
-        for first, last in pairwise([*np.flatnonzero(strength).tolist(), len(bounds)]):
-            for start in range(first, last, _LONGEST_SENTENCE):
-                end = min(start + _LONGEST_SENTENCE, last)
-                inside = [d for d in elements[start:end] if d and start <= d.dominator < end]
-                yield _Sentence(start, end, inside)
+    def _sentences(self, facts: EduFacts) -> Iterator[_Sentence]:
+        elements = edu_dominance(facts.doc, facts.bounds)
+        for start, end in facts.sentences(_LONGEST_SENTENCE):
+            inside = [d for d in elements[start:end] if d and start <= d.dominator < end]
+            yield _Sentence(start, end, inside)
 
     def _best_tree(self, sentence: _Sentence) -> dict[Split, Sequence[float]]:
         """Maximise equation 4 bottom-up, keeping the best constituent of each span."""
@@ -104,8 +103,7 @@ class SpadeParser(Parser):
         for start, middle, end, *_ in splits:  # grows as we go
             splits += [top[span] for span in ((start, middle), (middle, end)) if span in top]
         logits = logit(np.column_stack([p_s[:, 1], p_r.max(axis=1)]).clip(max=0.999))
-        rows = {node: row for row, node in enumerate(nodes)}
-        return {split: logits[rows[split[:3]]] for split in splits}
+        return {split: logits[nodes.index(split[:3])] for split in splits}
 
     def _join(self, starts: list[int], strength: np.ndarray) -> list[Split]:
         """Branch to the right over a paragraph's sentences, and then over the paragraphs.

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from spacy.tokens import Doc
 
-from ...errors import DiscourseError
+from ...errors import DiscourseError, check_choice
 from ...features import TOP, Rule, gap_rules
 from ...features.layout import sentence_mask
-from .._base import GoldEdus, Segmenter, State, check_choice
+from .._base import GoldEdus, Segmenter, State
 from ._counts import InterpolatedCounts
 
 _SMOOTHING = 5.0

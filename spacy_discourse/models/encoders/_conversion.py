@@ -5,13 +5,12 @@ import json
 import multiprocessing.util
 import shutil
 import tempfile
-import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from filelock import FileLock
 
-from ...errors import DiscourseError, DiscourseWarning
+from ...errors import DiscourseError, warn
 from ._cache import CACHE_VARIABLE, cache_folder, filling, is_sound, sha256
 from ._catalogue import built_in
 
@@ -36,11 +35,9 @@ def converted(name: str, write: Callable[[Path], None], encoder: str) -> Path:
             )
         return target
     except OSError as error:
-        warnings.warn(
+        warn(
             f"{target}: {error.strerror}, so each run converts the encoder again: run it once as "
-            f"the cache's owner, or set {CACHE_VARIABLE} to a copy that you can write to",
-            DiscourseWarning,
-            stacklevel=2,
+            f"the cache's owner, or set {CACHE_VARIABLE} to a copy that you can write to"
         )
     folder = Path(tempfile.mkdtemp(prefix="spacy-discourse-"))
     # Unlike `atexit`, this also runs in workers, and only in the process that made the folder.

@@ -10,7 +10,7 @@ from thinc.api import Model
 
 from ...annotation import DocCache
 from ...features import word_positions
-from ..layers import layer, shared
+from ..layers import layer
 from . import _llama
 from ._catalogue import built_in
 from ._needs import ONNX, Needs, prefers_torch, require
@@ -26,6 +26,8 @@ _BLOCK_ROWS = 4096
 _TRANSFORMERS = "torch", "transformers"
 # The segmenter and the parser share one run of the encoder.
 _runs: DocCache[tuple[np.ndarray, np.ndarray]] = DocCache(most_bytes=2**28)
+# The members of an ensemble have layers that are equal, and need to count only once.
+_counted: DocCache[np.ndarray] = DocCache(most_bytes=2**26)
 
 
 class Encoder(NamedTuple):
@@ -110,7 +112,7 @@ def transformer(name: str, depths: list[float], **settings: Any) -> Model:
     # Older versions of spaCy read 0.47 as 0.47000000000000003, and settings are compared exactly.
     settings = {"name": name, "depths": [round(depth, 12) for depth in depths], **settings}
     forward = _forward_counts if "version" in settings else _forward_floats
-    model = layer("transformer", forward, _init, ["mean", "deviation"], settings)
+    model = layer("transformer", forward, _init, settings)
     model.attrs["needs"] = _needs
     if "version" in settings:
         model.attrs["step"] = STEP
@@ -169,17 +171,19 @@ def _forward_floats(model: Model, docs: list[Doc], is_train: bool) -> tuple[list
 
 
 def _forward_counts(model: Model, docs: list[Doc], is_train: bool) -> tuple[list, Callable]:
-    # The members of an ensemble have layers that are equal, and need to count only once.
-    key = _encoder(model), hash(np.asarray(model.get_param("mean")).tobytes())
-    arrays = [shared(_counts, doc, key, model=model) for doc in docs]
+    arrays = [_counts(model, doc) for doc in docs]
     if model.attrs["settings"]["centre"]:
         arrays = [_centred(*pair, is_train) for pair in zip(arrays, docs, strict=True)]
     return arrays, lambda _: []
 
 
-def _counts(doc: Doc, key: Any, model: Model) -> np.ndarray:
+def _counts(model: Model, doc: Doc) -> np.ndarray:
     """Each word's states. Two more columns say whether it shares its subword with the word
     before and the word after, as Chinese characters often do."""
+    mean = np.asarray(model.get_param("mean"))
+    key = _encoder(model), hash(mean.tobytes()), hash(doc.to_array(["ORTH", "SPACY"]).tobytes())
+    if (counts := _counted.get(doc, key)) is not None:
+        return counts
     counts = np.zeros((len(doc), model.get_dim("nO")), np.int8)
     if not len(word_positions(doc)):
         return counts
@@ -188,7 +192,7 @@ def _counts(doc: Doc, key: Any, model: Model) -> np.ndarray:
         block = slice(first, first + _BLOCK_ROWS)
         counts[words[block], :-2] = np.rint(_standardised(model, states[subwords[block]]) / STEP)
     counts[words[1:], -2] = counts[words[:-1], -1] = (np.diff(subwords) == 0) * MOST
-    return counts
+    return _counted.put(doc, key, counts, counts.nbytes)
 
 
 def _centred(counts: np.ndarray, doc: Doc, is_train: bool) -> np.ndarray:
@@ -197,7 +201,7 @@ def _centred(counts: np.ndarray, doc: Doc, is_train: bool) -> np.ndarray:
     Training subtracts a random share of it, as short texts and mixed ones will keep some.
     """
     sums = counts.sum(axis=0, dtype=np.int32)
-    mean = sums / (len(shared(word_positions, doc)) + _PRIOR_WORDS)
+    mean = sums / (len(word_positions(doc)) + _PRIOR_WORDS)
     mean[-2:] = 0
     if is_train:
         mean *= min(1.0, np.random.uniform(0, 2))

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import DiscourseError
+from ...errors import DiscourseError, check_choice
 
 _KERNELS = "SPACY_DISCOURSE_KERNELS"
 # With these instructions, of x86 and of ARM, 8-bit integers are multiplied faster than floats.
@@ -23,8 +23,7 @@ _sessions: "weakref.WeakSet[Session]" = weakref.WeakSet()
 def use_integers() -> bool:
     """Say whether matrix products should run in 8-bit integers."""
     choice = os.environ.get(_KERNELS) or "auto"
-    if choice not in ("auto", "floats", "integers"):
-        raise DiscourseError(f"{_KERNELS} is {choice!r}: choose from auto, floats, integers")
+    check_choice(_KERNELS, choice, ("auto", "floats", "integers"))
     if choice != "auto":
         return choice == "integers"
     return any(processor_features().get(name) for name in _INTEGER_FEATURES)
@@ -72,10 +71,6 @@ class Session:
         """Return all of the graph's outputs."""
         return self._load().run(None, inputs)
 
-    def stop_threads(self) -> None:
-        if self._loaded[0] > 1:
-            self._loaded = (0, None)
-
     def _load(self) -> Any:
         (threads, session), allowed = self._loaded, allowed_threads()
         if threads != allowed:
@@ -110,7 +105,8 @@ def _open(folder: Path, threads: int) -> Any:
 def _stop_all_threads() -> None:
     """A forked process has none of its parent's threads, and would wait for them for ever."""
     for session in list(_sessions):
-        session.stop_threads()
+        if session._loaded[0] > 1:
+            session._loaded = (0, None)
 
 
 if hasattr(os, "register_at_fork"):

@@ -12,7 +12,7 @@ from spacy.vocab import Vocab
 from thinc.api import Model, Optimizer, Shim
 
 from ...annotation import DocCache
-from ..layers import layer, shared
+from ..layers import layer
 from ._needs import ONNX, Needs, missing, prefers_torch, require
 from ._onnx_encoder import OnnxEncoder, shared_encoder
 from ._pretrained import Pretrained, Settings, Window, open_pretrained
@@ -78,7 +78,7 @@ class Learner(Shim):
 
 def tuned_encoder(settings: Settings, rate: float) -> Model:
     stored = settings._asdict() | {"depths": list(settings.depths)}
-    model = layer("tuned", _forward, _init, ["adapters", "mean", "deviation"], stored)
+    model = layer("tuned", _forward, _init, stored)
     model.attrs.update(step=STEP, needs=_needs, steps=0, finished=False)
     model.shims.append(Learner(rate))
     return model
@@ -124,7 +124,7 @@ def _init(model: Model, X: Any = None, Y: Any = None) -> None:
 
 def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list, Callable]:
     """Give floats while the adapters learn, and else 8-bit counts, which take no gradient."""
-    batch, learner = [shared(Words.of, doc) for doc in docs], _learner(model)
+    batch, learner = [Words.of(doc) for doc in docs], _learner(model)
     if is_train and docs and learner.rate and not model.attrs["finished"]:
         require(model.attrs["settings"]["name"], _TORCH)
         return learner.join(model, _pretrained(model), docs[0].vocab).forward(model, batch)

@@ -1,8 +1,8 @@
-"""The cross-entropy loss, which the segmenter and the parser share."""
+"""The cross-entropy losses, which the networks share."""
 
 import numpy as np
 
-from .._maths import log_softmax
+from .._maths import expit, log_softmax
 from ._tape import Var
 
 _IMPOSSIBLE = np.float32(-1e4)
@@ -31,3 +31,9 @@ def cross_entropy(
     grad = weight * (np.exp(logs) * truth.sum(axis=1, keepdims=True) - truth)
     logits.add_grad(grad.astype(logs.dtype))
     return -weight * float((truth * logs).sum())
+
+
+def binary_cross_entropy(logits: Var, truth: np.ndarray, weights: np.ndarray) -> float:
+    """Take a sigmoid of each value, add its gradient, and return the loss."""
+    logits.add_grad((weights * (expit(logits.value) - truth)).astype(logits.value.dtype))
+    return float((weights * (np.logaddexp(0, logits.value) - truth * logits.value)).sum())

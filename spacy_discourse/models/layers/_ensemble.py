@@ -1,17 +1,12 @@
-"""Run several networks side by side, and let them share what they compute from a `Doc`."""
+"""Run several networks side by side."""
 
-from collections.abc import Callable, Hashable
-from contextvars import ContextVar
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import Any
 
 from spacy.pipeline.tok2vec import Tok2VecListener
-from spacy.tokens import Doc
 from thinc.api import Model, NumpyOps
 
 from ...errors import DiscourseError
-
-_T = TypeVar("_T")
-_memo: ContextVar[dict[Hashable, Any] | None] = ContextVar("memo", default=None)
 
 
 def ensemble(build: Callable[[Model], Model], tok2vec: Model, members: int) -> Model:
@@ -40,25 +35,8 @@ def _copy(model: Model) -> Model:
     return copy
 
 
-def shared(compute: Callable[..., _T], doc: Doc, *arguments: Hashable, **extras: Any) -> _T:
-    """Call `compute` once for all of an ensemble's members, whose `extras` must be equivalent."""
-    memo = _memo.get()
-    if memo is None:
-        return compute(doc, *arguments, **extras)
-    key = (compute, id(doc), arguments)
-    if key not in memo:
-        memo[key] = compute(doc, *arguments, **extras)
-    return memo[key]
-
-
 def _run_all(model: Model, inputs: Any, is_train: bool) -> tuple[list[Any], Callable]:
-    token = _memo.set({})
-    try:
-        outputs, callbacks = zip(
-            *(member(inputs, is_train) for member in model.layers), strict=True
-        )
-    finally:
-        _memo.reset(token)
+    outputs, callbacks = zip(*(member(inputs, is_train) for member in model.layers), strict=True)
 
     def backprop(_: Any = None) -> None:
         for callback in callbacks:

@@ -3,7 +3,7 @@
 import numpy as np
 from thinc.api import Model
 
-from ._parameters import affine_names, init_affine, init_table
+from ._parameters import init_affine, init_table
 from ._tape import Tape, Var
 
 
@@ -36,12 +36,8 @@ class Packing:
         return np.concatenate([x[0, self.inverse[0]], x[1, self.inverse[1]]], axis=1)
 
 
-def lstm_names(depth: int) -> list[str]:
-    """The parameters of the layers `lstm0`, `lstm1` and so on."""
-    return [name for i in range(depth) for name in (*affine_names(f"lstm{i}"), f"lstm{i}.U")]
-
-
 def init_lstms(model: Model, width: int, depth: int) -> None:
+    """Make the layers `lstm0`, `lstm1` and so on."""
     for i in range(depth):
         init_affine(model, f"lstm{i}", width, 4 * width, gain=0.5)
         init_table(model, f"lstm{i}.U", (2, width // 2, 2 * width), 0.5 * width**-0.5)

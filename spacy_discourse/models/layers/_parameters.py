@@ -11,26 +11,23 @@ def layer(
     name: str,
     forward: Callable,
     init: Callable,
-    params: Sequence[str],
     settings: dict[str, Any],
     layers: Sequence[Model] = (),
     width: int | None = None,
 ) -> Model:
-    """Make a layer that computes on the CPU, wherever its children do."""
+    """Make a layer that computes on the CPU, wherever its children do.
+
+    It has no parameters until `init` sets them, or they are loaded.
+    """
     return Model(
         name,
         forward,
         init=init,
-        params=dict.fromkeys(params),
         dims={"nO": width},
         attrs={"settings": settings, "dropout_rate": 0.0, "knows_syntax": False},
         layers=list(layers),
         ops=NumpyOps(),
     )
-
-
-def affine_names(*names: str) -> list[str]:
-    return [f"{name}.{part}" for name in names for part in "Wb"]
 
 
 def init_table(model: Model, name: str, shape: tuple[int, ...], deviation: float) -> None:

@@ -16,8 +16,7 @@ from ...features import (
     word_positions,
 )
 from .._batches import batches
-from ._ensemble import shared
-from ._parameters import affine_names, init_affine, init_table, layer
+from ._parameters import init_affine, init_table, layer
 from ._tape import Tape, Var
 from ._word_vectors import BLOCK_WORDS, init_tok2vec, reads_syntax, spread
 
@@ -38,14 +37,12 @@ def token_encoder(
     word_width: int | None = None,
 ) -> Model:
     """`word_width` gives words a narrow table of their own, with room for many more."""
-    blocks = [f"conv{i}" for i in range(len(dilations))]
-    params = ["embeddings", *affine_names(*blocks, *(["project"] if pretrained else []))]
     settings = {"width": width, "dilations": list(dilations), "rows": [word_rows, other_rows]}
-    children = [pretrained] if pretrained else []
     if word_width is not None:
-        params += ["words", *affine_names("widen")]
         settings["word_width"] = word_width
-    return layer("token_encoder", _forward, _init, params, settings, children, width)
+    return layer(
+        "token_encoder", _forward, _init, settings, [pretrained] if pretrained else [], width
+    )
 
 
 def has_word_table(model: Model) -> bool:
@@ -98,7 +95,7 @@ def _predict(model: Model, docs: list[Doc]) -> list[np.ndarray]:
 
 def _encode(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[np.ndarray], Callable]:
     tape = Tape(model, is_train)
-    words = [shared(word_positions, doc) for doc in docs]
+    words = [word_positions(doc) for doc in docs]
     found = _features(tape, docs)
     is_long = not is_train and sum(map(len, words)) > BLOCK_WORDS
     if is_long and has_word_table(model) and not model.layers:
@@ -153,7 +150,7 @@ def _features(tape: Tape, docs: list[Doc]) -> list[Any]:
     model = tape.model
     read: Callable = two_table_features if has_word_table(model) else token_features
     rows = model.attrs["settings"]["rows"]
-    return [shared(read, doc, reads_syntax(model, doc, tape.is_train), *rows) for doc in docs]
+    return [read(doc, reads_syntax(model, doc, tape.is_train), *rows) for doc in docs]
 
 
 def _embed(tape: Tape, found: list[Any]) -> Var:

@@ -7,7 +7,6 @@ from spacy.tokens import Doc
 from thinc.api import Model
 
 from ...features import word_positions
-from ._ensemble import shared
 from ._tape import Tape, Var
 
 #: Outside training, a long text is taken this many words at a time, which keeps the arrays small.
@@ -34,7 +33,7 @@ def word_vectors(tape: Tape, docs: list[Doc]) -> Var:
     """Run the layer's `tok2vec`, and stack the rows of all tokens but whitespace."""
     tok2vec: Any = tape.model.layers[0]
     arrays, backprop = tok2vec(docs, tape.is_train)
-    words = [shared(word_positions, doc) for doc in docs]
+    words = [word_positions(doc) for doc in docs]
 
     def step(grad: np.ndarray) -> None:
         backprop([tok2vec.ops.asarray(rows) for rows in spread(grad, docs, words)])

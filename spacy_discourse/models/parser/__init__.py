@@ -4,19 +4,5 @@ from ._candidates import Candidates
 from ._decoding import ArcEvidence, TreeDecoder, head_edus
 from ._labels import Label, LabelSet
 from ._loss import teacher_loss, tree_loss, tree_targets
-from ._network import (
-    EduVectors,
-    Piece,
-    edu_means,
-    in_context,
-    tree_network,
-    with_labels,
-    with_more_labels,
-)
-from ._relation_probabilities import (
-    Fit,
-    as_pairs,
-    fit_relations,
-    relation_probabilities,
-    relations_of,
-)
+from ._network import EduVectors, Piece, edu_means, in_context, tree_network, with_labels
+from ._relation_probabilities import Fit, fit_relations, relation_pairs

@@ -7,14 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import decoders
-from ...annotation import TreeProbabilities
-from ...tree import Split, Tree, debinarize, events_of, from_splits, to_splits
+from ...tree import Split, Tree, debinarize, events_of, from_splits
 from ..layers import Var, log_softmax
-from ._candidates import Candidates
 from ._joint import JointChart
 from ._labels import LabelSet
 from ._network import TreeScorer
-from ._relation_probabilities import relations_of
 
 _Node = tuple[int, int, int]
 #: The dependents that attach together, and the EDUs `[start, end)` below them.
@@ -23,8 +20,6 @@ _Event = tuple[list[int], int, int]
 # How much the arc scorer has to say: in a node's direction, and in joint decoding.
 _DIRECTION_WEIGHT = 0.5
 _ARC_POWER = 0.2
-# A student is taught the splits of the spans that are at least this likely.
-_TAUGHT_SPAN = 0.1
 
 
 def _softmax(members: list[Var], columns: np.ndarray | slice = np.s_[:]) -> np.ndarray:
@@ -102,7 +97,7 @@ class TreeDecoder:
         return self._label_nodes([_easiest_first(arcs) for arcs in self.arcs])
 
     def evidence(self, sequence: int, tree: Tree) -> tuple[ArcEvidence, np.ndarray]:
-        """The evidence for each EDU's arc, and for each of `relations_of` on that arc.
+        """The evidence for each EDU's arc, and for each of the relations on that arc.
 
         The latter has the shape (EDUs, 2, relations): by the decoder, and by the arc scorer.
         """
@@ -119,33 +114,7 @@ class TreeDecoder:
         weights /= weights.sum(axis=2, keepdims=True).clip(min=1e-300)
         return (
             ArcEvidence(np.exp(self.arcs[sequence][index, heads]), of_class, *decoded),
-            weights @ relations_of(self.labels)[1] * (heads != index)[:, None, None],
-        )
-
-    def probabilities(self, tree: Tree) -> TreeProbabilities:
-        """What a student should learn from a batch of one sequence, decoded as `tree`."""
-        chart, _, marginals = self.joint_chart
-        splits, index = to_splits(tree), np.arange(len(tree))
-        start, _, end = np.array([split[:3] for split in splits]).T
-        node_labels = marginals[chart.number(start, end)]
-        # Flattening a list and dividing it anew can give nodes that were not in the chart.
-        unknown = (chart.number(start, end) < 0) | (node_labels.sum(axis=1) < 1e-9)
-        nodes = np.array([(*s[:3], *h) for s, h in zip(splits, head_edus(splits), strict=True)])
-        node_labels[unknown] = self.weigh(*nodes.T)[unknown]
-        reach = marginals.sum(axis=1)
-        likely = np.flatnonzero(reach >= _TAUGHT_SPAN)
-        spans = np.stack([chart.start[likely], chart.end[likely]], axis=1)
-        ways = Candidates(spans)
-        logits = self.split_scores(0, ways.start, ways.middle, ways.end)
-        heads = np.array([i if head is None else head for i, head in enumerate(tree.heads)])
-        return TreeProbabilities(
-            labels=[list(label) for label in self.labels.labels],
-            node_labels=node_labels / node_labels.sum(axis=1, keepdims=True),
-            arc_labels=self.arc_labels(heads, index),
-            arcs=np.exp(self.arcs[0]),
-            spans=spans.astype(np.int32),
-            span_weights=reach[likely],
-            splits=np.exp(ways.log_softmax(logits)),
+            weights @ self.labels.by_relation * (heads != index)[:, None, None],
         )
 
     @cached_property

@@ -22,6 +22,9 @@ class LabelSet:
         #: (labels, labels): 1 where two labels have the same class and nuclearity.
         self.together = np.array([[a == b for a in classes] for b in classes], np.float32)
         self.head_right = np.array([nuclearity == "SN" for _, nuclearity in self.labels])
+        self.relations = names = sorted({relation for relation, _ in self.labels})
+        #: (labels, relations): a product with it sums over nuclearity.
+        self.by_relation = np.array([[own == r for r in names] for own, _ in self.labels], float)
 
     def column(self, relation: str, nuclearity: str) -> int:
         """The label's column in the network's scores, or -1 if it has none."""

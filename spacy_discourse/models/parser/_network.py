@@ -10,23 +10,8 @@ from spacy.tokens import Doc
 from thinc.api import Model
 
 from ...features import EduFacts, word_positions
-from ..layers import (
-    Packing,
-    Tape,
-    Var,
-    affine_names,
-    bilstm,
-    init_affine,
-    init_lstms,
-    init_table,
-    init_tok2vec,
-    layer,
-    lstm_names,
-    reads_syntax,
-    shared,
-    sparse_rows,
-    word_vectors,
-)
+from .. import layers
+from ..layers import Packing, Tape, Var
 from ._features import EDU_ROWS, PAIR_KINDS, SPLIT_ROWS, EduSequences
 
 #: Some EDUs of one document of the batch, in order: (document index, EDU indices).
@@ -38,12 +23,8 @@ _LABEL_OUTPUTS = ("label.output", "pair.output")
 
 
 def tree_network(tok2vec: Model, width: int, depth: int, hidden_width: int) -> Model:
-    spans = [f"{name}.{part}" for name in _SLOTS for part in ("edges", "means", "output")]
-    arcs = ["arc.head", "arc.dependent", "arc.query", "arc.bias", "pair.ends", "pair.output"]
-    params = affine_names("edu", *spans, *arcs) + lstm_names(depth)
-    params += [f"{name}.features" for name in ("edu", "pair", *_SLOTS)]
     settings = {"width": width, "depth": depth, "hidden": hidden_width}
-    return layer("trees", _forward, _init, params, settings, [tok2vec])
+    return layers.layer("trees", _forward, _init, settings, [tok2vec])
 
 
 def _init(model: Model, X: Any = None, Y: Any = None) -> None:
@@ -52,31 +33,21 @@ def _init(model: Model, X: Any = None, Y: Any = None) -> None:
     width, hidden = settings["width"], settings["hidden"]
     model.set_dim("nO", len(Y), force=True)
     model.attrs["knows_syntax"] = False
-    init_affine(model, "edu", 5 * init_tok2vec(model, X), width)
-    init_table(model, "edu.features", (EDU_ROWS, width), 0.1)
-    init_lstms(model, width, settings["depth"])
+    layers.init_affine(model, "edu", 5 * layers.init_tok2vec(model, X), width)
+    layers.init_table(model, "edu.features", (EDU_ROWS, width), 0.1)
+    layers.init_lstms(model, width, settings["depth"])
     for name, outputs in (("split", 1), ("label", len(Y))):
-        init_affine(model, f"{name}.edges", width, _SLOTS[name] * hidden, gain=0.3)
-        init_affine(model, f"{name}.means", width, 2 * hidden, gain=0.3)
-        init_table(model, f"{name}.features", (SPLIT_ROWS, hidden), 0.1)
-        init_affine(model, f"{name}.output", hidden, outputs, gain=0.3)
-    init_affine(model, "arc.head", width, hidden)
-    init_affine(model, "arc.dependent", width, hidden)
-    init_affine(model, "arc.query", hidden, hidden, gain=0.1)
-    init_affine(model, "arc.bias", hidden, PAIR_KINDS, gain=0.1)
-    init_affine(model, "pair.ends", width, 2 * hidden, gain=0.5)
-    init_table(model, "pair.features", (PAIR_KINDS, hidden), 0.1)
-    init_affine(model, "pair.output", hidden, len(Y), gain=0.3)
-
-
-def with_more_labels(model: Model, count: int) -> Model:
-    """Return the network with wider label scores. The new labels start out very unlikely."""
-    width = model.get_dim("nO")
-    wider = with_labels(model, np.eye(width, width + count), np.zeros(width + count))
-    for name in _LABEL_OUTPUTS:
-        bias: Any = wider.get_param(f"{name}.b")
-        bias[width:] = bias[:width].min() - 5
-    return wider
+        layers.init_affine(model, f"{name}.edges", width, _SLOTS[name] * hidden, gain=0.3)
+        layers.init_affine(model, f"{name}.means", width, 2 * hidden, gain=0.3)
+        layers.init_table(model, f"{name}.features", (SPLIT_ROWS, hidden), 0.1)
+        layers.init_affine(model, f"{name}.output", hidden, outputs, gain=0.3)
+    layers.init_affine(model, "arc.head", width, hidden)
+    layers.init_affine(model, "arc.dependent", width, hidden)
+    layers.init_affine(model, "arc.query", hidden, hidden, gain=0.1)
+    layers.init_affine(model, "arc.bias", hidden, PAIR_KINDS, gain=0.1)
+    layers.init_affine(model, "pair.ends", width, 2 * hidden, gain=0.5)
+    layers.init_table(model, "pair.features", (PAIR_KINDS, hidden), 0.1)
+    layers.init_affine(model, "pair.output", hidden, len(Y), gain=0.3)
 
 
 def with_labels(model: Model, mixture: np.ndarray, bias: np.ndarray) -> Model:
@@ -111,11 +82,11 @@ class EduVectors:
         self.tape = tape
         self.facts: list[EduFacts] = []
         self.offsets = np.cumsum([0, *map(len, bounds)])
-        vectors = tape.dropout(word_vectors(tape, docs), 0.5)
+        vectors = tape.dropout(layers.word_vectors(tape, docs), 0.5)
         places, offset = [], 0
         for doc, edus in zip(docs, bounds, strict=True):
-            words = shared(word_positions, doc)
-            facts = EduFacts(doc, edus, syntax=reads_syntax(tape.model, doc, tape.is_train))
+            words = word_positions(doc)
+            facts = EduFacts(doc, edus, syntax=layers.reads_syntax(tape.model, doc, tape.is_train))
             tokens = np.stack(
                 [edus[:, 0], edus[:, 1] - 1, facts.head_token, facts.attachment_token]
             )
@@ -131,11 +102,12 @@ class EduVectors:
     def scorer(self, pieces: Sequence[Piece], edus: EduSequences) -> "TreeScorer":
         tape = self.tape
         rows = np.concatenate([self.offsets[doc] + chosen for doc, chosen in pieces])
-        features = tape.mix(sparse_rows(edus.edu_features, EDU_ROWS), tape.param("edu.features"))
-        x = tape.normalize(tape.add(tape.rows(self.vectors, rows), features))
+        features = layers.sparse_rows(edus.edu_features, EDU_ROWS)
+        layout = tape.mix(features, tape.param("edu.features"))
+        x = tape.normalize(tape.add(tape.rows(self.vectors, rows), layout))
         packing = Packing(edus.lengths)
         for i in range(tape.model.attrs["settings"]["depth"]):
-            context = bilstm(tape, tape.dropout(x), f"lstm{i}", packing)
+            context = layers.bilstm(tape, tape.dropout(x), f"lstm{i}", packing)
             x = tape.add(tape.scale(x, 0.5), tape.scale(context, 2.0))
         return TreeScorer(tape, tape.dropout(x), edus)
 
@@ -183,7 +155,7 @@ class TreeScorer:
         table = self._pair_table
         kinds = 2 * len(self.vectors.value) + self.edus.pair_kinds(head, dependent)
         columns = np.stack([2 * head, 2 * dependent + 1, kinds], axis=1)
-        return self._output("pair", sparse_rows(columns, len(table.value)), table)
+        return self._output("pair", layers.sparse_rows(columns, len(table.value)), table)
 
     def nodes(
         self, start: np.ndarray, middle: np.ndarray, end: np.ndarray, *heads: np.ndarray
@@ -206,7 +178,7 @@ class TreeScorer:
         weights[:, 1] = -weights[:, 0] * (start > self.edus.first[start])
         weights[:, 2] = 1 / (end - middle)
         weights[:, 3] = -weights[:, 2]
-        return sparse_rows(columns, (slots + 2) * size + SPLIT_ROWS, weights)
+        return layers.sparse_rows(columns, (slots + 2) * size + SPLIT_ROWS, weights)
 
     def _output(self, name: str, matrix: csr_array, table: Var) -> Var:
         tape = self.tape

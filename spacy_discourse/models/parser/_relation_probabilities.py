@@ -6,11 +6,11 @@ make the probabilities add up, over the dev documents, to the counts in their tr
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from ...tree import Tree
 from ..layers import log_softmax
 from ._labels import LabelSet
 
@@ -24,11 +24,14 @@ Fit = dict[str, Any]
 _UNFITTED: Fit = {"weights": [0.5, 0.5], "biases": {}}
 
 
-@lru_cache(maxsize=32)
-def relations_of(labels: LabelSet) -> tuple[list[str], np.ndarray]:
-    """The labels' relations, and a (labels, relations) matrix that sums over nuclearity."""
-    relations = sorted({relation for relation, _ in labels.labels})
-    return relations, np.array([[own == r for r in relations] for own, _ in labels.labels], float)
+def relation_pairs(
+    tree: Tree, evidence: np.ndarray, labels: LabelSet, fit: Fit | None
+) -> list[list | None]:
+    """Each arc's relations with their probabilities. One that layout made is certain."""
+    rows = relation_probabilities(evidence, labels.relations, fit)
+    pairs = as_pairs(rows, labels.relations, [arc.relation if arc else "" for arc in tree])
+    arcs = zip(tree, pairs, evidence.sum(axis=(1, 2)) > 0, strict=True)
+    return [arc and (own if decoded else [[arc.relation, 1.0]]) for arc, own, decoded in arcs]
 
 
 def relation_probabilities(

@@ -16,7 +16,7 @@ _known: DocCache[np.ndarray] = DocCache(2**32)
 
 
 def frozen(encoder: Model) -> Model:
-    model = layer("frozen", _forward, _init, [], {}, [encoder])
+    model = layer("frozen", _forward, _init, {}, [encoder])
     if "step" in encoder.attrs:
         model.attrs["step"] = encoder.attrs["step"]
     return model
@@ -24,7 +24,7 @@ def frozen(encoder: Model) -> Model:
 
 def _init(model: Model, X: Any = None, Y: Any = None) -> None:
     [encoder] = model.layers
-    if not all(node.has_param(name) for node in encoder.walk() for name in node.param_names):
+    if not any(node.has_param(name) for node in encoder.walk() for name in node.param_names):
         encoder.initialize(X=X)
     model.set_dim("nO", encoder.get_dim("nO"), force=True)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...tree import Enhancements, Ranges, SignalRecord
-from ..layers import Var, cross_entropy, expit, one_hot
+from ..layers import binary_cross_entropy, cross_entropy, one_hot
 from ._features import OPTIONS, REACH, connectives_of
 from ._labels import Labels
 from ._network import BEGINS, INSIDE, OUTSIDE, POINTERS, ConnectiveScorer, SignalScorer
@@ -86,12 +86,10 @@ def signal_loss(scorer: SignalScorer, targets: Targets) -> float:
     """Add the gradients to the scorer's outputs, and return the loss."""
     loss = cross_entropy(scorer.tags(), one_hot(targets.tags, 3), _TAG_WEIGHT)
     if len(targets.subtypes):
-        loss += _binary_loss(scorer.subtypes(), targets.subtypes, targets.arc_weights)
+        loss += binary_cross_entropy(scorer.subtypes(), targets.subtypes, targets.arc_weights)
     if len(targets.pairs):
-        present = targets.subtypes[scorer.structure.pairs.arc[targets.pairs]]
-        loss += _binary_loss(
-            scorer.signal_words(targets.pairs), targets.words, _WORD_WEIGHT * present
-        )
+        weights = _WORD_WEIGHT * targets.subtypes[scorer.structure.pairs.arc[targets.pairs]]
+        loss += binary_cross_entropy(scorer.signal_words(targets.pairs), targets.words, weights)
     if len(targets.arcs):
         loss += _connective_loss(ConnectiveScorer(scorer, targets.connectives), targets)
     return loss
@@ -112,8 +110,3 @@ def _connective_loss(scorer: ConnectiveScorer, targets: Targets) -> float:
     allowed = (scorer.windows >= 0).repeat(len(POINTERS), axis=0)
     truth = one_hot(targets.pointers.ravel(), allowed.shape[1])
     return loss + cross_entropy(scorer.pointers(targets.arcs), truth, _POINTER_WEIGHT, allowed)
-
-
-def _binary_loss(logits: Var, truth: np.ndarray, weights: np.ndarray | float) -> float:
-    logits.add_grad(weights * (expit(logits.value) - truth))
-    return float((weights * (np.logaddexp(0, logits.value) - truth * logits.value)).sum())

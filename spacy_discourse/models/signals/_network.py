@@ -8,17 +8,8 @@ from typing import Any
 import numpy as np
 from thinc.api import Model
 
-from ..layers import (
-    Tape,
-    Var,
-    affine_names,
-    convolve,
-    init_affine,
-    init_table,
-    init_tok2vec,
-    layer,
-    word_vectors,
-)
+from .. import layers
+from ..layers import Tape, Var
 from ..parser import edu_means
 from . import _features as features
 from ._features import MORE_TABLES, TABLES, Connectives, Relations
@@ -43,7 +34,6 @@ _HIDDEN = {
     "window.connective": 1,
     "window.edu": 1,
 }
-_OUTPUTS = ("tags", "subtypes", "words", "senses", "relations", "options", "orphan", "pointers")
 # In training, the share of arcs that hide their relation, and of batches that hide all classes too.
 # The network so learns to do without, as it must for a treebank with other labels.
 _HIDDEN_RELATIONS, _HIDDEN_CLASSES = 0.08, 0.08
@@ -54,28 +44,22 @@ def signal_network(tok2vec: Model, dilations: list[int], reach: int | None = Non
     settings: dict[str, Any] = {"dilations": list(dilations)}
     if reach is not None:
         settings["reach"] = reach
-    params = affine_names(*(f"conv{i}" for i in range(len(dilations))), *_HIDDEN, *_OUTPUTS)
-    params += [f"{name}.features" for name in _tables(settings)]
-    return layer("signals", _forward, _init, params, settings, [tok2vec])
-
-
-def _tables(settings: dict[str, Any]) -> dict[str, int]:
-    return TABLES | MORE_TABLES if "reach" in settings else TABLES
+    return layers.layer("signals", _forward, _init, settings, [tok2vec])
 
 
 def _init(model: Model, X: Any = None, Y: Any = None) -> None:
     """X is a sample of documents, and Y the `Labels`."""
-    width, labels = init_tok2vec(model, X), Labels(*Y)
-    for i in range(len(model.attrs["settings"]["dilations"])):
-        init_affine(model, f"conv{i}", 3 * width, width, gain=0.5)
+    width, labels, settings = layers.init_tok2vec(model, X), Labels(*Y), model.attrs["settings"]
+    for i in range(len(settings["dilations"])):
+        layers.init_affine(model, f"conv{i}", 3 * width, width, gain=0.5)
     for name, inputs in _HIDDEN.items():
-        init_affine(model, name, inputs * width, width, gain=0.7)
-    for name, rows in _tables(model.attrs["settings"]).items():
-        init_table(model, f"{name}.features", (rows, width), 0.05)
-    subtypes = len(labels.subtypes)
-    sizes = (3, subtypes, subtypes, len(labels.senses), len(labels.relations), 1, 1, len(POINTERS))
-    for name, size in zip(_OUTPUTS, sizes, strict=True):
-        init_affine(model, name, width, max(size, 1), gain=0.1)
+        layers.init_affine(model, name, inputs * width, width, gain=0.7)
+    for name, rows in (TABLES | MORE_TABLES if "reach" in settings else TABLES).items():
+        layers.init_table(model, f"{name}.features", (rows, width), 0.05)
+    outputs = {"tags": 3, "subtypes": len(labels.subtypes), "words": len(labels.subtypes)}
+    outputs |= {"senses": len(labels.senses), "relations": len(labels.relations)}
+    for name, size in (outputs | {"options": 1, "orphan": 1, "pointers": len(POINTERS)}).items():
+        layers.init_affine(model, name, width, max(size, 1), gain=0.1)
     for name in ("subtypes.b", "words.b"):  # most answers are no
         model.set_param(name, model.get_param(name) - 3)
 
@@ -105,9 +89,10 @@ class SignalScorer(_Layers):
     def __init__(self, tape: Tape, structure: Structure) -> None:
         super().__init__(tape)
         self.structure = s = structure
-        words = word_vectors(tape, s.docs)
+        words = layers.word_vectors(tape, s.docs)
         words = tape.add(words, self._look_up("word", features.word_features(s)))
-        self.words = tape.dropout(convolve(tape, words, np.diff(s.word_offsets).tolist()), 0.5)
+        words = layers.convolve(tape, words, np.diff(s.word_offsets).tolist())
+        self.words = tape.dropout(words, 0.5)
         means = tape.mix(edu_means(s.starts, len(s.lower)), self.words)
         edges = (tape.rows(self.words, index) for index in (s.starts, s.ends - 1))
         self.edus = self._dense("edu", *edges, means)

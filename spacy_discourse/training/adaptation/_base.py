@@ -3,9 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 from spacy.tokens import Doc
 from spacy.training import Example
 
@@ -14,6 +12,7 @@ from ...errors import DiscourseError
 from ...loading import load
 from ...metrics import score
 from ...models.parser import Label
+from ...models.segmenter import keep_treebank
 from ...pipeline.bundled import MODELS
 from ...pipeline.labels import count_matches, replace_labels
 from ...pipeline.parser import DiscourseParser
@@ -60,11 +59,8 @@ class Base:
     def release_segmenter(self) -> None:
         """Keep only the output of the treebank that it follows, which becomes the user's."""
         segmenter = self.segmenter
-        column = [segmenter._treebank_number()]
         for member in segmenter.model.layers:
-            for name in ("output.W", "output.b"):
-                kept: Any = np.asarray(member.get_param(name))[..., column].copy()
-                member.set_param(name, kept)
+            keep_treebank(member, segmenter._treebank_number(), outputs=1)
         segmenter.cfg |= {"treebanks": [], "calibration": None}
         segmenter.treebank = self.nlp.get_pipe_config(segmenter.name)["treebank"] = None
 
@@ -83,10 +79,6 @@ class Base:
         if {relation for relation, _ in labels} <= {relation for relation, _ in had}:
             return {label: label[0] for label in had}
         return {label: labels[row.argmax()][0] for label, row in zip(had, counts, strict=True)}
-
-    def take_calibration(self, other: "Base") -> None:
-        self.segmenter.cfg["calibration"] = other.segmenter.cfg["calibration"]
-        self.parser.cfg["calibration"] = other.parser.cfg["calibration"]
 
 
 def with_matches(document: Document, matches: Mapping[Label, str]) -> Document:

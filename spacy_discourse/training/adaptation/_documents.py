@@ -1,7 +1,6 @@
 """Read a user's annotated documents, hold some out, and make training examples of them."""
 
 import random
-import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,7 +10,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from ...annotation import edu_bounds, get_tree, has_edus, set_edus, set_tree, to_doc, to_document
-from ...errors import DiscourseError, DiscourseWarning
+from ...errors import DiscourseError, warn
 from ...formats import respaced
 from ...io import read
 from ...pipeline import Component, has_words
@@ -98,7 +97,3 @@ def _text(doc: Doc) -> str:
 
 def listed(names: Sequence[str], most: int = 5) -> str:
     return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, DiscourseWarning, stacklevel=3)

@@ -1,6 +1,7 @@
 """Train one component epoch by epoch, and keep its best weights."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import count, takewhile
 from math import ceil
 from pathlib import Path
@@ -33,26 +34,25 @@ class Recipe(NamedTuple):
     least_steps: int
 
 
+@dataclass
 class Run:
     """The training of one component. `score` rates its present weights on the dev set; without
     one, the last epoch is kept."""
 
-    def __init__(
-        self,
-        component: Component,
-        examples: Sequence[Example],
-        recipe: Recipe,
-        score: Callable[[], float] | None,
-        seed: int,
-        checkpoint: Path,
-    ) -> None:
-        self.component, self.examples, self.recipe = component, examples, recipe
-        self.score = score
-        self._params = _trainable(component.model)
-        self._optimizer = Adam(recipe.rate, beta2=0.99, L2=0.0, grad_clip=0.0, use_averages=False)
+    component: Component
+    examples: Sequence[Example]
+    recipe: Recipe
+    score: Callable[[], float] | None
+    seed: int
+    checkpoint: Path
+
+    def __post_init__(self) -> None:
+        model, rate = self.component.model, self.recipe.rate
+        self._params = _trainable(model)
+        self._optimizer = Adam(rate, beta2=0.99, L2=0.0, grad_clip=0.0, use_averages=False)
         self._set(self._get())  # loaded arrays may be read-only
         start = {"scores": [], "mean": self._get(), "best": []}
-        self._loop = Loop(checkpoint, [component.model], self._optimizer, seed, start)
+        self._loop = Loop(self.checkpoint, [model], self._optimizer, self.seed, start)
         #: The dev score of each epoch so far.
         self.scores: list[float] = self._loop.state["scores"]
 
@@ -102,10 +102,8 @@ class Run:
         self.component.update([example], drop=_DROPOUT)
         for layer, name in self._params:
             if layer.has_grad(name):
-                is_output = "output" in name
-                self._optimizer.learn_rate = (
-                    self.recipe.output_rate if is_output else self.recipe.rate
-                )
+                rates = self.recipe
+                self._optimizer.learn_rate = rates.output_rate if "output" in name else rates.rate
                 arrays = layer.get_param(name), layer.get_grad(name)
                 value, grad = self._optimizer((layer.id, name), *arrays)
                 layer.set_param(name, value)

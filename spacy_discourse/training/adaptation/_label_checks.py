@@ -9,8 +9,8 @@ from itertools import combinations
 from spacy.tokens import Doc
 
 from ...annotation import get_meta, get_tree, set_meta, set_tree
+from ...errors import warn
 from ...tree import Tree
-from ._documents import warn
 
 _FEWEST_EXAMPLES = 5
 # Treebanks tell relations apart by such marks, as in evaluation-n and e-elaboration.

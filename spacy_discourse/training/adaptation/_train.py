@@ -12,6 +12,7 @@ from spacy.tokens import Doc
 from ...annotation import get_tree, to_document
 from ...errors import DiscourseError
 from ...models.encoders import forget_states
+from ...pipeline import name_pipeline
 from ...pipeline.bundled import MODELS
 from ...results import RECORD, Results, digest, file_digest, files_read
 from .._output import PipelineOutput
@@ -88,7 +89,11 @@ def train(
         finally:
             forget_states()
         report |= found
-        model.nlp.meta |= _meta(base, len(docs) + len(held) * report["retrained"])
+        name_pipeline(model.nlp)
+        count = len(docs) + len(held) * report["retrained"]
+        description = f"spacy-discourse's {Path(base).name}, trained on {count} document(s)"
+        # The base's scores no longer hold, but its licence does.
+        model.nlp.meta |= {"version": "0.0.0", "description": description, "performance": {}}
         text = json.dumps(report, indent=2, ensure_ascii=False)
         saved.save(model.nlp, origin, {_REPORT: text + "\n"})
         return report
@@ -136,7 +141,8 @@ def _adapt(
         training.say("Training again, on the dev documents too")
         first, model, docs = model, load_base(), docs + held
         training.run(model, docs, [], {name: each["kept"] for name, each in epochs.items()})
-        model.take_calibration(first)
+        for new, old in ((model.segmenter, first.segmenter), (model.parser, first.parser)):
+            new.cfg["calibration"] = old.cfg["calibration"]
     report["labels"] = dict(count_relations(docs).most_common()) if trees else {}
     return model, report
 
@@ -145,16 +151,3 @@ def _digest(path: str | Path | None, docs: Sequence[Doc]) -> str:
     """The files have the documents' syntax and declared relations too, unless they are a pipe."""
     contents = [(d.name, d.text, d.edus, list(d.tree or ())) for d in map(to_document, docs)]
     return digest(repr(contents), list(map(file_digest, files_read([path]))))
-
-
-def _meta(base: str | Path, documents: int) -> dict[str, Any]:
-    """Describe the new pipeline. The base's scores no longer hold, but its licence does."""
-    return {
-        "name": "discourse",
-        "version": "0.0.0",
-        "description": f"spacy-discourse's {Path(base).name}, trained on {documents} document(s)",
-        "author": "",
-        "email": "",
-        "url": "",
-        "performance": {},
-    }

@@ -20,12 +20,12 @@ from ..calibration import calibrate
 
 
 def assemble_pipeline(
-    dev: Path, output: Path, models: Sequence[Path], prune: bool = False, overwrite: bool = False
+    dev: Path, output: Path, models: list[Path], prune: bool = False, overwrite: bool = False
 ) -> None:
-    """Join the models, freeze their adapters, calibrate them on `dev`, and save the result.
+    """Join trained pipelines into one, freeze its adapters, and calibrate it on dev documents.
 
-    dev: for a model of several treebanks, their folder.
-    prune: first make the published methods among the components smaller.
+    For a model of several treebanks, DEV is their folder.
+    --prune first makes the published methods among its components smaller.
     """
     with Results(output, "assemble", [dev, *models], overwrite) as results:
         nlp, saved = join_pipelines(models), PipelineOutput(results, output)

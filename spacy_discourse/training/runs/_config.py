@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import spacy
 from thinc.api import Config
 
-from ...errors import DiscourseError
+from ...errors import check_choice
+from ...loading import installed_english
 from ...pipeline.bundled import CONFIGS
 
 _SYNTAX = "en_core_web_sm"
@@ -15,9 +16,7 @@ _SYNTAX = "en_core_web_sm"
 def complete_config(name: str, only: str | None = None) -> str:
     """Return the text of the config `name`. With `only`, it trains that one component."""
     name = "small" if name == "student" else name  # its other name
-    names = sorted(path.stem for path in CONFIGS.glob("*.cfg"))
-    if name not in names:
-        raise DiscourseError(f"There is no config {name!r}: choose from {', '.join(names)}.")
+    check_choice("config", name, sorted(path.stem for path in CONFIGS.glob("*.cfg")))
     text = (CONFIGS / f"{name}.cfg").read_text("utf-8")
     config = spacy.util.load_config_from_str(text)
     sourced = spacy.util.get_sourced_components(config)
@@ -25,7 +24,8 @@ def complete_config(name: str, only: str | None = None) -> str:
         trained = [each for each in config["nlp"]["pipeline"] if each not in (*sourced, "tok2vec")]
         _keep_only(config, only, trained)
     if config["paths"].get("syntax") == _SYNTAX:
-        config["paths"]["syntax"] = _installed_syntax()
+        # These three sizes have the same components.
+        config["paths"]["syntax"] = installed_english(("sm", "md", "lg")) or _SYNTAX
 
     # Fill it without the components of other pipelines, which need not be installed yet.
     pipeline = config["nlp"]["pipeline"]
@@ -37,23 +37,13 @@ def complete_config(name: str, only: str | None = None) -> str:
 
 
 def _keep_only(config: Config, only: str, trained: list[str]) -> None:
-    if only not in trained:
-        raise DiscourseError(
-            f"The config does not train {only!r}: choose from {', '.join(trained)}."
-        )
+    check_choice("component", only, trained)
     for other in set(trained) - {only}:
         config["nlp"]["pipeline"].remove(other)
         del config["components"][other]
         config["initialize"].get("components", {}).pop(other, None)
     if only != trained[0]:  # a parser without its segmenter is scored on gold EDUs
         config["corpora"]["dev"]["gold_edus"] = True
-
-
-def _installed_syntax() -> str:
-    """Prefer `en_core_web_sm`, and else take an installed pipeline with the same components."""
-    prefixes = (_SYNTAX, "en_core_web_md", "en_core_web_lg")
-    installed = sorted(spacy.util.get_installed_models())
-    return next((n for prefix in prefixes for n in installed if n.startswith(prefix)), _SYNTAX)
 
 
 def _readable(text: str, source: str) -> str:
