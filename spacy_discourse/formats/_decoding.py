@@ -12,6 +12,7 @@ from ._messages import warn
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")
 _SIGNATURES = {b"%PDF-": "a PDF", b"PK\x03\x04": "a zip or Office file", b"\x1f\x8b": "gzipped"}
+_ADVICE = "unpack it, or give it its own extension, such as .pdf, .docx or .xlsx"
 _WESTERN, _AS_BROWSERS = "Windows-1252", "spacy_discourse.as_browsers"
 # Of XML or HTML, outside comments and scripts. chardet misses one that follows a long head.
 _DECLARATION = re.compile(
@@ -40,7 +41,7 @@ def decode(data: bytes, source: str, encoding: str | None = None, first_line: in
     """
     for signature, kind in _SIGNATURES.items():
         if data.startswith(signature):
-            raise DiscourseError(f"{source}: this is {kind}, not text; extract its text first")
+            raise DiscourseError(f"{source}: this is {kind}, not text; {_ADVICE}")
     codec = stated_codec(data, encoding) or _detected_codec(data, source)
     try:
         text = data.decode(codec, _AS_BROWSERS)

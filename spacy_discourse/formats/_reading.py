@@ -12,6 +12,7 @@ from ..errors import DiscourseError
 from ..tree import Document
 from . import _files
 from ._arcs import with_nuclei
+from ._binary import SIGNATURES, binary_format
 from ._csv import read_rows
 from ._decoding import check_encoding, decode, stated_codec
 from ._disrpt import rels
@@ -20,7 +21,7 @@ from ._finding import input_format, token_files
 from ._json_speech import SEGMENT_HEADER, segment_table
 from ._json_text import values
 from ._messages import OnError, naming, warn
-from ._registry import FORMATS, TABLES, check_format, document_name
+from ._registry import BINARY, FORMATS, TABLES, check_format, document_name
 from ._sheets import read_sheet
 from ._sniffing import recognise, sniff
 from .json import from_record
@@ -33,6 +34,7 @@ def read_documents(
     on_error: OnError | None = None,
     multinuclear: Collection[str] = (),
     text_column: str | None = None,
+    sheet: str | None = None,
 ) -> Iterator[Document]:
     """Yield the documents of one file, or of standard input for "-".
 
@@ -40,23 +42,28 @@ def read_documents(
     on_error: Is called for each bad row or line of JSON Lines, and the others are still read.
     multinuclear: Further relations that join nuclei, for `rels` and `scidtb`, which do not say.
     text_column: The column of `csv` or `tsv` that has the texts.
+    sheet: The sheet of a workbook that has the texts.
     """
     path = Path(path)
     check_encoding(encoding)
     source, on_error = label(path), on_error or _raise
     reader = _Reader(source, document_name(path), on_error, multinuclear, text_column, encoding)
     with naming(source):
-        known = format or input_format(path) or ("csv" if text_column else None)
+        known = format or input_format(path)
         if not format and known == "tree":
             raise DiscourseError("it holds no bracketed tree, and a drawn tree cannot be read")
         known = known and check_format(known, reading=True)
     with open_input(path) as stream:
-        if known in TABLES:
-            with _text_stream(stream, source, encoding) as decoded:
-                yield from reader.sheet(decoded)
-            return
         # A pipe's JSON Lines are answered as they come, so the first line must tell the format.
         first = b"" if known else stream.readline(_files.MAX_BYTES + 1)
+        if known in BINARY or first.startswith(SIGNATURES):
+            yield from reader.binary(read_rest(stream, source, first), known, sheet)
+            return
+        known = known or ("csv" if text_column else None)
+        if known in TABLES:
+            with _text_stream(stream, first, source, encoding) as decoded:
+                yield from reader.sheet(decoded)
+            return
         if known == "jsonl" or sniff(first.decode("utf-8-sig", "replace")) == "jsonl":
             yield from reader.json_lines(_lines(stream, first, source, encoding))
             return
@@ -116,6 +123,12 @@ class _Reader:
             advice = f"read {format} from a file, with spacy_discourse.read"
             raise DiscourseError(f"{self.source}: {advice}")
 
+    def binary(self, data: bytes, expected: str | None, sheet: str | None) -> Iterator[Document]:
+        with naming(self.source):
+            read = FORMATS[binary_format(data, expected)].read_bytes
+            if read:
+                yield replace(read(data, self.source), name=self.name)
+
     def sheet(self, stream: IO[str]) -> Iterator[Document]:
         if not self.text_column and SEGMENT_HEADER.match(stream.read(100).lstrip("\ufeff")):
             stream.seek(0)
@@ -174,9 +187,10 @@ def _lines(
         line = line and stream.readline(_files.MAX_BYTES + 1)
 
 
-def _text_stream(stream: IO[bytes], source: str, encoding: str | None) -> IO[str]:
+def _text_stream(stream: IO[bytes], first: bytes, source: str, encoding: str | None) -> IO[str]:
     """Decode a file piece by piece, whatever its size, unless its encoding must be detected."""
     if source != label(STDIN) and stream.seekable():
+        stream.seek(0)
         codec = stated_codec(stream.read(4), encoding) or "utf-8"
         stream.seek(0)
         pieces = codecs.iterdecode(iter(lambda: stream.read(1 << 20), b""), codec)
@@ -186,4 +200,4 @@ def _text_stream(stream: IO[bytes], source: str, encoding: str | None) -> IO[str
         stream.seek(0)
         if is_text:
             return io.TextIOWrapper(stream, codec, newline="")
-    return io.StringIO(decode(read_rest(stream, source), source, encoding), newline="")
+    return io.StringIO(decode(read_rest(stream, source, first), source, encoding), newline="")

@@ -29,6 +29,7 @@ class Format(NamedTuple):
     many: bool = False  # whether a file holds several documents
     readable: bool = True
     header: str = ""  # stands once in a file, before all its documents
+    read_bytes: Callable[[bytes, str], Document] | None = None  # takes the file's name as well
 
 
 def _one(read: Callable[[str, str], Document]) -> _Reader:
@@ -63,6 +64,8 @@ FORMATS = {
 }
 #: The formats with a document in each row.
 TABLES = ("csv", "tsv")
+#: The formats that are not text.
+BINARY = ("docx", "pdf", "xlsx")
 _BY_EXTENSION = {ext: name for name, format in FORMATS.items() for ext in format.extensions}
 
 

@@ -55,6 +55,7 @@ def read(
     multinuclear: Collection[str] = (),
     respace: bool = False,
     text_column: str | None = None,
+    sheet: str | None = None,
 ) -> list["Doc"]:
     """Return the documents of a file, a folder or several of those, with their EDUs and trees.
 
@@ -65,7 +66,8 @@ def read(
     multinuclear: Further relations that join nuclei, for `rels` and `scidtb`, which do not say.
     respace: Give a token table that records no spacing the spacing that people type, as the
         `parse` command does. Use it if you will run a model on the result.
-    text_column: The column of `csv` or `tsv` that has the texts.
+    text_column: The column of a table that has the texts.
+    sheet: The sheet of a workbook that has the texts.
     """
     from ..annotation import to_doc
 
@@ -73,7 +75,7 @@ def read(
     files = document_files(path, format)
     names = distinct_names(files)
     for file in files:
-        for item in read_file(file, format, encoding, None, multinuclear, text_column, nlp):
+        for item in read_file(file, format, encoding, None, multinuclear, text_column, sheet, nlp):
             if isinstance(item, Document):
                 try:
                     item = to_doc(respaced(item) if respace else item, nlp)
@@ -92,12 +94,13 @@ def load_documents(
     encoding: str | None = None,
     multinuclear: Collection[str] = (),
     text_column: str | None = None,
+    sheet: str | None = None,
 ) -> Iterator[Document]:
     """Read files as `read` does, but yield plain `Document`s, which need no tokenising."""
     files = document_files(path, format)
     names = distinct_names(files)
     for file in files:
-        for item in read_file(file, format, encoding, None, multinuclear, text_column):
+        for item in read_file(file, format, encoding, None, multinuclear, text_column, sheet):
             document = as_document(item, path=file)
             yield replace(document, name=renamed(document.name, file, names))
 
@@ -150,6 +153,7 @@ def read_file(
     on_error: OnError | None = None,
     multinuclear: Collection[str] = (),
     text_column: str | None = None,
+    sheet: str | None = None,
     nlp: "Language | None" = None,
 ) -> Iterator[Item]:
     """Yield the `Doc`s of a DocBin, or the `Document`s of any other file."""
@@ -157,7 +161,7 @@ def read_file(
         from ._docbin import read_docbin
 
         return read_docbin(path, nlp)
-    return read_documents(path, format, encoding, on_error, multinuclear, text_column)
+    return read_documents(path, format, encoding, on_error, multinuclear, text_column, sheet)
 
 
 def as_document(item: Item, format: str | None = None, path: Path | None = None) -> Document:
