@@ -43,6 +43,7 @@ from ._metadata import (
     set_token_probabilities,
 )
 from ._nodes import Node
+from ._pages import get_pages
 from ._scoring import EDU_SCORER, PARSER_META, SEGMENTER_META, TREE_SCORER
 from ._signal_store import get_enhancements, has_signals, store
 from ._span_group import get_group, text_of, token_offsets

@@ -15,6 +15,7 @@ from spacy.tokens import Doc, SpanGroup
 
 from ..errors import DiscourseError
 from ..text.blocks import META_KEY as BLOCKS
+from ..text.pages import META_KEY as PAGES
 from ..text.speech import META_KEY as UTTERANCES
 
 # The keys of `doc.spans`.
@@ -24,7 +25,7 @@ ARC_CONFIDENCE = "arc_confidence"
 
 # The keys of a document's `meta` that describe its text, and those that describe its EDUs.
 # Any other key describes the tree.
-TEXT_META = ("record", "table", BLOCKS, UTTERANCES)
+TEXT_META = ("record", "table", BLOCKS, UTTERANCES, PAGES)
 EDU_META = ("sentences",)
 
 Confidence = Iterable[float | None] | None

@@ -13,6 +13,7 @@ from spacy.tokens import Doc, Span
 from ..text.speech import META_KEY, Speech, Utterance, find_utterances, is_speech, speech_of
 from ._cache import DocCache
 from ._metadata import SPEECH, get_meta, meta_text, refusal, set_meta
+from ._pages import get_page
 from ._span_group import put_rows, rows_of, text_of
 
 _known: DocCache[list[Utterance]] = DocCache()
@@ -27,6 +28,8 @@ def register() -> None:
     for name in Speech._fields:
         if not Span.has_extension(name):
             Span.set_extension(name, getter=partial(_get, name), setter=partial(_set, name))
+    if not Span.has_extension("page"):
+        Span.set_extension("page", getter=get_page)
 
 
 def store_speech(doc: Doc) -> None:

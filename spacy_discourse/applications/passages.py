@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from spacy.tokens import Doc
 
-from ..annotation import get_utterances
+from ..annotation import get_pages, get_utterances
 from ..text import grapheme_clusters
+from ..text.pages import page_at
 from ..text.speech import overlapping, speech_of
 from ._arguments import Length, check_number, measure
 from .chunking import _chunk
@@ -65,11 +66,13 @@ def passages(
 
 
 def speech_fields(doc: Doc, passage: Passage) -> dict[str, Any]:
-    """Return a passage's `speakers` in order, `start_time` and `end_time`, if it has them."""
+    """Return a passage's `speakers` in order, its times and its pages, where it has them."""
     found = overlapping(get_utterances(doc), passage.start, passage.end)
     speakers = list(dict.fromkeys(each.speaker for each in found if each.speaker))
     _, start, end = speech_of(found, passage.start, passage.end)
     fields = {"speakers": speakers or None, "start_time": start, "end_time": end}
+    pages = get_pages(doc)
+    fields |= {"page": page_at(pages, passage.start), "last_page": page_at(pages, passage.end - 1)}
     return {key: value for key, value in fields.items() if value is not None}
 
 

@@ -11,6 +11,7 @@ from . import _files
 _PDF, _ZIP, _OLD_OFFICE = SIGNATURES = (b"%PDF-", b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 DAMAGED = "it is damaged or cut short; get a new copy, or open it and save it again"
 ENCRYPTED = "it is encrypted; open it with its password, and save a copy without one"
+NO_TEXT = "it has no text to read, as in a scan; run OCR on it, or get the original file"
 _OLD_WORD = "it is an old Word file (.doc or RTF); open it and save it as .docx"
 
 

@@ -13,13 +13,14 @@ from ..errors import DiscourseError
 from ._disrpt.rels import OTHER_FRAMEWORK
 from ._files import STDIN, StrPath
 from ._messages import warn
-from ._registry import FORMATS, TABLES, check_format, document_name, format_of
+from ._registry import BINARY, FORMATS, TABLES, check_format, document_name, format_of
 from ._sniffing import sniff
 
 Inputs = StrPath | Iterable[StrPath]
 _Skip = Callable[[Path], bool] | None
 
 _ALSO_HOLDS = {"tree": ("brackets", "dis"), "tsv": ("rsd", "conllu", "rels")}
+_PROSE = ("text", "vtt", "srt", "markdown", "html", "docx", "pdf")
 _PAPERWORK = re.compile(
     r"(?:readme|licen[cs]e|copying|notice|changelog|citation)(?:[-_.](?:\w\w|mit|cc.*))?"
     r"(?:\.(?:txt|md|rst|cff))?",
@@ -68,14 +69,16 @@ def find_files(inputs: Inputs, format: str | None = None, skip: _Skip = None) ->
 
     A file stands for itself, and "-" for standard input. A folder stands for the files under it
     that have the extension of a readable format, or of `format`, in sorted order. Hidden files,
-    READMEs and licences are left out, and so are those for which `skip` is true. An input that is
-    missing or holds nothing is an error.
+    Office's lock files, READMEs and licences are left out, and so are those for which `skip` is
+    true. An input that is missing or holds nothing is an error.
     """
     format = format and check_format(format, reading=True)
     found = []
     for path in map(Path, listed(inputs)):
         if path != STDIN and not os.path.exists(path):
             raise DiscourseError(f"{path}: no such file or folder")
+        if path.name.startswith("~$") and format_of(path) in BINARY:  # from a wildcard
+            continue
         found += _in_folder(path, format, skip) if path != STDIN and path.is_dir() else [path]
     return unique(found, os.path.abspath)
 
@@ -99,7 +102,7 @@ def _in_folder(folder: Path, format: str | None, skip: _Skip) -> list[Path]:
     files = []
     for parent, folders, names in os.walk(folder, onerror=refuse):
         folders[:] = [name for name in folders if name[0] != "." and name != "__MACOSX"]
-        files += [Path(parent, name) for name in names if name[0] != "."]
+        files += [Path(parent, name) for name in names if not name.startswith((".", "~$"))]
     files = [file for file in files if not (skip and skip(file))]
     formats = {f: input_format(f) for f in sorted(files) if not _PAPERWORK.fullmatch(f.name)}
     unknown = [file for file, known in formats.items() if known is None]
@@ -107,7 +110,7 @@ def _in_folder(folder: Path, format: str | None, skip: _Skip) -> list[Path]:
     tables = [file for file, known in formats.items() if known in TABLES]
     if format:
         chosen = [file for file, known in formats.items() if known == format]
-        chosen = chosen or sorted(unknown + tables)
+        chosen = chosen or sorted(unknown + (tables if format not in ("docx", "pdf") else []))
     else:
         chosen = [file for file, known in formats.items() if known and FORMATS[known].readable]
         if others := [file for file in chosen if formats[file] not in TABLES]:
@@ -116,9 +119,11 @@ def _in_folder(folder: Path, format: str | None, skip: _Skip) -> list[Path]:
     if format == "markdown" or any(formats[file] == "markdown" for file in chosen):
         chosen = sorted(chosen + [file for file in files if file.name.lower() == "readme.md"])
     if not chosen:
-        advice = "; name the format of its files with --from" if unknown else ""
-        wanted = format or "readable"
-        raise DiscourseError(f"{folder}: no {wanted} documents in this folder{advice}")
+        cause = f"no {format or 'readable'} documents in this folder"
+        if unknown:
+            cause += f", only files such as {unknown[0].name}; save them as .docx, .pdf or .txt"
+            cause += ", or if they are plain text already, use --from text"
+        raise DiscourseError(f"{folder}: {cause}")
     if not format:
         _left_out(folder, unknown, "with an unknown extension")
     return chosen
@@ -130,14 +135,19 @@ def _left_out(folder: Path, files: list[Path], kind: str) -> None:
 
 
 def _without_side_pages(files: list[Path], folder: Path) -> list[Path]:
-    """Leave out the Markdown and HTML that only describe or draw a folder's other documents."""
+    """Leave out the pages and papers that only describe or draw a folder's other documents."""
+    papers = [file for file in files if format_of(file) in ("docx", "pdf")]
+    annotated = [file for file in files if format_of(file) not in _PROSE]
+    if len(annotated) > len(papers):
+        _left_out(folder, papers, "of Word or PDF, which need --from docx or --from pdf here")
+        files = [file for file in files if file not in papers]
     pages = {file for file in files if format_of(file) in ("markdown", "html")}
     others = [file for file in files if file not in pages]
-    if any(format_of(file) not in ("text", "vtt", "srt") for file in others):
+    if annotated:
         notes = [file for file in sorted(pages) if format_of(file) == "markdown"]
         _left_out(folder, notes, "of Markdown, which need --from markdown here")
         return others
-    texts = {file.with_suffix("") for file in others}
+    texts = {file.with_suffix("") for file in others if file not in papers}
     copies = {file for file in pages if file.with_suffix("") in texts}
     _left_out(folder, sorted(copies), "with the name of a text file")
     return [file for file in files if file not in copies]

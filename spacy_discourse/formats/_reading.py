@@ -21,7 +21,7 @@ from ._finding import input_format, token_files
 from ._json_speech import SEGMENT_HEADER, segment_table
 from ._json_text import values
 from ._messages import OnError, naming, warn
-from ._registry import BINARY, FORMATS, TABLES, check_format, document_name
+from ._registry import BINARY, FORMATS, TABLES, check_format, document_name, format_of
 from ._sheets import read_sheet
 from ._sniffing import recognise, sniff
 from .json import from_record
@@ -35,6 +35,7 @@ def read_documents(
     multinuclear: Collection[str] = (),
     text_column: str | None = None,
     sheet: str | None = None,
+    content: bytes | None = None,
 ) -> Iterator[Document]:
     """Yield the documents of one file, or of standard input for "-".
 
@@ -43,17 +44,18 @@ def read_documents(
     multinuclear: Further relations that join nuclei, for `rels` and `scidtb`, which do not say.
     text_column: The column of `csv` or `tsv` that has the texts.
     sheet: The sheet of a workbook that has the texts.
+    content: The file's bytes, if `path` only names it.
     """
     path = Path(path)
     check_encoding(encoding)
     source, on_error = label(path), on_error or _raise
     reader = _Reader(source, document_name(path), on_error, multinuclear, text_column, encoding)
     with naming(source):
-        known = format or input_format(path)
+        known = format or (input_format if content is None else format_of)(path)
         if not format and known == "tree":
             raise DiscourseError("it holds no bracketed tree, and a drawn tree cannot be read")
         known = known and check_format(known, reading=True)
-    with open_input(path) as stream:
+    with open_input(path) if content is None else io.BytesIO(content) as stream:
         # A pipe's JSON Lines are answered as they come, so the first line must tell the format.
         first = b"" if known else stream.readline(_files.MAX_BYTES + 1)
         if known in BINARY or first.startswith(SIGNATURES):
@@ -70,7 +72,7 @@ def read_documents(
         text = decode(read_rest(stream, source, first), source, encoding)
     if not format:
         known = recognise(text, known, source, refuse=path != STDIN)
-    if known == "rels" and path != STDIN:
+    if known == "rels" and path != STDIN and content is None:
         yield from reader.rels(text, path)
     else:
         yield from reader.documents(text, known or "text")

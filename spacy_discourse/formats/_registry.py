@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 from ..errors import DiscourseError
 from ..tree import Document
-from . import _rsd, _scidtb, _subtitles, json
+from . import _docx, _rsd, _scidtb, _subtitles, json
 from ._brackets import read_dis, read_hilda, write_dis, write_hilda
 from ._disrpt import rels, token_reader
 from ._disrpt.token_writer import write_conllu, write_tok
 from ._files import STDIN
 from ._html.reader import read as read_html
+from ._pdf.reader import read as read_pdf
 from ._plain import read_edus, read_markdown, write_edus
 from ._rs3 import reader, writer
 
@@ -54,6 +55,8 @@ FORMATS = {
     "edus": Format((".edus", ".edu"), _one(read_edus), write_edus, "EDUs"),
     "vtt": Format((".vtt", ".webvtt"), _one(_subtitles.read)),
     "srt": Format((".srt",), _one(_subtitles.read)),
+    "docx": Format((".docx", ".docm", ".doc"), read_bytes=_docx.read),
+    "pdf": Format((".pdf",), read_bytes=read_pdf),
     "markdown": Format((".md", ".markdown", ".mdown", ".mkd"), _one(read_markdown)),
     "text": Format((".txt", ".text"), _one(lambda text, _: Document(text)), attrgetter("text")),
     "csv": Format((".csv",), many=True),

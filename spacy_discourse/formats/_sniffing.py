@@ -23,6 +23,7 @@ _OPENINGS = {
     "conllu": r"(?:#[^\n]*\n)*1(?:-\d+)?(?:\t[^\t\n]*){9}(?:[\r\n]|\Z)",
 }
 _UNREADABLE = {
+    r"\{\\rtf": "it is RTF, which cannot be read; open it and save it as .docx",
     r"\s*@(?:UTF8|Begin|Font:|Languages:)\s": "it is a CHAT transcript, which cannot be read; "
     "export its speech as SRT or as plain text",
     r"\s*\[Script Info\]": "it holds ASS subtitles, which cannot be read; "

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ..errors import DiscourseError
+from ..text.pages import META_KEY as PAGES
 from ..text.speech import META_KEY as UTTERANCES
 from ..tree import RELATION_PROBABILITIES, Document, Tree, binarize, join_forest, projectivize
 from ._disrpt import token_writer
@@ -15,7 +16,7 @@ from ._rs3.signals import describe
 
 # The formats that are not written, and what to do instead.
 _ONLY_READ = {
-    "markdown": "`--to text` writes the text as it is",
+    **dict.fromkeys(("markdown", "docx", "pdf"), "`--to text` writes the text as it is"),
     **dict.fromkeys(("vtt", "srt"), "`--to json` writes the speakers and times"),
     **dict.fromkeys(("csv", "tsv"), "`spacy-discourse table` writes tables"),
 }
@@ -105,6 +106,8 @@ def _losses(document: Document, format: str) -> list[str]:
         losses.append("the rsd file's features, signals and secondary edges")
     if meta.get(UTTERANCES):
         losses.append("the speakers and times")
+    if meta.get(PAGES):
+        losses.append("the pages")
     if fields := set(meta.get("record", ())) - {"name"}:
         losses.append(f"the record's other fields ({', '.join(sorted(map(repr, fields))[:5])})")
     return [loss for loss in losses if loss]

@@ -7,6 +7,8 @@ from typing import Any
 from ..errors import DiscourseError
 from ..text.blocks import META_KEY as BLOCKS
 from ..text.blocks import stored_blocks
+from ..text.pages import META_KEY as PAGES
+from ..text.pages import page_at, stored_pages
 from ..text.speech import META_KEY as UTTERANCES
 from ..text.speech import edu_speech, stored_utterances
 from ..tree import META_KEY as SIGNALS
@@ -40,6 +42,8 @@ def to_record(document: Document) -> dict[str, Any]:
         record[BLOCKS] = [list(block) for block in blocks]
     if utterances := stored_utterances(document.text, document.meta):
         record[UTTERANCES] = [list(utterance) for utterance in utterances]
+    if pages := stored_pages(document.text, document.meta):
+        record[PAGES] = pages
     record |= (own_signals := signal_fields(document))
     if document.edus is None:
         return record
@@ -53,6 +57,7 @@ def to_record(document: Document) -> dict[str, Any]:
         arc = None if document.tree is None else document.tree[i]
         link = arc._asdict() if arc else dict.fromkeys(Attachment._fields)
         span = {"start": start, "end": end, "text": document.text[start:end]}
+        span |= {"page": page_at(pages, start)} if pages else {}
         edus.append(span | link | confidences[i])
     if len(stored := document.meta.get(RELATION_PROBABILITIES) or ()) == len(edus):
         for edu, pairs in zip(edus, stored, strict=True):
@@ -90,6 +95,8 @@ def _from_record(record: Any, source: str) -> Document:
         meta[BLOCKS] = others.pop(BLOCKS)
     if stored_utterances(text, others):
         meta[UTTERANCES] = others.pop(UTTERANCES)
+    if stored_pages(text, others):
+        meta[PAGES] = others.pop(PAGES)
     found_signals = others.pop(SIGNALS, None)
     meta |= {"record": others} if others else {}
     if items is None:

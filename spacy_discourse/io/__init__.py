@@ -2,14 +2,15 @@
 
 import os
 import re
+import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ..errors import DiscourseError
+from ..errors import DiscourseError, DiscourseWarning
 from ..formats import (
     FORMATS,
     Inputs,
@@ -22,6 +23,7 @@ from ..formats import (
     extension,
     format_of,
     label,
+    listed,
     read_documents,
     renamed,
     respaced,
@@ -72,18 +74,16 @@ def read(
     from ..annotation import to_doc
 
     docs = []
-    files = document_files(path, format)
-    names = distinct_names(files)
-    for file in files:
-        for item in read_file(file, format, encoding, None, multinuclear, text_column, sheet, nlp):
-            if isinstance(item, Document):
-                try:
-                    item = to_doc(respaced(item) if respace else item, nlp)
-                except DiscourseError as error:
-                    raise in_file(error, file) from None
-            if file in names:
-                item._.discourse_name = renamed(item._.discourse_name, file, names)
-            docs.append(item)
+    options = multinuclear, text_column, sheet, nlp
+    for item, file, names in _items(path, format, encoding, *options):
+        if isinstance(item, Document):
+            try:
+                item = to_doc(respaced(item) if respace else item, nlp)
+            except DiscourseError as error:
+                raise in_file(error, file) from None
+        if file in names:
+            item._.discourse_name = renamed(item._.discourse_name, file, names)
+        docs.append(item)
     return docs
 
 
@@ -97,12 +97,25 @@ def load_documents(
     sheet: str | None = None,
 ) -> Iterator[Document]:
     """Read files as `read` does, but yield plain `Document`s, which need no tokenising."""
-    files = document_files(path, format)
-    names = distinct_names(files)
+    for item, file, names in _items(path, format, encoding, multinuclear, text_column, sheet):
+        document = as_document(item, path=file)
+        yield replace(document, name=renamed(document.name, file, names))
+
+
+def _items(
+    path: Inputs, format: str | None, encoding: str | None, *options: Any
+) -> Iterator[tuple[Item, Path, dict[Path, str]]]:
+    """A folder's scans and locked files cost a warning each, and its other files are read."""
+    named = listed(path)
+    names = distinct_names(files := document_files(named, format))
     for file in files:
-        for item in read_file(file, format, encoding, None, multinuclear, text_column, sheet):
-            document = as_document(item, path=file)
-            yield replace(document, name=renamed(document.name, file, names))
+        try:
+            for item in read_file(file, format, encoding, None, *options):
+                yield item, file, names
+        except DiscourseError as error:
+            if format_of(file) not in ("docx", "pdf") or file in map(Path, named):
+                raise
+            warnings.warn(str(error), DiscourseWarning, stacklevel=3)
 
 
 def write(docs: "Item | Iterable[Item]", path: StrPath, *, format: str | None = None) -> list[Path]:
@@ -155,13 +168,16 @@ def read_file(
     text_column: str | None = None,
     sheet: str | None = None,
     nlp: "Language | None" = None,
+    content: bytes | None = None,
 ) -> Iterator[Item]:
     """Yield the `Doc`s of a DocBin, or the `Document`s of any other file."""
     if (check_format(format) if format else format_of(path)) == "spacy":
         from ._docbin import read_docbin
 
-        return read_docbin(path, nlp)
-    return read_documents(path, format, encoding, on_error, multinuclear, text_column, sheet)
+        return read_docbin(path, nlp, content)
+    return read_documents(
+        path, format, encoding, on_error, multinuclear, text_column, sheet, content
+    )
 
 
 def as_document(item: Item, format: str | None = None, path: Path | None = None) -> Document:

@@ -18,9 +18,9 @@ _ORDINARY_INFLATION = 40
 _MAX_INFLATED_BYTES = 2_000_000_000
 
 
-def read_docbin(path: Path, nlp: Language | None = None) -> Iterator[Doc]:
+def read_docbin(path: Path, nlp: Language | None, content: bytes | None) -> Iterator[Doc]:
     source, name = label(path), document_name(path)
-    data = read_bytes(path)
+    data = read_bytes(path) if content is None else content
     limit = max(formats.MAX_BYTES, min(_ORDINARY_INFLATION * len(data), _MAX_INFLATED_BYTES))
     too_large = DiscourseError(
         f"{source}: larger than the limit of {limit // 10**6} MB once inflated; "

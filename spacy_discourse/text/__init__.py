@@ -3,7 +3,17 @@
 from ._characters import UNSPACED, count_words, grapheme_clusters
 from ._inline import ESCAPE
 from ._limits import MAX_CHARACTERS, check_length
-from ._marks import CLOSING, GAP, OPENING, Marks, clean_word, find_marks
+from ._marks import (
+    CLOSING,
+    GAP,
+    OPENING,
+    Marks,
+    clean_word,
+    find_compounds,
+    find_marks,
+    keeps_hyphen,
+)
+from ._pages import PAGE_NUMBER
 from ._paragraphs import paragraph_starts
 from ._plain import MARKER
 from ._sentences import MODEL_STOPS, STOPS, ends_sentence

@@ -161,6 +161,17 @@ def _mark_block(text: str, block: Block, marks: Marks, has_markup: bool) -> None
                 marks.hidden[first:last] = _HIDDEN[role]
 
 
+def find_compounds(text: str) -> set[tuple[str, str]]:
+    return set(_COMPOUND.findall(text.lower()))
+
+
+def keeps_hyphen(stem: str, rest: str, compounds: set[tuple[str, str]]) -> bool:
+    """Whether a broken word is a compound. `stem` starts with a hyphen if one precedes it."""
+    word = stem.lower()
+    is_compound = word[0] == "-" or word in _PREFIXES or (word, rest.lower()) in compounds
+    return is_compound or (rest[0].isupper() and not stem.isupper())
+
+
 def _mark_broken_words(text: str, block_starts: set[int], marks: Marks) -> None:
     """Join what a line break has parted. The hyphen of a compound stays."""
     compounds = None
@@ -169,11 +180,8 @@ def _mark_broken_words(text: str, block_starts: set[int], marks: Marks) -> None:
         if stem is None or rest in _CONJUNCTIONS or match.end() in block_starts:
             continue
         if compounds is None:
-            compounds = set(_COMPOUND.findall(text.lower()))
-        word = stem[0].lower()
-        is_compound = stem[1] or word in _PREFIXES or (word, rest.lower()) in compounds
-        keeps_hyphen = bool(is_compound) or (rest[0].isupper() and not stem[0].isupper())
-        marks.hidden[match.start() + keeps_hyphen : match.end()] = CLOSING
+            compounds = find_compounds(text)
+        marks.hidden[match.start() + keeps_hyphen(stem[0], rest, compounds) : match.end()] = CLOSING
         marks.joined[match.start() : match.end() + 1] = True
     for match in _CJK_LINE_END.finditer(text) if not text.isascii() else ():
         marks.hidden[match.start() : match.end()] = CLOSING

@@ -15,7 +15,7 @@ _SOFT_HYPHEN = re.compile(
 )
 _BLANK_LINE = re.compile(rf"(?<![^\r\n\x0c])[ \t]*+[{INVISIBLE}][ \t{INVISIBLE}]*+(?![^\r\n\x0c])")
 _LINE = re.compile(r"\S[^\r\n]*+")
-_PAGE_NUMBER = re.compile(
+PAGE_NUMBER = re.compile(
     r"[-–—\[( ]*+(?:(?i:page|seite|página|p\.|стр\.) ?|第 ?)?(?:\d{1,4}|[ivx]{1,5})"
     r"(?: ?(?:/|of|von|de) ?\d{1,4})?[-–—\]) 页]*+"
 )
@@ -88,8 +88,8 @@ def _page_bodies(text: str) -> Iterator[tuple[_Range, _Range]]:
         is_head = counts[pattern(line)] >= often and not (
             shown[0].islower() or ends_sentence(shown)
         )
-        is_chapter = re.fullmatch(r"\S+ \d+", shown) and not _PAGE_NUMBER.fullmatch(shown)
-        return bool(_PAGE_NUMBER.fullmatch(shown)) or is_head and not is_chapter
+        is_chapter = re.fullmatch(r"\S+ \d+", shown) and not PAGE_NUMBER.fullmatch(shown)
+        return bool(PAGE_NUMBER.fullmatch(shown)) or is_head and not is_chapter
 
     for number, lines in enumerate(pages):
         first, last = 0, len(lines) - 1

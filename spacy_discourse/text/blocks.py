@@ -11,7 +11,7 @@ from ._embedded import html_rows
 from ._formulas import DISPLAY_FORMULA
 from ._markdown import has_markdown, markdown_starts
 from ._pages import INVISIBLE, mend_pages
-from ._plain import Start, is_prose, plain_starts
+from ._plain import MARKER, Start, is_prose, plain_starts
 from ._titles import with_titles
 from ._turns import find_labels
 
@@ -24,6 +24,7 @@ META_KEY = "text_blocks"
 _LINE = re.compile(r"\S[^\r\n]*")
 _TABLE_RULE = re.compile(r"[\s>]*+(?:(?=.*[-=─═])[-\s|:+=─-╿]++)?")
 _BULLET_OR_ROWS = re.compile(r"^[ \t]*+[•◦▪‣●■]|^(?>.*? \| ).*+\n.* \| ", re.MULTILINE)
+_ITEM = re.compile(MARKER)
 _BLANK_LINE = re.compile(r"\n[ \t\r]*+\n\s*+\S|\r\r\S")
 _LONGEST_PARAGRAPH, _LONGEST_GUESSED_HEADING = 2000, 300  # characters
 
@@ -88,6 +89,17 @@ def document_blocks(text: str, meta: dict[str, Any]) -> list[Block]:
     """Return the blocks that a document's reader found, or else recognise them."""
     blocks = stored_blocks(text, meta)
     return _with_turns(text, blocks) if blocks else find_blocks(text)
+
+
+def with_typed_kinds(text: str, blocks: list[Block]) -> list[list]:
+    """Return blocks for `meta`, with the lists and titles that were typed as plain paragraphs."""
+    typed = [
+        b._replace(kind="item", level=1)
+        if b.kind == "paragraph" and _ITEM.match(text, b.start)
+        else b
+        for b in blocks
+    ]
+    return [list(block) for block in _blocks(text, with_titles(text, typed))]
 
 
 def _with_turns(text: str, blocks: list[Block]) -> list[Block]:

@@ -76,7 +76,7 @@ def test_the_token_file_of_a_rels_input_is_never_overwritten(inputs, tmp_path):
 
 def test_help_names_every_format_that_is_written():
     named = set(re.findall(r"\w+", convert("--help").stdout))
-    assert set(FORMATS) - named == {"markdown", "csv", "tsv", "vtt", "srt"}
+    assert set(FORMATS) - named == {"markdown", "csv", "tsv", "vtt", "srt", "docx", "pdf"}
 
 
 def test_undoing_a_binarisation_through_a_pipe():

@@ -1,0 +1,1 @@
+"""Read a PDF: `lines` extracts them, `layout` orders them, and `reader` joins them to blocks."""
