@@ -43,7 +43,7 @@ def changed_cues(examples: list[Labelled], count: int, draw: random.Random) -> I
     slots = defaultdict(list)
     for slot in (slot for example in examples for slot in _slots(example)):
         slots[_grammar(slot.cues)].append(slot)
-    for cues in CUES:
+    for cues in (each for each in CUES if each.plain):
         fitting = [slot for slot in slots[_grammar(cues)] if _fits(cues, slot)]
         own = [slot for slot in fitting if slot.cues == cues]
         for cue in cues.all:
@@ -102,7 +102,11 @@ def _find_cue(cues: Cues, text: str, starts: list[int], split: Split) -> re.Matc
         is_whole = found and not _NOT_A_SUBJECT.search(text, 0, found.start())
         is_plain = split.relation == cues.relation and text[middle].isalpha()
         return found if is_whole and is_plain and split.nuclearity == "SN" else None
-    follows = {"sentence": r",? (?!,)", "phrase": r" \w+ing\b", "clause": r" (?!\w+ing\b|of\b)"}
+    follows = {
+        "sentence": r",? (?!,|to |with |of |than )",
+        "phrase": r" \w+ing\b",
+        "clause": r" (?!\w+ing\b|of\b)",
+    }
     pattern = re.compile(cue + follows.get(cues.place, " "), re.IGNORECASE)
     before = text[:middle].rstrip()[-1]
     if cues.place in ("clause", "phrase", "infinitive"):
