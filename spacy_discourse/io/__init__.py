@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
@@ -10,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ..errors import DiscourseError, DiscourseWarning
+from ..errors import DiscourseError, warn
 from ..formats import (
     FORMATS,
     Inputs,
@@ -115,7 +114,7 @@ def _items(
         except DiscourseError as error:
             if format_of(file) not in ("docx", "pdf") or file in map(Path, named):
                 raise
-            warnings.warn(str(error), DiscourseWarning, stacklevel=3)
+            warn(str(error), stacklevel=3)
 
 
 def write(docs: "Item | Iterable[Item]", path: StrPath, *, format: str | None = None) -> list[Path]:
