@@ -2,7 +2,8 @@
 
 from hypothesis import strategies as st
 
-from spacy_discourse.tree import Attachment, Document, Tree
+from spacy_discourse.errors import DiscourseError
+from spacy_discourse.tree import Attachment, Document, Tree, editing, nodes_of
 
 SATELLITE_RELATIONS = ["elaboration-additional", "causal-cause", "attribution-positive"]
 NUCLEUS_RELATIONS = ["joint-list", "adversative-contrast", "same-unit"]
@@ -61,6 +62,33 @@ def documents(draw, trees=trees(), words=st.sampled_from(WORDS), gaps=(" ", " ",
         edus.append((len(text), len(text) + len(edu)))
         text += edu
     return Document(text, tuple(edus), tree)
+
+
+@st.composite
+def edits(draw, document):
+    """The document after any one edit, or as it was if that is refused."""
+    n, nodes = len(document.edus), [(c.start, c.end) for c in nodes_of(document.tree)]
+    edu, node = draw(st.integers(0, n - 1)), draw(st.sampled_from(nodes))
+    relation, flags = draw(st.sampled_from(["causal-cause", "mine"])), st.booleans()
+    options = {"nucleus": draw(flags), "together": draw(flags)}
+    choices = [
+        lambda: editing.split(document, draw(st.integers(0, len(document.text)))),
+        lambda: editing.join(document, edu),
+        lambda: editing.attach(document, edu, node, relation, **options),
+        lambda: editing.attach(document, edu, node, **options),
+        lambda: editing.attach(document, edu, None),
+        lambda: editing.relabel(document, edu, relation),
+        lambda: editing.swap(document, edu),
+        lambda: editing.make_list(document, (edu, draw(st.integers(edu, n))), "joint-list"),
+        lambda: editing.undo_list(document, node),
+        lambda: editing.accept(document, node),
+        lambda: editing.release(document, node),
+    ]
+    try:
+        return draw(st.sampled_from(choices))()
+    except DiscourseError as error:
+        assert "counting from 0" not in str(error)  # the edit is refused, not its result
+        return document
 
 
 def deep_tree(n, relation="elaboration-additional", nuclearity="NS"):

@@ -18,7 +18,7 @@ from ._corpus import (
     set_tree_probabilities,
     treebank_of,
 )
-from ._documents import blank, declare_relations, to_dict, to_doc, to_document
+from ._documents import blank, declare_relations, to_dict, to_doc, to_document, with_annotation
 from ._edus import (
     edu_bounds,
     get_boundary_confidence,
@@ -27,6 +27,15 @@ from ._edus import (
     set_edu_starts,
     set_edus,
     word_mask,
+)
+from ._fixes import (
+    constraints_of,
+    fix_arc,
+    fix_boundary,
+    keep_boundaries,
+    needs_edus,
+    rate_fixed,
+    unfix,
 )
 from ._gold import align_edus, gold_bounds, gold_tree, same_tokens, word_offsets
 from ._metadata import (
@@ -57,6 +66,8 @@ __all__ = [
     "Node",
     "Signal",
     "edu_bounds",
+    "fix_arc",
+    "fix_boundary",
     "get_boundary_confidence",
     "get_edus",
     "get_path",
@@ -72,6 +83,7 @@ __all__ = [
     "to_dict",
     "to_doc",
     "to_document",
+    "unfix",
     "word_mask",
 ]
 

@@ -22,6 +22,7 @@ from ..tree import (
 )
 from ._cache import DocCache
 from ._edus import edu_index, get_edus
+from ._fixes import is_fixed
 from ._metadata import ARC_CONFIDENCE, EDUS, SIGNALS, get_confidence, refusal
 from ._signal_store import edu_offsets, get_enhancements
 from ._span_group import Tokens, text_of
@@ -44,6 +45,12 @@ class Arc(NamedTuple):
     def alternatives(self) -> list[tuple[str, float]]:
         """The other relations that it may have, with their probabilities, likeliest first."""
         return alternatives(self.relation, distribution(self.relation, _stored_pairs(self)))
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether a person fixed its head and relation, so that it is not the model's."""
+        is_stored = isinstance(self.dependent, Span) and self.order is not None
+        return is_stored and is_fixed(self.dependent.doc, self.dependent.start_char)
 
     @property
     def signals(self) -> list["Signal"]:

@@ -19,7 +19,15 @@ from spacy.tokens import Doc
 
 from ..errors import DiscourseError
 from ..text.tokenizers import guarded
-from ..tree import GUM_RELATIONS, RELATION_PROBABILITIES, Document, signals_of, with_signals
+from ..tree import (
+    GUM_RELATIONS,
+    RELATION_PROBABILITIES,
+    Characters,
+    Document,
+    fixes_of,
+    signals_of,
+    with_signals,
+)
 from ..tree import META_KEY as SIGNAL_META
 from ._edus import has_edus, set_edus
 from ._metadata import (
@@ -82,9 +90,16 @@ def to_doc(document: Document, nlp: Language | None = None) -> Doc:
     A document from a `.tok` or `.conllu` file keeps that file's tokens and syntax. Any other is
     tokenised by `nlp`, or by a blank pipeline. A token is split if an EDU boundary is inside it.
     """
-    doc = _tokenize(document, nlp)
+    return with_annotation(_tokenize(document, nlp), document)
+
+
+def with_annotation(doc: Doc, document: Document) -> Doc:
+    """Put all but the text on a `Doc` of that text. A new one results if tokens must be split."""
     offsets = np.array(document.edus or (), dtype=np.int64).reshape(-1, 2)
-    doc = _split_tokens(doc, offsets.reshape(-1))
+    cuts = offsets.reshape(-1)
+    if fixed := fixes_of(document).applied_to(()):
+        cuts = np.append(cuts, [*map(Characters(document.text).offset, fixed)])
+    doc = _split_tokens(doc, cuts)
     set_name(doc, document.name)
     meta = dict(document.meta)
     boundaries, arcs = meta.pop(BOUNDARY_CONFIDENCE, None), meta.pop(ARC_CONFIDENCE, None)

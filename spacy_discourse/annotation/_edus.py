@@ -13,11 +13,13 @@ from spacy.tokens import Doc, Span, Token
 from ._metadata import (
     BOUNDARY_CONFIDENCE,
     EDUS,
+    UNFIXED,
     Confidence,
     checked_confidence,
     drop_stale_meta,
     get_confidence,
     refusal,
+    set_note,
 )
 from ._span_group import get_group, put_group, stored_bounds
 from ._speech import register as register_speech
@@ -115,6 +117,7 @@ def assign_edus(doc: Doc, edus: Iterable[Span | tuple[int, int]] | None) -> None
         set_edus(doc, edus)
     elif doc.spans.pop(EDUS, None) is not None:
         drop_stale_meta(doc)
+        set_note(doc, UNFIXED, None)
 
 
 def edu_confidence(doc: Doc) -> list[float | None]:

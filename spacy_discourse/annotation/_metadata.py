@@ -17,15 +17,18 @@ from ..errors import DiscourseError
 from ..text.blocks import META_KEY as BLOCKS
 from ..text.pages import META_KEY as PAGES
 from ..text.speech import META_KEY as UTTERANCES
+from ..tree import FIXES
 
 # The keys of `doc.spans`.
 EDUS, SIGNALS, SPEECH, _NOTES = "edus", "discourse_signals", "discourse_speech", "discourse_notes"
 BOUNDARY_CONFIDENCE = "boundary_confidence"
 ARC_CONFIDENCE = "arc_confidence"
+#: The note that a segmenter is to decide the EDUs again.
+UNFIXED = "unfixed"
 
 # The keys of a document's `meta` that describe its text, and those that describe its EDUs.
 # Any other key describes the tree.
-TEXT_META = ("record", "table", BLOCKS, UTTERANCES, PAGES)
+TEXT_META = ("record", "table", BLOCKS, UTTERANCES, PAGES, FIXES)
 EDU_META = ("sentences",)
 
 Confidence = Iterable[float | None] | None
@@ -37,11 +40,11 @@ def refusal(doc: Doc, message: str) -> DiscourseError:
     return DiscourseError(f"{name}: {message}" if name else message)
 
 
-def _get(doc: Doc, key: str) -> Any:
+def get_note(doc: Doc, key: str) -> Any:
     return doc.spans[_NOTES].attrs.get(key) if _NOTES in doc.spans else None
 
 
-def _set(doc: Doc, key: str, value: str | bytes | None) -> None:
+def set_note(doc: Doc, key: str, value: str | bytes | None) -> None:
     old = doc.spans[_NOTES].attrs if _NOTES in doc.spans else {}
     if attrs := {name: each for name, each in (old | {key: value}).items() if each}:
         doc.spans[_NOTES] = SpanGroup(doc, name=_NOTES, attrs=attrs)
@@ -50,17 +53,17 @@ def _set(doc: Doc, key: str, value: str | bytes | None) -> None:
 
 
 def get_name(doc: Doc) -> str:
-    return _get(doc, "name") or ""
+    return get_note(doc, "name") or ""
 
 
 def set_name(doc: Doc, name: str | None) -> None:
     # A file name that is not valid Unicode could not be serialised.
-    _set(doc, "name", name and str(name).encode(errors="replace").decode())
+    set_note(doc, "name", name and str(name).encode(errors="replace").decode())
 
 
 def meta_text(doc: Doc) -> str:
     """The `meta` as it is stored, which is quick to get and to compare."""
-    return _get(doc, "meta") or "{}"
+    return get_note(doc, "meta") or "{}"
 
 
 def get_meta(doc: Doc) -> dict[str, Any]:
@@ -68,7 +71,7 @@ def get_meta(doc: Doc) -> dict[str, Any]:
 
 
 def set_meta(doc: Doc, meta: dict[str, Any] | None) -> None:
-    _set(doc, "meta", json.dumps(meta) if meta else None)
+    set_note(doc, "meta", json.dumps(meta) if meta else None)
 
 
 def drop_stale_meta(doc: Doc, *, keep: tuple[str, ...] = TEXT_META) -> None:
@@ -79,7 +82,7 @@ def drop_stale_meta(doc: Doc, *, keep: tuple[str, ...] = TEXT_META) -> None:
 
 def get_token_probabilities(doc: Doc) -> np.ndarray | None:
     """Return for each token the probability that an EDU starts there; `None` if not stored."""
-    values = np.frombuffer(_get(doc, "token_probabilities") or b"", dtype="<f4")
+    values = np.frombuffer(get_note(doc, "token_probabilities") or b"", dtype="<f4")
     return values.astype(np.float32) if len(values) == len(doc) > 0 else None
 
 
@@ -88,7 +91,7 @@ def set_token_probabilities(doc: Doc, probabilities: ArrayLike | None) -> None:
     values = None if probabilities is None else np.asarray(probabilities, dtype="<f4")
     if values is not None and values.shape != (len(doc),):
         raise refusal(doc, f"Got the shape {values.shape}; give one probability for each token.")
-    _set(doc, "token_probabilities", None if values is None else values.tobytes())
+    set_note(doc, "token_probabilities", None if values is None else values.tobytes())
 
 
 def get_confidence(doc: Doc, key: str) -> list[float | None] | None:

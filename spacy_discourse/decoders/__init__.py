@@ -1,6 +1,7 @@
 """Build the best tree from a model's scores. The decoders work on plain arrays, without spaCy."""
 
 from ._arcs import eisner, mst
+from ._constraints import ANY, IMPOSSIBLE, Constraints
 from ._spans import all_splits, chart, greedy, likely_spans, top_down
 from ._windows import Group, in_windows, piece_starts
 

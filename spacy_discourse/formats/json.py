@@ -1,6 +1,7 @@
 """Read and write this package's JSON: the unchanged text, with each EDU's offsets and arc."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,8 +12,18 @@ from ..text.pages import META_KEY as PAGES
 from ..text.pages import page_at, stored_pages
 from ..text.speech import META_KEY as UTTERANCES
 from ..text.speech import edu_speech, stored_utterances
+from ..tree import (
+    FIXES,
+    RELATION_PROBABILITIES,
+    Attachment,
+    Characters,
+    Document,
+    Fixes,
+    Tree,
+    fixes_of,
+    is_distribution,
+)
 from ..tree import META_KEY as SIGNALS
-from ..tree import RELATION_PROBABILITIES, Attachment, Document, Tree, is_distribution
 from . import _rsd
 from ._arcs import Arc, build_tree, integer, is_nucleus
 from ._confidence import edu_confidences, with_confidences
@@ -44,6 +55,8 @@ def to_record(document: Document) -> dict[str, Any]:
         record[UTTERANCES] = [list(utterance) for utterance in utterances]
     if pages := stored_pages(document.text, document.meta):
         record[PAGES] = pages
+    if FIXES in document.meta:
+        record[FIXES] = fixes_of(document).moved(Characters(document.text).offset).to_lists()
     record |= (own_signals := signal_fields(document))
     if document.edus is None:
         return record
@@ -97,6 +110,8 @@ def _from_record(record: Any, source: str) -> Document:
         meta[UTTERANCES] = others.pop(UTTERANCES)
     if stored_pages(text, others):
         meta[PAGES] = others.pop(PAGES)
+    if (fixes := others.pop(FIXES, None)) is not None:
+        meta[FIXES] = _fixes(fixes, text).to_lists()
     found_signals = others.pop(SIGNALS, None)
     meta |= {"record": others} if others else {}
     if items is None:
@@ -123,6 +138,19 @@ def _from_record(record: Any, source: str) -> Document:
     places = [(f"edus[{i}]", item) for i, item in enumerate(items)]
     document = with_confidences(Document(text, edus, tree, name, meta), places)
     return with_signal_fields(document, found_signals)
+
+
+def _fixes(lists: Any, text: str) -> Fixes:
+    def place(offset: Any) -> int:
+        if type(offset) is not int or not 0 <= offset <= len(text):
+            raise ValueError(offset)
+        return characters.count(offset)
+
+    characters = Characters(text)
+    with suppress(AttributeError, TypeError, ValueError):
+        if (fixes := Fixes.from_lists(lists).moved(place)).is_valid(characters.size):
+            return fixes
+    raise DiscourseError(f'"{FIXES}" is damaged, or does not fit the text; mend or remove it')
 
 
 def _read(text: str, source: str, name: str) -> Iterator[Document]:

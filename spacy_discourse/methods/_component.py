@@ -18,11 +18,13 @@ from spacy.util import load_model
 
 from ..annotation import (
     check_size,
+    constraints_of,
     declare_relations,
     edu_bounds,
     gold_bounds,
     gold_tree,
-    has_edus,
+    keep_boundaries,
+    needs_edus,
     require_edus,
     set_edu_starts,
     set_tree,
@@ -109,9 +111,10 @@ class MethodSegmenter(MethodComponent):
     overwrite: bool = False
 
     def __call__(self, doc: Doc) -> Doc:
-        if self.overwrite or not has_edus(doc):
+        if self.overwrite or needs_edus(doc):
             check_size(doc)
             self._annotate(doc, *self._predict(doc))
+        keep_boundaries(doc)
         return doc
 
     def _annotate(
@@ -164,6 +167,11 @@ class MethodParser(MethodComponent):
     def __call__(self, doc: Doc) -> Doc:
         require_edus(doc, self.name)
         check_size(doc)
+        if constraints_of(doc) is not None:
+            raise DiscourseError(
+                f"{self.name} cannot keep fixed arcs; use a neural model such as 'small', or unfix."
+            )
+        keep_boundaries(doc)
         tree, evidence = self._predict(doc)
         confidence = None
         if (weights := self.method.calibration) and len(tree) > 1:

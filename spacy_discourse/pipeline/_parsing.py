@@ -1,5 +1,6 @@
 """Decode the trees of a batch, a piece at a time, and gather the evidence for each arc."""
 
+from collections.abc import Collection
 from itertools import groupby
 from typing import NamedTuple
 
@@ -8,9 +9,10 @@ from spacy.tokens import Doc
 from spacy.util import minibatch
 from thinc.api import Model
 
-from ..decoders import in_windows
+from ..annotation import constraints_of
+from ..decoders import Constraints, Group, in_windows
 from ..features import Reading
-from ..models.parser import ArcEvidence, LabelSet, Piece, TreeDecoder, in_context
+from ..models.parser import ArcEvidence, FixedDecoder, LabelSet, Piece, TreeDecoder, in_context
 from ..tree import Tree, events_of
 
 # The windows of a long document go through the network a few at a time, to bound memory.
@@ -25,6 +27,8 @@ class Parse(NamedTuple):
     raw_confidence: np.ndarray
     #: (EDUs, 2, relations): what `relation_pairs` takes. All 0 where layout made the arc.
     relations: np.ndarray
+    #: The EDUs whose heads a person fixed.
+    fixed: Collection[int] = ()
 
     @property
     def is_decoded(self) -> np.ndarray:
@@ -41,24 +45,34 @@ def parse_documents(
     window: int,
 ) -> list[Parse]:
     """`decoder` names a method of `TreeDecoder`."""
+    fixed = [constraints_of(doc, projective=decoder != "mst") for doc in docs]
     members = model.predict(([each.doc for each in readings], [each.bounds for each in readings]))
     evidence = list(map(_Evidence, readings, label_sets))
 
-    def parse_pieces(pieces: list[Piece]) -> list[Tree]:
+    def parse_pieces(pieces: list[Piece], inside: list[Constraints | None]) -> list[Tree]:
         trees: list[Tree] = []
-        for labels, alike in groupby(pieces, lambda piece: label_sets[piece[0]]):
-            for some in minibatch(alike, _PIECES_AT_ONCE):
-                batch = TreeDecoder(in_context(members, some), labels)
+        # A piece in which something is fixed is a batch of its own.
+        pairs = zip(pieces, inside, strict=True)
+        for (labels, own), alike in groupby(pairs, lambda p: (label_sets[p[0][0]], p[1] or None)):
+            for some in minibatch((piece for piece, _ in alike), _PIECES_AT_ONCE):
+                scorers = in_context(members, some)
+                batch = FixedDecoder(scorers, labels, own) if own else TreeDecoder(scorers, labels)
                 for i, tree in enumerate(getattr(batch, decoder)()):
                     doc, edus = some[i]
                     evidence[doc].add(edus, tree, *batch.evidence(i, tree))
                     trees.append(tree)
         return trees
 
-    groups = [each.groups(own.relations) for each, own in zip(readings, label_sets, strict=True)]
+    groups = [
+        [Group(*span) for span in (own.spans if own and decoder in ("eisner", "mst") else ())]
+        + reading.groups(labels.relations)
+        for reading, labels, own in zip(readings, label_sets, fixed, strict=True)
+    ]
     strengths = [facts.strength for facts in members[0].facts]
-    trees = in_windows(strengths, parse_pieces, window, groups)
-    return [each.parse(doc, tree) for each, doc, tree in zip(evidence, docs, trees, strict=True)]
+    trees = in_windows(strengths, parse_pieces, window, groups, fixed)
+    trees = [t if own is None else own.flattened(t) for t, own in zip(trees, fixed, strict=True)]
+    parses = map(_Evidence.parse, evidence, docs, trees)
+    return [p._replace(fixed=own.arcs) if own else p for p, own in zip(parses, fixed, strict=True)]
 
 
 class _Evidence:

@@ -17,6 +17,8 @@ from ..annotation import (
     gold_bounds,
     gold_tree,
     has_tree,
+    keep_boundaries,
+    rate_fixed,
     require_edus,
     same_tokens,
     set_edu_starts,
@@ -124,6 +126,7 @@ class DiscourseParser(Component):
         docs = list(docs)
         for doc in docs:
             require_edus(doc, self.name)
+            keep_boundaries(doc)
         worded = [doc for doc in docs if has_words(doc)]
         parses = dict(zip(map(id, worded), self._parse(worded) if worded else [], strict=True))
         return [parses.get(id(doc)) for doc in docs]
@@ -150,9 +153,11 @@ class DiscourseParser(Component):
             values = zip(confidence.round(4).tolist(), parse.tree.heads, strict=True)
             rated = [None if head is None else p for p, head in values]
             labels, fit = self._label_set(doc), fits.get(RELATION_FITS, {}).get(self._fit_name(doc))
-            set_tree(
-                doc, parse.tree, rated, relation_pairs(parse.tree, parse.relations, labels, fit)
-            )
+            pairs = relation_pairs(parse.tree, parse.relations, labels, fit)
+            for i in parse.fixed:  # only the relation is in doubt
+                rated[i] = (own := pairs[i]) and own[0][1] or rated[i]
+            set_tree(doc, parse.tree, rated, pairs)
+            rate_fixed(doc)
             declared = map(tuple, self.cfg.get("declared_labels", ()))
             declare_relations(doc, [*labels.labels, *declared])
 

@@ -9,7 +9,14 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 from thinc.api import Model
 
-from ..annotation import get_token_probabilities, gold_bounds, has_edus, same_tokens, set_edu_starts
+from ..annotation import (
+    get_token_probabilities,
+    gold_bounds,
+    keep_boundaries,
+    needs_edus,
+    same_tokens,
+    set_edu_starts,
+)
 from ..errors import DiscourseError
 from ..features import ending_mask, syntax_classes, word_positions
 from ..models import calibrated
@@ -56,7 +63,7 @@ class EduSegmenter(Component):
         """Return each token's uncalibrated probability of starting an EDU, or None for a
         document that keeps its own EDUs."""
         docs = list(docs)
-        found = [np.zeros(len(d)) if self.overwrite or not has_edus(d) else None for d in docs]
+        found = [np.zeros(len(d)) if self.overwrite or needs_edus(d) else None for d in docs]
         todo = [(d, p) for d, p in zip(docs, found, strict=True) if p is not None and has_words(d)]
         if not todo:
             return found
@@ -82,6 +89,7 @@ class EduSegmenter(Component):
                     fitted = calibrated(self._evidence(doc, confidence), weights)
                     confidence = np.where(confidence < 1, fitted, 1)
                 set_edu_starts(doc, starts.tolist(), confidence.round(4).tolist())
+            keep_boundaries(doc)
 
     def _evidence(self, doc: Doc, probabilities: np.ndarray) -> np.ndarray:
         """What the calibration reads, for some of a document's boundaries."""

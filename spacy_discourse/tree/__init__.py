@@ -14,6 +14,7 @@ from ._constituents import (
     to_splits,
 )
 from ._erst import to_erst
+from ._fixes import FIXES, FixedArc, Fixes, edu_places, fixed_arcs, fixes_of, with_fixes
 from ._model import Attachment, Document, Tree, depths_of, events_of, nuclearity
 from ._probabilities import (
     RELATION_PROBABILITIES,
@@ -45,7 +46,7 @@ from ._relations import (
     is_same_unit,
     names_of,
 )
-from ._signals import META_KEY, filtered, signals_of, with_signals, words_of
+from ._signals import META_KEY, carry_signals, filtered, signals_of, with_signals, words_of
 from ._transforms import binarize, coarsen, debinarize, join_forest, projectivize, to_scheme
 
 __all__ = [

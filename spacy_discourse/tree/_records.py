@@ -73,21 +73,21 @@ class Characters:
         self._starts = [start for start, _ in spans]
         # How many characters come before each of these words, and then how many there are.
         self._before = [0, *accumulate(end - start for start, end in spans)]
-        self.size = self._before[-1]
+        self.size, self._end = self._before[-1], len(text)
 
     def counts(self, ranges: Iterable[Range]) -> Ranges:
-        return tuple([(self._count(start), self._count(end)) for start, end in ranges])
+        return tuple([(self.count(start), self.count(end)) for start, end in ranges])
 
     def offsets(self, ranges: Iterable[Range]) -> Ranges:
-        return tuple([(self._offset(start), self._offset(end - 1) + 1) for start, end in ranges])
+        return tuple([(self.offset(start), self.offset(end - 1) + 1) for start, end in ranges])
 
-    def _count(self, offset: int) -> int:
+    def count(self, offset: int) -> int:
         i = bisect_right(self._starts, offset) - 1
         return 0 if i < 0 else min(self._before[i] + offset - self._starts[i], self._before[i + 1])
 
-    def _offset(self, count: int) -> int:
+    def offset(self, count: int) -> int:
         i = bisect_right(self._before, count) - 1
-        return self._starts[i] + count - self._before[i]
+        return self._starts[i] + count - self._before[i] if count < self.size else self._end
 
 
 def runs(ranges: Iterable[Range], text: str) -> Ranges:

@@ -4,6 +4,7 @@
 """
 
 import warnings
+from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 from ..errors import DiscourseWarning
 from ._erst import from_erst
 from ._model import Document
-from ._records import Characters, EdgeRecord, Enhancements, SignalRecord, same_relation
+from ._records import Characters, EdgeRecord, Enhancements, Range, SignalRecord, same_relation
 
 META_KEY = "discourse_signals"
 
@@ -36,6 +37,40 @@ def with_signals(document: Document, found: Enhancements) -> Document:
     if erst := meta.get("erst"):  # the file's inventory of types still holds
         meta["erst"] = erst | {"signals": [], "edges": [], "nodes": {}}
     return replace(document, meta=meta)
+
+
+def carry_signals(old: Document, new: Document, arcs: dict[int, int] | None = None) -> Document:
+    """Give `new`, which has the same text, the signals and secondary edges of `old`.
+
+    arcs: For the dependent of each arc that lasts, its dependent in `new`. By default those last
+        that join the same two EDUs. Any other's signals stay without an arc, unless a model's.
+    """
+    if (found := signals_of(old)) is None:
+        return new
+    starts = [start for start, _ in new.edus or ()]
+    now = [[bisect_right(starts, at) - 1 for at in (s, e - 1)] for s, e in old.edus or ()]
+    if arcs is None:
+        pairs = {frozenset((i, arc.head)): i for i, arc in enumerate(new.tree or ()) if arc}
+        was = {i: frozenset((now[i][0], now[a.head][0])) for i, a in enumerate(old.tree or ()) if a}
+        arcs = {i: pairs[pair] for i, pair in was.items() if pair in pairs}
+
+    def node(edus: Range | None) -> Range | None:
+        return edus and (now[edus[0]][0], now[edus[1] - 1][1] + 1)
+
+    edges = [
+        EdgeRecord(now[head][0], now[dependent][0], name, p, node(above), node(below), attributes)
+        for head, dependent, name, p, above, below, attributes in found.edges
+    ]
+    signals = []
+    for s in found.signals:
+        if s.edge is not None and edges[s.edge].head == edges[s.edge].dependent:
+            signals.append(s._replace(edge=None))
+        elif s.edu is None:
+            signals.append(s._replace(node=node(s.node)))
+        elif s.edu in arcs or s.is_connective or s.confidence is None:
+            signals.append(s._replace(edu=arcs.get(s.edu), node=None))
+    moved = Enhancements(tuple(signals), tuple(edges))
+    return with_signals(new, filtered(moved, bool, lambda edge: edge.head != edge.dependent))
 
 
 def words_of(signal: SignalRecord, text: str) -> str:

@@ -2,6 +2,8 @@
 tree, or with coarse labels (Morey et al. 2018).
 """
 
+from collections.abc import Collection
+
 from ..errors import DiscourseError, check_choice
 from ._model import SCHEMES, Attachment, Tree, arcs_of, close_gaps, events_of, nuclearity, trusted
 from ._relations import coarse_label, find_inventory
@@ -38,11 +40,13 @@ def binarize(tree: Tree, direction: str = "right") -> Tree:
     return trusted(result)
 
 
-def debinarize(tree: Tree, direction: str = "right") -> Tree:
+def debinarize(tree: Tree, direction: str = "right", *, keep: Collection[int] = ()) -> Tree:
     """Flatten nested multinuclear nodes of one relation that branch in `direction`.
 
     A binary tree does not tell which nestings binarisation made. So a list whose last member (for
     `left`, first member) was a list is flattened too, and satellites keep one order each.
+
+    keep: EDUs whose nodes are not flattened into another.
     """
     sign = _sign(direction)
     arcs = arcs_of(tree)
@@ -71,6 +75,8 @@ def debinarize(tree: Tree, direction: str = "right") -> Tree:
                 continue
         else:
             inner = (head, order - 1)
+        if keep and any(i in keep for i in nodes.get(inner, ())):
+            continue
         if inner in nodes and relation(node) is not None and relation(inner) == relation(node):
             outer[inner] = outer.get(node, node)
     if not outer:

@@ -10,7 +10,7 @@ from ... import decoders
 from ...tree import Split, Tree, debinarize, events_of, from_splits
 from ..layers import Var, log_softmax
 from ._joint import JointChart
-from ._labels import LabelSet
+from ._labels import Label, LabelSet
 from ._network import TreeScorer
 
 _Node = tuple[int, int, int]
@@ -69,10 +69,15 @@ class TreeDecoder:
 
     def joint(self) -> list[Tree]:
         chart, roots, marginals = self.joint_chart
+        reach, best = marginals.sum(axis=1), chart.best_trees(roots, marginals)
+        spans, _, rights = (
+            np.array([node for nodes in best for node in nodes], int).reshape(-1, 3).T
+        )
+        edges = chart.start[spans], chart.start[rights], chart.end[spans]
+        marginals[spans] = self._node_labels(marginals[spans], *edges)
         chosen, probability = self.labels.choose(marginals)
-        reach = marginals.sum(axis=1)
         trees = []
-        for offset, nodes in zip(self.starts, chart.best_trees(roots, marginals), strict=True):
+        for offset, nodes in zip(self.starts, best, strict=True):
             splits = []
             for span, _, right in nodes:
                 relation, nuclearity = self.labels.labels[chosen[span]]
@@ -84,7 +89,7 @@ class TreeDecoder:
                 self._span_probability[dependent] = reach[span]
                 self._label_probability[dependent] = probability[span] / max(reach[span], 1e-12)
                 self._label_weights[dependent] = marginals[span]
-            trees.append(debinarize(from_splits(len(splits) + 1, splits)))
+            trees.append(self._tree(splits))
         return trees
 
     def eisner(self) -> list[Tree]:
@@ -94,7 +99,8 @@ class TreeDecoder:
         return self._label_arcs(decoders.mst)
 
     def greedy(self) -> list[Tree]:
-        return self._label_nodes([_easiest_first(arcs) for arcs in self.arcs])
+        arcs = (self._arc_scores(i).clip(min=-100) for i in range(len(self.sizes)))
+        return self._label_nodes([_easiest_first(each, self._is_allowed) for each in arcs])
 
     def evidence(self, sequence: int, tree: Tree) -> tuple[ArcEvidence, np.ndarray]:
         """The evidence for each EDU's arc, and for each of the relations on that arc.
@@ -133,7 +139,7 @@ class TreeDecoder:
         weights = _softmax([m.split_labels(nodes) for m in self.members], self.labels.columns)
         arcs, row = self._flat_arcs
         logs = np.where(rightward, arcs[row[left] + right, None], arcs[row[right] + left, None])
-        return weights * np.exp(_ARC_POWER * logs.astype(float))
+        return self._node_labels(weights, *node[:3]) * np.exp(_ARC_POWER * logs.astype(float))
 
     @cached_property
     def _flat_arcs(self) -> tuple[np.ndarray, np.ndarray]:
@@ -151,16 +157,34 @@ class TreeDecoder:
         logits = [member.arc_labels(heads, dependents) for member in self.members]
         return _softmax(logits, self.labels.columns)
 
+    # `FixedDecoder` narrows what these five allow.
+
+    def _is_allowed(self, nodes: list[_Node]) -> Sequence[bool]:
+        return [True] * len(nodes)
+
+    def _node_labels(self, weights: np.ndarray, *places: np.ndarray) -> np.ndarray:
+        return weights
+
+    def _arc_scores(self, sequence: int) -> np.ndarray:
+        return self.arcs[sequence]
+
+    def _choose_arcs(self, weights: np.ndarray) -> tuple[list[Label], np.ndarray]:
+        chosen, probability = self.labels.choose(weights)
+        return [self.labels.labels[i] for i in chosen.tolist()], probability
+
+    def _tree(self, splits: list[Split]) -> Tree:
+        return debinarize(from_splits(len(splits) + 1, splits))
+
     def _label_arcs(self, decode: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> list[Tree]:
         trees = []
-        for sequence, (start, arcs) in enumerate(zip(self.starts, self.arcs, strict=True)):
+        for sequence, start in enumerate(self.starts):
+            arcs = self._arc_scores(sequence)
             heads, index = decode(arcs.T, arcs.diagonal()), np.arange(len(arcs))
             fits = (heads > index)[:, None] == self.labels.head_right
             probabilities = self.arc_labels(heads.clip(0) + start, index + start)
-            chosen, probability = self.labels.choose(probabilities * (fits + 1e-9))
+            labels, probability = self._choose_arcs(probabilities * (fits + 1e-9))
             self._label_probability[index + start] = probability
             self._label_weights[index + start] = probabilities
-            labels = [self.labels.labels[i] for i in chosen.tolist()]
             tree = Tree.from_arcs(
                 [None if head < 0 else head for head in heads.tolist()],
                 [relation for relation, _ in labels],
@@ -184,6 +208,7 @@ class TreeDecoder:
             nodes = self.members[0].nodes(start, middle, end, left, right)
             logits = [member.split_labels(nodes) for member in self.members]
             probabilities = _softmax(logits, self.labels.columns)
+            probabilities = self._node_labels(probabilities, start, middle, end)
             probabilities = self._directed(probabilities, left, right)
             chosen, probability = self.labels.choose(probabilities)
             rightward = self.labels.head_right[chosen]
@@ -196,7 +221,7 @@ class TreeDecoder:
             for (tree, first, cut, last), label in zip(level, chosen.tolist(), strict=True):
                 relation, nuclearity = self.labels.labels[label]
                 splits[tree].append(Split(first, cut, last, nuclearity, relation))
-        return [debinarize(from_splits(*tree)) for tree in zip(self.sizes, splits, strict=True)]
+        return list(map(self._tree, splits))
 
     def _directed(self, labels: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
         """Let the arc scorer have a say in which side is the head."""
@@ -220,7 +245,9 @@ def _levels(trees: list[list[_Node]]) -> list[list[tuple[int, int, int, int]]]:
     return levels
 
 
-def _easiest_first(arcs: np.ndarray) -> list[_Node]:
+def _easiest_first(
+    arcs: np.ndarray, is_allowed: Callable[[list[_Node]], Sequence[bool]]
+) -> list[_Node]:
     """Merge the neighbours with the likeliest arc whose dependent awaits no dependents itself."""
     unattached = np.log1p(-np.exp(arcs).clip(max=0.999))
     sums = np.vstack([np.zeros(len(arcs)), unattached.cumsum(axis=0, dtype=float)])
@@ -237,7 +264,11 @@ def _easiest_first(arcs: np.ndarray) -> list[_Node]:
         if head_right > head_left:
             head_of[start] = head_of[middle]
 
-    return decoders.greedy(len(arcs), lambda nodes: [max(both_ways(*n)) for n in nodes], merged)
+    def score(nodes: list[_Node]) -> list[float]:
+        allowed = zip(nodes, is_allowed(nodes), strict=True)
+        return [max(both_ways(*node)) if may else -np.inf for node, may in allowed]
+
+    return decoders.greedy(len(arcs), score, merged)
 
 
 def head_edus(splits: Sequence[Split]) -> list[tuple[int, int]]:
