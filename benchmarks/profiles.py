@@ -1,9 +1,10 @@
-"""Check `profile`'s test and intervals by simulation, or tell GUM's genres apart by features."""
+"""Check `profile`'s tests and intervals by simulation, or tell GUM's genres apart by features."""
 
 import argparse
 from collections.abc import Callable
 
 import numpy as np
+from scipy.stats import rankdata
 from sklearn.feature_extraction.text import TfidfVectorizer
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline, make_union
@@ -11,7 +12,10 @@ from sklearn.preprocessing import MaxAbsScaler, Normalizer
 
 from benchmarks._applications import gum_arguments, interval, print_table
 from recipes.gum import raw_document, split_names
+from spacy_discourse.analysis import Profile
 from spacy_discourse.analysis._resampling import permutation_p, share_intervals
+from spacy_discourse.analysis._trends import correlations
+from spacy_discourse.applications import gather
 from spacy_discourse.integrations.sklearn import DiscourseVectorizer
 from spacy_discourse.tree import GUM_RELATIONS, Document
 
@@ -57,6 +61,32 @@ def simulate(documents: list[Document], runs: int) -> None:
     print_table(["Documents", "Intervals that hold the true share"], rows)
 
 
+def trends(documents: list[Document], runs: int) -> None:
+    """Give real trees grades that are random, or that depend on their length and nothing else."""
+    profile, random = Profile(None, "coarse"), np.random.default_rng(0)
+    for document in documents:
+        profile.add_parts(document, {0: None})
+    population = np.column_stack([*profile.measures[1].values()])  # length comes last
+
+    def grades(lengths: np.ndarray, weight: float) -> np.ndarray:
+        merit = weight * np.log(lengths) / np.log(population[:, -1]).std()
+        return np.ceil(5 * rankdata(merit + random.normal(size=len(lengths))) / len(lengths))
+
+    rows = []
+    for size in (10, 30, 100, 400):
+        found = np.zeros((2, runs, population.shape[1], 8))
+        for weight, run in np.ndindex(2, runs):
+            drawn = random.choice(population, size)
+            lengths = drawn[:, -1]
+            found[weight, run] = correlations(drawn, grades(lengths, weight), lengths, PERMUTATIONS)
+        alarms = (found[..., [3, 7]] <= 0.05).any(axis=2).mean(axis=1)
+        low, high = found[0, ..., 1], found[0, ..., 2]
+        inside = ((low <= 0) & (high >= 0))[~np.isnan(low)].mean()
+        rows.append([size, *(f"{share:.1%}" for share in (*alarms[0], alarms[1, 1], inside))])
+    runs_with = ["Random grade found", "given length", "Grade from length found, given length"]
+    print_table(["Documents", *runs_with, "Intervals that hold 0"], rows)
+
+
 def genres(options: argparse.Namespace, splits: dict[str, list[Document]]) -> None:
     """Train on the training split, and score dev and test together. Nothing is tuned."""
 
@@ -95,16 +125,21 @@ def genres(options: argparse.Namespace, splits: dict[str, list[Document]]) -> No
 
 def main() -> None:
     parser = gum_arguments(__doc__)
-    parser.add_argument("task", choices=["simulate", "genres"])
+    parser.add_argument("task", choices=["simulate", "trends", "genres"])
+    parser.add_argument("--trees", help="for trends: parsed documents, in place of GUM's")
     parser.add_argument("--runs", type=int, default=3000)
     parser.add_argument("--memory", help="a folder that keeps the texts' features")
     options = parser.parse_args()
+    if options.task == "trends" and options.trees:
+        return trends(gather(options.trees), options.runs)
     splits = {
         split: [raw_document(options.gum, name) for name in names]
         for split, names in split_names(options.gum).items()
     }
     if options.task == "simulate":
         simulate(splits["train"], options.runs)
+    elif options.task == "trends":
+        trends(splits["train"], options.runs)
     else:
         genres(options, splits)
 

@@ -1,8 +1,10 @@
-"""Intervals and tests for the shares of relations, with the document as the unit.
+"""Intervals and tests for shares and correlations, with the document as the unit.
 
 The arcs of one document are not independent, so documents are resampled and permuted whole.
 `counts` has a row for each document and a column for each relation.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 import scipy  # which loads its parts on use, so that `table` starts quickly
@@ -31,17 +33,50 @@ def share_intervals(counts: np.ndarray) -> np.ndarray:
 def permutation_p(
     counts: np.ndarray, groups: np.ndarray, rounds: int = 0, seed: int = 0
 ) -> np.ndarray:
-    """For each relation, the p-value of equal shares in all groups, which count from 0.
+    """For each relation, the p-value of equal shares in all groups, which count from 0."""
+    return _corrected_p(_Statistic(counts), [groups], rounds, seed)
 
-    It is corrected for the number of relations by Westfall and Young's step-down method, which
-    compares it with the most extreme relation of each permutation.
+
+def correlation_intervals(r: np.ndarray, n: int) -> np.ndarray:
+    """(2, measures): Fisher's interval, with Bonett and Wright's variance for rank correlations."""
+    margin = scipy.stats.norm.ppf((1 + _LEVEL) / 2) * np.sqrt((1 + r**2 / 2) / (n - 3))
+    return np.tanh(np.arctanh(r.clip(_ROUNDING - 1, 1 - _ROUNDING)) + [-margin, margin])
+
+
+def correlation_p(x: np.ndarray, y: np.ndarray, basis: np.ndarray, rounds: int = 0) -> np.ndarray:
+    """For each column of `x`, the p-value of no correlation with `y`, by Freedman and Lane's test.
+
+    `basis` has what is held constant: a column of ones, and perhaps length. The effect of length
+    need not be linear, so the documents then come in its order, and are compared within strata.
     """
-    n, random = len(counts), np.random.default_rng(seed)
+    n_strata = int(np.sqrt(len(y)) / 2) if basis.shape[1] > 1 else 1
+    strata = np.arange(len(y)) * n_strata // len(y)
+    basis = scipy.linalg.orth(np.hstack([basis, np.eye(n_strata)[strata]]))
+
+    def studentised(ys: np.ndarray) -> np.ndarray:
+        ys = ys - ys @ basis @ basis.T
+        return abs(ys @ x) / np.sqrt(ys**2 @ x**2 + 1e-12)
+
+    x, y = (each - basis @ (basis.T @ each) for each in (x, y))
+    return _corrected_p(studentised, [y[strata == each] for each in np.unique(strata)], rounds, 0)
+
+
+def _corrected_p(
+    statistic: Callable[[np.ndarray], np.ndarray], strata: list[np.ndarray], rounds: int, seed: int
+) -> np.ndarray:
+    """Permute within strata, and correct for the number of statistics as Westfall and Young do.
+
+    Their method steps down, and compares each with the most extreme one of each permutation.
+    """
+    groups = np.concatenate(strata)
+    n, random = len(groups), np.random.default_rng(seed)
     rounds = rounds or min(max(_PERMUTED_DOCUMENTS // n, _FEWEST_PERMUTATIONS), _MOST_PERMUTATIONS)
-    statistic = _Statistic(counts)
     batch = max(_BATCH_DOCUMENTS // n, 1)
     sizes = (min(batch, rounds - done) for done in range(0, rounds, batch))
-    permuted = (random.permuted(np.tile(groups, (size, 1)), axis=1) for size in sizes)
+    permuted = (
+        np.hstack([random.permuted(np.tile(own, (size, 1)), axis=1) for own in strata])
+        for size in sizes
+    )
     values = np.vstack([statistic(groups[None]), *map(statistic, permuted)])
     # One scale for rare and frequent relations. Ranks would be too coarse for a few documents.
     values = (values - values.mean(axis=0)) / np.maximum(values.std(axis=0), _ROUNDING)

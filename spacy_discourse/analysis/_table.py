@@ -13,6 +13,7 @@ from boltons.iterutils import bucketize
 from ..applications import Source, parsed_documents, with_fields
 from ..errors import DiscourseError, DiscourseWarning, check_choice
 from ..text import UNSPACED
+from ..text.pages import page_at, stored_pages
 from ..text.speech import edu_speech
 from ..tree import (
     Document,
@@ -171,7 +172,10 @@ class _Rows(Outline):
 
     def of_kind(self, kind: str) -> Iterator[Row]:
         empty = dict.fromkeys(_COLUMNS[kind]) | {"document": self.document.name}
-        return (empty | row for row in getattr(self, f"_{kind}")())
+        pages = stored_pages(self.document.text, self.document.meta)
+        for row in getattr(self, f"_{kind}")():
+            start = row.get("start", row.get("dependent_start"))
+            yield empty | row | ({"page": page_at(pages, start)} if pages else {})
 
     def _arcs(self) -> Iterator[Row]:
         for i, arc in self.arcs:

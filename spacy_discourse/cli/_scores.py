@@ -3,7 +3,7 @@
 import json
 import warnings
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import DiscourseError
-from ._shared import Encoding, Json, Overwrite, fail, say
+from ._shared import Encoding, Fields, Json, Overwrite, Sheet, fail, say
 
 _BREAKDOWNS = {None: None, "spans": "relations", "arcs": "arc_relations"}
 
@@ -66,15 +66,22 @@ def evaluate(
         str | None, "spans|arcs", "Add scores by relation and a confusion matrix."
     ] = None,
     by: Annotated[str | None, "document|folder|FIELD", "Also score each such group."] = None,
+    fields: Fields = None,
+    sheet: Sheet = None,
 ) -> None:
     """Score predicted EDUs and trees against gold."""
-    from ..applications import evaluation
+    from ..applications import evaluation, gather
+    from ..formats import read_fields, with_record
     from ..metrics import score_tables
 
     if relations not in _BREAKDOWNS:
         raise DiscourseError(f"Unknown --relations {relations!r}: use spans or arcs.")
+    wanted: Any = gold
+    if fields and (found := gather(gold, fail, scoring.encoding)):
+        rows = read_fields(fields, [(gold, d.name) for d in found], sheet, scoring.encoding)
+        wanted = [replace(d, meta=with_record(d.meta, rows.get((gold, d.name), {}))) for d in found]
     scoring.print(
-        partial(evaluation.evaluate, gold, predicted, by=by),
+        partial(evaluation.evaluate, wanted, predicted, by=by),
         lambda result, escape: score_tables(result, _BREAKDOWNS[relations], escape),
     )
 

@@ -25,6 +25,10 @@ if TYPE_CHECKING:
 Overwrite = Annotated[bool, "Also replace files that were edited, or are not ours. Never an input."]
 Json = Annotated[bool, typer.Option("--json", help="Print every score as JSON.")]
 Encoding = Annotated[str | None, "NAME", "The inputs' encoding, such as cp1251."]
+Sheet = Annotated[str | None, "NAME", "The sheet of a workbook. By default, the first."]
+Fields = Annotated[
+    Path | None, "SHEET", "Join this spreadsheet's columns to the documents, by file name."
+]
 Model = Annotated[
     str | None,
     "NAME|PATH",
@@ -69,6 +73,8 @@ class Files:
     ] = None
     encoding: Encoding = None
     text_column: Annotated[str | None, "NAME", "The column of a sheet that has the text."] = None
+    sheet: Sheet = None
+    fields: Fields = None
 
     def written_format(self, to: str | None, default: str) -> str:
         """The format for trees: that of `--to`, or else of the name after `-o`."""
@@ -88,7 +94,8 @@ class Files:
         if not self.inputs and sys.stdin.isatty():
             raise DiscourseError("no input was given; name a file or a folder, or pipe text in")
         paths = self.inputs or [Path("-")]
-        inputs = Inputs(paths, fail, self.format, self.encoding, multinuclear, self.text_column)
+        sheets = self.text_column, self.sheet, self.fields
+        inputs = Inputs(paths, fail, self.format, self.encoding, multinuclear, *sheets)
         return Job(command, inputs, self.output, to, overwrite=self.overwrite, **options)
 
 

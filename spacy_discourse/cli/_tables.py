@@ -10,8 +10,8 @@ from ._shared import Files, Pipeline, Processes
 
 Kind = StrEnum("Kind", ["arcs", "edus", "sentences", "connectives"])
 Labels = StrEnum("Labels", ["coarse", "fine"])
-TableLayout = StrEnum("TableLayout", ["csv", "tsv", "jsonl"])
-ProfileLayout = StrEnum("ProfileLayout", ["csv", "tsv", "jsonl", "html"])
+TableLayout = StrEnum("TableLayout", ["csv", "tsv", "jsonl", "xlsx"])
+ProfileLayout = StrEnum("ProfileLayout", ["csv", "tsv", "jsonl", "xlsx", "html"])
 _TO_HELP = "By default the extension of -o decides, or else csv."
 
 
@@ -40,7 +40,6 @@ def table(
 ) -> None:
     """Write relations as a spreadsheet's rows. Inputs without a tree are parsed."""
     from ..analysis import Table
-    from ..formats import table_text
     from ..jobs import documents_with_trees
 
     maker = Table(rows.value, relation, min_confidence, level, words)
@@ -58,7 +57,7 @@ def table(
             raise typer.Exit(1)
         maker.finish()
 
-    job.write_text(table_text(found(), layout, maker.columns))
+    job.write_table(found(), maker.columns)
 
 
 def profile(
@@ -66,9 +65,11 @@ def profile(
     by: Annotated[
         str | None,
         "FIELD|folder|document|speaker",
-        "What makes the groups. A field is a column of a CSV file, or a key in JSON.",
+        "What makes the groups. A field is a sheet's column, or a key in JSON. A numeric one, such "
+        "as a grade, is also correlated with each measure.",
     ] = None,
     labels: Annotated[Labels, "Count classes, or relations."] = Labels.coarse,
+    trends: Annotated[bool, "Write only the correlations, in a row for each measure."] = False,
     to: Annotated[ProfileLayout | None, _TO_HELP] = None,
     files: Files,
     pipeline: Pipeline,
@@ -76,7 +77,6 @@ def profile(
 ) -> None:
     """Count relations by group, with intervals and a test. Inputs without a tree are parsed."""
     from ..analysis import COLUMNS, Profile, profile_page
-    from ..formats import table_text
     from ..jobs import documents_with_trees
 
     layout = files.layout(to, list(ProfileLayout))
@@ -86,9 +86,12 @@ def profile(
     made.grouping.check(job.inputs.preview())
     for document, path in documents_with_trees(job, settings, n_process):
         made.add(document, path)
-    if not made.group_names():  # every input has had its error
+    if not made.groups():  # every input has had its error
         raise typer.Exit(1)
     if layout == "html":
         job.write_text([profile_page(made)])
+    elif trends:
+        made.warn()
+        job.write_table([made.trend_rows()], ["measure"])
     else:
-        job.write_text(table_text([made.rows()], layout, COLUMNS))
+        job.write_table([made.rows()], COLUMNS)

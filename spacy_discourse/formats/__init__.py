@@ -7,6 +7,7 @@ from ._disrpt.connectives import table_connectives
 from ._disrpt.rels import HEADER
 from ._disrpt.token_writer import is_word, make_table, respaced, table, write_tok
 from ._edu_text import is_unspaced, sentence_edus, unspace
+from ._fields import Place, read_fields, with_record
 from ._files import (
     MAX_BYTES,
     STDIN,
@@ -26,6 +27,7 @@ from ._reading import loads, read_documents
 from ._registry import FORMATS, check_format, document_name, extension, format_of
 from ._relations import shared_label
 from ._table_text import table_text
+from ._table_workbook import table_workbook
 from ._writing import by_products, dumps, report
 
 # The other names are for the rest of the package.

@@ -114,7 +114,10 @@ def _in_folder(folder: Path, format: str | None, skip: _Skip) -> list[Path]:
     else:
         chosen = [file for file, known in formats.items() if known and FORMATS[known].readable]
         if others := [file for file in chosen if formats[file] not in TABLES]:
-            _left_out(folder, tables, "of CSV, which need --from csv here")
+            books = [file for file in tables if formats[file] == "xlsx"]
+            texts = [file for file in tables if file not in books]
+            _left_out(folder, texts, "of CSV, which need --from csv here")
+            _left_out(folder, books, "of workbooks, which need --fields or --from xlsx here")
             chosen = _one_of_each_disrpt_set(_without_side_pages(others, folder), folder)
     if format == "markdown" or any(formats[file] == "markdown" for file in chosen):
         chosen = sorted(chosen + [file for file in files if file.name.lower() == "readme.md"])

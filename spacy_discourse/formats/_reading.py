@@ -24,6 +24,7 @@ from ._messages import OnError, naming, warn
 from ._registry import BINARY, FORMATS, TABLES, check_format, document_name, format_of
 from ._sheets import read_sheet
 from ._sniffing import recognise, sniff
+from ._workbook import read_workbook
 from .json import from_record
 
 
@@ -111,7 +112,7 @@ class _Reader:
             format = "scidtb"
         if format in ("dis", "brackets", "rsd", "tok", "conllu") and not text.strip():
             warn(self.source, "the file is empty")
-        if format in TABLES:
+        if format in TABLES and format not in BINARY:
             yield from self.sheet(io.StringIO(text, newline=""))
         elif format == "jsonl":
             yield from self.json_lines(text.split("\n"))
@@ -130,6 +131,9 @@ class _Reader:
             read = FORMATS[binary_format(data, expected)].read_bytes
             if read:
                 yield replace(read(data, self.source), name=self.name)
+                return
+        rows = read_workbook(data, self.source, sheet)
+        yield from read_sheet(rows, self.source, self.name, self.text_column, self.on_error)
 
     def sheet(self, stream: IO[str]) -> Iterator[Document]:
         if not self.text_column and SEGMENT_HEADER.match(stream.read(100).lstrip("\ufeff")):

@@ -61,12 +61,13 @@ FORMATS = {
     "text": Format((".txt", ".text"), _one(lambda text, _: Document(text)), attrgetter("text")),
     "csv": Format((".csv",), many=True),
     "tsv": Format((".tsv", ".tab"), many=True),
+    "xlsx": Format((".xlsx", ".xlsm", ".xls", ".ods"), many=True),
     "html": Format((".html", ".htm", ".xhtml"), _one(read_html)),
     "tree": Format((".tree",), readable=False),
     "svg": Format((".svg",), readable=False),
 }
 #: The formats with a document in each row.
-TABLES = ("csv", "tsv")
+TABLES = ("csv", "tsv", "xlsx")
 #: The formats that are not text.
 BINARY = ("docx", "pdf", "xlsx")
 _BY_EXTENSION = {ext: name for name, format in FORMATS.items() for ext in format.extensions}

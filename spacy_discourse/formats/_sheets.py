@@ -17,7 +17,7 @@ from ._edu_text import fold
 from ._messages import OnError, naming, shown, warn
 
 _TITLE_ROWS, _SAMPLE_ROWS = 30, 300
-_RESERVED = ("text", "edus", "parsed", "text_blocks")  # the JSON format has these keys itself
+_RESERVED = ("text", "edus", "parsed", "text_blocks", "text_pages")  # keys of the JSON format
 _WORD = re.compile(rf"[{HAN}\u0e00-\u0eff]{{1,2}}|(?<!\S)\W?([^\W\d_]\S*)")
 _NUMBER = re.compile(r"\s*[-+]?\d[\d\s.,:/T-]*")  # or a date
 _HTML = re.compile(r"<br\s*/?>|</(?:p|div|a|b|i|em|strong|span|li)>|&(?:amp|quot|lt|gt|nbsp|#\w+);")
@@ -46,7 +46,7 @@ def read_sheet(
     with naming(source):
         header, body = _header(top, text_column, source)
         text = _text_column(header, body, text_column, source)
-    fields, id_column = _field_names(header), _id_column(header, body, text)
+    fields, id_column = field_names(header), _id_column(header, body, text)
     if top[0].line < header.line:
         warn(source, f"passed over what stands above the header on line {header.line}")
     names: set[str] = set()
@@ -55,9 +55,7 @@ def read_sheet(
     rows = (row for row in chain(body, rows) if not _repeats(row, header))
     for number, row in enumerate(rows, 1):
         if any(cell.strip() for cell in row.cells[len(fields) :]):
-            cause = f"{len(row.cells)} cells under {len(fields)} columns"
-            advice = "put quotes around a cell that has the separator in it"
-            on_error(DiscourseError(f"{source}: line {row.line}: {cause}; {advice}"))
+            on_error(too_wide(row, header, source))
             continue
         record = {
             field: row.cell(i).strip()
@@ -76,11 +74,17 @@ def read_sheet(
         warn(source, f"{cause}; its tags and entities were read as text, so remove them first")
 
 
+def too_wide(row: Row, header: Row, source: str) -> DiscourseError:
+    cause = f"{len(row.cells)} cells under {len(header.cells)} columns"
+    advice = "put quotes around a cell that has the separator in it"
+    return DiscourseError(f"{source}: line {row.line}: {cause}; {advice}")
+
+
 def _header(rows: list[Row], text_column: str | None, source: str) -> tuple[Row, list[Row]]:
     """Return the header, and the rows of data below it."""
     if not rows:
         raise DiscourseError("line 1: the file holds no documents")
-    at = _header_index(rows, text_column)
+    at = header_index(rows, text_column)
     header, body = rows[at], rows[at + 1 :]
     further = max((i for i, row in enumerate(body[:2], 1) if _extends(header, row)), default=0)
     if further:
@@ -97,7 +101,7 @@ def _header(rows: list[Row], text_column: str | None, source: str) -> tuple[Row,
     return header, body
 
 
-def _header_index(rows: list[Row], text_column: str | None) -> int:
+def header_index(rows: list[Row], text_column: str | None) -> int:
     """Pass over titles and notes, which fill fewer cells than the table's rows do."""
     usual, top = median_high(row.filled for row in rows[len(rows) // 2 :]), rows[:_TITLE_ROWS]
     full = next((i for i, row in enumerate(top) if row.filled >= usual), 0)
@@ -177,7 +181,7 @@ def _text_column(header: Row, body: list[Row], text_column: str | None, source: 
             f'the header "text". The columns are {listed}'
         )
     if not named:
-        warn(source, f"read the texts from the column {shown(_field_names(header)[found[0]])}")
+        warn(source, f"read the texts from the column {shown(field_names(header)[found[0]])}")
     return found[0]
 
 
@@ -215,7 +219,7 @@ def _id_column(header: Row, body: list[Row], text: int) -> int | None:
     return None
 
 
-def _field_names(header: Row) -> list[str]:
+def field_names(header: Row) -> list[str]:
     """A name for each column that is not empty, not repeated and not one of ours."""
     fields: list[str] = []
     seen: Counter[str] = Counter()

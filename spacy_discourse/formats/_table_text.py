@@ -4,7 +4,8 @@ import csv
 import io
 import json
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from tempfile import TemporaryFile, gettempdir
 from typing import Any
 
@@ -15,10 +16,10 @@ from ._messages import warn
 Row = dict[str, Any]
 
 # A spreadsheet would run such a cell as a formula, some even after spaces or in wide letters.
-_FORMULA = re.compile(r"[\t\r]|\s*[-=+@＝＋－＠]")
+FORMULA = re.compile(r"[\t\r]|\s*[-=+@＝＋－＠]")
 _NEGATIVE_NUMBER = re.compile(r"-(?:[0-9]++(?:[.,][0-9]*+)*+|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?%?")
-_EXCEL_CHARACTERS = 32_767
-_EXCEL_ROWS = 1_048_575
+EXCEL_CHARACTERS = 32_767
+EXCEL_ROWS = 1_048_575
 _PIECE_CHARACTERS = 1 << 16
 
 
@@ -31,35 +32,47 @@ def table_text(
     return _separated(batches, "\t" if format == "tsv" else ",", columns)
 
 
+@contextmanager
+def spooled(
+    batches: Iterable[Sequence[Row]], columns: Sequence[str]
+) -> Iterator[tuple[list[str], Callable[[], Iterator[Row]]]]:
+    """Give the header, and a function that reads the rows.
+
+    The last row may still add a column, so the rows wait on disk for their header.
+    """
+
+    def rows() -> Iterator[Row]:
+        waiting.seek(0)
+        return (row for line in waiting for row in json.loads(line))
+
+    header = dict.fromkeys(columns)
+    with writing(f"the table, in {gettempdir()}"), TemporaryFile() as waiting:
+        for batch in batches:
+            header.update((name, None) for row in batch for name in row)
+            waiting.write(json.dumps(batch).encode() + b"\n")
+        yield list(header), rows
+
+
 def _separated(
     batches: Iterable[Sequence[Row]], separator: str, columns: Sequence[str]
 ) -> Iterator[str]:
-    # The last row may still add a column, so the rows wait on disk for their header.
-    header, ours = dict.fromkeys(columns), frozenset(columns)
+    ours, text = frozenset(columns), io.StringIO()
     n_rows = longest = 0
-    with writing(f"the table, in {gettempdir()}"), TemporaryFile() as waiting:
-        for rows in batches:
-            cells = [{key: _cell(key, value, ours) for key, value in row.items()} for row in rows]
-            for row in cells:
-                header.update(dict.fromkeys(row))
-                longest = max(longest, *map(len, row.values()))
-            waiting.write(json.dumps(cells).encode() + b"\n")
-            n_rows += len(rows)
-        if n_rows > _EXCEL_ROWS:
-            warn("the table", f"it has {n_rows:,} rows, and Excel opens only {_EXCEL_ROWS:,}")
-        if longest > _EXCEL_CHARACTERS:
-            limit = f"Excel holds only {_EXCEL_CHARACTERS:,}"
-            warn("the table", f"a cell has {longest:,} characters, and {limit}")
-        waiting.seek(0)
-        text = io.StringIO()
+    with spooled(batches, columns) as (header, rows):
         writer = csv.DictWriter(text, header, delimiter=separator)
         writer.writerow({name: _as_text(name) for name in header})
-        for line in waiting:
-            writer.writerows(json.loads(line))
+        for row in rows():
+            writer.writerow(cells := {key: _cell(key, value, ours) for key, value in row.items()})
+            n_rows, longest = n_rows + 1, max(longest, *map(len, cells.values()))
             if text.tell() >= _PIECE_CHARACTERS:
                 yield whole_characters(text.getvalue())
                 text.truncate(text.seek(0))
-        yield whole_characters(text.getvalue())
+    if n_rows > EXCEL_ROWS:
+        warn("the table", f"it has {n_rows:,} rows, and Excel opens only {EXCEL_ROWS:,}")
+    if longest > EXCEL_CHARACTERS:
+        limit = f"Excel holds only {EXCEL_CHARACTERS:,}"
+        warn("the table", f"a cell has {longest:,} characters, and {limit}")
+    yield whole_characters(text.getvalue())
 
 
 def _cell(column: str, value: Any, ours: Collection[str]) -> str:
@@ -74,4 +87,4 @@ def _cell(column: str, value: Any, ours: Collection[str]) -> str:
 
 
 def _as_text(cell: str) -> str:
-    return f"'{cell}" if _FORMULA.match(cell) else cell
+    return f"'{cell}" if FORMULA.match(cell) else cell

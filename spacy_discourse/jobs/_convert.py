@@ -42,6 +42,8 @@ def convert(
     multinuclear: Collection[str] = (),
     relations: StrPath | None = None,
     text_column: str | None = None,
+    sheet: str | None = None,
+    fields: StrPath | None = None,
     overwrite: bool = False,
 ) -> list[Path]:
     """Convert files as the `convert` command does, and return the paths written.
@@ -56,7 +58,9 @@ def convert(
         is found once, from the labels of all the inputs.
     multinuclear: Further relations that join nuclei, for `rels` and `scidtb`, which do not say.
     relations: For rs3 and rs4, a file with the relations that the header is to offer.
-    text_column: The column of a CSV or TSV file that has the text.
+    text_column: The column of a spreadsheet that has the text.
+    sheet: The sheet of a workbook.
+    fields: A spreadsheet whose columns are joined to the documents, by file name.
     overwrite: Also replace files that have been edited, or that are not our results.
 
     Every good file is converted; then the first failure, if any, is raised.
@@ -69,7 +73,8 @@ def convert(
     conversion = Conversion(to, binarize, debinarize, scheme, labels, unspace, inventory, offered)
     errors: list[DiscourseError] = []
     paths = list(map(Path, listed(inputs)))
-    files = Inputs(paths, errors.append, format, encoding, multinuclear, text_column)
+    joined = Path(fields) if fields else None
+    files = Inputs(paths, errors.append, format, encoding, multinuclear, text_column, sheet, joined)
     job = Job("convert", files, output, to, also_read=[relations], overwrite=overwrite)
     written = conversion.run(job)
     if errors:

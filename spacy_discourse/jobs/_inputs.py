@@ -11,6 +11,7 @@ from ..errors import DiscourseError
 from ..formats import (
     STDIN,
     OnError,
+    Place,
     check_encoding,
     check_format,
     distinct_names,
@@ -18,7 +19,9 @@ from ..formats import (
     find_files,
     format_of,
     label,
+    read_fields,
     renamed,
+    with_record,
 )
 from ..io import Item, as_document, holds_many, in_file, name_of, read_file
 from ..tree import Document
@@ -34,6 +37,8 @@ class Inputs:
     encoding: str | None = None
     multinuclear: Collection[str] = ()
     text_column: str | None = None
+    sheet: str | None = None
+    fields: Path | None = None  # a sheet whose columns are joined to the documents
 
     def __post_init__(self) -> None:
         check_encoding(self.encoding)
@@ -42,19 +47,39 @@ class Inputs:
         self.n_unread = 0  # files and lines that could not be read
         self._names: dict[Path, str] = {}
         self._from_pipes: dict[Path, list[Item]] = {}
+        self._rows: dict[Place, dict[str, str]] = {}
 
     def find(self, skip: Callable[[Path], bool]) -> None:
         """List the files, without those of a folder for which `skip` is true."""
         found: dict[str, tuple[Path, Path]] = {}
+        sheet = self.fields and self.fields.resolve()
+
+        def is_skipped(file: Path) -> bool:
+            return skip(file) or bool(sheet and file.resolve() == sheet)
+
         for path in self.paths:
+            if path.resolve() == sheet and self.paths[1:]:  # from a wildcard
+                continue
             try:
-                for file in find_files(path, self.format, skip):
+                for file in find_files(path, self.format, is_skipped):
                     root = path.parent if file == path else path
                     found.setdefault(os.path.abspath(file), (file, root))
             except DiscourseError as error:
                 self.on_error(error)
         self.files = dict(found.values())
         self._names = distinct_names(self.files)
+
+    def join_fields(self, taken: Collection[str] = ()) -> None:
+        """Find the documents' rows ahead of the run. A column named in `taken` gets a prefix."""
+        if self.fields is None:
+            return
+        self._keep_pipes()
+        places = [(path, name) for path in self.files for name in self._own_names(path)]
+        is_theirs = any(self.format_of(path) == "xlsx" for path in self.files)
+        sheet = None if is_theirs else self.sheet
+        rows = read_fields(self.fields, places, sheet, self.encoding) if places else {}
+        for place, row in rows.items():
+            self._rows[place] = {f"source_{k}" if k in taken else k: v for k, v in row.items()}
 
     def __iter__(self) -> Iterator[tuple[Path, Item]]:
         """Every document with its file, under a name that tells it from those of other files."""
@@ -73,21 +98,11 @@ class Inputs:
     def preview(self) -> Iterator[Document]:
         """The documents, ahead of the run and without messages; or none, if an input is a pipe."""
         for path in () if any(map(self._is_pipe, self.files)) else self.files:
-            with suppress(DiscourseError):
-                items = self._read(path, lambda _: None)
-                while True:
-                    with warnings.catch_warnings(action="ignore"):
-                        if (item := next(items, None)) is None:
-                            break
-                    yield as_document(item)
+            yield from self._preview(path)
 
     def relations(self) -> set[str]:
         """Read ahead of the run, and return the relation labels in the inputs' trees."""
-        for path in list(filter(self._is_pipe, self.files)):
-            try:  # a pipe can be read only once, so its documents are kept
-                self._from_pipes[path] = list(self.read(path))
-            except DiscourseError:
-                del self.files[path]
+        self._keep_pipes()
         return {arc.relation for document in self.preview() for arc in document.tree or () if arc}
 
     def format_of(self, path: Path) -> str:
@@ -116,11 +131,46 @@ class Inputs:
         place = "" if name in ("", own, self._names.get(path)) else f"{name}: "
         self.on_error(DiscourseError(f"{label(path)}: {place}{cause}"))
 
+    def _preview(self, path: Path) -> Iterator[Document]:
+        with suppress(DiscourseError):
+            items = self._read(path, lambda _: None)
+            while True:
+                with warnings.catch_warnings(action="ignore"):
+                    if (item := next(items, None)) is None:
+                        break
+                yield as_document(item)
+
+    def _keep_pipes(self) -> None:
+        """A pipe can be read only once, so its documents are kept."""
+        for path in list(filter(self._is_pipe, self.files)):
+            try:
+                self._from_pipes[path] = list(self.read(path))
+            except DiscourseError:
+                del self.files[path]
+
+    def _own_names(self, path: Path) -> list[str]:
+        """The names of a file's documents, with "" for one that is named after the file."""
+        format = self.format_of(path)
+        if not (holds_many(format) or format == "json" or path in self._from_pipes):
+            return [""]
+        return [_own_name(document, path) for document in self._preview(path)]
+
     def _read(self, path: Path, on_error: OnError) -> Iterator[Item]:
         if path in self._from_pipes:
-            return iter(self._from_pipes[path])
-        options = self.multinuclear, self.text_column
-        return read_file(path, self.format, self.encoding, on_error, *options)
+            items = iter(self._from_pipes[path])
+        else:
+            options = self.multinuclear, self.text_column, self.sheet
+            items = read_file(path, self.format, self.encoding, on_error, *options)
+        return (self._joined(item, path) for item in items) if self._rows else items
+
+    def _joined(self, item: Item, path: Path) -> Item:
+        row = self._rows.get((path, _own_name(item, path))) or self._rows.get((path, ""), {})
+        if isinstance(item, Document):
+            return replace(item, meta=with_record(item.meta, row))
+        from ..annotation import get_meta, set_meta
+
+        set_meta(item, with_record(get_meta(item), row))
+        return item
 
     def _not_read(self, error: DiscourseError) -> None:
         self.n_unread += 1
@@ -137,3 +187,7 @@ class Inputs:
             return replace(item, name=name)
         item._.discourse_name = name
         return item
+
+
+def _own_name(item: Item, path: Path) -> str:
+    return "" if name_of(item) == document_name(path) else name_of(item)

@@ -2,14 +2,15 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from codecs import BOM_UTF8
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, groupby, islice
 from pathlib import Path
 from typing import Any, TypeVar
 
 from ..errors import DiscourseError
-from ..formats import STDIN, DiskFull, StrPath, extension, warn, writing
+from ..formats import STDIN, DiskFull, StrPath, extension, table_text, table_workbook, warn, writing
 from ..io import Item, holds_many, name_of
 from ..results import Results, digest
 from ._inputs import Inputs
@@ -41,8 +42,10 @@ class Job:
         also_read: Iterable[StrPath | None] = (),
         overwrite: bool = False,
     ) -> None:
-        if to in ("csv", "tsv") and stem is None:
+        if to in ("csv", "tsv", "xlsx") and stem is None:
             raise DiscourseError(f"trees are not written as {to}; use `spacy-discourse table`")
+        if to in ("docx", "pdf"):
+            raise DiscourseError(f"{to} is only read; for a page to print, use --to html")
         self.inputs, self.to = inputs, to
         self._has_titles, suffix = to == "tree" and suffix is None, suffix or extension(to)
         self.folder: Path | None = None
@@ -50,6 +53,8 @@ class Job:
         if self.file and is_folder(self.file, to, suffix):
             self.folder = None if stem else self.file
             self.file = self.file / f"{stem}{suffix}" if stem else None
+        if to == "xlsx" and self.is_printed and sys.stdout.isatty():
+            raise DiscourseError("xlsx is binary, and unfit for a terminal; name a file with -o")
 
         self._command = digest(command, suffix, sorted(map(os.path.abspath, inputs.paths)))
         if self.file:
@@ -58,7 +63,9 @@ class Job:
         else:
             self.results = Results(self.folder or "", self._command, also_read, overwrite)
         inputs.find(skip=self._is_own_result)
-        self.results.protect(inputs.files)
+        self.results.protect([*inputs.files, inputs.fields])
+        # These keys would rename a document in JSON.
+        inputs.join_fields(taken=("name", "id") if to in ("json", "jsonl") and not stem else ())
         self._paths = ResultPaths(self.results.folder, suffix, inputs.files)
         self._shared = self._target(self.file) if self.file else Target()
         self._written: list[Path] = []
@@ -106,17 +113,23 @@ class Job:
                 self._save(target, target.path, chain([first], pieces))
         return self._written
 
-    def write_text(self, pieces: Iterable[str]) -> None:
+    def write_table(self, batches: Iterable[Sequence[dict]], columns: Sequence[str]) -> None:
+        """Write the rows of all inputs as csv, tsv, jsonl or xlsx. `columns` are our own."""
+        if self.to == "xlsx":
+            self.write_text(map(table_workbook, [batches], [columns]))  # made once the job starts
+        else:
+            self.write_text(table_text(batches, self.to, columns))
+
+    def write_text(self, pieces: Iterable[str | bytes]) -> None:
         """Write the one result of all inputs, such as a table, as its pieces come."""
         # Without a byte-order mark, Excel reads UTF-8 as the local code page.
         for_excel = ("csv", "tsv") if self.file else () if sys.stdout.isatty() else ("csv",)
-        pieces = iter(pieces)
+        rest = (piece.encode() if isinstance(piece, str) else piece for piece in pieces)
         with self.results:
             if self.file:
                 self.results.start(self.file)
             with writing(self.file or "the table"):  # rows may wait in a temporary file
-                first = "\ufeff" * (self.to in for_excel) + next(pieces, "")
-            data = map(str.encode, chain([first], pieces))
+                data = chain([BOM_UTF8 * (self.to in for_excel) + next(rest, b"")], rest)
             if self.file:
                 self.results.write(self.file, data, command=self._command)
             else:

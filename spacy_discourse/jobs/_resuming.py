@@ -96,6 +96,7 @@ def begin(job: Job, settings: Mapping[str, Any], resume: bool) -> str:
         "--from": inputs.format,
         "--encoding": inputs.encoding,
         "--text-column": inputs.text_column,
+        "--sheet": inputs.sheet,
     }
     return job.results.begin({**settings, **reading}, resume)
 
@@ -132,6 +133,7 @@ def _origin(job: Job, first: Task, settings: str) -> str | None:
         return digest(settings, _content(first.item))
     files = [first.path] if job.folder else list(job.inputs.files)
     contents = [file_digest(source) for file in files for source in sources(file)]
+    contents += [file_digest(job.inputs.fields)] if job.inputs.fields else []
     names = [(file.name, job.inputs.distinct_name(file.stem, file)) for file in files]
     return digest(settings, names, contents) if all(contents) else None
 

@@ -66,7 +66,7 @@ def is_folder(output: Path, format: str, suffix: str) -> bool:
     extension = output.suffix.lower()
     if output.is_dir():
         return True
-    if extension == suffix or format_of(output) == format:
+    if extension == suffix or format_of(output) == format != "xlsx":
         return False
     if format_of(output) or extension in (*_TABLES, *_OTHER_FILES):
         advice = f"name a {suffix} file or a folder"

@@ -152,3 +152,12 @@ def test_refusals(arguments, message):
 def test_a_label_that_a_treebank_of_ones_own_may_have_only_warns():
     with pytest.warns(DiscourseWarning, match="nearest are causa"):
         assert table(bridge(cause="causa"), relation="causas") == []
+
+
+@pytest.mark.parametrize("rows", ["arcs", "edus", "sentences"])
+def test_a_row_has_the_page_on_which_its_own_text_starts(rows):
+    last = bridge().edus[-2][0]
+    found = table(bridge(text_pages=[[0, 1], [last, 2]]), rows)
+    starts = [row.get("start", row.get("dependent_start")) for row in found]
+    assert [row["page"] for row in found] == [1 + (start >= last) for start in starts]
+    assert found[-1]["page"] == 2 and "page" not in table(bridge(), rows)[0]

@@ -76,7 +76,7 @@ def test_the_token_file_of_a_rels_input_is_never_overwritten(inputs, tmp_path):
 
 def test_help_names_every_format_that_is_written():
     named = set(re.findall(r"\w+", convert("--help").stdout))
-    assert set(FORMATS) - named == {"markdown", "csv", "tsv", "vtt", "srt", "docx", "pdf"}
+    assert set(FORMATS) - named == {"markdown", "csv", "tsv", "vtt", "srt", "docx", "pdf", "xlsx"}
 
 
 def test_undoing_a_binarisation_through_a_pipe():
@@ -141,7 +141,7 @@ def test_a_bad_record_is_reported_and_the_rest_are_written():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ([SIGNALS, "--to", "pdf"], "unknown format 'pdf'"),
+        ([SIGNALS, "--to", "odt"], "unknown format 'odt'"),
         ([SIGNALS, "--binarize", "up"], "choose right or left"),
         ([SIGNALS, "--scheme", "mine"], "choose from tree"),
         ([SIGNALS, "--encoding", "mine"], "unknown encoding"),

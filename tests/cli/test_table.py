@@ -74,7 +74,7 @@ def test_no_rows_still_have_a_header(tmp_path):
 def test_refusals_come_before_any_parsing(essays):
     for arguments, message in [
         (["table", essays, "-o", essays], "this is an input"),
-        (["table", essays, "-o", essays.with_suffix(".xlsx")], "not in xlsx"),
+        (["table", essays, "-o", essays.with_suffix(".ods")], "not in ods"),
         (["table", essays, "--text-column", "body"], "'id', 'group', 'essay'"),
         (["profile", essays, "--by", "grup"], "the fields are 'id', 'group'"),
     ]:
