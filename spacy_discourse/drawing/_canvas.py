@@ -3,7 +3,7 @@
 A shape names its places as `{start,end,shift}`: the middle of the columns [start, end), moved by
 `shift` in reading direction. `[level,shift]` is the height of a dependency arc, `|level,shift|` the
 depth of a secondary edge, and `@edu@` the bottom of an EDU's text. They are filled in here for the
-whole tree, and again by page.js when columns are hidden, so only Python lays out.
+whole tree, and again by diagram.js when columns are hidden, so only Python lays out.
 """
 
 import re
@@ -13,6 +13,7 @@ from ..tree import EdgeRecord, Tree
 from ._drawn_tree import BLUE, GREY, INK, RED, DrawnTree, Legend
 from ._escape import for_markup, visible
 from ._typeset import is_right_to_left, text_width, wrap
+from ._words import in_words
 
 MARGIN = 12
 LEVEL = 20
@@ -127,19 +128,22 @@ class Canvas:
         link = self.tree[i]
         name = self._legend.classes[link.relation] if link else ""
         colour = (RED if difference else GREY) if self.drawn.other else self._legend.colours[name]
-        confidence = self.drawn.confidence[i]
         kind = "link" + " differs" * bool(difference)
-        unsure = ' stroke-dasharray="5 3"' * (self.drawn.is_rated and (confidence or 0) < 0.5)
+        unsure = ' stroke-dasharray="5 3"' * self.drawn.is_unsure(i)
         data = self._data(relation=for_markup(name), arc=f"a{i}")
         return f'<g class="{kind}" color="{colour}"{unsure}{data}>{shapes}</g>'
 
     def confidence(self, i: int) -> str:
+        if i in self.drawn.fixed_arcs:
+            return " · ✓ fixed"
         value = self.drawn.confidence[i] if self.tree[i] else None
-        return "" if value is None else f'<tspan class="confidence"> · {value:.0%}</tspan>'
+        return "" if value is None else f'<tspan class="confidence"> · {value:.0%} sure</tspan>'
 
     def describe(self, i: int, difference: str) -> str:
         link = self.tree[i]
-        name = link and f"{link.relation} ({link.nuclearity})"
+        name = (
+            link and f"{link.relation}: {in_words(link.relation, link.nuclearity)} {link.head + 1}"
+        )
         return ". ".join(filter(None, (name, difference, self.drawn.signals.describe(f"a{i}"))))
 
     def arc(

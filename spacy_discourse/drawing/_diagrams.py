@@ -186,7 +186,7 @@ def _draw_secondary_edges(canvas: Canvas) -> None:
         shapes += canvas.at(target, f"@{edge.head}@", tip)
         start = place(edge.dependent, edge.dependent + 1, (shift + 4) * towards)
         shapes += canvas.label(edge.relation, "", start, f"|{level},13|", towards)
-        confidence = "" if edge.confidence is None else f" {edge.confidence:.0%}"
+        confidence = "" if edge.confidence is None else f" · {edge.confidence:.0%} sure"
         note = f"Secondary edge: {edge.relation}{confidence}", signals.describe(f"s{number}")
         canvas.add_secondary(number, edge, level, shapes, ". ".join(filter(None, note)))
 

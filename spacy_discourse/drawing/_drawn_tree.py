@@ -21,12 +21,15 @@ from ..tree import (
 )
 from ._escape import visible
 from ._signals import ShownSignals
+from ._text import ShownText
 from ._typeset import is_right_to_left
 
 Extent = tuple[int, int]
 Documents = Document | Sequence[Document]
 
 INK, GREY, RED, BLUE = "#22272e", "#7b8591", "#d1242f", "#0550ae"
+#: A decision with less confidence than this is drawn as doubtful.
+UNSURE = 0.5
 _COLOURS = tomllib.loads(Path(__file__).with_name("colours.toml").read_text("utf-8"))
 
 
@@ -38,13 +41,19 @@ class DrawnTree:
         #: The one that it is compared with.
         self.other: DrawnTree | None = None
         self.title = ": ".join(filter(None, (role, visible(document.name))))
-        self.texts = [document.text[start:end] for start, end in document.edus or ()]
+        self.text = ShownText(document)
+        self.texts = self.text.texts
         self.tree = document.tree or Tree([None] * len(self.texts))
         self.signals = ShownSignals(document)
         self.right_to_left = is_right_to_left(document.text)
         self.confidence = per_edu(document, "arc_confidence")
         self.is_rated = any(value is not None for value in self.confidence)
+        self.fixed_arcs, self.fixed_starts = set[int](), set[int]()
         self._extents = Characters(document.text).counts(document.edus or ())
+
+    def is_unsure(self, i: int) -> bool:
+        """Among rated arcs, one of unknown confidence is unsure too."""
+        return self.is_rated and i not in self.fixed_arcs and (self.confidence[i] or 0) < UNSURE
 
     def extent(self, start: int, end: int) -> Extent:
         """Where a run of EDUs lies, in non-space characters, as the scores count."""

@@ -35,5 +35,10 @@ def for_markup(text: str) -> str:
     return _AS_REFERENCE.sub(lambda found: f"&#{ord(found[0])};", escaped)
 
 
+def keeping_spaces(text: str) -> str:
+    """As `for_markup`, for an element that may show its spaces and line breaks."""
+    return re.sub(r"\S+|[^ \t\n]", lambda found: for_markup(found[0]) or " ", text)
+
+
 def _spell(found: re.Match[str]) -> str:
     return found[0].encode("unicode_escape").decode("ascii")

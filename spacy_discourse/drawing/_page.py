@@ -1,56 +1,77 @@
-"""Build the interactive page, as one HTML file."""
+"""Build the interactive drawing: as one HTML file, or as a part of the app's page."""
 
-import re
-from collections.abc import Iterator, Sequence
+import json
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from ..text.speech import Speech, edu_speech, stored_utterances
+from ..text.speech import Speech, edu_speech, label_ranges, stored_utterances
 from ..tree import Document, per_edu
 from ._diagrams import VIEWS
-from ._drawn_tree import Documents, DrawnTree, Legend, drawn_trees
-from ._templates import fill
+from ._drawn_tree import UNSURE, Documents, DrawnTree, Legend, drawn_trees
+from ._escape import visible
+from ._templates import asset, fill
+from ._text import Mark
 from ._typeset import is_right_to_left
-
-_BLANK_LINE = re.compile(r"\n\s*\n")
+from ._words import in_words
 
 
 def html(documents: Documents, view: str = "rst", gold: Sequence[Document] | None = None) -> str:
     """Return an HTML page with both views of one or more documents. It opens on `view`."""
-    shown = drawn_trees(documents, view, gold)
+    return _filled("drawing/tree.html", drawn_trees(documents, view, gold), view, ())
+
+
+def panel(document: Document, view: str = "rst", marks: Iterable[Mark] = ()) -> str:
+    """Return what `Drawing.show` takes (see drawing.js), with `marks` in the text."""
+    return _filled("drawing/panel.html", drawn_trees(document, view, None), view, marks)
+
+
+def script() -> str:
+    """The JavaScript that defines `Drawing`."""
+    names = ("diagram", "text", "card", "picture", "section", "drawing")
+    return asset(*(f"drawing/{name}.js" for name in names))
+
+
+def styles() -> str:
+    return asset("drawing/theme.css", "drawing/drawing.css", "drawing/text.css")
+
+
+def _filled(template: str, shown: list[DrawnTree], view: str, marks: Iterable[Mark]) -> str:
     legend, panels = Legend(shown), []
     for drawn in shown:
+        labels = [(*label, "speaker", "") for label in label_ranges(drawn.document)]
+        drawn.text.mark([*drawn.signals.marks(), *labels, *marks])
         diagrams = "".join(draw(drawn, legend, live=True).markup(v) for v, draw in VIEWS.items())
-        panels.append((drawn, diagrams, _paragraphs(drawn)))
-    return fill("drawing/tree.html", view=view, shown=shown, legend=legend, panels=panels)
+        edus = list(_edus(drawn))
+        panels.append((drawn, diagrams, edus, json.dumps(edus, separators=(",", ":"))))
+    helpers = {"is_right_to_left": is_right_to_left, "code": script, "styles": styles}
+    return fill(template, view=view, shown=shown, legend=legend, panels=panels, **helpers)
 
 
-def _paragraphs(drawn: DrawnTree) -> Iterator[tuple[str, list[dict[str, Any]]]]:
-    """The running text: each paragraph's direction and EDUs.
-
-    Who speaks, and when, is shown where it changes, unless the text is labelled with it already.
-    """
-    document, read = drawn.document, 0
+def _edus(drawn: DrawnTree) -> Iterator[dict[str, Any]]:
+    """What the page tells of each EDU. It has a `label` where the speaker or the time changes,
+    unless the text is labelled with them already."""
+    document = drawn.document
     speech = list(map(_describe_speech, edu_speech(document))) or [""] * len(drawn.texts)
     is_labelled = stored_utterances(document.text, document.meta) is None
-    confidences = per_edu(document, "boundary_confidence")
-    paragraphs: list[list[dict[str, Any]]] = []
-    for i, (start, end) in enumerate(document.edus or ()):
-        if not paragraphs or _BLANK_LINE.search(document.text, read, start):
-            paragraphs.append([])
-        rating = "" if confidences[i] is None else f"Boundary confidence {confidences[i]:.0%}"
-        edu = {
-            "number": i + 1,
-            "markup": drawn.signals.marked_text(i),
-            "follows_space": start > read,
-            "label": "" if is_labelled or (i and speech[i] == speech[i - 1]) else speech[i],
-            "tooltip": ". ".join(filter(None, (speech[i], rating))),
-            "differs": drawn.span_differs(i, i + 1),
+    for i, boundary in enumerate(per_edu(document, "boundary_confidence")):
+        is_fixed = i in drawn.fixed_starts
+        is_unsure = not is_fixed and boundary is not None and boundary < UNSURE
+        edu: dict[str, Any] = {
+            "place": (document.edus or ())[i],
+            "speech": visible(speech[i]),
+            "label": not is_labelled and speech[i] and not (i and speech[i] == speech[i - 1]),
+            "start": {"confidence": boundary, "fixed": is_fixed, "unsure": is_unsure},
         }
-        paragraphs[-1].append(edu)
-        read = end
-    for edus in paragraphs:
-        words = "".join(drawn.texts[edus[0]["number"] - 1 : edus[-1]["number"]])
-        yield "rtl" if is_right_to_left(words, drawn.right_to_left) else "ltr", edus
+        if link := drawn.tree[i]:
+            edu["arc"] = link._asdict() | {
+                "relation": visible(link.relation),
+                "words": visible(in_words(link.relation, link.nuclearity)),
+                "confidence": drawn.confidence[i],
+                "fixed": i in drawn.fixed_arcs,
+                "unsure": drawn.is_unsure(i),
+                "signals": visible(drawn.signals.describe(f"a{i}")),
+            }
+        yield edu
 
 
 def _describe_speech(speech: Speech) -> str:

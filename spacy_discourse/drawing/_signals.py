@@ -2,10 +2,10 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from itertools import pairwise
+from collections.abc import Iterator
 
 from ..tree import Document, Enhancements, SignalRecord, signals_of, words_of
-from ._escape import for_markup
+from ._text import Mark
 
 _LONGEST_QUOTE = 40
 
@@ -46,28 +46,14 @@ class ShownSignals:
         if quoted and (words := words_of(signal, self._text)):
             parts.append(f"“{words[:_LONGEST_QUOTE]}{'…' * (len(words) > _LONGEST_QUOTE)}”")
         parts += [f"({signal.sense})"] if signal.sense else []
-        parts += [] if signal.confidence is None else [f"{signal.confidence:.0%}"]
+        parts += [] if signal.confidence is None else [f"· {signal.confidence:.0%} sure"]
         return " ".join(parts)
 
-    def marked_text(self, i: int) -> str:
-        """EDU `i` as markup, with a `mark` around each run of words with the same signals."""
-        (first, last), runs = self._edus[i], self._by_edu.get(i, [])
-        cuts = {cut for start, end, _ in runs for cut in (start, end) if first < cut < last}
-        markup = ""
-        for start, end in pairwise([first, *sorted(cuts), last]):
-            text = self._text[start:end]
-            here = [signal for a, b, signal in runs if a <= start and end <= b]
-            markup += " " * text[0].isspace()
-            if not text.isspace():
-                markup += self._mark(for_markup(text), here) if here else for_markup(text)
-                markup += " " * text[-1].isspace()
-        return markup
-
-    def _mark(self, markup: str, signals: list[SignalRecord]) -> str:
-        kind = "signal" + " connective" * any(signal.is_connective for signal in signals)
-        keys = " ".join(dict.fromkeys(filter(None, map(_key, signals))))
-        title = for_markup("; ".join(dict.fromkeys(map(self._name, signals))))
-        return f'<mark class="{kind}" data-arcs="{keys}" title="{title}">{markup}</mark>'
+    def marks(self) -> Iterator[Mark]:
+        """A signal's classes include its key, such as "of-a3", and its number."""
+        for i, signal in enumerate(self.signals):
+            classes = f"signal of-{_key(signal)} signal-{i}" + " connective" * signal.is_connective
+            yield from ((*words, classes, self._name(signal)) for words in signal.words)
 
 
 def _key(signal: SignalRecord) -> str:

@@ -16,6 +16,11 @@ def fill(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(values)
 
 
+def asset(*names: str) -> str:
+    """The package's scripts or style sheets, joined."""
+    return "".join((_PACKAGE / name).read_text("utf-8") for name in names)
+
+
 @cache
 def _environment() -> Any:
     import jinja2  # The commands that only print to a terminal need not wait for it.
@@ -29,7 +34,7 @@ def _environment() -> Any:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.globals["asset"] = lambda name: Markup((_PACKAGE / name).read_text("utf-8"))
+    environment.globals["asset"] = lambda *names: Markup(asset(*names))
     environment.filters["sha256"] = lambda text: b64encode(sha256(text.encode()).digest()).decode()
     environment.filters["number"] = format
     return environment

@@ -172,7 +172,7 @@ def test_the_slider_leaves_the_nuclei(show):
 
 def test_confidence_can_be_switched_off(show):
     page = show(render(bridge(arc_confidence=[0.9, None, 0.3, 0.8, 0.7])))
-    assert page.locator(".confidence:visible").all_text_contents()[:2] == [" · 90%", " · 30%"]
+    assert page.locator(".confidence:visible").all_text_contents()[:2] == [" · 90% sure", " · 30% sure"]
     page.locator("#confidence").uncheck()
     assert page.locator(".confidence:visible").count() == 0
 

@@ -46,7 +46,7 @@ def test_text_names_and_labels_stay_text(inputs, view):
     document = sketch([text, odd], [None, (0, odd)], name=odd)
     page, picture = html(document, view=view), svg(document, view=view)
     root = fromstring(page)
-    assert root.find_class("words")[0].text == " ".join(text.split())
+    assert root.find_class("words")[0].text == text
     assert len(root.findall(".//script")) == 1 and not root.findall(".//b")
     assert texts(picture, "//*[@class='label']")[0].startswith('"><b>{0,1,0}[1,0]\\x1b')
     assert not re.search("[\x1b\x9b\u202e\u202b\ud800]", page + picture)
@@ -83,7 +83,7 @@ def test_a_comparison_marks_other_edus_but_not_binarisation():
 def test_a_class_keeps_its_colour_and_unknown_ones_get_others():
     def colours(document):
         entries = fromstring(html(document)).xpath("//li")
-        return {entry.text_content(): entry[0].get("style") for entry in entries}
+        return {entry.text_content(): entry[0].get("color") for entry in entries}
 
     mixed = colours(bridge(cause="homemade"))
     assert mixed["joint"] == colours(bridge())["joint"]

@@ -23,7 +23,7 @@ def test_the_terminal_shows_connectives():
 def test_marks_leave_the_text_as_it_is():
     [paragraph] = re.findall("<p dir.*</p>", render(picnic()))
     assert re.sub("<.*?>", "", paragraph) == picnic().text
-    assert re.findall('connective" data-arcs="(.*?)"', paragraph) == ["a0", "a0", "a3", "a4", "s0"]
+    assert re.findall(r"of-(\w+) \S+ connective", paragraph) == ["a0", "a0", "a3", "a4", "s0"]
 
 
 def test_a_speaker_whom_the_text_names_is_not_shown_twice():
