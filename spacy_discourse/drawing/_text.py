@@ -6,9 +6,7 @@ from html import unescape
 from itertools import groupby, pairwise
 from typing import Any
 
-from ..text._formulas import formulas
-from ..text._inline import inline_markup
-from ..text._markdown import has_markdown
+from ..text import formulas, has_markdown, inline_markup
 from ..text.blocks import Block, document_blocks
 from ..tree import Document
 from ._escape import keeping_spaces

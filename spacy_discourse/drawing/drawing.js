@@ -11,7 +11,7 @@ class Drawing {
     element.dataset.view = view;
     element.addEventListener("click", (event) => this.onClick(event.target));
     element.addEventListener("keydown", (event) => this.onKey(event));
-    element.addEventListener("input", ({ target }) => target.id === "detail" && this.adjust(() => {}));
+    element.addEventListener("input", () => this.adjust(() => {}));
     element.addEventListener("pointerover", (event) => event.pointerType === "touch" || this.onPoint(event.target));
     element.addEventListener("pointerleave", () => this.onPoint(element));
     // A hidden element, as in a notebook's other tab, has no width yet.
@@ -96,7 +96,14 @@ class Drawing {
     this.zoom = Math.max(smallest, Math.min(1, ...zooms));
   }
 
+  // Every setting is read from its control, so the two cannot disagree.
   draw() {
+    const { classList } = this.element;
+    classList.toggle("unrated", this.control("confidence")?.checked === false);
+    classList.toggle("with-signals", this.control("signals")?.checked === true);
+    classList.toggle("with-syntax", this.control("syntax").checked);
+    classList.toggle("with-options", this.control("options").ariaExpanded === "true");
+    this.element.querySelector(".key").hidden = this.control("help").ariaExpanded !== "true";
     for (const button of allIn(this.element, "[data-show]")) {
       button.setAttribute("aria-pressed", button.dataset.show === this.view);
     }
@@ -156,9 +163,7 @@ class Drawing {
   }
 
   expand(id) {
-    const isOpen = this.control(id).getAttribute("aria-expanded") === "true";
-    this.control(id).setAttribute("aria-expanded", !isOpen);
-    if (id === "help") this.element.querySelector(".key").hidden = isOpen;
+    this.control(id).ariaExpanded = this.control(id).ariaExpanded !== "true";
   }
 
   save(node) {
@@ -185,7 +190,7 @@ class Drawing {
     if (dataset.show) this.view = dataset.show;
     else if (id in changes) this.adjust(changes[id]);
     else if (id === "save") this.save();
-    else this.expand(id);
+    else this.adjust(() => this.expand(id));
   }
 
   onClick(target) {

@@ -10,5 +10,5 @@ if (window.frameElement) {
 }
 const drawing = new Drawing(main, { view: main.dataset.view, foldAtOnce: true });
 drawing.show();
-// After Back, a browser may put the slider where it was.
+// After Back, a browser may put the controls as they were.
 addEventListener("pageshow", () => drawing.draw());

@@ -1,8 +1,10 @@
 """Prepare users' text for the models: find its blocks, markup, sentence ends and tokens."""
 
 from ._characters import UNSPACED, count_words, grapheme_clusters
-from ._inline import ESCAPE
+from ._formulas import formulas
+from ._inline import ESCAPE, inline_markup
 from ._limits import MAX_CHARACTERS, check_length
+from ._markdown import has_markdown
 from ._marks import (
     CLOSING,
     GAP,

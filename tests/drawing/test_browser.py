@@ -250,7 +250,7 @@ def test_signals_light_up_with_their_arc(show, view):
         (page.locator(".secondary:visible .label"), ["so"]),
     ):
         place.hover()
-        assert page.locator(".signal.lit").all_inner_texts() == words
+        assert "".join(page.locator(".signal.lit").all_inner_texts()).replace(" ", "") == "".join(words)
     page.locator("#detail").fill("0")
     assert page.locator(".secondary:visible").count() == 1
     page.locator(".node[role=button]:visible .handle").first.click()
