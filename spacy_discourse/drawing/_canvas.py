@@ -134,7 +134,7 @@ class Canvas:
         return f'<g class="{kind}" color="{colour}"{unsure}{data}>{shapes}</g>'
 
     def confidence(self, i: int) -> str:
-        if i in self.drawn.fixed_arcs:
+        if self.drawn.is_fixed[i]:
             return " · ✓ fixed"
         value = self.drawn.confidence[i] if self.tree[i] else None
         return "" if value is None else f'<tspan class="confidence"> · {value:.0%} sure</tspan>'

@@ -15,6 +15,7 @@ from ..tree import (
     binarize,
     coarse_label,
     find_inventory,
+    fixed_arcs,
     nodes_of,
     per_edu,
     projectivize,
@@ -48,12 +49,12 @@ class DrawnTree:
         self.right_to_left = is_right_to_left(document.text)
         self.confidence = per_edu(document, "arc_confidence")
         self.is_rated = any(value is not None for value in self.confidence)
-        self.fixed_arcs, self.fixed_starts = set[int](), set[int]()
+        self.is_fixed = fixed_arcs(document)
         self._extents = Characters(document.text).counts(document.edus or ())
 
     def is_unsure(self, i: int) -> bool:
         """Among rated arcs, one of unknown confidence is unsure too."""
-        return self.is_rated and i not in self.fixed_arcs and (self.confidence[i] or 0) < UNSURE
+        return self.is_rated and not self.is_fixed[i] and (self.confidence[i] or 0) < UNSURE
 
     def extent(self, start: int, end: int) -> Extent:
         """Where a run of EDUs lies, in non-space characters, as the scores count."""

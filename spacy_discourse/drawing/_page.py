@@ -1,11 +1,10 @@
 """Build the interactive drawing: as one HTML file, or as a part of the app's page."""
 
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from ..text.speech import Speech, edu_speech, label_ranges, stored_utterances
-from ..tree import Document, per_edu
+from ..tree import Document, edu_places, fixes_of, per_edu
 from ._diagrams import VIEWS
 from ._drawn_tree import UNSURE, Documents, DrawnTree, Legend, drawn_trees
 from ._escape import visible
@@ -41,8 +40,7 @@ def _filled(template: str, shown: list[DrawnTree], view: str, marks: Iterable[Ma
         labels = [(*label, "speaker", "") for label in label_ranges(drawn.document)]
         drawn.text.mark([*drawn.signals.marks(), *labels, *marks])
         diagrams = "".join(draw(drawn, legend, live=True).markup(v) for v, draw in VIEWS.items())
-        edus = list(_edus(drawn))
-        panels.append((drawn, diagrams, edus, json.dumps(edus, separators=(",", ":"))))
+        panels.append((drawn, diagrams, list(_edus(drawn))))
     helpers = {"is_right_to_left": is_right_to_left, "code": script, "styles": styles}
     return fill(template, view=view, shown=shown, legend=legend, panels=panels, **helpers)
 
@@ -53,25 +51,28 @@ def _edus(drawn: DrawnTree) -> Iterator[dict[str, Any]]:
     document = drawn.document
     speech = list(map(_describe_speech, edu_speech(document))) or [""] * len(drawn.texts)
     is_labelled = stored_utterances(document.text, document.meta) is None
-    for i, boundary in enumerate(per_edu(document, "boundary_confidence")):
-        is_fixed = i in drawn.fixed_starts
-        is_unsure = not is_fixed and boundary is not None and boundary < UNSURE
-        edu: dict[str, Any] = {
-            "place": (document.edus or ())[i],
+    fixed, places = fixes_of(document).boundaries, edu_places(document)
+    for i, rating in enumerate(per_edu(document, "boundary_confidence")):
+        is_fixed = fixed.get(places[i], False)
+        is_unsure = not is_fixed and rating is not None and rating < UNSURE
+        link = drawn.tree[i]
+        arc = link and {
+            "head": link.head,
+            "nuclearity": link.nuclearity,
+            "relation": visible(link.relation),
+            "words": visible(in_words(link.relation, link.nuclearity)),
+            "confidence": drawn.confidence[i],
+            "fixed": drawn.is_fixed[i],
+            "unsure": drawn.is_unsure(i),
+            "signals": visible(drawn.signals.describe(f"a{i}")),
+        }
+        yield {
+            "place": places[i : i + 2],
             "speech": visible(speech[i]),
             "label": not is_labelled and speech[i] and not (i and speech[i] == speech[i - 1]),
-            "start": {"confidence": boundary, "fixed": is_fixed, "unsure": is_unsure},
+            "start": {"confidence": rating, "fixed": is_fixed, "unsure": is_unsure},
+            "arc": arc,
         }
-        if link := drawn.tree[i]:
-            edu["arc"] = link._asdict() | {
-                "relation": visible(link.relation),
-                "words": visible(in_words(link.relation, link.nuclearity)),
-                "confidence": drawn.confidence[i],
-                "fixed": i in drawn.fixed_arcs,
-                "unsure": drawn.is_unsure(i),
-                "signals": visible(drawn.signals.describe(f"a{i}")),
-            }
-        yield edu
 
 
 def _describe_speech(speech: Speech) -> str:

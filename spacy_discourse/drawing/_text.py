@@ -1,9 +1,11 @@
 """Set a document's text for reading: its blocks, with the EDUs and marked words in them."""
 
 import re
+import tomllib
 from collections.abc import Iterable, Iterator
 from html import unescape
 from itertools import groupby, pairwise
+from pathlib import Path
 from typing import Any
 
 from ..text import formulas, has_markdown, inline_markup
@@ -14,17 +16,8 @@ from ._escape import keeping_spaces
 #: A start and an end in the text, a CSS class and a tooltip.
 Mark = tuple[int, int, str, str]
 
-_QUOTES = r"^[ \t]*+>[ \t>]*+"
-_SYNTAX = {
-    "heading": r"\A[> ]*+#{1,6}\s++|(?<!\s)\s++#++\Z|^[=-]{2,}+\Z",
-    "item": r"\A[> ]*+[-*+•◦▪‣●■]\s++",
-    "code": r"\A(?:```|~~~).*+\n|(?:```++|~~~++)\Z",
-    "table": r"^(?=.*--)[-|:+= \t]++\r?$|\|[ \t]*+\r?$",
-    "markup": r"(?s:.+)",
-}
-_STYLES = {"strong": re.compile(r"\*\*\w[^*]*+\*\*"), "code": re.compile(r"`[^`'\s][^`\n]*+`")}
-_ENTITY = re.compile(r"&#?\w+;")
-_CELL = re.compile(r"(?<!\\)\||\t|(?=<t[dh]\b)", re.IGNORECASE)
+_SYNTAX = tomllib.loads(Path(__file__).with_name("syntax.toml").read_text("utf-8"))
+_STYLES = {name: re.compile(pattern) for name, pattern in _SYNTAX["styles"].items()}
 
 
 class ShownText:
@@ -45,10 +38,10 @@ class ShownText:
         self.texts = []
         for number, (start, end) in enumerate(document.edus or (), 1):
             self._edus[start:end] = [number] * (end - start)
-            words = "".join(
-                t for t, marks in self._runs(range(start, end)) if "syntax" not in marks
-            )
+            words = "".join(t for t, m in self._runs(range(start, end)) if "syntax" not in m)
             if not words.strip():
+                title = re.compile(_SYNTAX["title"]).search(text, start, end)
+                start, end = title.span("shown") if title else (start, end)
                 self._marks[start:end] = [{}] * (end - start)
             self.texts.append(words.strip() or text[start:end])
 
@@ -58,10 +51,10 @@ class ShownText:
 
     def _rows(self, block: Block) -> Iterator[list[tuple[int, int]]]:
         for start, end in block.parts(self._text):
-            cuts = [cell.start() for cell in _CELL.finditer(self._text, start, end)]
+            cuts = [start + c.start() for c in re.finditer(_SYNTAX["cell"], self._text[start:end])]
             cuts = [at for at in cuts if self._text[at] == "<" or not self._marks[at]]
             self.mark((at, at + 1, "border", "") for at in cuts if self._text[at] != "<")
-            yield list(pairwise([start, *cuts[self._text[start] in "|<" :], end]))
+            yield list(pairwise([start, *cuts[self._text[start] == "<" :], end]))
 
     def pieces(self, start: int, end: int) -> Iterator[dict[str, Any]]:
         """A range's part of each EDU. Between EDUs the number is 0."""
@@ -78,7 +71,8 @@ class ShownText:
 
 def _block_marks(text: str, block: Block) -> Iterator[Mark]:
     kind, start, end, level = block
-    pattern = "|".join(filter(None, [_SYNTAX.get(kind), level and kind != "code" and _QUOTES]))
+    is_quoted = text[start] == ">" if kind == "code" else level
+    pattern = "|".join(filter(None, [_SYNTAX["hidden"].get(kind), is_quoted and _SYNTAX["quotes"]]))
     for found in re.finditer(pattern, text[start:end], re.MULTILINE) if pattern else ():
         yield start + found.start(), start + found.end(), "syntax", ""
 
@@ -89,7 +83,7 @@ def _inline_marks(text: str, block: Block) -> Iterator[Mark]:
         yield from ((*found.span(), name, "") for found in pattern.finditer(text, start, end))
     in_formulas = {at for a, _, b in formulas(text, start, end) for at in range(a, b)}
     for role, first, last in inline_markup(text, start, end):
-        if _ENTITY.fullmatch(text, first - (text[first:last] == "amp;"), last):
+        if role == "whole" and text[first] == "&":
             yield first, last, "entity", ""
-        elif role != "whole" and first not in in_formulas:
+        elif role != "whole" and first not in in_formulas and text[last - 1] != ";":
             yield first, last, "syntax", ""

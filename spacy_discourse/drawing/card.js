@@ -1,6 +1,7 @@
 // Say in plain words what the chosen part is, how it is linked, and how sure that is.
+// `node` draws the part, and `whole` is the largest node with the same head, which has the link.
 
-function fillCard(card, text, chosen, node) {
+function fillCard(card, text, chosen, node, whole) {
   if (!chosen) {
     const hint = "Each numbered clause is an EDU (elementary discourse unit). Choose one to see how it is linked.";
     return card.replaceChildren(inHtml("p", "hint", text.edus.length ? hint : ""));
@@ -19,11 +20,12 @@ function fillCard(card, text, chosen, node) {
   const isEdu = end - start === 1;
   const name = isEdu ? `EDU ${end} ` : `EDUs ${start + 1}–${end}, centred on ${head + 1} `;
   const sentence = inHtml("p", "", name, quote(head));
-  const facts = [speech && inHtml("span", "", `Spoken: ${speech}.`)];
+  const facts = [speech && inHtml("span", "", `Speaker or time: ${speech}.`)];
   if (arc) {
+    if (whole.end - whole.start > end - start) sentence.append(`, with the rest of ${whole.start + 1}–${whole.end},`);
     const target = inHtml("button", "", `EDU ${arc.head + 1} `, quote(arc.head));
     target.dataset.number = arc.head + 1;
-    sentence.append(" ", inHtml("b", "", arc.unsure ? `perhaps ${arc.words}` : arc.words), " ", target);
+    sentence.append(" ", inHtml("b", "", ...hedged(arc)), " ", target);
     const role = arc.nuclearity === "NN" ? "both are nuclei, of equal weight" : "this is the satellite, or supporting part";
     facts.push(inHtml("span", "", `Relation: ${arc.relation}; ${role}.`), sureness("This link", arc));
   } else if (text.edus.some((edu) => edu.arc)) {

@@ -77,7 +77,8 @@ class DrawnDocument {
     const node = part && this.nodeOf(part);
     for (const element of allIn(this.stage, ".chosen")) element.classList.remove("chosen");
     this.text.mark("chosen", part ? Array.from({ length: part.end - part.start }, (_, i) => part.start + i) : []);
-    fillCard(this.element.querySelector(".card"), this.text, part, node);
+    const whole = part && this.rst.nodes.find((each) => each.head === part.head);
+    fillCard(this.element.querySelector(".card"), this.text, part, node, whole);
     if (!part) return;
     this.diagram.visible(node).element.classList.add("chosen");
     this.text.rest(part.head);

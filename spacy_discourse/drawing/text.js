@@ -6,6 +6,13 @@ function inHtml(tag, className, ...children) {
   return element;
 }
 
+// An arc's words, with "perhaps" if it is unsure.
+function hedged({ words, unsure }) {
+  if (!unsure) return [words];
+  const verb = words.startsWith("is ") ? "is " : "";
+  return [verb, inHtml("span", "perhaps", "perhaps "), words.slice(verb.length)];
+}
+
 class RunningText {
   // `edus` is the data of _page.py.
   constructor(element, edus) {
@@ -29,8 +36,7 @@ class RunningText {
 
   addRelation(arc, i) {
     const state = arc.fixed ? "fixed" : arc.unsure ? "unsure" : "";
-    const prefix = { fixed: "✓ ", unsure: inHtml("span", "perhaps", "perhaps ") }[state] ?? "";
-    const relation = inHtml("span", `relation ${state}`, prefix, `${arc.words} ${arc.head + 1}`);
+    const relation = inHtml("span", `relation ${state}`, arc.fixed ? "✓ " : "", ...hedged(arc), ` ${arc.head + 1}`);
     Object.assign(relation, { dir: "ltr", title: arc.relation });
     relation.dataset.number = i + 1;
     const pieces = this.pieces[i].filter((piece) => !piece.closest(".markup"));

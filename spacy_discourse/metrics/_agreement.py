@@ -203,11 +203,12 @@ class Copies:
 
     def side_by_side(self) -> list[dict[str, Any]]:
         """A row for each stretch between boundaries that all have: the `kinds` of disagreement
-        that start in it, and for each annotator a cell of (number, text, arc) for its EDUs."""
+        that start in it, for each annotator a cell of (number, text, arc) for its EDUs, and the
+        disputed `spans`, each with its text and each annotator's choice and range of EDUs."""
         common = set.intersection(*({start for start, _ in edus} for edus in self._edus))
         starts = sorted({0, *common})
         rows: list[dict[str, Any]] = [
-            {"kinds": [], "cells": [[] for _ in self._edus]} for _ in starts
+            {"kinds": [], "spans": [], "cells": [[] for _ in self._edus]} for _ in starts
         ]
         for side, edus in enumerate(self._edus):
             for number, edu in enumerate(edus, 1):
@@ -215,8 +216,11 @@ class Copies:
                 cells = rows[bisect_right(starts, edu[0]) - 1]["cells"]
                 cells[side].append((number, self._quote(edu), arc))
         for each in self.disagreements:
-            kinds = rows[bisect_right(starts, each.extent[0]) - 1]["kinds"]
-            kinds += [each.kind] * (each.kind not in kinds)
+            row = rows[bisect_right(starts, each.extent[0]) - 1]
+            row["kinds"] += [each.kind] * (each.kind not in row["kinds"])
+            if each.kind == "span":
+                numbers = [[bisect_left(e, (at,)) for at in each.extent] for e in self._edus]
+                row["spans"].append((each.text, list(zip(each.choices, numbers, strict=True))))
         return rows
 
     def _boundaries(self) -> Iterator[Disagreement]:
@@ -232,7 +236,7 @@ class Copies:
         for edu in self._shared:
             kinds = {_difference(edu, *pair) for pair in combinations(self._links, 2)}
             if found := [k for k in ("attachment", "nuclearity", "relation") if k in kinds]:
-                choices = [self._arc(side, edu, quoted=True) for side in range(len(self._links))]
+                choices = [self._arc(side, edu) for side in range(len(self._links))]
                 yield Disagreement(edu, found[0], self._quote(edu), choices)
 
     def _spans(self, others: Sequence[Disagreement]) -> Iterator[Disagreement]:
@@ -247,11 +251,11 @@ class Copies:
                 choices = ["node" if span in each else "no node" for each in nodes]
                 yield Disagreement(span, "span", self._quote(span), choices)
 
-    def _arc(self, side: int, edu: Extent, *, quoted: bool = False) -> str:
+    def _arc(self, side: int, edu: Extent) -> str:
         if (link := self._links[side].get(edu)) is None:
             return "root"
-        head = f": {self._quote(link.head)}" * quoted
-        return f"{link.relation} ({link.nuclearity}) to EDU {self._numbers[side][link.head]}{head}"
+        head = f"EDU {self._numbers[side][link.head]}: {self._quote(link.head)}"
+        return f"{link.relation} ({link.nuclearity}) to {head}"
 
     def _quote(self, extent: Extent) -> str:
         [(start, end)] = self._characters.offsets([extent])

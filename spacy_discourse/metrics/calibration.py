@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import DiscourseError
-from ..tree import Document
+from ..tree import Document, edu_places, fixed_arcs, fixes_of, per_edu
 from ._extents import edu_extents
 from ._tally import check_pairs
 from ._units import Variant, labelled_arcs
@@ -39,14 +39,15 @@ def expected_calibration_error(
 def boundary_outcomes(gold: _Documents, predicted: _Documents) -> _Outcomes:
     """Return two arrays: each predicted EDU start's confidence, and whether gold has it.
 
-    Takes one pair, or two sequences paired by position. A document's first EDU is left out:
-    its start is no decision.
+    Takes one pair, or two sequences paired by position. A document's first EDU is left out,
+    as are the starts that a person fixed: they are no decisions of the parser.
     """
     outcomes = []
     for wanted, found in _pairs(gold, predicted):
         starts = {start for start, _ in edu_extents(wanted)}
-        rated = zip(edu_extents(found), found.meta.get("boundary_confidence") or (), strict=False)
-        outcomes += [(p, start in starts) for (start, _), p in list(rated)[1:] if p is not None]
+        rated = zip(edu_places(found), found.meta.get("boundary_confidence") or (), strict=False)
+        given = {0, *fixes_of(found).boundaries}
+        outcomes += [(p, at in starts) for at, p in rated if p is not None and at not in given]
     return _arrays(outcomes)
 
 
@@ -54,7 +55,7 @@ def arc_outcomes(gold: _Documents, predicted: _Documents, *, labelled: bool = Tr
     """Return two arrays: each predicted arc's confidence, and whether gold has that arc.
 
     An arc is right when gold, in the tree scheme, links the same two EDUs and, if `labelled`,
-    has the same coarse relation and nuclearity. Roots have no arc and are left out.
+    has the same coarse relation and nuclearity. Roots, and arcs that a person fixed, are left out.
     """
     pairs = _pairs(gold, predicted)
     variant, width = Variant().fitted(*pairs), 4 if labelled else 2
@@ -64,7 +65,8 @@ def arc_outcomes(gold: _Documents, predicted: _Documents, *, labelled: bool = Tr
             continue
         right = {arc[:width] for arc in labelled_arcs(wanted.tree, edu_extents(wanted), variant)}
         arcs = labelled_arcs(found.tree, edu_extents(found), variant)
-        rated = zip(arcs, found.meta.get("arc_confidence") or (), strict=False)
+        ratings = zip(per_edu(found, "arc_confidence"), fixed_arcs(found), strict=True)
+        rated = zip(arcs, (None if is_fixed else p for p, is_fixed in ratings), strict=False)
         outcomes += [(p, a[:width] in right) for a, p in rated if p is not None and not a.is_root]
     return _arrays(outcomes)
 

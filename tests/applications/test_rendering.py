@@ -46,3 +46,13 @@ def test_gold_is_found_among_others_or_named_as_missing():
 def test_an_unknown_option_is_refused(option):
     with pytest.raises(DiscourseError, match="'odd'"):
         render(bridge(), **{option: "odd"})
+
+
+def test_a_subtree_is_drawn_from_a_node_a_span_or_its_edus():
+    doc = to_doc(bridge(name=""))
+    picture = render(doc._.rst_tree.children[0], format="svg")
+    assert "cracks" in picture and "council" in picture and "Buses" not in picture
+    assert render(doc[1:9], format="svg") == render(doc, format="svg", edus="1-2") == picture
+    for edus, message in [("4-6", "1 to 5 only"), ("0", "1 to 5 only"), ("x", "such as 12-20")]:
+        with pytest.raises(DiscourseError, match=message):
+            render(doc, edus=edus)
