@@ -12,29 +12,21 @@ _LONGEST_QUOTE = 40
 
 class ShownSignals:
     """The signals by what they belong to. An arc's key is "a" and the index of its dependent, and
-    a secondary edge's is "s" and its own index."""
+    a secondary edge's is "s" and its own index. A connective of neither has "in" and its EDU's."""
 
     def __init__(self, document: Document) -> None:
-        self._text, self._edus = document.text, document.edus or ()
+        self._text = document.text
         self.signals, self.edges = signals_of(document) or Enhancements()
         self._by_key: dict[str, list[SignalRecord]] = defaultdict(list)
-        self._by_edu: dict[int, list[tuple[int, int, SignalRecord]]] = defaultdict(list)
-        starts = [start for start, _ in self._edus]
+        starts = [start for start, _ in document.edus or ()]
         for signal in self.signals:
             self._by_key[_key(signal)].append(signal)
-            for start, end in signal.words:
-                for i in range(bisect_right(starts, start) - 1, bisect_right(starts, end - 1)):
-                    self._by_edu[i].append((start, end, signal))
+            if signal.is_connective and not _key(signal):
+                self._by_key[f"in{bisect_right(starts, _place(signal)) - 1}"].append(signal)
 
     def connectives(self, key: str) -> list[str]:
         found = sorted((s for s in self._by_key.get(key, ()) if s.is_connective), key=_place)
         return list(dict.fromkeys(words_of(signal, self._text) for signal in found))
-
-    def loose_connectives(self, i: int) -> list[str]:
-        """Those that start in EDU `i`, and signal no arc."""
-        found = [s for _, _, s in self._by_edu.get(i, ()) if s.is_connective and not _key(s)]
-        firsts = {s.words: s for s in sorted(found, key=_place) if _place(s) >= self._edus[i][0]}
-        return [words_of(signal, self._text) for signal in firsts.values()]
 
     def describe(self, key: str) -> str:
         """A sentence for a tooltip; empty if there are no signals."""

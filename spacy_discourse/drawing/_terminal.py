@@ -27,7 +27,7 @@ def text_tree(document: Document) -> str:
         cues = _cues(signals.connectives(f"a{i}"))
         link = f"{branches[i]}[{_label(tree, i)}{cues}] " if tree is not None else ""
         link += secondary[i]
-        if loose := signals.loose_connectives(i):
+        if loose := signals.connectives(f"in{i}"):
             link += f"[connective{_cues(loose)}] "
         lines.append(f"{i + 1:>{width}}  {link}{for_terminal(document.text[start:end])}\n")
     if tree is not None and not tree.is_projective:

@@ -25,6 +25,9 @@ class Diagram {
       const [depth, height] = numbers(element.dataset.edu);
       return { element, depth, height, ownHeight: height, lines: allIn(element, "text") };
     });
+    for (const i of headings.flatMap((heading) => heading.edus)) {
+      for (const line of this.edus[i].lines) line.classList.add("title");
+    }
     // In pre-order, so the nodes under a node are those up to its `last`.
     this.nodes = allIn(svg, ".node").map((element, index) => {
       const [parent, head, y, level] = numbers(element.dataset.node);

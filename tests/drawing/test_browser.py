@@ -522,6 +522,15 @@ def test_an_app_redraws_after_an_edit_and_keeps_the_settings(show):
     assert chosen(page) == [1]
 
 
+@pytest.mark.parametrize("document", [Document("", ()), sketch("a|b"), SAMPLES["forest"]])
+def test_the_controls_work_without_a_whole_tree(show, document):
+    page = show(render(document))
+    for name in ("Dependencies", "Overview", "Fit", "Text"):
+        page.get_by_role("button", name=name, exact=True).dispatch_event("click")
+        page.locator(".text").press("End")
+    assert chosen(page) == [len(document.edus)] * bool(document.edus)
+
+
 def test_the_agreement_page_spells_out_spans_and_heads_and_fits_a_phone(show, phone, tmp_path):
     texts = "We left|as it rained|by bus"
     sides = [sketch(texts, [None, (0, "cause", 1), (0, "means", order)]) for order in (2, 1)]
