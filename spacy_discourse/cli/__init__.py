@@ -13,6 +13,7 @@ from ._config import config
 from ._download import download
 from ._excerpts import chunk, summarize
 from ._explain import explain
+from ._extract import extract
 from ._models import models
 from ._scores import agreement, compare, evaluate
 from ._shared import reporting, with_option_groups
@@ -23,7 +24,7 @@ from ._trees import convert, parse, render, signals
 __all__ = ["app", "main"]
 
 _SECTIONS: dict[str, list[Callable[..., None]]] = {
-    "Everyday commands": [parse, table, profile, render, summarize, chunk],
+    "Everyday commands": [parse, extract, table, profile, render, summarize, chunk],
     "Treebanks and scores": [convert, signals, evaluate, compare, agreement],
     "Models": [models, download, train, config, explain],
 }

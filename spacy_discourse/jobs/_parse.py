@@ -21,7 +21,7 @@ from ..tree import Document, Tree, signals_of
 from ._job import Job
 from ._pool import Pool
 from ._resuming import begin, unfinished
-from ._signals import signal_pipeline, with_predicted_signals
+from ._signals import add_signals, signal_pipeline, with_predicted_signals
 from ._targets import Task
 from ._worker import Request, Settings, forgetting_words, make_request
 
@@ -145,6 +145,7 @@ def documents_with_trees(
     """Yield each document and its file. One without a tree is parsed, and a bad one is reported.
 
     The model loads only if it is needed. With `settings.signals`, every document gets signals.
+    With `settings.derive`, a document with words has that function's result as `meta["derived"]`.
     """
     for_signals = cache(lambda: signal_pipeline(settings))
     hidden = not sys.stderr.isatty() or (job.is_printed and sys.stdout.isatty())
@@ -154,12 +155,19 @@ def documents_with_trees(
                 job.inputs.report(task.path, task.item, task.result)
                 continue
             document = as_document(task.item)
-            if task.result is not None:
+            lacks_signals = settings.signals and signals_of(document) is None
+            if task.result is not None and settings.derive:
+                document = _with_derived(document, json.loads(task.result))
+            elif task.result is not None:
                 document = _with_parse(document, task.result)
-            elif settings.signals and document.edus and signals_of(document) is None:
+            elif document.edus and (lacks_signals or settings.derive):
                 with forgetting_words(nlp := for_signals()):
                     try:
-                        document = with_predicted_signals(document, nlp)
+                        if settings.derive:  # it keeps its tree, and gets syntax
+                            derived = settings.derive(add_signals(document, nlp))
+                            document = _with_derived(document, derived)
+                        else:
+                            document = with_predicted_signals(document, nlp)
                     except DiscourseError as error:
                         job.inputs.report(task.path, document, error)
                         continue
@@ -176,6 +184,10 @@ def _planned(task: Task, settings: Settings) -> Task:
     if document.tree is None and not document.text.strip():
         document = replace(document, edus=(), tree=Tree([]))
     return replace(requested(task, settings) if document.tree is None else task, item=document)
+
+
+def _with_derived(document: Document, derived: object) -> Document:
+    return replace(document, meta=document.meta | {"derived": derived})
 
 
 def _with_parse(document: Document, line: bytes) -> Document:

@@ -9,7 +9,7 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -56,6 +56,7 @@ class Settings:
     signals: bool = False
     relations: Inventory | None = None
     is_rated: bool = False  # each result comes with its uncertainty
+    derive: Callable[["Doc"], Any] | None = None  # makes plain data, in place of the Doc's format
     release: str = field(default_factory=lambda: version("spacy-discourse"))
 
     def __post_init__(self) -> None:
@@ -266,6 +267,8 @@ def _annotated(nlp: "Language", docs: list["Doc"], settings: Settings) -> list["
 
 
 def _serialized(doc: "Doc", settings: Settings) -> Result:
+    if settings.derive:
+        return json.dumps(settings.derive(doc)).encode(), None
     item = with_inventory(as_document(doc), settings.relations) if settings.relations else doc
     rating = uncertainty(as_document(doc)) if settings.is_rated else None
     return result_of(item, settings.to), rating
