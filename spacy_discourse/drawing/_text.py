@@ -71,8 +71,8 @@ class ShownText:
 
 def _block_marks(text: str, block: Block) -> Iterator[Mark]:
     kind, start, end, level = block
-    is_quoted = text[start] == ">" if kind == "code" else level
-    pattern = "|".join(filter(None, [_SYNTAX["hidden"].get(kind), is_quoted and _SYNTAX["quotes"]]))
+    quotes = _SYNTAX["quotes"] if level and (kind != "code" or text[start] == ">") else ""
+    pattern = "|".join(filter(None, [_SYNTAX["hidden"].get(kind), quotes]))
     for found in re.finditer(pattern, text[start:end], re.MULTILINE) if pattern else ():
         yield start + found.start(), start + found.end(), "syntax", ""
 
