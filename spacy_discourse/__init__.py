@@ -14,7 +14,16 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
         "analysis": ["profile", "table"],
-        "annotation": ["get_tree", "set_edus", "set_tree", "to_dict"],
+        "analysis.statements": ["Statement", "extract"],
+        "annotation": [
+            "fix_arc",
+            "fix_boundary",
+            "unfix",
+            "get_tree",
+            "set_edus",
+            "set_tree",
+            "to_dict",
+        ],
         "applications": ["query"],
         "applications.agreement": ["agreement"],
         "applications.chunking": ["chunk"],

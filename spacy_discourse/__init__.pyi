@@ -1,9 +1,14 @@
 from .analysis import profile as profile
 from .analysis import table as table
+from .analysis.statements import Statement as Statement
+from .analysis.statements import extract as extract
+from .annotation import fix_arc as fix_arc
+from .annotation import fix_boundary as fix_boundary
 from .annotation import get_tree as get_tree
 from .annotation import set_edus as set_edus
 from .annotation import set_tree as set_tree
 from .annotation import to_dict as to_dict
+from .annotation import unfix as unfix
 from .applications import query as query
 from .applications.agreement import agreement as agreement
 from .applications.chunking import chunk as chunk
