@@ -71,10 +71,10 @@ def fix_arc(doc: Doc, dependent: int, head: int | None, relation: str | None = N
     edus = [_checked(doc, edu, len(places) - 1, "EDU") for edu in given]
     if dependent == head:
         raise refusal(doc, f"EDU {head} cannot be its own head; give None for the root.")
-    if relation is not None and (
-        head is None or not isinstance(relation, str) or not relation.strip()
-    ):
-        raise refusal(doc, f"EDU {dependent}: {relation!r} is no relation; the root has none.")
+    if relation is not None and not (isinstance(relation, str) and relation.strip()):
+        raise refusal(doc, f"EDU {dependent}: {relation!r} is no relation; give a name, or None.")
+    if relation is not None and head is None:
+        raise refusal(doc, f"EDU {dependent} as the root has no relation; leave out {relation!r}.")
     fixes.arcs[places[edus[0]]] = FixedArc(None if head is None else places[edus[1]], relation)
     fixes.edus.update({places[i]: places[i + 1] for i in edus})
     _store(doc, with_fixes(document, fixes))
@@ -125,21 +125,19 @@ def rate_fixed(doc: Doc, confidence: float | None = 1.0) -> None:
     """Give the fixed boundaries and arcs a person's confidence, in place of the model's."""
     if not (has_fixes(doc) and (document := _plain(doc)).edus):
         return
-    starts, arcs = fixes_of(document).boundaries, zip(fixed_arcs(document), document.tree or ())  # noqa: B905
-    edus, attrs = [i for i, (fixed, arc) in enumerate(arcs) if fixed and arc], doc.spans[EDUS].attrs
-    for key, chosen, value in [
-        (
-            BOUNDARY_CONFIDENCE,
-            [i for i, at in enumerate(edu_places(document)) if starts.get(at)],
-            confidence,
-        ),
-        (ARC_CONFIDENCE, edus, confidence),
-        (RELATION_PROBABILITIES, edus, None),
-    ]:
-        if chosen:
-            attrs[key] = values = list(attrs.get(key) or [None] * len(document.edus))
-            for i in chosen:
-                values[i] = value
+    starts, attrs = fixes_of(document).boundaries, doc.spans[EDUS].attrs
+
+    def rate(key: str, chosen: list[bool], value: float | None) -> None:
+        if any(chosen):
+            old = attrs.get(key) or [None] * len(chosen)
+            attrs[key] = [value if is_new else p for p, is_new in zip(old, chosen, strict=True)]
+
+    arcs = [all(pair) for pair in zip(fixed_arcs(document), document.tree or (), strict=False)]
+    rate(
+        BOUNDARY_CONFIDENCE, [starts.get(at, False) for at in edu_places(document)[:-1]], confidence
+    )
+    rate(ARC_CONFIDENCE, arcs, confidence)
+    rate(RELATION_PROBABILITIES, arcs, None)
 
 
 def _plain(doc: Doc) -> Document:

@@ -8,7 +8,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from math import inf
 
-from ..errors import DiscourseError
+from ..errors import DiscourseError, warn
 from ._constituents import Constituent, nodes_of
 from ._fixes import FixedArc, edu_places, fixed_arcs, fixes_of, with_fixes
 from ._model import Attachment, Document, Tree, depths_of, nuclearity
@@ -217,6 +217,8 @@ class _Draft:
                 link.source = i
             if at in self.fixes.arcs and self.fixes.arcs[at].allows(arc):
                 link.fixed = self.fixes.arcs[at]
+        if lost := len(self.fixes.arcs) - sum(bool(link.fixed) for link in self.links.values()):
+            warn(f"The edit drops {lost} fixed arc(s) that the tree lacks; parse before editing.")
 
     def place(self, edu: int) -> int:
         return self.places[self.node((edu, edu + 1)).start]

@@ -11,7 +11,7 @@ from spacy.tokens import DocBin
 from strategies import any_trees, document_of, edits, trees
 
 import spacy_discourse
-from spacy_discourse import DiscourseError, formats
+from spacy_discourse import DiscourseError, DiscourseWarning, formats
 from spacy_discourse.annotation import fix_arc, fix_boundary, get_tree, to_doc, to_document, unfix
 from spacy_discourse.models.layers import _token_encoder
 from spacy_discourse.pipeline import Reparser
@@ -140,6 +140,7 @@ def test_a_fixed_arc_is_a_persons(nlp):
         ([(1, 99)], "no EDU 99"),
         ([(-1, 0)], "no EDU -1"),
         ([(1, 0, "")], "no relation"),
+        ([(1, None, "mine")], "root has no relation"),
     ],
 )
 def test_a_contradiction_is_refused_by_name_and_not_stored(nlp, arcs, message):
@@ -168,6 +169,13 @@ def test_only_mst_crosses_arcs(nlp, arcs):
         fix_arc(doc, *arc)
     with pytest.raises(DiscourseError, match="EDU 2 .* cross.* 'mst'"):
         nlp(doc)
+
+
+def test_an_edit_before_the_parse_says_that_it_drops_an_arc(nlp):
+    doc = to_doc(picnic(), nlp)
+    fix_arc(doc, 4, 0)
+    with pytest.warns(DiscourseWarning, match="drops 1 fixed arc"):
+        editing.swap(to_document(doc), 0)
 
 
 def test_a_published_method_refuses_fixed_arcs(nlp):

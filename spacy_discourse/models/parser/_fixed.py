@@ -1,6 +1,11 @@
-"""Decode the best tree among those that have what a person has fixed."""
+"""Decode the best tree among those that have what a person has fixed.
 
-from typing import Any
+The network scores each split on its own, so an upper split cannot know that it leaves a fixed arc
+no likely place. The search is therefore led by how likely each side is to have the head that it
+needs. Joint decoding then weighs the trees that were found by their true probabilities.
+"""
+
+from functools import cached_property
 
 import numpy as np
 
@@ -20,6 +25,8 @@ class FixedDecoder(TreeDecoder):
         self._head_of = np.full((size, size + 1), ANY)  # by a run's start and end
         for start in range(size):
             self._head_of[start, start + 1 :] = fixed.heads_from(start, size)
+        # For each span: the log of its splits' total weight in the search, over that in the model.
+        self._excess = np.zeros(self._head_of.shape)
         # A label that the model lacks leaves all others equal, so none has the weight 0.
         self._fits = np.ones((size + 1, len(labels.labels)))
         for i, (_, relation, multinuclear) in fixed.arcs.items():
@@ -28,14 +35,37 @@ class FixedDecoder(TreeDecoder):
                 for name, roles in labels.labels
             ]
 
-    def _is_allowed(self, nodes: Any) -> Any:
-        start, middle, end = np.transpose(nodes)
-        runs = self._head_of[[start, start, middle], [end, middle, end]]
-        return (runs != IMPOSSIBLE).all(axis=0)
+    def _is_allowed(self, nodes: list[tuple[int, int, int]]) -> list[bool]:
+        return [self._head_of[start, end] != IMPOSSIBLE for start, _, end in nodes]
+
+    @cached_property
+    def _outlook(self) -> np.ndarray:
+        """For each run, log P(it has the head that it needs): the EDU whose own head is outside."""
+        arcs, size = np.exp(self.arcs[0], dtype=float), self._fixed.size
+        np.fill_diagonal(arcs, 0)
+        before = np.hstack([np.zeros((size, 1)), arcs.cumsum(axis=1)])
+        logs = np.where(self._head_of == IMPOSSIBLE, -np.inf, 0.0)
+        for start, heads in enumerate(self._head_of):
+            ends = np.flatnonzero(heads >= 0)
+            inside = (before[start:, ends] - before[start:, start, None]).clip(1e-3, 1 - 1e-4)
+            odds = (1 - inside) / inside * (np.arange(start, size)[:, None] < ends)
+            logs[start, ends] = np.log(
+                odds[heads[ends] - start, range(len(ends))] / odds.sum(axis=0)
+            )
+        return logs
 
     def split_scores(self, sequence: np.ndarray | int, *places: np.ndarray) -> np.ndarray:
-        allowed = self._is_allowed(np.transpose(places))
-        return np.where(allowed, super().split_scores(sequence, *places), -np.inf)
+        (start, middle, end), scores = places, super().split_scores(sequence, *places)
+        led = scores + self._outlook[start, middle] + self._outlook[middle, end]
+        firsts = np.flatnonzero(middle == start + 1)
+        totals = np.logaddexp.reduceat([led, scores], firsts, axis=1)
+        self._excess[start[firsts], end[firsts]] = totals[0] - totals[1]
+        return led
+
+    def weigh(self, *node: np.ndarray) -> np.ndarray:
+        start, middle, end, *_ = node
+        logs = self._excess[start, end] - self._outlook[start, middle] - self._outlook[middle, end]
+        return super().weigh(*node) * np.exp(logs)[:, None]
 
     def _roles(self, start: np.ndarray, middle: np.ndarray, end: np.ndarray) -> np.ndarray:
         """For each node, the EDU that must head it and the dependent of a fixed arc, or `ANY`."""
