@@ -16,6 +16,7 @@ from ._explain import explain
 from ._extract import extract
 from ._models import models
 from ._scores import agreement, compare, evaluate
+from ._serve import serve
 from ._shared import reporting, with_option_groups
 from ._tables import profile, table
 from ._train import train
@@ -24,7 +25,7 @@ from ._trees import convert, parse, render, signals
 __all__ = ["app", "main"]
 
 _SECTIONS: dict[str, list[Callable[..., None]]] = {
-    "Everyday commands": [parse, extract, table, profile, render, summarize, chunk],
+    "Everyday commands": [parse, extract, table, profile, render, summarize, chunk, serve],
     "Treebanks and scores": [convert, signals, evaluate, compare, agreement],
     "Models": [models, download, train, config, explain],
 }

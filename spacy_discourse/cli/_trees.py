@@ -130,6 +130,9 @@ def render(
         Path | None, "PATH", "Draw the gold trees too, and mark the differences."
     ] = None,
     labels: Annotated[str, "fine|coarse", "coarse shows the relations' classes."] = "fine",
+    edus: Annotated[
+        str | None, "FIRST-LAST", "Draw only the smallest subtree with these EDUs, as in 12-20."
+    ] = None,
 ) -> None:
     """Draw trees as self-contained HTML or SVG files."""
     from ..applications import gather, rendering
@@ -145,4 +148,4 @@ def render(
         in_gold = {arc.relation for d in references or () for arc in d.tree or () if arc}
         inventory = find_inventory(job.inputs.relations() | in_gold)
     draw = partial(rendering.render, format=kind, view=view, labels=labels, inventory=inventory)
-    job.run(partial(draw, gold=references))
+    job.run(partial(draw, gold=references, edus=edus))
