@@ -24,17 +24,19 @@ def column(text: str, x: float = 72, y: float = 100, size: float = 10) -> bytes:
     )
 
 
-def pdf(*pages: bytes, trailer: str = "", producer: str = "") -> bytes:
+def pdf(*pages: bytes, trailer: str = "", producer: str = "", encoded: str = "") -> bytes:
+    """`encoded` names the filter of pages that are encoded already."""
     kids = " ".join(f"{4 + 2 * i} 0 R" for i in range(len(pages)))
     objects = [
         b"<< /Type /Catalog /Pages 2 0 R >>",
         f"<< /Type /Pages /Kids [{kids}] /Count {len(pages)} /MediaBox [0 0 600 800] >>".encode(),
         b"<< /Type /Font /Subtype /Type1 /BaseFont /Courier /Encoding /WinAnsiEncoding >>",
     ]
-    for content in map(zlib.compress, pages):
+    for content in pages if encoded else map(zlib.compress, pages):
         page = b"<</Type/Page/Parent 2 0 R/Resources <</Font <</F 3 0 R>> >> /Contents %d 0 R>>"
-        stream = b"<< /Filter /FlateDecode /Length %d >>\nstream\n%b\nendstream"
-        objects += [page % (len(objects) + 2), stream % (len(content), content)]
+        stream = b"<< /Filter /%bDecode /Length %d >>\nstream\n%b\nendstream"
+        name = (encoded or "Flate").encode()
+        objects += [page % (len(objects) + 2), stream % (name, len(content), content)]
     objects.append(f"<< /Producer ({producer}) >>".encode())
     data, table = b"%PDF-1.4\n", f"xref\n0 {len(objects) + 1}\n0000000000 65535 f \n"
     for number, body in enumerate(objects, 1):

@@ -20,12 +20,15 @@ FEWEST_DOCUMENTS = 5
 _MOST_GROUPS = 10
 _NUMBER = re.compile(r"[$€£]?([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d\d?)?) ?[%$€£]?")
 _GAP = re.compile(r"(?<=\d)(?: (?=\d{3}\b)|\.(?=[\d.]{3,},))")  # as in 1 200 and 1.200,5
+_OUT_OF = re.compile(r" ?/ ?(\d+)\Z")  # as in 17/20
 _THOUSANDS = re.compile(r"\D*[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?\D*|[^,]*")
 
 
 def numeric_values(sizes: Mapping[Hashable, int]) -> dict[Hashable, float]:
     """The groups that are numbers, if these have four in five documents; else none."""
     texts = {g: unicodedata.normalize("NFKC", str(g)).replace("\u2212", "-") for g in sizes}
+    if len({full for text in texts.values() for full in _OUT_OF.findall(text)}) == 1:
+        texts = {group: _OUT_OF.sub("", text) for group, text in texts.items()}
     comma = "" if all(map(_THOUSANDS.fullmatch, texts.values())) else "."
     found = {g: _NUMBER.fullmatch(_GAP.sub("", t).replace(",", comma)) for g, t in texts.items()}
     values = {group: float(match[1]) for group, match in found.items() if match}

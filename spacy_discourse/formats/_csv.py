@@ -65,13 +65,15 @@ def _rows(lines: Iterator[str], separator: str, source: str, on_error: OnError) 
             cells = _split(iter([text.replace('\\"', '""')]), separator)
         is_long = sum(map(len, taken)) > MAX_CHARACTERS
         place = f"line {number}" + f", up to line {number + len(taken) - 1}" * (len(taken) > 1)
-        if cells and len(taken) > 1 and _are_rows(taken, separator[0], len(cells)):
-            cells = None if separator == "\t" and _start_alike(taken) else cells
+        look_like_rows = _are_rows(taken[:99], separator[0], len(cells or ()))
+        are_apart = look_like_rows and _are_alike(taken[:99], separator[0])
+        if look_like_rows and (cells or are_apart):
+            cells = None if are_apart else cells
             reading = "were read as one, as they are quoted" if cells else "were kept apart"
-            warn(source, f"{place}: these look like rows between two stray quotes, and {reading}")
+            warn(source, f"{place}: these look like rows between stray quotes, and {reading}")
         if cells is not None and not is_long:
             yield Row(number, cells)
-        elif may_be_unquoted and (not is_long or _are_rows(taken[:9], "\t", 0)):
+        elif are_apart or may_be_unquoted and (not is_long or look_like_rows):
             again = [taken.pop()] if len(taken) > 1 else []  # it may open a quoted cell of its own
             for i, line in enumerate(taken, number):
                 yield Row(i, line.rstrip("\r\n").split(separator))
@@ -113,10 +115,13 @@ def _are_rows(lines: list[str], separator: str, width: int) -> bool:
     return len(lines) > 1 and len(widths) == 1 and min(widths) >= max(width, 2)
 
 
-def _start_alike(lines: list[str]) -> bool:
+def _are_alike(lines: list[str], separator: str) -> bool:
     """Whether the first or the last cells of the lines have one form, as ids and labels do."""
-    forms = [re.sub(r"\w+", "x", line).rstrip("\r\n").split("\t") for line in lines if line.strip()]
-    return any(len({form[i] for form in forms}) == 1 for i in (0, -1))
+    forms = (re.sub(r"\d+", "0", re.sub(r"[^\W\d]+", "x", line)) for line in lines if line.strip())
+    rows = [_cells(form, separator) for form in forms]
+    shared = [rows[0][i] for i in (0, -1) if len({row[i] for row in rows}) == 1]
+    # One line such as `However,I agree` can be prose.
+    return any("0" in form or len(rows) > 2 or separator == "\t" for form in shared)
 
 
 def _skip_row(taken: list[str], lines: Iterator[str]) -> int:

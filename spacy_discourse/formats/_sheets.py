@@ -6,7 +6,7 @@ Nothing here knows the syntax of a file.
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 from statistics import median_high
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ _RESERVED = ("text", "edus", "parsed", "text_blocks", "text_pages")  # keys of t
 _WORD = re.compile(rf"[{HAN}\u0e00-\u0eff]{{1,2}}|(?<!\S)\W?([^\W\d_]\S*)")
 _NUMBER = re.compile(r"\s*[-+]?\d[\d\s.,:/T-]*")  # or a date
 _HTML = re.compile(r"<br\s*/?>|</(?:p|div|a|b|i|em|strong|span|li)>|&(?:amp|quot|lt|gt|nbsp|#\w+);")
+_TOTAL = re.compile(r"\s*(?:\w+ )?(?:totals?|sum|average|mean|median)\W*", re.IGNORECASE)
 # Qualtrics and SurveyMonkey write these in the last row of a header.
 _SURVEY_HEADER = re.compile(r'\{["\']ImportId["\']|Open-Ended Response\Z')
 
@@ -56,6 +57,9 @@ def read_sheet(
     for number, row in enumerate(rows, 1):
         if any(cell.strip() for cell in row.cells[len(fields) :]):
             on_error(too_wide(row, header, source))
+            continue
+        if not row.cell(text).strip() and _is_total(row):
+            warn(source, f"passed over the totals on line {row.line}")
             continue
         record = {
             field: row.cell(i).strip()
@@ -110,9 +114,14 @@ def header_index(rows: list[Row], text_column: str | None) -> int:
     labels = [i for i in wide if _is_labels(top[i])]
     # Further down, "text" is a value, unless the first full row was only a note with a date.
     further = labels if text_column or full not in labels else []
-    possible = [i for i in wide if i <= full or i in further]
+    # In a single column, a title fills as many cells as the header does.
+    titles = list(takewhile(_is_labels, top)) if usual == 1 else []
+    possible = [i for i in wide if i <= full or i in further or i < len(titles)]
     if named := [i for i in possible if _named(top[i], text_column)]:
         return max(named, key=lambda i: top[i].filled)
+    if 1 < (n := len(titles)) < len(top) and all(_is_prose("".join(r.cells)) for r in rows[n:]):
+        above, header, below = (row.line for row in top[n - 2 : n + 1])
+        full = n - 1 if above + 1 < header == below - 1 else full  # an empty row ends the titles
     is_data = _is_record(top[full]) or any(_is_prose(c) and "?" not in c for c in top[full].cells)
     return max((i for i in labels if i < full and is_data), default=full)
 
@@ -123,6 +132,11 @@ def _is_labels(row: Row) -> bool:
 
 def _is_record(row: Row) -> bool:
     return bool(_NUMBER.fullmatch(row.cells[0]))
+
+
+def _is_total(row: Row) -> bool:
+    label, *others = (cell for cell in row.cells if cell.strip())
+    return bool(_TOTAL.fullmatch(label)) and not any(map(str.isalpha, "".join(others)))
 
 
 def _is_prose(cell: str) -> bool:

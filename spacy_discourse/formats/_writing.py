@@ -6,7 +6,15 @@ from dataclasses import replace
 from ..errors import DiscourseError
 from ..text.pages import META_KEY as PAGES
 from ..text.speech import META_KEY as UTTERANCES
-from ..tree import RELATION_PROBABILITIES, Document, Tree, binarize, join_forest, projectivize
+from ..tree import (
+    FIXES,
+    RELATION_PROBABILITIES,
+    Document,
+    Tree,
+    binarize,
+    join_forest,
+    projectivize,
+)
 from ._disrpt import token_writer
 from ._edu_text import paragraph_edus
 from ._json_signals import own_signals
@@ -18,7 +26,7 @@ from ._rs3.signals import describe
 _ONLY_READ = {
     **dict.fromkeys(("markdown", "docx", "pdf"), "`--to text` writes the text as it is"),
     **dict.fromkeys(("vtt", "srt"), "`--to json` writes the speakers and times"),
-    **dict.fromkeys(("csv", "tsv"), "`spacy-discourse table` writes tables"),
+    **dict.fromkeys(("csv", "tsv", "xlsx"), "`spacy-discourse table` writes tables"),
 }
 
 
@@ -129,6 +137,8 @@ def by_products(document: Document, format: str, has_syntax: bool = False) -> li
     meta, losses = document.meta, list[str]()
     if FORMATS[format].write is None:
         return losses
+    if FIXES in meta and format not in ("json", "jsonl"):
+        losses.append("which decisions are fixed")
     confident = meta.get("boundary_confidence") or meta.get("arc_confidence")
     if confident and format not in ("json", "jsonl", "rs3", "rs4", "rsd", "scidtb"):
         losses.append("the confidences")

@@ -176,6 +176,9 @@ A, B = "We left because it rained.", "It broke so I sent it back."
         f"id,text\r1,{A}\r2,{B}",
         f'"text"\n"1"\t"{A}"\n"2"\t"{B}"\n',
         f"Comments\n{A}\n{B}\n",
+        f"Survey 2024\ntext\n{A}\n{B}\n",
+        f"Survey 2024\nClass 7B\n\nComments\n{A}\n{B}\n",
+        f"id,text,score\n1,{A},3\n2,{B},4\nTotal,,7\nClass average:,,3.5\n",
     ],
 )
 def test_headers_of_many_programs(text):
@@ -211,8 +214,27 @@ def test_below_a_full_row_only_the_user_can_name_the_header():
 def test_doubtful_rows_are_kept_and_named():
     with pytest.warns(DiscourseWarning, match="line 2 may be part of the header"):
         assert len(read(f"age,text\nyears,Why?\n20,{A}\n30,{B}\n")) == 3
-    with pytest.warns(DiscourseWarning, match="line 2, up to line 4: .*stray quotes"):
-        read(f'id,text\n1,"Never\n2,{A}\n3,It is 24"\n')
+    with pytest.warns(DiscourseWarning, match="line 2, up to line 3: .*were read as one"):
+        assert len(read('name,text\nAnn,"Good.\nHowever,I left."\n')) == 1
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+@pytest.mark.parametrize("last", ['It is 24"', "It is 24."])
+@pytest.mark.parametrize("keys", ["123", ["pos", "neg", "pos"]])
+def test_stray_quotes_merge_no_rows(separator, last, keys):
+    texts = ['"Never', A, last]
+    lines = map(separator.join, [("key", "text"), *zip(keys, texts, strict=True)])
+    with pytest.warns(DiscourseWarning, match="line 2, up to line 4: .*kept apart"):
+        assert [d.text for d in read("\n".join(lines))] == texts
+
+
+def test_a_rating_of_average_is_no_total():
+    assert len(read(f"id,text,rating\n1,{A},good\n2,,average\n")) == 2
+
+
+def test_a_short_first_answer_is_no_header():
+    for top in ("Comments\nGood\n", "Comments\n\nGood\n\n", "text\n\nGood\n"):
+        assert [d.text for d in read(f"{top}{A}\n{B}\n")] == ["Good", A, B]
 
 
 def test_quotes_as_r_writes_them_and_a_list_in_a_cell():

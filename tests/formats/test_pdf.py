@@ -1,3 +1,6 @@
+import zlib
+from hashlib import md5
+
 import pytest
 from office_files import PICTURE, column, line, pdf
 
@@ -179,3 +182,46 @@ def test_limits(monkeypatch):
     monkeypatch.setattr(_limits, "MAX_CHARACTERS", 300)
     with pytest.raises(DiscourseError, match="the limit is 300"):
         read(column(LEFT), column(RIGHT))
+
+
+def lzw(text):
+    table, bits, word = {bytes([i]): i for i in range(256)}, "100000000", b""
+    for byte in (bytes([i]) for i in text):
+        if word + byte not in table:
+            bits += f"{table[word]:0{(len(table) + 2).bit_length()}b}"
+            table[word + byte], word = len(table) + 2, b""
+        word += byte
+    bits += "".join(f"{code:0{(len(table) + 2).bit_length()}b}" for code in (table[word], 257))
+    bits += "0" * (-len(bits) % 8)
+    return pdf(int(bits, 2).to_bytes(len(bits) // 8), encoded="LZW")
+
+
+def rc4(key, data):
+    box, j, result = list(range(256)), 0, bytearray()
+    for i in range(256):
+        j = (j + box[i] + key[i % len(key)]) % 256
+        box[i], box[j] = box[j], box[i]
+    j = 0
+    for n, byte in enumerate(data, 1):
+        j = (j + box[i := n % 256]) % 256
+        box[i], box[j] = box[j], box[i]
+        result.append(byte ^ box[(box[i] + box[j]) % 256])
+    return bytes(result)
+
+
+def with_empty_password(text):
+    padding = bytes.fromhex("28bf4e5e4e758a4164004e56fffa01082e2e00b6d0683e802f0ca9fe6453697a")
+    key = md5(padding + bytes(32) + b"\xfc\xff\xff\xff" + b"id").digest()[:5]
+    lock = f"/Filter/Standard/V 1/R 2/P -4/O<{'00' * 32}>/U<{rc4(key, padding).hex()}>"
+    stream = rc4(md5(key + b"\5\0\0\0\0").digest()[:10], zlib.compress(text))
+    return pdf(stream, encoded="Flate", trailer=f"/Encrypt<<{lock}>>/ID[(id)(id)]")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("encode", [lzw, with_empty_password])
+def test_the_limit_holds_for_other_encodings(encode, monkeypatch):
+    data = encode(column(f"{LEFT}\n{RIGHT}") + b" " * 200_000)
+    assert [each.text for each in read_documents("a.pdf", content=data)] == [FERRY]
+    monkeypatch.setattr(_files, "MAX_BYTES", 200_000)
+    with pytest.raises(DiscourseError, match="unpacked, it is larger than the limit"):
+        list(read_documents("a.pdf", content=data))

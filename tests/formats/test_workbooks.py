@@ -1,4 +1,4 @@
-"""Reading and writing workbooks. The fixtures are one workbook, saved by LibreOffice."""
+"""Reading and writing workbooks. The fixtures are two workbooks, saved by LibreOffice."""
 
 import io
 import zipfile
@@ -146,3 +146,11 @@ def test_control_characters_come_back(tmp_path):
 def test_a_cell_is_never_cut_short():
     with pytest.raises(DiscourseError, match=r"row 2: Excel holds only.*--to csv"):
         table_workbook([[{"text": "a" * 32_768}]])
+
+
+@each_kind
+def test_a_merged_cell_counts_for_each_of_its_rows(kind):
+    with pytest.warns(DiscourseWarning, match="above the header on line 2"):
+        records = [each.meta["record"] for each in load_documents(FIXTURES / f"merged.{kind}")]
+    expected = [("9a", "3"), ("9a", "4"), ("", "4"), ("9b", "5")]
+    assert [(each["class"], each["grade"]) for each in records] == expected

@@ -1,10 +1,9 @@
 """Extract the lines of a PDF's pages with PDFium, each word with its place."""
 
-import base64
 import ctypes
+import io
 import math
 import re
-import zlib
 from dataclasses import dataclass
 from statistics import median_high, mode
 from threading import Lock
@@ -12,13 +11,12 @@ from typing import Any, NamedTuple
 
 from ...errors import DiscourseError
 from ...text import check_length
-from .. import _files
-from .._binary import DAMAGED, ENCRYPTED, NO_TEXT, as_damage, check_inflated
+from .._binary import DAMAGED, ENCRYPTED, NO_TEXT, as_damage
 from .._html.scripts import script, spaced
 from .._messages import warn
+from .streams import check_streams
 
 _PDFIUM = Lock()  # it is not thread-safe
-_STREAM = re.compile(rb">>\s*+stream\r?\n?")
 # PDFium writes \x02 for a hyphen that ends a line. Digits stand apart, as they may be raised.
 _WORD = re.compile(r"\d++(?:,\d++)*+|[^\s\d\x02]++\x02?|\x02")
 _UNMAPPED = re.compile(r"[\0-\x1f\x7f-\x9f\ue000-\uf8ff\ufffe\uffff]")
@@ -54,7 +52,7 @@ def read_pages(data: bytes, source: str) -> tuple[list[list[Line]], str]:
     """Return each page's lines in the order of drawing, and the program that made the file."""
     from pypdfium2 import PdfDocument, PdfiumError, raw
 
-    is_damaged = _has_damaged_streams(data)
+    is_damaged = check_streams(data)
     pages, scans, length = [], [], 0
     with _PDFIUM, as_damage():
         try:
@@ -63,6 +61,9 @@ def read_pages(data: bytes, source: str) -> tuple[list[list[Line]], str]:
             is_locked = error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY)
             raise DiscourseError(ENCRYPTED if is_locked else DAMAGED) from None
         with document:
+            if b"/Encrypt" in data:  # it opens without a password, so check a decrypted copy
+                document.save(copy := io.BytesIO(), flags=raw.FPDF_REMOVE_SECURITY)
+                is_damaged = check_streams(copy.getvalue())
             for page in document:  # counting is much quicker than reading
                 check_length(length := length + page.get_textpage().count_chars())
                 page.close()
@@ -85,27 +86,6 @@ def read_pages(data: bytes, source: str) -> tuple[list[list[Line]], str]:
 def _is_picture(raw: Any, page: Any) -> bool:
     boxes = [image.get_bounds() for image in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE])]
     return 3 * sum((x1 - x0) * (y1 - y0) for x0, y0, x1, y1 in boxes) > math.prod(page.get_size())
-
-
-def _has_damaged_streams(data: bytes) -> bool:
-    """PDFium inflates a stream whatever its size, and passes over damage without a word."""
-    if data.rfind(b"%%EOF") <= data.rfind(b"endobj"):
-        raise DiscourseError(DAMAGED)
-    size, is_damaged = 0, False
-    for start in filter(None, map(_STREAM.search, data.split(b"endstream"))):
-        head = start.string[: start.start()].rpartition(b"endobj")[2]
-        if re.search(rb"/Subtype\s*/Image|/EmbeddedFile", head):
-            continue
-        stream = start.string[start.end() :]
-        try:
-            stream = base64.a85decode(stream.strip(), adobe=True) if b"/ASCII85" in head else stream
-            for _ in range(head.count(b"/FlateDecode")):
-                stream = zlib.decompressobj().decompress(stream, _files.MAX_BYTES + 1)
-                size += len(stream)
-        except (zlib.error, ValueError):
-            is_damaged = True
-        check_inflated(size)
-    return is_damaged and b"/Encrypt" not in data
 
 
 def _lines(raw: Any, page: Any, number: int) -> list[Line]:
