@@ -7,24 +7,13 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from ..metrics import LEVELS as _SCORED_LEVELS
-from ..metrics import sentence_extents
+from .. import metrics, tree
 from ..text import count_words
 from ..text.blocks import find_blocks, stored_blocks
 from ..text.speech import label_ranges
-from ..tree import (
-    GUM_RELATIONS,
-    RELATION_PROBABILITIES,
-    Attachment,
-    Document,
-    Tree,
-    depths_of,
-    distribution,
-    is_multinuclear,
-    per_edu,
-)
+from ..tree import GUM_RELATIONS, RELATION_PROBABILITIES, Attachment, Document, Tree
 
-LEVELS = WITHIN_SENTENCES, BETWEEN_SENTENCES, BETWEEN_PARAGRAPHS = _SCORED_LEVELS[:3]
+LEVELS = WITHIN_SENTENCES, BETWEEN_SENTENCES, BETWEEN_PARAGRAPHS = metrics.LEVELS[:3]
 
 
 class Outline:
@@ -37,10 +26,10 @@ class Outline:
         #: Each EDU that is no root, with its arc.
         self.arcs = [(i, arc) for i, arc in enumerate(self.tree) if arc is not None]
         self.texts = [document.text[start:end] for start, end in self.edus]
-        self.depths = depths_of(self.tree)
-        self.confidence = per_edu(document, "arc_confidence")
-        stored = zip(self.tree, per_edu(document, RELATION_PROBABILITIES), strict=False)
-        self.probabilities = [arc and distribution(arc.relation, pairs) for arc, pairs in stored]
+        self.depths = tree.depths_of(self.tree)
+        self.confidence = tree.per_edu(document, "arc_confidence")
+        stored = zip(self.tree, tree.per_edu(document, RELATION_PROBABILITIES), strict=False)
+        self.probabilities = [arc and tree.distribution(arc.relation, p) for arc, p in stored]
 
     @cached_property
     def words(self) -> list[int]:
@@ -60,7 +49,8 @@ class Outline:
     @cached_property
     def sentences(self) -> list[int]:
         """As the source stated them, or else by punctuation. None reaches into a paragraph."""
-        places = self._places([start for start, _ in sentence_extents(self.document, self.edus)])
+        extents = metrics.sentence_extents(self.document, self.edus)
+        places = self._places([start for start, _ in extents])
         return _numbered(list(zip(places, self.paragraphs, strict=True)))
 
     def level(self, one: int, other: int) -> str:
@@ -91,14 +81,9 @@ class Shape(NamedTuple):
     nn: float
 
     def measures(self) -> dict[str, float | None]:
-        arcs = self.ns + self.sn + self.nn
-        return {
-            "edu_length": ratio(self.words, self.edus),
-            "depth": ratio(self.depths, self.edus),
-            "share_ns": ratio(self.ns, arcs),
-            "share_sn": ratio(self.sn, arcs),
-            "share_nn": ratio(self.nn, arcs),
-        }
+        arcs = {"share_ns": self.ns, "share_sn": self.sn, "share_nn": self.nn}
+        means = {"edu_length": ratio(self.words, self.edus), "depth": ratio(self.depths, self.edus)}
+        return means | {name: ratio(n, sum(arcs.values())) for name, n in arcs.items()}
 
 
 def ratio(part: float, whole: float) -> float | None:
@@ -125,7 +110,7 @@ def count(outline: Outline, edus: Sequence[int] | None = None) -> tuple[dict[str
             counts[relation] += weight
         nuclei = float(arc.nuclearity == "NN")
         if len(weights) > 1 and weights.keys() <= GUM_RELATIONS.keys():  # they fix the nuclearity
-            nuclei = sum(p for relation, p in weights.items() if is_multinuclear(relation))
+            nuclei = sum(p for relation, p in weights.items() if tree.is_multinuclear(relation))
         kinds["NN"] += nuclei
         kinds["NS" if arc.head < i else "SN"] += 1 - nuclei
     words, depths = (sum(values[i] for i in edus) for values in (outline.words, outline.depths))

@@ -17,11 +17,8 @@ def profile_page(profile: Profile) -> str:
     rows, names, keys = profile.rows(), profile.relation_names, profile.groups()
     members = bucketize(list(names), names.get)
     sections = bucketize(rows, lambda row: row["relation"])
-    differing = [
-        name
-        for name, (row, *_) in sections.items()
-        if row["p"] is not None and row["p"] <= _SIGNIFICANT
-    ]
+    tested = {row["relation"]: row["p"] for row in rows if row["p"] is not None}
+    differing = [relation for relation, p in tested.items() if p <= _SIGNIFICANT]
 
     def rank(own: list[Row]) -> tuple[float, bool, float]:
         strength = abs(own[0].get("correlation") or 0)

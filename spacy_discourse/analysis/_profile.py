@@ -18,10 +18,8 @@ from ._trends import TREND_COLUMNS, binned, correlations, numeric_values
 Row = dict[str, Any]
 
 SHAPE = ("edu_length", "depth", "share_ns", "share_sn", "share_nn", "words")
-COLUMNS = (
-    *("group", "relation", "count", "share", "rate", "low", "high", "p"),
-    *("documents", "words", "edu_length", "depth", "share_ns", "share_sn", "share_nn"),
-)
+_OWN = ("group", "relation", "count", "share", "rate", "low", "high", "p", "documents", "words")
+COLUMNS = (*_OWN, *SHAPE[:-1])
 _KEPT = 5
 _LONGEST_TEXT = 300
 # A relation that the parser did not choose needs this probability to make an example.
@@ -87,10 +85,8 @@ class Profile:
         self._without_probabilities += bool(outline.arcs) and not any(outline.probabilities)
         for group, edus in parts.items():
             self._members[group].append(count(outline, edus))
-            if self._keeps_examples:
-                for relation, found in _examples(outline, edus).items():
-                    kept = self._examples[group, relation]
-                    kept[:] = _best(kept + found)
+            for relation, found in _examples(outline, edus).items() if self._keeps_examples else ():
+                self._examples[group, relation] = _best(self._examples[group, relation] + found)
 
     def examples(self, groups: list[Hashable], relations: Iterable[str]) -> list["Example"]:
         """The groups' surest arcs with these relations, from as many documents as possible."""
@@ -124,7 +120,7 @@ class Profile:
         counts = self._matrix(list(self.values))
         shares = dict(zip(self._relations(), counts.T / counts.sum(axis=1), strict=True))
         shapes = np.array([[*s.measures().values(), s.words] for _, s in members], float)
-        named = {name: shapes.reshape(-1, len(SHAPE))[:, i] for i, name in enumerate(SHAPE)}
+        named = dict(zip(SHAPE, shapes.reshape(-1, len(SHAPE)).T, strict=True))
         return np.array([value for value, _ in members]), shares | named
 
     @cached_property
@@ -160,15 +156,13 @@ class Profile:
             common |= {name: _rounded(value, 4) for name, value in shape.measures().items()}
             totals = counts.sum(axis=0).tolist()
             lows, highs = share_intervals(counts).tolist() if len(counts) > 1 else [nothing] * 2
-            for relation, n, low, high, p in zip(
-                relations, totals, lows, highs, p_values, strict=True
-            ):
-                share = ratio(n, sum(totals))
+            columns = zip(relations, totals, lows, highs, p_values, strict=True)
+            for relation, n, low, high, p in columns:
                 row = {
                     "group": group,
                     "relation": relation,
                     "count": round(n, 4) if self.is_expected else round(n),
-                    "share": _rounded(share, 8),
+                    "share": _rounded(ratio(n, sum(totals)), 8),
                     "rate": _rounded(ratio(1000 * n, shape.words), 6),
                     "low": _rounded(low, 8),
                     "high": _rounded(high, 8),
@@ -215,10 +209,8 @@ class Profile:
                 "them, these are its likeliest labels, which overstate frequent relations"
             )
         if missing := self._members.get(MISSING):
-            yield (
-                f"{len(missing)} document(s) have text in no group; it is shown as {MISSING}, and "
-                "left out of the test"
-            )
+            cause = f"{len(missing)} document(s) have text in no group"
+            yield f"{cause}; it is shown as {MISSING}, and left out of the test"
         if self.values and (others := [k for k in self.groups().get(MISSING, ()) if k != MISSING]):
             yield f"{len(others)} value(s) are no numbers, such as {others[0]!r}, and are {MISSING}"
 

@@ -72,12 +72,11 @@ def _corrected_p(
     n, random = len(groups), np.random.default_rng(seed)
     rounds = rounds or min(max(_PERMUTED_DOCUMENTS // n, _FEWEST_PERMUTATIONS), _MOST_PERMUTATIONS)
     batch = max(_BATCH_DOCUMENTS // n, 1)
-    sizes = (min(batch, rounds - done) for done in range(0, rounds, batch))
-    permuted = (
-        np.hstack([random.permuted(np.tile(own, (size, 1)), axis=1) for own in strata])
-        for size in sizes
-    )
-    values = np.vstack([statistic(groups[None]), *map(statistic, permuted)])
+    batches = [statistic(groups[None])]
+    for done in range(0, rounds, batch):
+        copies = (np.tile(own, (min(batch, rounds - done), 1)) for own in strata)
+        batches.append(statistic(np.hstack([random.permuted(own, axis=1) for own in copies])))
+    values = np.vstack(batches)
     # One scale for rare and frequent relations. Ranks would be too coarse for a few documents.
     values = (values - values.mean(axis=0)) / np.maximum(values.std(axis=0), _ROUNDING)
     order = np.argsort(-values[0], kind="stable")

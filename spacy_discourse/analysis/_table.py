@@ -10,25 +10,13 @@ from typing import Any
 
 from boltons.iterutils import bucketize
 
+from .. import tree
 from ..applications import Source, parsed_documents, with_fields
-from ..errors import DiscourseError, DiscourseWarning, check_choice
+from ..errors import DiscourseError, check_choice, warn
 from ..text import UNSPACED
 from ..text.pages import page_at, stored_pages
 from ..text.speech import edu_speech
-from ..tree import (
-    Document,
-    Enhancements,
-    Ranges,
-    SignalRecord,
-    alternatives,
-    check_names,
-    coarse_label,
-    find_inventory,
-    names_of,
-    per_edu,
-    signals_of,
-    words_of,
-)
+from ..tree import Document, Enhancements, Range, Ranges, SignalRecord
 from ._outline import LEVELS, Outline
 
 _Names = str | Iterable[str] | None
@@ -94,29 +82,25 @@ class Table:
         """Tell the treebank from all the labels so far, as one small tree can mislead."""
         if new := {arc.relation for arc in document.tree or () if arc} - self._relations:
             self._relations |= new
-            self._inventory = find_inventory(self._relations)
+            self._inventory = tree.find_inventory(self._relations)
 
     def check_early(self) -> None:
         """Object to a misspelt relation as soon as the treebank is clear."""
         if self._wanted and len(self._relations) >= _TELLING_RELATIONS:
             with warnings.catch_warnings(action="ignore"):  # a later document may have the label
-                check_names(self._wanted, self._relations)
+                tree.check_names(self._wanted, self._relations)
 
     def finish(self) -> None:
         """Object to a misspelt relation, and tell of the rows whose confidence is unknown."""
-        check_names(self._wanted, self._relations)
+        tree.check_names(self._wanted, self._relations)
         if self._unrated:
-            warnings.warn(
-                f"left out {self._unrated} row(s) that have no confidence to compare with "
-                f"{self._least}; save a parser's trees as json to keep theirs",
-                DiscourseWarning,
-                stacklevel=3,
-            )
+            cause = f"{self._unrated} row(s) that have no confidence to compare with {self._least}"
+            warn(f"left out {cause}; save a parser's trees as json to keep theirs", stacklevel=3)
 
     def rows(self, document: Document) -> list[Row]:
         self.note_relations(document)
         wanted = {name.lower() for name in self._wanted}
-        matching = {r for r in self._relations if wanted & names_of(r, self._inventory)}
+        matching = {r for r in self._relations if wanted & tree.names_of(r, self._inventory)}
         fields = document.meta.get("record", {})
         rows = _Rows(document, self._inventory).of_kind(self.kind)
         found = [row for row in rows if self._matches(row, matching)]
@@ -165,7 +149,7 @@ class _Rows(Outline):
     def __init__(self, document: Document, inventory: str | None) -> None:
         super().__init__(document)
         self._inventory, self._turns = inventory, edu_speech(document)
-        found = signals_of(document)
+        found = tree.signals_of(document)
         self._has_signals = found is not None
         self._records, self._edges = found or Enhancements()
         self._by_edu = bucketize(list(self._records), lambda s: s.edu if s.edge is None else None)
@@ -179,16 +163,11 @@ class _Rows(Outline):
 
     def _arcs(self) -> Iterator[Row]:
         for i, arc in self.arcs:
-            yield (
-                self._arc(i)
-                | self._pair(self.edus[arc.head], self.edus[i])
-                | {"head_edu": arc.head, "dependent_edu": i}
-                | self._signals(i)
-                | self._speakers(arc.head, i, i)
-            )
+            numbers = {"head_edu": arc.head, "dependent_edu": i}
+            yield numbers | self._pair(i, self.edus[arc.head], self.edus[i], [i])
 
     def _edus(self) -> Iterator[Row]:
-        boundaries = per_edu(self.document, "boundary_confidence")
+        boundaries = tree.per_edu(self.document, "boundary_confidence")
         for i, (start, end) in enumerate(self.edus):
             row = {
                 "edu": i,
@@ -211,24 +190,19 @@ class _Rows(Outline):
         for sentence, edus in members.items():
             top = min(edus, key=self.depths.__getitem__)
             if (head := self.tree.heads[top]) is not None:
-                yield (
-                    self._arc(top)
-                    | self._pair(extents[self.sentences[head]], extents[sentence])
-                    | {"head_sentence": self.sentences[head], "dependent_sentence": sentence}
-                    | self._signals(top)
-                    | self._speakers(head, edus[0], edus[-1])
-                )
+                above = self.sentences[head]
+                numbers = {"head_sentence": above, "dependent_sentence": sentence}
+                yield numbers | self._pair(top, extents[above], extents[sentence], edus)
 
     def _connectives(self) -> Iterator[Row]:
         if self.document.edus and not self._has_signals:
-            raise DiscourseError(
-                f"{self.document.name}: nobody has looked for its connectives; parse it with "
-                "spacy_discourse.load(signals=True)."
-            )
+            advice = "parse it with spacy_discourse.load(signals=True)."
+            cause = "nobody has looked for its connectives"
+            raise DiscourseError(f"{self.document.name}: {cause}; {advice}")
         for signal in sorted((s for s in self._records if s.is_connective), key=lambda s: s.words):
             start, end = signal.words[0][0], signal.words[-1][1]
             row = {
-                "connective": words_of(signal, self.document.text),
+                "connective": tree.words_of(signal, self.document.text),
                 "start": start,
                 "end": end,
                 "confidence": signal.confidence,
@@ -236,18 +210,13 @@ class _Rows(Outline):
                 "sense_confidence": signal.sense_confidence,
             }
             edu = max(bisect_right(self.edus, start, key=lambda edu: edu[0]) - 1, 0)
-            yield (
-                row
-                | self._marked(signal)
-                | self._argument("arg1", signal.arg1)
-                | self._argument("arg2", signal.arg2)
-                | self._speech(edu, edu)
-            )
+            row |= self._argument("arg1", signal.arg1) | self._argument("arg2", signal.arg2)
+            yield row | self._marked(signal) | self._speech(edu, edu)
 
     def _arc(self, i: int) -> Row:
         if (arc := self.tree[i]) is None:
             return {}
-        others = alternatives(arc.relation, self.probabilities[i])
+        others = tree.alternatives(arc.relation, self.probabilities[i])
         runner_up, probability = others[0] if others else (None, None)
         return self._label(arc.head, i, arc.relation, arc.nuclearity) | {
             "confidence": self.confidence[i],
@@ -258,13 +227,19 @@ class _Rows(Outline):
     def _label(self, head: int, dependent: int, relation: str, nuclearity: str | None) -> Row:
         return {
             "relation": relation,
-            "relation_class": coarse_label(relation, self._inventory),
+            "relation_class": tree.coarse_label(relation, self._inventory),
             "nuclearity": nuclearity,
             "level": self.level(head, dependent),
         }
 
-    def _pair(self, head: tuple[int, int], dependent: tuple[int, int]) -> Row:
-        return self._argument("head", (head,)) | self._argument("dependent", (dependent,))
+    def _pair(self, i: int, head: Range, dependent: Range, edus: list[int]) -> Row:
+        """The arc of EDU `i`, shown between these ranges. `edus` are those of the dependent."""
+        row = self._arc(i) | self._argument("head", (head,))
+        row |= self._argument("dependent", (dependent,)) | self._signals(i)
+        if speech := self._speech(edus[0], edus[-1]):
+            row["head_speaker"] = self._turns[self.tree.heads[i] or 0][0]
+            row["dependent_speaker"] = speech.pop("speaker")
+        return row | speech
 
     def _argument(self, name: str, ranges: Ranges) -> Row:
         if not ranges:
@@ -288,7 +263,7 @@ class _Rows(Outline):
         if not self._has_signals:
             return {}
         signals = self._by_edu.get(i, [])
-        words = [words_of(s, self.document.text) for s in signals if s.is_connective]
+        words = [tree.words_of(s, self.document.text) for s in signals if s.is_connective]
         kinds = [s.type if s.is_connective else f"{s.type}:{s.subtype}" for s in signals]
         return {"connectives": "; ".join(words), "signals": "; ".join(dict.fromkeys(kinds))}
 
@@ -297,9 +272,3 @@ class _Rows(Outline):
             return {}
         speaker, start_time, _ = self._turns[first]
         return {"speaker": speaker, "start_time": start_time, "end_time": self._turns[last][2]}
-
-    def _speakers(self, head: int, first: int, last: int) -> Row:
-        """Who says the head and the dependent, and when the dependent is said."""
-        if not (row := self._speech(first, last)):
-            return {}
-        return {"head_speaker": self._turns[head][0], "dependent_speaker": row.pop("speaker")} | row

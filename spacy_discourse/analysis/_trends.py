@@ -11,16 +11,13 @@ from boltons.iterutils import unique
 
 from ._resampling import correlation_intervals, correlation_p
 
-TREND_COLUMNS = tuple(
-    f"correlation{kind}{part}"
-    for kind in ("", "_given_length")
-    for part in ("", "_low", "_high", "_p")
-)
+_PARTS = ("", "_low", "_high", "_p")
+TREND_COLUMNS = [f"correlation{kind}{part}" for kind in ("", "_given_length") for part in _PARTS]
 FEWEST_DOCUMENTS = 5
 _MOST_GROUPS = 10
 _NUMBER = re.compile(r"[$€£]?([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d\d?)?) ?[%$€£]?")
 _GAP = re.compile(r"(?<=\d)(?: (?=\d{3}\b)|\.(?=[\d.]{3,},))")  # as in 1 200 and 1.200,5
-_OUT_OF = re.compile(r" ?/ ?(\d+)\Z")  # as in 17/20
+_OUT_OF = re.compile(r" ?/ ?(\d{1,3})\Z")  # as in 17/20
 _THOUSANDS = re.compile(r"\D*[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?\D*|[^,]*")
 
 

@@ -36,17 +36,15 @@ def document_features(doc: Doc, signals: bool) -> dict[str, Features]:
     outline = Outline(to_document(doc))
     counts, shape = count(outline)
     connectives = _connectives(outline) if signals else _cue_phrases(doc)
-    unlabelled = _named("shape", _shape(outline, shape.measures()) if outline.edus else {})
-    unlabelled |= _named("connectives", _shares(connectives, len(outline.edus)))
+    sizes = _shape(outline, shape.measures()) if outline.edus else {}
+    unlabelled = _named(shape=sizes, connectives=_shares(connectives, len(outline.edus)))
     coarse = partial(coarse_label, inventory=find_inventory(counts))
-    return {
-        "coarse": unlabelled | _labelled(outline, counts, coarse),
-        "fine": unlabelled | _labelled(outline, counts, str),
-    }
+    namings: dict[str, Callable[[str], str]] = {"coarse": coarse, "fine": str}
+    return {key: unlabelled | _labelled(outline, counts, name) for key, name in namings.items()}
 
 
-def _named(family: str, features: Features) -> Features:
-    return {f"{PREFIXES[family]}:{key}": value for key, value in features.items()}
+def _named(**families: Features) -> Features:
+    return {f"{PREFIXES[f]}:{key}": n for f, own in families.items() for key, n in own.items()}
 
 
 def _labelled(outline: Outline, counts: dict[str, float], name: Callable[[str], str]) -> Features:
@@ -56,11 +54,8 @@ def _labelled(outline: Outline, counts: dict[str, float], name: Callable[[str], 
         relations[name(relation)] = relations.get(name(relation), 0) + n / len(names)
     # The relations of two arcs whose dependents follow each other in the text.
     bigrams = map(" ".join, pairwise(names.values()))
-    return (
-        _named("relations", relations)
-        | _named("bigrams", _shares(bigrams, len(names)))
-        | _named("subtrees", _shares(_subtrees(outline, names), len(names)))
-    )
+    pairs = {"bigrams": bigrams, "subtrees": _subtrees(outline, names)}
+    return _named(relations=relations, **{k: _shares(v, len(names)) for k, v in pairs.items()})
 
 
 def _shares(items: Iterable[str], whole: int) -> Features:

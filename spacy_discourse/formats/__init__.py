@@ -8,17 +8,7 @@ from ._disrpt.rels import HEADER
 from ._disrpt.token_writer import is_word, make_table, respaced, table, write_tok
 from ._edu_text import is_unspaced, sentence_edus, unspace
 from ._fields import Place, read_fields, with_record
-from ._files import (
-    MAX_BYTES,
-    STDIN,
-    DiskFull,
-    StrPath,
-    atomic_file,
-    label,
-    read_bytes,
-    write_atomic,
-    writing,
-)
+from ._files import MAX_BYTES, STDIN, DiskFull, StrPath, label, read_bytes, write_atomic, writing
 from ._finding import Inputs, distinct_names, document_files, find_files, listed, renamed, sources
 from ._json_text import dump, whole_characters
 from ._label_lists import Inventory, inventory_of, read_inventory, read_mapping, with_inventory

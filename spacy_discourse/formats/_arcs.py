@@ -1,16 +1,18 @@
-"""Build a tree from the arcs of a dependency format, and check the values that state them."""
+"""Build a tree from the arcs that a file states, and check their values, such as confidence."""
 
 import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import DiscourseError
 from ..tree import Attachment, Document, Tree, nuclearity
 from ._messages import shown, warn
 from ._relations import relation_name
 
+CONFIDENCES = ("boundary_confidence", "arc_confidence")
 _INTEGER = re.compile(r"\s*(-?\d{1,18})(?:\.0*)?\s*")
 
 
@@ -31,10 +33,8 @@ def build_tree(arcs: Sequence[Arc], source: str, scheme: str = "tree") -> Tree:
             raise DiscourseError(f"{arc.place}: another EDU has the same id {arc.id}")
     for arc in arcs:
         if arc.parent is not None and arc.parent not in index:
-            raise DiscourseError(
-                f"{arc.place}: its head {shown(arc.parent)} is out of range, "
-                f"as the EDUs are {min(index)} to {max(index)}"
-            )
+            cause = f"is out of range, as the EDUs are {min(index)} to {max(index)}"
+            raise DiscourseError(f"{arc.place}: its head {shown(arc.parent)} {cause}")
         if arc.parent is not None and not arc.relation.strip():
             raise DiscourseError(f"{arc.place}: it has a head but no relation")
     heads = [None if arc.parent is None else index[arc.parent] for arc in arcs]
@@ -94,9 +94,8 @@ def check_heads(heads: Sequence[int | None], places: Sequence[str]) -> None:
             seen_from[node] = first
             node = heads[node]
         if node is not None and seen_from[node] == first:
-            raise DiscourseError(
-                f"{places[node]}: its chain of parents is a cycle, and reaches no root"
-            )
+            cause = "its chain of parents is a cycle, and reaches no root"
+            raise DiscourseError(f"{places[node]}: {cause}")
 
 
 def split_suffix(label: str) -> tuple[str, bool]:
@@ -109,9 +108,8 @@ def is_nucleus(nuclearity: object, precedes_head: bool, place: str) -> bool:
     """Whether a stated nuclearity makes the dependent a nucleus. It must fit the direction."""
     side, stated = "SN" if precedes_head else "NS", str(nuclearity).strip().upper()
     if stated not in (side, "NN"):
-        raise DiscourseError(
-            f'{place}: with this head, "nuclearity" must be {side} or NN, not {shown(nuclearity)}'
-        )
+        cause = f'"nuclearity" must be {side} or NN, not {shown(nuclearity)}'
+        raise DiscourseError(f"{place}: with this head, {cause}")
     return stated == "NN"
 
 
@@ -122,3 +120,33 @@ def integer(value: object, what: str, place: str) -> int:
     if isinstance(value, float) and value.is_integer() or type(value) is int:
         return int(value)
     raise DiscourseError(f"{place}: {what} must be a whole number, not {shown(value)}")
+
+
+def edu_confidences(document: Document, nulls: bool = False) -> list[dict[str, float | None]]:
+    """Return the values to write for each EDU. An unknown one is left out, or with `nulls` None."""
+    values: list[dict[str, float | None]] = [{} for _ in document.edus or ()]
+    for key in CONFIDENCES:
+        if len(stored := document.meta.get(key) or ()) == len(values):
+            for edu, value in zip(values, stored, strict=True):
+                if nulls or value is not None:
+                    edu[key] = None if value is None else round(float(value), 4)
+    return values
+
+
+def with_confidences(document: Document, edus: Sequence[tuple[str, Mapping[str, Any]]]) -> Document:
+    """Add what was read, given each EDU's place in the file and its named values."""
+    found = {
+        key: [_probability(values.get(key), key, place) for place, values in edus]
+        for key in CONFIDENCES
+        if any(key in values for _, values in edus)
+    }
+    return replace(document, meta=document.meta | found)
+
+
+def _probability(value: Any, key: str, place: str) -> float | None:
+    if value is None:
+        return None
+    with suppress(TypeError, ValueError, OverflowError):
+        if 0 <= float(value) <= 1:
+            return float(value)
+    raise DiscourseError(f'{place}: "{key}" must be from 0 to 1, not {shown(value)}')

@@ -19,6 +19,7 @@ MAX_TAGS = 3_000_000  # about a thousand pages; mammoth needs a kilobyte for eac
 _LONGEST_BOLD_HEADING = 100  # characters
 _QUOTES = ("Quote", "Intense Quote", "Quotations", "Block Text", "Block Quotation")
 _STYLE_MAP = "\n".join(f"p[style-name='{name}'] => blockquote > p:fresh" for name in _QUOTES)
+_SIMPLER = {"moveFrom": "del", "br": "br", "cr": "br", "ptab": "tab"}
 _OPERATORS = {"den": "/", "sup": "^", "sub": "_"}
 _NOTE_LINK = re.compile(r'(<a href="#(?:foot|end)note-[^>]*>)(?:\[(\d+)\]|↑)</a>')
 _NOTE = re.compile(r'<li id="(?:foot|end)note-[^>]*>(?:<p>)?')
@@ -67,12 +68,11 @@ def _simplify(root: Any, styles: dict[str | None, Any]) -> None:
         raise DiscourseError("its text is in an embedded file; open it in Word and save it again")
     etree.strip_elements(root, f"{w}rt")
     etree.strip_tags(root, *(w + tag for tag in ("fldSimple", "ruby", "rubyBase", "dir", "bdo")))
-    for element in list(root.iter(f"{w}r", f"{w}br", f"{w}moveFrom", "{*}oMath", "{*}oMathPara")):
-        if element.tag == f"{w}moveFrom":
-            element.tag = f"{w}del"
-        elif element.tag == f"{w}br":
-            element.attrib.clear()  # a page break parts two words as well
-        elif element.tag != f"{w}r":
+    for element in list(root.iter(*(w + tag for tag in _SIMPLER))):
+        element.tag = w + _SIMPLER[element.tag.removeprefix(w)]
+        element.attrib.clear()  # so a page break parts two words as well
+    for element in list(root.iter(f"{w}r", "{*}oMath", "{*}oMathPara")):
+        if element.tag != f"{w}r":
             formula = "".join(map(_typed, element.iter(etree.Element)))
             element.clear()
             element.tag = f"{w}r"
@@ -112,10 +112,9 @@ def _heading_level(paragraph: Any, styles: dict[str | None, Any]) -> int:
 
 def _value(element: Any, path: str, attribute: str = "val") -> str | None:
     """An attribute of the element at `path`: "" without the attribute, None without the element."""
-    found = element.find(path)
-    return (
-        None if found is None else found.get(f"{{{etree.QName(found).namespace}}}{attribute}", "")
-    )
+    if (found := element.find(path)) is None:
+        return None
+    return str(found.get(f"{{{etree.QName(found).namespace}}}{attribute}", ""))
 
 
 def _is_on(run: Any, setting: str) -> bool:

@@ -4,6 +4,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Collection
+from operator import eq
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -130,11 +131,9 @@ def _matches(rows: list[Row], column: int, places: Collection[Place]) -> dict[Pl
 
     def rows_of(name: str) -> list[Row]:
         path, extension = _parts(name)
-        fitting = [
-            (suffix, row)
-            for (own, suffix), row in by_stem.get(path[0], ())
-            if own[: len(path)] == path[: len(own)]
-        ]
+        # Excel saves 007 as 7.
+        named = by_stem.get(path[0]) or by_stem.get(re.sub(r"\A0+(?=\d+\Z)", "", path[0]), ())
+        fitting = [(e, row) for (own, e), row in named if all(map(eq, own[1:], path[1:]))]
         # The extension tells ann.pdf from ann.docx, but either row also fits ann.json.
         exact = [row for suffix, row in fitting if suffix in ("", extension)]
         return exact or [row for _, row in fitting]

@@ -39,10 +39,8 @@ def open_input(path: Path) -> Iterator[IO[bytes]]:
 
 
 def too_large(source: str) -> DiscourseError:
-    return DiscourseError(
-        f"{source}: larger than the limit of {MAX_BYTES // 10**6} MB; "
-        "split it, or put a document on each line of a .jsonl file"
-    )
+    advice = "split it, or put a document on each line of a .jsonl file"
+    return DiscourseError(f"{source}: larger than the limit of {MAX_BYTES // 10**6} MB; {advice}")
 
 
 def read_rest(stream: IO[bytes], source: str, start: bytes = b"") -> bytes:

@@ -45,11 +45,8 @@ def input_format(path: Path) -> str | None:
 
 def token_files(path: Path) -> list[Path]:
     """Return the .tok and .conllu files that stand beside a .rels file."""
-    found = []
-    for suffix in (".tok", ".conllu"):
-        spellings = [path.with_suffix(suffix), path.with_suffix(suffix.upper())]
-        found += [file for file in spellings if file.is_file()][:1]
-    return found
+    spellings = ([path.with_suffix(s), path.with_suffix(s.upper())] for s in (".tok", ".conllu"))
+    return [file for both in spellings if (file := next(filter(Path.is_file, both), None))]
 
 
 def sources(path: Path) -> list[Path]:

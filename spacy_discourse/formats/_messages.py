@@ -1,10 +1,10 @@
 """Word the errors and warnings of readers and writers."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ..errors import DiscourseError, DiscourseWarning
+from .. import errors
+from ..errors import DiscourseError
 from ..tree import Document
 
 #: Takes the error of one row or line, so that the others can still be read.
@@ -21,7 +21,7 @@ def naming(source: str) -> Iterator[None]:
 
 
 def warn(source: str, message: str) -> None:
-    warnings.warn(f"{source}: {message}", DiscourseWarning, stacklevel=3)
+    errors.warn(f"{source}: {message}", stacklevel=3)
 
 
 def title(document: Document) -> str:

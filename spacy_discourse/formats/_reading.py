@@ -61,22 +61,18 @@ def read_documents(
         first = b"" if known else stream.readline(_files.MAX_BYTES + 1)
         if known in BINARY or first.startswith(SIGNATURES):
             yield from reader.binary(read_rest(stream, source, first), known, sheet)
-            return
-        known = known or ("csv" if text_column else None)
-        if known in TABLES:
+        elif known in TABLES or (text_column and not known):
             with _text_stream(stream, first, source, encoding) as decoded:
                 yield from reader.sheet(decoded)
-            return
-        if known == "jsonl" or sniff(first.decode("utf-8-sig", "replace")) == "jsonl":
+        elif known == "jsonl" or sniff(first.decode("utf-8-sig", "replace")) == "jsonl":
             yield from reader.json_lines(_lines(stream, first, source, encoding))
-            return
-        text = decode(read_rest(stream, source, first), source, encoding)
-    if not format:
-        known = recognise(text, known, source, refuse=path != STDIN)
-    if known == "rels" and path != STDIN and content is None:
-        yield from reader.rels(text, path)
-    else:
-        yield from reader.documents(text, known or "text")
+        else:
+            text = decode(read_rest(stream, source, first), source, encoding)
+            known = known if format else recognise(text, known, source, refuse=path != STDIN)
+            if known == "rels" and path != STDIN and content is None:
+                yield from reader.rels(text, path)
+            else:
+                yield from reader.documents(text, known or "text")
 
 
 def loads(

@@ -10,8 +10,15 @@ from typing import Any
 
 from ..errors import DiscourseError
 from ..tree import Attachment, Document
-from ._arcs import Arc, build_tree, integer, split_suffix
-from ._confidence import KEYS, edu_confidences, with_confidences
+from ._arcs import (
+    CONFIDENCES,
+    Arc,
+    build_tree,
+    edu_confidences,
+    integer,
+    split_suffix,
+    with_confidences,
+)
 from ._edu_text import check_width, edu_texts, fold, from_marked, protect, split_lines, unmark
 from ._messages import title, warn
 
@@ -26,16 +33,14 @@ def read(text: str, source: str) -> Document:
         check_width(row, 10, place)
         if not unmark(row[1])[1]:
             raise DiscourseError(f"{place}: the EDU has no text")
-        rows.append([cell or "_" for cell in row])
-        arcs.append(_arc(rows[-1], place))
-        features = [feature.partition("=") for feature in rows[-1][5].split("|")]
+        rows.append(row := [cell or "_" for cell in row])
+        arcs.append(_arc(row, place))
+        features = [feature.partition("=") for feature in row[5].split("|")]
         confidences.append((place, {key: value for key, _, value in features}))
-        rows[-1][5] = "|".join("".join(each) for each in features if each[0] not in KEYS) or "_"
+        row[5] = "|".join("".join(each) for each in features if each[0] not in CONFIDENCES) or "_"
         if len(arcs) > 1 and arcs[-1].id <= arcs[-2].id:
-            raise DiscourseError(
-                f"{place}: EDU {arcs[-1].id} follows EDU {arcs[-2].id}; "
-                "an rsd file holds one document, in text order"
-            )
+            cause = f"EDU {arcs[-1].id} follows EDU {arcs[-2].id}"
+            raise DiscourseError(f"{place}: {cause}; an rsd file holds one document, in text order")
     document = replace(from_marked([row[1] for row in rows]), tree=build_tree(arcs, source))
     if any(cell != "_" for row in rows for cell in (*row[3:6], *row[8:])):
         document = replace(document, meta=document.meta | {"rsd": rows})

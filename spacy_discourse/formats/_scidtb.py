@@ -9,8 +9,7 @@ from typing import Any
 
 from ..errors import DiscourseError
 from ..tree import Document
-from ._arcs import Arc, build_tree, integer, is_nucleus
-from ._confidence import edu_confidences, with_confidences
+from ._arcs import Arc, build_tree, edu_confidences, integer, is_nucleus, with_confidences
 from ._edu_text import edu_texts, from_marked, protect, sentence_edus, unmark
 from ._json_text import dump, values, whole_characters
 from ._relations import joins_nuclei

@@ -114,16 +114,30 @@ def header_index(rows: list[Row], text_column: str | None) -> int:
     labels = [i for i in wide if _is_labels(top[i])]
     # Further down, "text" is a value, unless the first full row was only a note with a date.
     further = labels if text_column or full not in labels else []
-    # In a single column, a title fills as many cells as the header does.
-    titles = list(takewhile(_is_labels, top)) if usual == 1 else []
-    possible = [i for i in wide if i <= full or i in further or i < len(titles)]
+    notes = len(list(takewhile(lambda row: _is_labels(row) or _is_note(row), top)))
+    possible = [i for i in wide if i <= full or i in further or (usual == 1 and i < notes)]
     if named := [i for i in possible if _named(top[i], text_column)]:
         return max(named, key=lambda i: top[i].filled)
-    if 1 < (n := len(titles)) < len(top) and all(_is_prose("".join(r.cells)) for r in rows[n:]):
-        above, header, below = (row.line for row in top[n - 2 : n + 1])
-        full = n - 1 if above + 1 < header == below - 1 else full  # an empty row ends the titles
+    if full + 1 < notes < len(top) and _follows_title(rows[notes - 2 :], usual):
+        return notes - 1
     is_data = _is_record(top[full]) or any(_is_prose(c) and "?" not in c for c in top[full].cells)
     return max((i for i in labels if i < full and is_data), default=full)
+
+
+def _follows_title(rows: list[Row], width: int) -> bool:
+    """Whether the second row is a header, though the title above it fills as many cells."""
+    title, header, *body = rows
+    is_apart = _is_note(title) or title.line + 1 < header.line == body[0].line - 1
+    is_value = _is_prose if width == 1 else _NUMBER.fullmatch
+    with_values = sum(any(map(is_value, row.cells)) for row in body)
+    is_full = header.filled >= width and _is_labels(header)
+    return is_apart and is_full and 5 * with_values >= 4 * len(body)
+
+
+def _is_note(row: Row) -> bool:
+    """As in `Teacher:`, `Ms Roe`."""
+    first, *others = (cell.rstrip().endswith(":") for cell in row.cells if cell.strip())
+    return first and not all(others)
 
 
 def _is_labels(row: Row) -> bool:

@@ -17,10 +17,9 @@ from ..tree import (
 )
 from ._disrpt import token_writer
 from ._edu_text import paragraph_edus
-from ._json_signals import own_signals
 from ._messages import title, warn
 from ._registry import FORMATS, check_format
-from ._rs3.signals import describe
+from ._rs3.signals import describe, own_signals
 
 # The formats that are not written, and what to do instead.
 _ONLY_READ = {
@@ -45,10 +44,8 @@ def dumps(documents: Document | Sequence[Document], format: str) -> str:
     if (write := FORMATS[format].write) is None:
         raise DiscourseError(f"{format} is not written here; use spacy_discourse.write")
     if len(documents) != 1 and not FORMATS[format].many:
-        raise DiscourseError(
-            f"a file in {format} holds one document, not {len(documents)}; "
-            "write to a folder, or use jsonl"
-        )
+        cause = f"a file in {format} holds one document, not {len(documents)}"
+        raise DiscourseError(f"{cause}; write to a folder, or use jsonl")
     if format == "rels":  # its rows need a name to find their document in the .tok file
         documents = [replace(d, name=d.name or f"document-{i}") for i, d in enumerate(documents, 1)]
     texts = [_dump(document, format, write) for document in documents]
@@ -62,11 +59,9 @@ def _dump(document: Document, format: str, write: Callable[[Document], str]) -> 
     if needs == "tree" and document.tree is None and len(document.edus or ()) == 1:
         document = replace(document, tree=Tree([None]))
     if (needs and document.edus is None) or (needs == "tree" and document.tree is None):
-        lacking = "EDUs" if document.edus is None else "tree"
-        raise DiscourseError(
-            f"{title(document)}: it has no {lacking} to write as {format}; "
-            f"use `spacy-discourse parse --to {format}`"
-        )
+        cause = f"it has no {'EDUs' if document.edus is None else 'tree'} to write as {format}"
+        advice = f"use `spacy-discourse parse --to {format}`"
+        raise DiscourseError(f"{title(document)}: {cause}; {advice}")
     if format in ("rs3", "rs4", "dis", "brackets") and document.tree is not None:
         old, new = document.tree, _nested(document.tree, title(document), format)
         # The parser's confidence was in the head that it chose.

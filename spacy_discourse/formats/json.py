@@ -18,21 +18,25 @@ from ..tree import (
     Attachment,
     Characters,
     Document,
+    EdgeRecord,
+    Enhancements,
     Fixes,
+    SignalRecord,
     Tree,
     fixes_of,
     is_distribution,
+    runs,
+    with_signals,
+    words_of,
 )
 from ..tree import META_KEY as SIGNALS
 from . import _rsd
-from ._arcs import Arc, build_tree, integer, is_nucleus
-from ._confidence import edu_confidences, with_confidences
+from ._arcs import Arc, build_tree, edu_confidences, integer, is_nucleus, with_confidences
 from ._edu_text import fold
-from ._json_signals import signal_fields, with_signal_fields
 from ._json_speech import speech_meta, with_segments
 from ._json_text import dump, values, whole_characters
 from ._messages import naming, shown, warn
-from ._rs3 import signals
+from ._rs3 import signals as rs4
 from ._rs3.writer import current_signals
 
 __all__ = ["VERSION", "from_record", "to_record"]
@@ -40,6 +44,8 @@ __all__ = ["VERSION", "from_record", "to_record"]
 VERSION = 1
 
 _OURS = ("version", "text", "edus", "parsed")
+# Each function returns its key's rows, if they fit the text.
+_LAYOUT: dict = {BLOCKS: stored_blocks, UTTERANCES: stored_utterances, PAGES: stored_pages}
 
 
 def to_record(document: Document) -> dict[str, Any]:
@@ -49,15 +55,12 @@ def to_record(document: Document) -> dict[str, Any]:
     """
     record: dict[str, Any] = {"version": VERSION, **document.meta.get("record", {})}
     record["text"] = document.text
-    if blocks := stored_blocks(document.text, document.meta):
-        record[BLOCKS] = [list(block) for block in blocks]
-    if utterances := stored_utterances(document.text, document.meta):
-        record[UTTERANCES] = [list(utterance) for utterance in utterances]
-    if pages := stored_pages(document.text, document.meta):
-        record[PAGES] = pages
+    for key, stored_rows in _LAYOUT.items():
+        if rows := stored_rows(document.text, document.meta):
+            record[key] = list(map(list, rows))
     if FIXES in document.meta:
         record[FIXES] = fixes_of(document).moved(Characters(document.text).offset).to_lists()
-    record |= (own_signals := signal_fields(document))
+    record |= (own_signals := _signal_fields(document))
     if document.edus is None:
         return record
     if record["version"] != VERSION:
@@ -65,6 +68,7 @@ def to_record(document: Document) -> dict[str, Any]:
     if document.tree is None and document.edus:
         record["parsed"] = False
     edus: list[dict[str, Any]] = []
+    pages = stored_pages(document.text, document.meta)
     confidences = edu_confidences(document, nulls=True)
     for i, (start, end) in enumerate(document.edus):
         arc = None if document.tree is None else document.tree[i]
@@ -102,21 +106,15 @@ def _from_record(record: Any, source: str) -> Document:
     foreign = items is None and record.get("version") != VERSION
     others = {k: v for k, v in record.items() if k not in (("text", "edus") if foreign else _OURS)}
     # A field of one of these names that has another shape is the user's own.
-    checks = {"erst": signals.is_valid, "rsd": _rsd.is_valid} if items is not None else {}
+    checks = {"erst": rs4.is_valid, "rsd": _rsd.is_valid} if items is not None else {}
     meta = {key: others.pop(key) for key, fits in checks.items() if fits(others.get(key))}
-    if stored_blocks(text, others):
-        meta[BLOCKS] = others.pop(BLOCKS)
-    if stored_utterances(text, others):
-        meta[UTTERANCES] = others.pop(UTTERANCES)
-    if stored_pages(text, others):
-        meta[PAGES] = others.pop(PAGES)
+    meta |= {key: others.pop(key) for key, stored in _LAYOUT.items() if stored(text, others)}
     if (fixes := others.pop(FIXES, None)) is not None:
         meta[FIXES] = _fixes(fixes, text).to_lists()
     found_signals = others.pop(SIGNALS, None)
     meta |= {"record": others} if others else {}
     if items is None:
-        return with_signal_fields(Document(text, name=name, meta=meta), found_signals)
-
+        return _with_signals(Document(text, name=name, meta=meta), found_signals)
     if record.get("version", VERSION) not in (VERSION, str(VERSION)):
         raise DiscourseError(
             f"it has version {shown(record['version'])} of the JSON format, and this "
@@ -137,7 +135,7 @@ def _from_record(record: Any, source: str) -> Document:
     tree = _tree(items, source) if parsed or not items else None
     places = [(f"edus[{i}]", item) for i, item in enumerate(items)]
     document = with_confidences(Document(text, edus, tree, name, meta), places)
-    return with_signal_fields(document, found_signals)
+    return _with_signals(document, found_signals)
 
 
 def _fixes(lists: Any, text: str) -> Fixes:
@@ -228,3 +226,75 @@ def _tree(items: list[dict[str, Any]], source: str) -> Tree:
         relation = whole_characters(relation) if isinstance(relation, str) else ""
         arcs.append(Arc(place, i, head, relation, bool(nucleus), order))
     return build_tree(arcs, source)
+
+
+def _signal_fields(document: Document) -> dict[str, Any]:
+    """The fields that a document's JSON record gets for its signals."""
+    if (found := rs4.own_signals(document)) is None:
+        return {}
+    signals = [{"text": words_of(s, document.text)} | _fields(s) for s in found.signals]
+    return {SIGNALS: {"signals": signals, "secondary_edges": list(map(_fields, found.edges))}}
+
+
+def _fields(record: SignalRecord | EdgeRecord) -> dict[str, Any]:
+    fields = record._asdict() | {"attributes": dict(record.attributes) or None}
+    return {key: _lists(value) for key, value in fields.items() if value not in (None, ())}
+
+
+def _lists(value: Any) -> Any:
+    return list(map(_lists, value)) if isinstance(value, tuple) else value
+
+
+def _with_signals(document: Document, value: Any) -> Document:
+    """Check the value of a record's `SIGNALS`, if it has one, and add it to the document."""
+    match value:
+        case None:
+            return document
+        case {"signals": list(signals), "secondary_edges": list(edges)}:
+            own = _records(SignalRecord, "signals", signals, document, len(edges))
+            linked = _records(EdgeRecord, "secondary_edges", edges, document, len(edges))
+            return with_signals(document, Enhancements(tuple(own), tuple(linked)))
+    raise DiscourseError(f'"{SIGNALS}" must have the lists "signals" and "secondary_edges"')
+
+
+def _is_range(value: Any, size: int) -> bool:
+    is_pair = isinstance(value, list) and list(map(type, value)) == [int, int]
+    return is_pair and 0 <= value[0] < value[1] <= size
+
+
+def _records(
+    record: Any, name: str, items: list[Any], document: Document, n_edges: int
+) -> Iterator[Any]:
+    required = [key for key in record._fields if key not in record._field_defaults]
+    for number, item in enumerate(items):
+        with naming(f"{SIGNALS}.{name}[{number}]"):
+            if not isinstance(item, dict):
+                raise DiscourseError("it must be an object")
+            keys = [key for key in record._fields if key in required or item.get(key) is not None]
+            values = {key: _checked(key, item.get(key), document, n_edges) for key in keys}
+            if "edu" in values and "edge" in values:
+                raise DiscourseError('give either "edu" or "edge"')
+        yield record(**values)
+
+
+def _checked(key: str, value: Any, document: Document, n_edges: int) -> Any:
+    """Return the value of a key as a record holds it."""
+    kept: Any  # or False
+    text, size = document.text, n_edges if key == "edge" else len(document.edus or ())
+    if key in ("edu", "head", "dependent", "edge"):
+        wanted, kept = f"an index below {size}", type(value) is int and 0 <= value < size and value
+    elif key.endswith("confidence"):
+        wanted, kept = "from 0 to 1", type(value) in (int, float) and 0 <= value <= 1 and value
+    elif key.endswith("node"):
+        wanted, kept = "a first EDU and an end", _is_range(value, size) and tuple(value)
+    elif key == "attributes":
+        wanted, kept = "XML attributes", rs4.is_element(value) and tuple(value.items())
+    elif key in ("words", "arg1", "arg2"):
+        wanted = "a list of the [start, end] of words in the text"
+        fits = isinstance(value, list) and all(_is_range(pair, len(text)) for pair in value)
+        kept = fits and all(text[a:b].strip() for a, b in value) and runs(map(tuple, value), text)
+    else:
+        wanted, kept = "a string", isinstance(value, str) and whole_characters(value)
+    if kept is False:
+        raise DiscourseError(f'"{key}" must be {wanted}, not {shown(value)}')
+    return kept

@@ -9,27 +9,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from .. import formats
 from ..errors import DiscourseError, warn
-from ..formats import (
-    FORMATS,
-    Inputs,
-    OnError,
-    StrPath,
-    check_format,
-    distinct_names,
-    document_files,
-    dumps,
-    extension,
-    format_of,
-    label,
-    listed,
-    read_documents,
-    renamed,
-    respaced,
-    whole_characters,
-    write_atomic,
-    write_tok,
-)
+from ..formats import FORMATS, Inputs, StrPath, check_format, format_of, label
 from ..tree import Document
 
 if TYPE_CHECKING:
@@ -73,15 +55,15 @@ def read(
     from ..annotation import to_doc
 
     docs = []
-    options = multinuclear, text_column, sheet, nlp
-    for item, file, names in _items(path, format, encoding, *options):
+    options = encoding, None, multinuclear, text_column, sheet
+    for item, file, names in _items(path, format, options, nlp):
         if isinstance(item, Document):
             try:
-                item = to_doc(respaced(item) if respace else item, nlp)
+                item = to_doc(formats.respaced(item) if respace else item, nlp)
             except DiscourseError as error:
                 raise in_file(error, file) from None
         if file in names:
-            item._.discourse_name = renamed(item._.discourse_name, file, names)
+            item._.discourse_name = formats.renamed(item._.discourse_name, file, names)
         docs.append(item)
     return docs
 
@@ -96,20 +78,21 @@ def load_documents(
     sheet: str | None = None,
 ) -> Iterator[Document]:
     """Read files as `read` does, but yield plain `Document`s, which need no tokenising."""
-    for item, file, names in _items(path, format, encoding, multinuclear, text_column, sheet):
+    options = encoding, None, multinuclear, text_column, sheet
+    for item, file, names in _items(path, format, options):
         document = as_document(item, path=file)
-        yield replace(document, name=renamed(document.name, file, names))
+        yield replace(document, name=formats.renamed(document.name, file, names))
 
 
 def _items(
-    path: Inputs, format: str | None, encoding: str | None, *options: Any
+    path: Inputs, format: str | None, options: tuple, nlp: "Language | None" = None
 ) -> Iterator[tuple[Item, Path, dict[Path, str]]]:
     """A folder's scans and locked files cost a warning each, and its other files are read."""
-    named = listed(path)
-    names = distinct_names(files := document_files(named, format))
+    named = formats.listed(path)
+    names = formats.distinct_names(files := formats.document_files(named, format))
     for file in files:
         try:
-            for item in read_file(file, format, encoding, None, *options):
+            for item in read_file(file, format, *options, nlp=nlp):
                 yield item, file, names
         except DiscourseError as error:
             if format_of(file) not in ("docx", "pdf") or file in map(Path, named):
@@ -142,41 +125,30 @@ def write(docs: "Item | Iterable[Item]", path: StrPath, *, format: str | None = 
         except DiscourseError as error:
             raise in_file(error, path) from None
         if to == "rels":
-            write_atomic(path.with_suffix(".tok"), token_file(items))
-        write_atomic(path, data)
+            formats.write_atomic(path.with_suffix(".tok"), token_file(items))
+        formats.write_atomic(path, data)
         return [path]
 
     names = [safe_name(name_of(item) or f"document-{i}") for i, item in enumerate(items, 1)]
     for name, count in Counter(map(str.casefold, names)).items():
         if count > 1:
-            raise DiscourseError(
-                f"{path}: two documents are named {name!r}; set doc._.discourse_name to differ"
-            )
-    targets = [path / f"{name}{extension(to)}" for name in names]
+            advice = "set doc._.discourse_name to differ"
+            raise DiscourseError(f"{path}: two documents are named {name!r}; {advice}")
+    targets = [path / f"{name}{formats.extension(to)}" for name in names]
     for target, item in zip(targets, items, strict=True):
         write(item, target, format=to)
     return targets
 
 
 def read_file(
-    path: Path,
-    format: str | None,
-    encoding: str | None,
-    on_error: OnError | None = None,
-    multinuclear: Collection[str] = (),
-    text_column: str | None = None,
-    sheet: str | None = None,
-    nlp: "Language | None" = None,
-    content: bytes | None = None,
+    path: Path, format: str | None, *options: Any, nlp: "Language | None" = None, **keywords: Any
 ) -> Iterator[Item]:
-    """Yield the `Doc`s of a DocBin, or the `Document`s of any other file."""
+    """Yield the `Doc`s of a DocBin, or the `Document`s that `read_documents` finds."""
     if (check_format(format) if format else format_of(path)) == "spacy":
         from ._docbin import read_docbin
 
-        return read_docbin(path, nlp, content)
-    return read_documents(
-        path, format, encoding, on_error, multinuclear, text_column, sheet, content
-    )
+        return read_docbin(path, nlp, keywords.get("content"))
+    return formats.read_documents(path, format, *options, **keywords)
 
 
 def as_document(item: Item, format: str | None = None, path: Path | None = None) -> Document:
@@ -217,18 +189,19 @@ def serialize(documents: Iterable[Item], format: str) -> bytes:
         return docbin_bytes(to_doc(x) if isinstance(x, Document) else x for x in documents)
     plain = [as_document(item, format) for item in documents]
     if format not in _PICTURES:
-        text = dumps(plain, format)
+        text = formats.dumps(plain, format)
     elif len(plain) == 1 or format == "tree":
         draw = getattr(import_module("..drawing", __package__), _PICTURES[format])
         text = "\n".join(draw(document).rstrip("\n") + "\n" for document in plain)
     else:
         raise DiscourseError(f"a file in {format} holds one document; write to a folder")
-    return whole_characters(text).encode()
+    return formats.whole_characters(text).encode()
 
 
 def token_file(documents: Iterable[Item]) -> bytes:
     """Return the .tok file that a .rels file of these documents refers to."""
-    return whole_characters("".join(write_tok(as_document(x, "tok")) for x in documents)).encode()
+    text = "".join(formats.write_tok(as_document(item, "tok")) for item in documents)
+    return formats.whole_characters(text).encode()
 
 
 def holds_many(format: str) -> bool:

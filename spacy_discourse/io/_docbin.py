@@ -11,7 +11,6 @@ from spacy.tokens import Doc, DocBin
 from .. import formats
 from ..annotation import blank
 from ..errors import DiscourseError
-from ..formats import document_name, label, read_bytes
 
 # A DocBin of real text inflates 10 to 25 times, and a large corpus in one must still open.
 _ORDINARY_INFLATION = 40
@@ -19,13 +18,11 @@ _MAX_INFLATED_BYTES = 2_000_000_000
 
 
 def read_docbin(path: Path, nlp: Language | None, content: bytes | None) -> Iterator[Doc]:
-    source, name = label(path), document_name(path)
-    data = read_bytes(path) if content is None else content
+    source, name = formats.label(path), formats.document_name(path)
+    data = formats.read_bytes(path) if content is None else content
     limit = max(formats.MAX_BYTES, min(_ORDINARY_INFLATION * len(data), _MAX_INFLATED_BYTES))
-    too_large = DiscourseError(
-        f"{source}: larger than the limit of {limit // 10**6} MB once inflated; "
-        "split it into several files"
-    )
+    cause = f"larger than the limit of {limit // 10**6} MB once inflated"
+    too_large = DiscourseError(f"{source}: {cause}; split it into several files")
     with suppress(zlib.error):  # reading it will report the damage
         if len(zlib.decompressobj().decompress(data, limit + 1)) > limit:
             raise too_large
@@ -40,9 +37,8 @@ def read_docbin(path: Path, nlp: Language | None, content: bytes | None) -> Iter
                 doc._.discourse_name = name if len(stored) == 1 else f"{name}-{number}"
             yield doc
     except Exception as error:  # zlib, msgpack, numpy and spaCy each raise their own
-        raise DiscourseError(
-            f"{source}: not a DocBin, or a damaged one ({type(error).__name__})"
-        ) from None
+        cause = f"not a DocBin, or a damaged one ({type(error).__name__})"
+        raise DiscourseError(f"{source}: {cause}") from None
     if limit < 0:
         raise too_large
     if not len(stored):

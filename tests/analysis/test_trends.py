@@ -46,7 +46,7 @@ def test_many_values_are_binned_but_correlated_as_they_are():
 
 
 @pytest.mark.parametrize(
-    "spelling", ["{}", "{},5", "{}%", "{},000", "{} 000,5", "{}.000,5", "-1.{}", "${}.00"]
+    "spelling", ["{}", "{},5", "{}%", "{},000", "{} 000,5", "{}.000,5", "-1.{}", "${}.00", "{}/20"]
 )
 def test_numbers_as_sheets_show_them(spelling):
     rows = profile(graded([spelling.format(i) for i in range(1, 7)]), by="grade")

@@ -35,6 +35,8 @@ def grades(tmp_path):
         "file,grade\nann.DOCX,1\nZOË,2\n BO.V2 ,3\n",
         "Class 7B\n\ngrade;essay\n1;Ann.pdf\n\n2;zoë.doc\n3;essays\\bo.v2.rs3\n",
         "Class,7B\nFile name,grade\nAnn,1\nZoë,2\nbo.v2,3\n",
+        "Class 7B,Autumn\n\nStudent,grade\nAnn,1\nZoë,2\nbo.v2,3\n",
+        "Teacher:,Ms Roe\nDate:,2024-03-01\nStudent,grade\nAnn,1\nZoë,2\nbo.v2,3\n",
         "partner,file,grade\nZoë,Ann,1\nbo.v2,Zoë,2\nAnn,bo.v2,3\n",
     ],
 )
@@ -55,6 +57,11 @@ def test_folders_tell_files_of_one_name_apart(grades):
     both = "essays/Ann.rs3", "later"
     assert grades("file,grade\nlater/ann,2\nessays/ann,1\n", *both) == (["1", "2"], "")
     assert "fit several files" in grades("file,grade\nann,1\n", *both)[1]
+
+
+def test_a_name_whose_zeros_excel_dropped(grades):
+    write([bridge(name) for name in ("007", "08", "8")], "numbered/", format="rs3")
+    assert grades("file,grade\n7,a\n08,b\n8,c\n", "numbered") == (["a", "b", "c"], "")
 
 
 def test_numbered_files_are_not_taken_for_grades_or_ranks(grades):

@@ -132,3 +132,8 @@ def test_limits_count_the_text_and_not_the_pictures(monkeypatch):
     monkeypatch.setattr(_docx, "MAX_TAGS", 100)
     with pytest.raises(DiscourseError, match="more XML tags than the limit of 100"):
         read("<w:p/>" * 100)
+
+
+def test_rare_breaks_keep_words_apart():
+    data = docx(paragraph("<w:r><w:t>We</w:t><w:cr/><w:t>left</w:t><w:ptab/><w:t>it.</w:t></w:r>"))
+    assert next(read_documents("a.docx", content=data)).text == "We\nleft it."

@@ -7,7 +7,6 @@ from spacy_discourse.errors import DiscourseError, DiscourseWarning
 from spacy_discourse.formats import (
     DiskFull,
     _files,
-    atomic_file,
     find_files,
     read_documents,
     write_atomic,
@@ -84,7 +83,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
 
 
 def test_an_unfinished_file_is_private_and_the_next_write_removes_it(tmp_path):
-    with atomic_file(tmp_path / "a.csv"):
+    with _files.atomic_file(tmp_path / "a.csv"):
         [part] = tmp_path.iterdir()
         assert part.name[0] == "." and part.stat().st_mode & 0o077 == 0
     part.write_text("What a killed run left")

@@ -10,7 +10,7 @@ from bisect import bisect_left, bisect_right
 from typing import Any
 
 from ...tree import DM, Document, Range, SignalRecord, runs
-from .._json_signals import own_signals
+from .._rs3.signals import own_signals
 
 MARK = re.compile(r"(?:^|\|)(?:Conn=O|(?:Conn|Seg)=([BI])-conn)(?=\||$)", re.IGNORECASE)
 _PDTB = re.compile(r"(?:^|\|)PDTB=([^|]*)")

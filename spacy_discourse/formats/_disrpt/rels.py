@@ -156,9 +156,8 @@ def _tree(document: Document, rows: list[_Row], labels: set[str]) -> tuple[Tree,
     def edus_of(unit: _Unit, line: int) -> list[int]:
         for first, last in unit:
             if first not in edu_at or last + 1 not in edu_at:
-                raise DiscourseError(
-                    f"line {line}: tokens {first}-{last} are not whole EDUs of the token file"
-                )
+                cause = f"tokens {first}-{last} are not whole EDUs of the token file"
+                raise DiscourseError(f"line {line}: {cause}")
         return [i for first, last in unit for i in range(edu_at[first], edu_at[last + 1])]
 
     arcs: dict[int, tuple[int, str]] = {}

@@ -2,10 +2,16 @@
 
 import html
 import re
+import tomllib
 from collections import defaultdict
+from importlib.resources import files
 
 from ...errors import DiscourseError
-from .tags import BLOCKS, CODE, KINDS, UNSEEN, VOID
+
+_LISTS = tomllib.loads(files(__package__).joinpath("tags.toml").read_text("utf-8"))
+KINDS = {kind: frozenset(names) for kind, names in _LISTS.items()}
+UNSEEN, HEADINGS, CODE, VOID = KINDS["unseen"], KINDS["headings"], KINDS["code"], KINDS["void"]
+BLOCKS = HEADINGS | CODE | KINDS["other_blocks"]
 
 #: Stands in for a shadow root's `<template>`, whose content the parser keeps out of the tree.
 #: No tag inside this element can close one outside it, as in a template.

@@ -6,23 +6,15 @@ from typing import Any, NamedTuple
 
 from .formulas import find_formula
 from .scripts import APART, script
-from .source import SHADOW_ROOT
-from .tags import BLOCKS, UNSEEN
+from .source import BLOCKS, SHADOW_ROOT, UNSEEN
 
 #: A selector for all that `walk` may leave out or shorten.
 MAYBE_HIDDEN = ", ".join(
     [*sorted(UNSEEN), "[hidden]", "[style*=none i]", "[style*=hidden i]", "[aria-hidden]", "dialog"]
 )
 
-_PERMALINKS = {
-    "¶",
-    "#",
-    "🔗",
-    "\uf0c1",
-    "↩",
-    "↩\ufe0e",
-    "↩\ufe0f",
-}  # beside a heading, or after a note
+# The texts of links beside a heading, or after a note.
+_PERMALINKS = {"¶", "#", "🔗", "\uf0c1", "↩", "↩\ufe0e", "↩\ufe0f"}
 _HIDING_STYLE = re.compile(r"(?:^|[\s;])(?:display\s*:\s*none|visibility\s*:\s*hidden)", re.I)
 _SCRIPT_STYLE = re.compile(r"vertical-align\s*:\s*(sup|sub)", re.IGNORECASE)
 _NOTE_LINK = re.compile(r"noteref|footnote-?(?:ref|anchor)|fnanchor", re.IGNORECASE)
@@ -58,11 +50,11 @@ def walk(root: Part, is_whole: Callable[[Part], bool] | None = None) -> Iterator
         if event == "script":
             scripts.append([])
         elif event == "script end":
-            if len(scripts) > 1:
-                inner = script("".join(scripts.pop()), item)
-                scripts[-1].append(inner)
-            elif scripts:
-                yield "text", script("".join(scripts.pop()), item)
+            written = script("".join(scripts.pop()), item) if scripts else ""
+            if scripts:
+                scripts[-1].append(written)
+            elif written:
+                yield "text", written
         elif scripts and event in ("text", "formula"):
             scripts[-1].append(item if event == "text" else item.text)
         else:
@@ -80,9 +72,9 @@ def _events(root: Part, is_whole: Callable[[Part], bool] | None) -> Iterator[Eve
             yield event, node
             continue
         tag = node.tag or "-"
+        if tag == "-text":
+            yield "text", node.text_content or ""
         if tag[0] in "-!_":
-            if tag == "-text":
-                yield "text", node.text_content or ""
             continue
         attributes = node.attributes
         if (attributes or tag == "dialog") and _is_hidden(node, tag, attributes):

@@ -13,8 +13,7 @@ from boltons.dictutils import OrderedMultiDict
 from ...errors import DiscourseError
 from ...text import paragraph_starts
 from ...tree import Document
-from .._arcs import NestedArcs, check_heads
-from .._confidence import with_confidences
+from .._arcs import NestedArcs, check_heads, with_confidences
 from .._edu_text import from_marked, unmark
 from .._messages import shown, warn
 from .._relations import relation_name

@@ -8,11 +8,16 @@ import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from ...tree import Document, coarse_label
+from ...tree import META_KEY, Document, Enhancements, coarse_label, signals_of
 from .._edu_text import edu_texts, unmark
 from .._messages import title, warn
 
 Span = tuple[int, int]
+
+
+def own_signals(document: Document) -> Enhancements | None:
+    """The signals, unless they are an rs4 file's as it was read, which formats keep as they are."""
+    return signals_of(document) if META_KEY in document.meta else None
 
 
 def collect(

@@ -6,9 +6,8 @@ from html import escape
 from typing import Any
 
 from ...tree import GUM_RELATIONS, Constituent, Document, projectivize, to_constituents, to_erst
-from .._confidence import edu_confidences
+from .._arcs import edu_confidences
 from .._edu_text import edu_texts, paragraph_edus, protect
-from .._json_signals import own_signals
 from .._label_lists import inventory_of, usual_type
 from .._messages import title
 from . import signals
@@ -37,7 +36,7 @@ def current_signals(document: Document) -> dict[str, Any] | None:
 
 def write(document: Document, enhanced: bool = False) -> str:
     """Write rs3, or with `enhanced` rs4."""
-    if enhanced and (found := own_signals(document)) is not None:
+    if enhanced and (found := signals.own_signals(document)) is not None:
         document = replace(document, meta=document.meta | {"erst": to_erst(document, found)})
     texts = edu_texts(document)
     inventory = _inventory(document)
