@@ -36,6 +36,7 @@ class Results:
 
     job: Tells this job from others that may write into the same folder at the same time.
     inputs: All that the command reads: files, folders of documents, and saved pipelines.
+    label: What messages call the job. By default, its folder.
     """
 
     def __init__(
@@ -44,9 +45,10 @@ class Results:
         job: str,
         inputs: Iterable[StrPath | None] = (),
         overwrite: bool = False,
+        label: Path | None = None,
     ) -> None:
         self.folder, self.overwrite = Path(folder), overwrite
-        self.label = self.folder  # what messages call the job
+        self.label = label or self.folder
         self._inputs: set[tuple[int, int] | None] = set()
         self.protect(inputs)
         self._record = self.folder / RECORD
@@ -88,7 +90,7 @@ class Results:
             )
         if self.overwrite or not os.path.isfile(path) or not os.path.getsize(path):
             return
-        if self.entry(path) is None:
+        if (entry := self.entry(path)) is None or entry.get("is_edited"):
             cause = "spacy-discourse has no record of writing it"
             if self.entries(path):
                 cause = "it has been changed since it was written"
@@ -175,7 +177,10 @@ class Results:
             self.publish(self.draft(path, pieces), path, origin, **more)
 
     def publish(self, source: Path, path: Path, origin: str | None = None, **more: Any) -> None:
-        """Move a finished file from the work folder to `path`, and record it, with `more`."""
+        """Move a finished file from the work folder to `path`, and record it, with `more`.
+
+        With `is_edited=True` it is a person's work, which counts as a changed file.
+        """
         self.check(path)
         with writing(path):
             if _is_special(path):
@@ -234,8 +239,7 @@ class Results:
 
 def one_file(path: Path, inputs: Iterable[StrPath | None] = (), overwrite: bool = False) -> Results:
     """The results of a job that writes only `path`, which is checked at once."""
-    results = Results(path.parent, path.name, inputs, overwrite)
-    results.label = path
+    results = Results(path.parent, path.name, inputs, overwrite, path)
     results.check(path)
     return results
 

@@ -201,3 +201,11 @@ def test_one_job_cannot_run_twice_at_once(monkeypatch):
             other.begin({}, resume=False)
         assert (first.work / "state").exists()
     assert not Path("out").exists()
+
+
+def test_a_persons_saved_edits_count_as_a_changed_file(tmp_path):
+    with Results(tmp_path, "serve") as results:
+        results.write(tmp_path / "a.json", [b"corrected"], is_edited=True)
+    with pytest.raises(DiscourseError, match="has been changed"):
+        one_file(tmp_path / "a.json")
+    assert one_file(tmp_path / "a.json", overwrite=True).entry(tmp_path / "a.json")

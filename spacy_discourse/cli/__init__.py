@@ -4,22 +4,20 @@ import signal
 import sys
 from collections.abc import Callable
 from importlib.metadata import version
-from typing import Annotated, Any
+from typing import Any
 
 import typer
 from typer.core import TyperGroup
 
-from ._config import config
 from ._download import download
 from ._excerpts import chunk, summarize
-from ._explain import explain
 from ._extract import extract
-from ._models import models
+from ._models import explain, models
 from ._scores import agreement, compare, evaluate
 from ._serve import serve
 from ._shared import reporting, with_option_groups
 from ._tables import profile, table
-from ._train import train
+from ._train import config, train
 from ._trees import convert, parse, render, signals
 
 __all__ = ["app", "main"]
@@ -62,10 +60,7 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
-    _: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-    ] = False,
+    _: bool = typer.Option(False, "--version", callback=_show_version, help="Show the version."),
 ) -> None:
     """Discourse segmentation and RST parsing for spaCy."""
 

@@ -24,12 +24,7 @@ def download(
         ),
     ] = None,
     source: Annotated[
-        Path | None,
-        typer.Option(
-            "--from",
-            metavar="FOLDER",
-            help="Take it from this folder of the publisher's files, and not from the hub.",
-        ),
+        Path | None, "--from", "FOLDER", "Take the publisher's files from here, not from the hub."
     ] = None,
 ) -> None:
     """Fetch a model's encoder from its publisher, check it, and repair it if it is damaged."""
@@ -50,7 +45,7 @@ def download(
         if _has_libraries(needs):
             load(name, "none")  # which writes the encoder's graph
             say(f"The {name} model is ready.")
-    elif built_in(name):
+    elif built_in(name) or not Path(name).expanduser().exists():
         _fetch(name, source)
     elif Path(name, "config.cfg").is_file():
         needs = _saved_needs(Path(name))
@@ -61,10 +56,8 @@ def download(
             for layer in needs:
                 layer.convert()
         say(f"{name} needs no other download.")
-    elif Path(name).expanduser().exists():
-        say(f"{name} is on this machine: there is nothing to download.")
     else:
-        _fetch(name, source)
+        say(f"{name} is on this machine: there is nothing to download.")
 
 
 def megabytes(size: int) -> str:
@@ -99,10 +92,8 @@ def _fetch(name: str, source: Path | None) -> None:
         say(f"{name} is in {download_any_model(name)}")
         return
     origin = encoder.name
-    if encoder.revision:
-        origin = (
-            f"{encoder.repository} on the Hugging Face hub, at revision {encoder.revision[:12]}"
-        )
+    if revision := encoder.revision:
+        origin = f"{encoder.repository} on the Hugging Face hub, at revision {revision[:12]}"
     say(f"Encoder: {origin}. Size: {megabytes(encoder.size)}. Licence: {encoder.licence}.")
     say(f"The encoder is in {download_encoder(encoder, source)}, and its SHA-256 is right.")
 

@@ -39,8 +39,8 @@ class Unit(StrEnum):
         return len if self is Unit.characters else None
 
 
-Budget = Annotated[int, typer.Option("--max-tokens", "-n", metavar="N", help="The budget.")]
-Count = Annotated[Unit, typer.Option("--unit", help="What the budget counts.")]
+Budget = Annotated[int, "--max-tokens", "-n", "N", "The budget."]
+Count = Annotated[Unit, "What the budget counts."]
 To = Annotated[Layout | None, "By default, text. jsonl has the exact text and its offsets."]
 
 
@@ -70,12 +70,10 @@ def chunk(
             "".join(f"[{line}]\n" for line in p.context.splitlines()) + p.text for p in cut(doc)
         ]
 
-    def record(doc: "Doc", number: int, passage: Passage) -> dict[str, Any]:
-        fields = {"chunk": number, **passage._asdict(), **speech_fields(doc, passage)}
-        return {key: value for key, value in fields.items() if context or key != "context"}
-
     def records(doc: "Doc") -> list[dict[str, Any]]:
-        return [record(doc, i, passage) for i, passage in enumerate(cut(doc))]
+        found = enumerate(cut(doc))
+        rows = [{"chunk": i, **each._asdict(), **speech_fields(doc, each)} for i, each in found]
+        return [{k: v for k, v in row.items() if context or k != "context"} for row in rows]
 
     parse = partial(parse_for_chunks, budget=max_tokens, length=unit.length)
     is_full = full_parse or overlap or context
@@ -94,8 +92,7 @@ def summarize(
     _check_option("--max-tokens", max_tokens, least=1)
     from ..applications import summary
 
-    def select(doc: "Doc") -> list["Span"]:
-        return summary.summarize(doc, max_tokens, length=unit.length)
+    select = partial(summary.summarize, max_tokens=max_tokens, length=unit.length)
 
     def records(doc: "Doc") -> list[dict[str, Any]]:
         spans = select(doc)

@@ -1,4 +1,4 @@
-"""`spacy-discourse models`: list the bundled models, and say which are ready to run."""
+"""The commands that describe models: `models` and `explain`."""
 
 import json
 from typing import Annotated, Any
@@ -7,12 +7,11 @@ import typer
 
 from ._download import bundled_needs, megabytes
 
+_FROM_MANIFEST = ("description", "lang", "languages", "scores", "licence")
 _HEADER = ["Model", "Languages", "Seg", "F", "Licence", "Download", "Encoder's licence", "Ready"]
 
 
-def models(
-    as_json: Annotated[bool, typer.Option("--json", help="Print a JSON list.")] = False,
-) -> None:
+def models(as_json: Annotated[bool, "--json", "Print a JSON list."] = False) -> None:
     """List the models with their languages, scores, downloads and licences."""
     from ..pipeline.bundled import METHODS, MODELS
 
@@ -42,11 +41,7 @@ def _summary(name: str) -> dict[str, Any]:
     encoder = built_in(stated.get("name", ""))
     return {
         "name": name,
-        "description": manifest.description,
-        "lang": manifest.lang,
-        "languages": manifest.languages,
-        "scores": manifest.scores,
-        "licence": manifest.licence,
+        **{key: getattr(manifest, key) for key in _FROM_MANIFEST},
         "encoder": stated.get("repository"),
         "revision": stated.get("revision"),
         "sha256": stated.get("sha256"),
@@ -82,3 +77,17 @@ def _row(model: dict[str, Any]) -> list[str]:
         model["encoder_licence"] or "-",
         "yes" if model["ready"] else f"no: {model['problem']}",
     ]
+
+
+def explain(
+    model: Annotated[
+        str, typer.Argument(metavar="MODEL", help="hilda, mira, gcrf, maxent, or a saved pipeline.")
+    ],
+    top: Annotated[int, typer.Option(metavar="N", min=1, help="Weights for each model.")] = 25,
+    label: Annotated[str, "TEXT", "Only the classes that contain TEXT."] = "",
+) -> None:
+    """List the heaviest features of a pipeline's linear models."""
+    from ..applications.explain import explanation
+    from ..jobs import write_stdout
+
+    write_stdout(explanation(model, top, label) + "\n")

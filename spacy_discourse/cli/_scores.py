@@ -47,10 +47,10 @@ class Scoring:
         del options["partial"], options["as_json"]
         with warnings.catch_warnings(action="ignore", category=SkipWarning):
             result = score(strict=False, **options)
-        as_text = (
-            json.dumps(result, indent=2) + "\n" if self.as_json else tables(result, for_terminal)
-        )
-        write_stdout(as_text)
+        if self.as_json:
+            write_stdout(json.dumps(result, indent=2) + "\n")
+        else:
+            write_stdout(tables(result, for_terminal))
         for problem in problems(result["skipped"]):
             if self.partial:
                 say(f"warning: {problem}")
@@ -117,13 +117,11 @@ def agreement(
     *,
     output: Annotated[
         list[Path] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Write every disagreement to a page (.html) or a table (.csv, .tsv, .jsonl); "
-            "may be repeated.",
-        ),
+        "--output",
+        "-o",
+        "FILE",
+        "Write every disagreement to a page (.html) or a table (.csv, .tsv, .jsonl); "
+        "may be repeated.",
     ] = None,
     overwrite: Overwrite = False,
     scoring: Scoring,

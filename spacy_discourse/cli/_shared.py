@@ -1,6 +1,7 @@
 """Define the commands' common options, and report their errors and warnings.
 
-A plain option is `Annotated[type, "METAVAR", "Help."]`. Any other is declared as typer does it.
+A plain option is `Annotated[type, "METAVAR", "Help."]`, and is named after its parameter unless
+flags such as "-o" come first. Any other is declared as typer does it.
 """
 
 import re
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     from ..jobs import Job, Settings
 
 Overwrite = Annotated[bool, "Also replace files that were edited, or are not ours. Never an input."]
-Json = Annotated[bool, typer.Option("--json", help="Print every score as JSON.")]
+Json = Annotated[bool, "--json", "Print every score as JSON."]
 Encoding = Annotated[str | None, "NAME", "The inputs' encoding, such as cp1251."]
 Sheet = Annotated[str | None, "NAME", "The sheet of a workbook. By default, the first."]
 Fields = Annotated[
@@ -37,9 +38,7 @@ Model = Annotated[
 ]
 Syntax = Annotated[str, "auto|none|PIPELINE", "auto takes an installed en_core_web_*."]
 Treebank = Annotated[
-    str | None,
-    "NAME",
-    "Whose guidelines and labels the multilingual model follows. By default, gum.",
+    str | None, "NAME", "Whose EDUs and labels the multilingual model follows. By default, gum."
 ]
 Processes = Annotated[int, "N", "Parse in N processes; -1 for one a core."]
 
@@ -61,15 +60,11 @@ class Files:
         ),
     ] = None
     output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="PATH", help="A folder or one file, not standard output."
-        ),
+        Path | None, "--output", "-o", "PATH", "A folder or one file, not standard output."
     ] = None
     overwrite: Overwrite = False
     format: Annotated[
-        str | None,
-        typer.Option("--from", metavar="FORMAT", help="The inputs' format, if not by extension."),
+        str | None, "--from", "FORMAT", "The inputs' format, if not by extension."
     ] = None
     encoding: Encoding = None
     text_column: Annotated[str | None, "NAME", "The column of a sheet that has the text."] = None
@@ -114,12 +109,13 @@ class Pipeline:
 
 
 def _for_typer(option: Parameter) -> Any:
-    """Spell out `Annotated[type, metavar, help]`, in which the metavar may be left out."""
-    kind, *notes = get_args(option.annotation)
-    if not isinstance(notes[0], str):
+    """Spell out `Annotated[type, *flags, metavar, help]`, of which the help is enough."""
+    kind, *notes, text = get_args(option.annotation)
+    if not isinstance(text, str):
         return option.annotation
-    flag, metavar = "--" + option.name.replace("_", "-"), notes[0] if notes[1:] else None
-    return Annotated[kind, typer.Option(flag, metavar=metavar, help=notes[-1])]
+    flags = [note for note in notes if note[0] == "-"] or ["--" + option.name.replace("_", "-")]
+    metavar = next((note for note in notes if note not in flags), None)
+    return Annotated[kind, typer.Option(*flags, metavar=metavar, help=text)]
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -155,10 +151,8 @@ def fail(error: object) -> None:
 def say(message: str) -> None:
     """Print one line on standard error, above any progress bar, with control characters escaped."""
     line = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", lambda m: ascii(m[0])[1:-1], message)
-    if "tqdm" in sys.modules:
-        sys.modules["tqdm"].tqdm.write(line, file=sys.stderr)
-    else:
-        print(line, file=sys.stderr)
+    write = sys.modules["tqdm"].tqdm.write if "tqdm" in sys.modules else print
+    write(line, file=sys.stderr)
 
 
 @contextmanager

@@ -48,12 +48,11 @@ def table(
     job = files.job("table", layout, stem=rows.value, also_read=settings.folders)
 
     def found() -> Iterator[list[dict[str, Any]]]:
-        is_empty = True
+        document = None
         for document, _ in documents_with_trees(job, settings, n_process):
-            is_empty = False
             yield maker.rows(document)
             maker.check_early()
-        if is_empty:  # every input has had its error, and an earlier result should stay
+        if document is None:  # every input has had its error, and an earlier result should stay
             raise typer.Exit(1)
         maker.finish()
 

@@ -101,12 +101,8 @@ class EduFacts:
     def cues(self) -> list[list[str]]:
         """Features for the EDU's cue phrases and for their senses, which are in capitals."""
         named = (
-            [
-                f"cue={name} at {place}"
-                for phrase, sense, place in edu
-                for name in (phrase, sense.upper())
-            ]
-            for edu in edu_cues(self.doc, self.bounds)
+            [f"cue={name} at {c.place}" for c in cues for name in (c.phrase, c.sense.upper())]
+            for cues in edu_cues(self.doc, self.bounds)
         )
         return [list(dict.fromkeys(names)) for names in named]
 

@@ -69,25 +69,16 @@ def two_table_features(
     lexical, other = _features(doc, syntax, reads_pos=False)
     columns = [1 + hashed_rows(i, parts, other_rows) for i, parts in enumerate(other)]
     absent = (_SYNTAX_COLUMNS - 1) * (not syntax)
-    return _stack(_lexical_columns(lexical, word_rows), 4), _stack(columns, len(columns) + absent)
+    # Words have rows of their own, so that the many rare governors do not blur them.
+    further = lexical_rows(word_rows) - 1 - word_rows
+    places = [(1, word_rows)] * WORD_COLUMNS + [(1 + word_rows, further)] * 2
+    words = [places[i][0] + hashed_rows(i, parts, places[i][1]) for i, parts in enumerate(lexical)]
+    return _stack(words, len(places)), _stack(columns, len(columns) + absent)
 
 
 def lexical_rows(word_rows: int) -> int:
-    return 1 + word_rows + _further_rows(word_rows)
-
-
-def _further_rows(word_rows: int) -> int:
-    return word_rows // 4 + 1
-
-
-def _lexical_columns(lexical: _Features, word_rows: int) -> list[np.ndarray]:
-    """Words have rows of their own, so that the many rare governors do not blur them."""
-    return [
-        1 + hashed_rows(i, parts, word_rows)
-        if i < WORD_COLUMNS
-        else 1 + word_rows + hashed_rows(i, parts, _further_rows(word_rows))
-        for i, parts in enumerate(lexical)
-    ]
+    """Row 0, the words' rows, and a quarter as many for suffixes and governors."""
+    return 1 + word_rows + word_rows // 4 + 1
 
 
 def _stack(columns: list[np.ndarray], width: int) -> np.ndarray:

@@ -59,14 +59,12 @@ def edu_heads(doc: Doc, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.
 
 def edu_dominance(doc: Doc, bounds: np.ndarray) -> list[Dominance | None]:
     """Return what each EDU in `bounds` depends on, or None if it holds its sentence's root."""
-    heads, attachments, dominators = (array.tolist() for array in edu_heads(doc, bounds))
+    rows = np.column_stack(edu_heads(doc, bounds)).tolist()
     return [
         Dominance(edu, maximal_node(doc[head]), dominator, attachment_node(doc[word], doc[head]))
         if dominator >= 0
         else None
-        for edu, (head, word, dominator) in enumerate(
-            zip(heads, attachments, dominators, strict=True)
-        )
+        for edu, (head, word, dominator) in enumerate(rows)
     ]
 
 

@@ -20,7 +20,6 @@ _ROLES = {
     ]
     for dep in deps.split()
 }
-_RANK = {"S": 3, "O": 2, "X": 1, "-": 0}
 _NOUNS = (IDS["NOUN"], IDS["PROPN"])
 _PERSONS = {
     get_string_id(form): get_string_id(forms.split()[0])
@@ -43,9 +42,7 @@ def entity_grid(doc: Doc, bounds: np.ndarray) -> list[dict[int, str]]:
         for pos, lemma, lower, dep in tokens[start:end]:
             entity = (lemma or lower) if pos in _NOUNS else _PERSONS.get(lower)
             if entity:
-                role = _ROLES.get(dep, "X")
-                if _RANK[role] > _RANK[row.get(entity, "-")]:
-                    row[entity] = role
+                row[entity] = min(row.get(entity, "X"), _ROLES.get(dep, "X"), key="SOX".index)
         grid.append(row)
     return grid
 

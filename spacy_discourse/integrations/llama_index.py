@@ -66,10 +66,8 @@ class DiscourseNodeParser(MetadataAwareTextSplitter):
             if name not in known:
                 choices = ", ".join(get_close_matches(name, known) or known)
                 raise DiscourseError(f"{self.class_name()} has no setting {name!r}; try {choices}.")
-        for name in ("model", "syntax"):
-            if settings.get(name) is not None:
-                settings[name] = str(settings[name])  # it may be a path
-        super().__init__(**settings)
+        paths = {k: str(v) for k, v in settings.items() if k in ("model", "syntax") and v}
+        super().__init__(**settings | paths)
         check_format(self.format)
         if self.chunk_overlap > self.chunk_size:
             raise DiscourseError(

@@ -5,6 +5,7 @@ import os
 import zlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -32,6 +33,7 @@ __all__ = ["DiscourseVectorizer"]
 _recent: LRU = LRU(max_size=100_000)
 
 
+@dataclass(eq=False, repr=False)
 class DiscourseVectorizer(TransformerMixin, BaseEstimator):
     """Turns each text or `Doc` into named features of its discourse tree.
 
@@ -51,28 +53,16 @@ class DiscourseVectorizer(TransformerMixin, BaseEstimator):
         They go into its subfolder `spacy-discourse`, which only you can read.
     """
 
-    def __init__(
-        self,
-        model: str | Path = "small",
-        *,
-        syntax: str | Path | None = "auto",
-        treebank: str | None = None,
-        features: Sequence[str] = tuple(PREFIXES),
-        labels: str = "coarse",
-        signals: bool = False,
-        min_df: int = 1,
-        sparse: bool = False,
-        memory: str | Path | None = None,
-    ) -> None:
-        self.model = model
-        self.syntax = syntax
-        self.treebank = treebank
-        self.features = features
-        self.labels = labels
-        self.signals = signals
-        self.min_df = min_df
-        self.sparse = sparse
-        self.memory = memory
+    model: str | Path = "small"
+    _: KW_ONLY
+    syntax: str | Path | None = "auto"
+    treebank: str | None = None
+    features: Sequence[str] = tuple(PREFIXES)
+    labels: str = "coarse"
+    signals: bool = False
+    min_df: int = 1
+    sparse: bool = False
+    memory: str | Path | None = None
 
     def fit(self, X: Iterable[str | Doc], y: Any = None) -> Self:
         """Learn which features there are."""

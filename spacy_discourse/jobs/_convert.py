@@ -1,24 +1,13 @@
 """Convert files from one format to another, and reshape or relabel their trees on the way."""
 
-import warnings
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from .. import formats
 from .. import tree as trees
-from ..errors import DiscourseError, DiscourseWarning
-from ..formats import (
-    Inventory,
-    StrPath,
-    by_products,
-    check_format,
-    format_of,
-    listed,
-    read_inventory,
-    report,
-    unspace,
-    with_inventory,
-)
+from ..errors import DiscourseError, check_choice, warn
+from ..formats import Inventory, StrPath
 from ..io import Item, as_document
 from ..tree import Document
 from ._inputs import Inputs
@@ -65,14 +54,14 @@ def convert(
 
     Every good file is converted; then the first failure, if any, is raised.
     """
-    to = to or format_of(Path(output))
+    to = to or formats.format_of(Path(output))
     if to is None:
         raise DiscourseError(f'{output}: its name gives no format; pass one, as in to="rs3"')
-    to = check_format(to)
+    to = formats.check_format(to)
     offered = header_relations(relations, to)
     conversion = Conversion(to, binarize, debinarize, scheme, labels, unspace, inventory, offered)
     errors: list[DiscourseError] = []
-    paths = list(map(Path, listed(inputs)))
+    paths = list(map(Path, formats.listed(inputs)))
     joined = Path(fields) if fields else None
     files = Inputs(paths, errors.append, format, encoding, multinuclear, text_column, sheet, joined)
     job = Job("convert", files, output, to, also_read=[relations], overwrite=overwrite)
@@ -90,7 +79,7 @@ def header_relations(path: StrPath | None, to: str) -> Inventory | None:
     """Read the relations that the header of an rs3 or rs4 result is to offer."""
     if path is not None and to not in ("rs3", "rs4"):
         raise DiscourseError(f"only rs3 and rs4 list relations in a header, and {to} does not")
-    return None if path is None else read_inventory(path)
+    return None if path is None else formats.read_inventory(path)
 
 
 @dataclass(frozen=True)
@@ -107,8 +96,7 @@ class Conversion:
     relations: Inventory | None = None
 
     def __post_init__(self) -> None:
-        if self.labels not in ("fine", "coarse"):
-            raise DiscourseError(f"unknown labels {self.labels!r}; choose fine or coarse")
+        check_choice("labels", self.labels, ("fine", "coarse"))
         if self.inventory is not None:
             trees.coarse_label("", self.inventory)  # refuses an unknown one
             if self.labels != "coarse":
@@ -124,19 +112,18 @@ class Conversion:
 
     def _converted(self, item: Item) -> Item:
         before = as_document(item, self.to)
-        after = unspace(before) if self.unspace else before
+        after = formats.unspace(before) if self.unspace else before
         if after.tree is not None and (tree := self._transform(after.tree)) != after.tree:
             meta = dict(after.meta)
             if tree.heads != after.tree.heads:
                 meta.pop("relation_probabilities", None)
-            if tree.heads != after.tree.heads and meta.pop("arc_confidence", None):
-                message = f"{after.name}: dropped the arcs' confidences, as their heads changed"
-                warnings.warn(message, DiscourseWarning, stacklevel=2)
+                if meta.pop("arc_confidence", None):
+                    warn(f"{after.name}: dropped the arcs' confidences, as their heads changed")
             after = replace(after, tree=tree, meta=meta)
         has_syntax = not isinstance(item, Document) and item.has_annotation("DEP")
-        report(after, self.to, by_products(after, self.to, has_syntax))
+        formats.report(after, self.to, formats.by_products(after, self.to, has_syntax))
         if self.to != "spacy":
-            return with_inventory(after, self.relations) if self.relations else after
+            return formats.with_inventory(after, self.relations) if self.relations else after
         from ..annotation import set_tree, to_doc
 
         if isinstance(item, Document) or after.text != before.text:

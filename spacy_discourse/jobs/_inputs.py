@@ -7,22 +7,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from .. import formats
 from ..errors import DiscourseError
-from ..formats import (
-    STDIN,
-    OnError,
-    Place,
-    check_encoding,
-    check_format,
-    distinct_names,
-    document_name,
-    find_files,
-    format_of,
-    label,
-    read_fields,
-    renamed,
-    with_record,
-)
+from ..formats import STDIN, OnError, Place, document_name, label, with_record
 from ..io import Item, as_document, holds_many, in_file, name_of, read_file
 from ..tree import Document
 
@@ -41,8 +28,8 @@ class Inputs:
     fields: Path | None = None  # a sheet whose columns are joined to the documents
 
     def __post_init__(self) -> None:
-        check_encoding(self.encoding)
-        self.format = self.format and check_format(self.format, reading=True)
+        formats.check_encoding(self.encoding)
+        self.format = self.format and formats.check_format(self.format, reading=True)
         self.files: dict[Path, Path] = {}  # each with the folder that the user named
         self.n_unread = 0  # files and lines that could not be read
         self._names: dict[Path, str] = {}
@@ -61,13 +48,13 @@ class Inputs:
             if path.resolve() == sheet and self.paths[1:]:  # from a wildcard
                 continue
             try:
-                for file in find_files(path, self.format, is_skipped):
+                for file in formats.find_files(path, self.format, is_skipped):
                     root = path.parent if file == path else path
                     found.setdefault(os.path.abspath(file), (file, root))
             except DiscourseError as error:
                 self.on_error(error)
         self.files = dict(found.values())
-        self._names = distinct_names(self.files)
+        self._names = formats.distinct_names(self.files)
 
     def join_fields(self, taken: Collection[str] = ()) -> None:
         """Find the documents' rows ahead of the run. A column named in `taken` gets a prefix."""
@@ -77,7 +64,7 @@ class Inputs:
         places = [(path, name) for path in self.files for name in self._own_names(path)]
         is_theirs = any(self.format_of(path) == "xlsx" for path in self.files)
         sheet = None if is_theirs else self.sheet
-        rows = read_fields(self.fields, places, sheet, self.encoding) if places else {}
+        rows = formats.read_fields(self.fields, places, sheet, self.encoding) if places else {}
         for place, row in rows.items():
             self._rows[place] = {f"source_{k}" if k in taken else k: v for k, v in row.items()}
 
@@ -106,7 +93,7 @@ class Inputs:
         return {arc.relation for document in self.preview() for arc in document.tree or () if arc}
 
     def format_of(self, path: Path) -> str:
-        return self.format or format_of(path) or "text"
+        return self.format or formats.format_of(path) or "text"
 
     def count(self) -> int | None:
         """The number of documents, if it can be told without parsing the files."""
@@ -121,7 +108,7 @@ class Inputs:
 
     def distinct_name(self, name: str, path: Path) -> str:
         """A document's name in a result that holds those of all the files, as in `a/01`."""
-        return renamed(name, path, self._names)
+        return formats.renamed(name, path, self._names)
 
     def report(self, path: Path, item: Item, error: DiscourseError) -> None:
         """Report a failed document, with its file and, if that has another name, its own."""

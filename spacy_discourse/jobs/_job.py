@@ -53,15 +53,13 @@ class Job:
         if self.file and is_folder(self.file, to, suffix):
             self.folder = None if stem else self.file
             self.file = self.file / f"{stem}{suffix}" if stem else None
-        if to == "xlsx" and self.is_printed and sys.stdout.isatty():
-            raise DiscourseError("xlsx is binary, and unfit for a terminal; name a file with -o")
+        if to in ("xlsx", "spacy") and self.is_printed and sys.stdout.isatty():
+            raise DiscourseError(f"{to} is binary, and unfit for a terminal; name a file with -o")
 
         self._command = digest(command, suffix, sorted(map(os.path.abspath, inputs.paths)))
-        if self.file:
-            self.results = Results(self.file.parent, self.file.name, also_read, overwrite)
-            self.results.label = self.file
-        else:
-            self.results = Results(self.folder or "", self._command, also_read, overwrite)
+        folder = self.file.parent if self.file else self.folder or ""
+        job = self.file.name if self.file else self._command
+        self.results = Results(folder, job, also_read, overwrite, self.file)
         inputs.find(skip=self._is_own_result)
         self.results.protect([*inputs.files, inputs.fields])
         # These keys would rename a document in JSON.
@@ -151,8 +149,6 @@ class Job:
                     f"there are several documents, and a file in {to} holds one; "
                     "name a folder with -o"
                 )
-        if to == "spacy" and self.is_printed and sys.stdout.isatty():
-            raise DiscourseError("spacy is binary, and unfit for a terminal; name a file with -o")
         yield from (Task(path, item, target) for path, item in documents)
         target.has_failures |= self.inputs.n_unread > 0
 
@@ -181,10 +177,9 @@ class Job:
     def _target(self, path: Path) -> Target:
         """Check before the work that the result may be written."""
         self.results.check(path)
-        tokens = path.with_suffix(".tok")
         if self.to != "rels":
             return Target(path)
-        if self.results.is_input(tokens):
+        if self.results.is_input(tokens := path.with_suffix(".tok")):
             warn(str(tokens), f"left as it is; {path.name} fits it only if its EDUs were kept")
             return Target(path)
         self.results.check(tokens)

@@ -3,7 +3,6 @@
 import json
 import select
 import sys
-import warnings
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, nullcontext
 from dataclasses import replace
@@ -12,7 +11,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from ..errors import DiscourseError, DiscourseWarning
+from ..errors import DiscourseError, warn
 from ..formats import STDIN, DiskFull, label
 from ..formats.json import from_record
 from ..io import as_document, name_of
@@ -40,7 +39,7 @@ def parsed(job: Job, tasks: Iterable[Task], pool: Pool, bar: Bar) -> Generator[T
     shares_the_screen = not bar.disable and job.is_printed and sys.stdout.isatty()
     for chunk, reply in pool.map(_chunks(tasks, job.is_printed)):
         for message in [m for m in reply.once if m not in said] + reply.each_time:
-            warnings.warn(message, DiscourseWarning, stacklevel=2)
+            warn(message)
         said.update(reply.once)
         sent = [task for task in chunk if task.request is not None]
         for task, (result, uncertainty) in zip(sent, reply.results, strict=True):

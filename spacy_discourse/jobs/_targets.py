@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from boltons.iterutils import bucketize
+
 from ..errors import DiscourseError
 from ..formats import HEADER, STDIN, format_of, label
 from ..io import Item, name_of, safe_name, serialize, token_file
@@ -121,10 +123,7 @@ def _unreserved(name: str) -> str:
 
 def _subfolders(files: Mapping[Path, Path]) -> dict[Path, tuple[str, ...]]:
     """For each file that shares its name, its folders below the inputs' common folder."""
-    by_stem: dict[str, list[Path]] = {}
-    for file in files:
-        if file != STDIN:
-            by_stem.setdefault(file.stem, []).append(file)
+    by_stem = bucketize([file for file in files if file != STDIN], "stem")
     subfolders = {}
     for namesakes in by_stem.values():
         parents = [Path(os.path.abspath(file)).parent for file in namesakes]

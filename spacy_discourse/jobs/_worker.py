@@ -42,6 +42,8 @@ _IDLE_SECONDS = 600
 _pipelines: dict[str, tuple["Language", list[str]]] = {}
 _last_used: dict[str, float] = {}
 
+Result = tuple[bytes | DiscourseError, Uncertainty | None]
+
 
 @dataclass
 class Settings:
@@ -115,9 +117,6 @@ class Request(NamedTuple):
     doc: bytes | None  # the Doc, if the input had one
     has_edus: bool
     has_table: bool  # it is from a tok or conllu file, as in segmentation benchmarks
-
-
-Result = tuple[bytes | DiscourseError, Uncertainty | None]
 
 
 class Reply(NamedTuple):

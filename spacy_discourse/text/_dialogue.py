@@ -48,26 +48,18 @@ def speaker_labels(text: str, named: list[Candidate]) -> list[Candidate]:
         named = [each for each in named if each.form != "dash"]
     counts = Counter(each.name for each in named)
     named = [each for each in named if counts[each.name] > 2 or _follows_a_break(text, each, named)]
-    speakers = {
-        each.name
-        for each in named
-        if each.rank > FIELD and _is_established(each, counts[each.name])
-    }
+    speakers = {each.name for each in named if _is_established(each, counts[each.name])}
     if speakers:
         speakers |= _fields_that_speak(text, named)
     # Someone who speaks only once is labelled as the others are.
     styles = {_style(text, each) for each in named if each.name in speakers}
-    labels = [
-        each
-        for each in named
-        if each.name in speakers
-        or (
-            each.rank >= (PHRASE if each.time and speakers else NAME)
-            or each.is_timed
-            and len(speakers) > 1
-        )
-        and (not styles or _style(text, each) in styles)
-    ]
+
+    def is_newcomer(each: Candidate) -> bool:
+        is_name = each.rank >= (PHRASE if each.time and speakers else NAME)
+        is_likely = is_name or each.is_timed and len(speakers) > 1
+        return is_likely and (not styles or _style(text, each) in styles)
+
+    labels = [each for each in named if each.name in speakers or is_newcomer(each)]
     if not labels or not _is_transcript(text, labels):
         return []
     return sorted({*labels, *_further_labels(text, named, labels)})
@@ -90,8 +82,8 @@ def _further_labels(text: str, named: list[Candidate], labels: list[Candidate]) 
 
 
 def _is_established(candidate: Candidate, count: int) -> bool:
-    if candidate.rank == PHRASE:
-        return candidate.is_timed and count > 1 or count > 2
+    if candidate.rank <= PHRASE:
+        return candidate.rank == PHRASE and (candidate.is_timed and count > 1 or count > 2)
     return candidate.is_timed or count > 1 or candidate.rank >= ROLE
 
 

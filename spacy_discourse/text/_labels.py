@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 from ._inline import ESCAPE
@@ -9,6 +10,8 @@ from ._speakers import FIELD, NAME, NO_NAME, NUMBERED_ROLE, PERSON, PHRASE, ROLE
 from ._timestamps import SENT, STAMP, Timestamp, read_sent, read_stamp
 
 _NAME = r"(?P<name>[^\s:：*_<>\[\]#|•–—-][^\t\r\n:：]{0,59}?)"
+_ANY_NAME = r"(?P<name>[^\s:：][^\t\r\n:：]{0,79}?)"
+_NO_STOP = r"(?<![.,])"
 _BOLD = r"(?:\*{1,2}|__)?"
 _ASIDE = r"(?:[ ]?[(（](?!\d)[^()（）\r\n]{1,40}[)）])?"  # "(she/her)", "(voice-over)"
 _TIME = rf"(?P<time>{STAMP})"
@@ -32,9 +35,9 @@ _FORMS = {
     rf"(?:{_BOLD}[ \t]++(?=[\[(])(?P<late>{STAMP}))?(?:\*\*(?!\S))?",
     "header": rf"{_BOLD}{_NAME}{_BOLD}{_ASIDE},?[ \t]++(?:[-–—|•·][ ])?"
     rf"{_SPELLED_TIME}{_TIME}{_BOLD}(?:[ \t]*+(?![^\r\n])|(?<=[\])])[ \t]|[ ]{{2}}|\t)",
-    "above": rf"{_BOLD}{_NAME}(?<![.,]){_BOLD}[ \t]*+(?:\r?\n|\r)[ \t]*+{_TIME}"
+    "above": rf"{_BOLD}{_NAME}{_NO_STOP}{_BOLD}[ \t]*+(?:\r?\n|\r)[ \t]*+{_TIME}"
     r"[ \t]*+(?![^\r\n])",
-    "alone": rf"{_BOLD}{_NAME}(?<![.,?]){_BOLD}{_ASIDE}[ \t]*+(?![^\r\n])",
+    "alone": rf"{_BOLD}{_NAME}{_NO_STOP}(?<!\?){_BOLD}{_ASIDE}[ \t]*+(?![^\r\n])",
     "deposition": r"(?:\d{1,2}[ \t]++)?(?P<name>[QA])\.[ \t]",
     "play": r"(?P<name>[A-Z]{3,20}+(?:[ ][A-Z]{2,20}+)?)\.[ ](?=[A-Z])",
     "dash": rf"{_BOLD}{_NAME}{_BOLD}(?:[ ][-–—|][ ]|\t)",
@@ -91,11 +94,12 @@ class Candidate(NamedTuple):
         return ROLE if self.name == "A" else rank_name(self.name)
 
 
-def find_candidates(text: str, layout: str = "") -> Iterator[Candidate]:
+def find_candidates(text: str, layout: str = "", is_known: bool = False) -> Iterator[Candidate]:
     """Yield the candidates in order. One may take in the next line, if it is only a timestamp.
 
     layout: One of `LAYOUTS`, or "sender" for a messenger's export. In that form, whatever stands
         beside a time is taken for a name.
+    is_known: The layout is no mere guess, so a name may also be "[EXT] Bo", "_jo" or "Ann L.".
     """
     written, text = text, _as_shown(text)
     done = 0
@@ -104,7 +108,7 @@ def find_candidates(text: str, layout: str = "") -> Iterator[Candidate]:
         if (start := line.start()) < done:
             continue
         may_be_label = layout or pending or _MAY_BE_LABEL.match(text, start)
-        found = _candidate(text, start, bool(pending), layout) if may_be_label else None
+        found = _candidate(text, start, bool(pending), layout, is_known) if may_be_label else None
         if found and (codes := _CODES_BEFORE.search(written, max(start - 40, done), start)):
             found = found._replace(start=codes.start())
         if found and found.form == "sender" and _NOTICE.match(written, found.start):
@@ -161,25 +165,35 @@ def without_sender(text: str, message: Candidate) -> Candidate:
     return message._replace(end=message.start + sent.end() if sent else message.end, name="")
 
 
-def _candidate(text: str, start: int, follows_time: bool, layout: str) -> Candidate | None:
+@cache
+def _forms(layout: str, is_known: bool) -> list[tuple[str, re.Pattern[str], bool]]:
+    """The forms to try in turn, each with its pattern and whether it needs a time."""
+    forms = [(form, _FORMS[form], False) for form in (layout, *_FORMS) if form]
+    forms = [each for each in forms if not layout or each[0] == layout or each[0] not in DOUBTFUL]
+    if is_known:
+        any_name = _FORMS[layout].replace(_NO_STOP, "").replace(_NAME, _ANY_NAME)
+        forms.insert(1, (layout, any_name, True))
+    return [(form, re.compile(pattern), needs_time) for form, pattern, needs_time in forms]
+
+
+def _candidate(
+    text: str, start: int, follows_time: bool, layout: str, is_known: bool
+) -> Candidate | None:
     if layout == "sender":
         return _message(text, start)
     lead = _LEAD.match(text, start)
     at, stamp = (lead.end(), lead["time"]) if lead else (start, None)
     unlikely = None
-    for form in filter(None, (layout, *_FORMS)):
-        if form == "zoom" and not lead:
-            continue
-        if form == "above" and (lead or follows_time):
-            continue
-        if layout and form != layout and form in DOUBTFUL:
-            continue
-        if not (match := re.compile(_FORMS[form]).match(text, at)):
+    for form, pattern, needs_time in _forms(layout, is_known):
+        is_misplaced = form == "zoom" and not lead or form == "above" and (lead or follows_time)
+        if is_misplaced or not (match := pattern.match(text, at)):
             continue
         parts = match.groupdict()
         own = stamp or parts.get("time") or parts.get("late")
+        if needs_time and not (own or follows_time):
+            continue
         time = read_stamp(own, time_of_day=form == "nick") if own else None
-        found = Candidate(start, match.end(), form, " ".join(match["name"].split()), time)
+        found = Candidate(start, match.end(), form, plain_name(match["name"]), time)
         least = FIELD if form == "colon" else NAME if form in DOUBTFUL else PHRASE
         if form == layout and (time or follows_time):
             least = NO_NAME

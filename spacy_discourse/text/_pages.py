@@ -85,11 +85,9 @@ def _page_bodies(text: str) -> Iterator[tuple[_Range, _Range]]:
         shown = text[line[0] : line[1]]
         if len(shown) > _LONGEST_RUNNING_HEAD:
             return False
-        is_head = counts[pattern(line)] >= often and not (
-            shown[0].islower() or ends_sentence(shown)
-        )
-        is_chapter = re.fullmatch(r"\S+ \d+", shown) and not PAGE_NUMBER.fullmatch(shown)
-        return bool(PAGE_NUMBER.fullmatch(shown)) or is_head and not is_chapter
+        is_head = counts[pattern(line)] >= often and not shown[0].islower()
+        is_text = ends_sentence(shown) or re.fullmatch(r"\S+ \d+", shown)  # as "Chapter 2" is
+        return bool(PAGE_NUMBER.fullmatch(shown)) or is_head and not is_text
 
     for number, lines in enumerate(pages):
         first, last = 0, len(lines) - 1
@@ -105,9 +103,8 @@ def _runs_on(before: str, after: str) -> bool:
     if ends_sentence(before.rstrip("0123456789")) or before[-1] in ":：":
         return after[0].islower() and not re.match(r"\w[.)]\s", after)
     words = before.split()
-    is_prose = (
-        len(words) > 5 and words[-1][0].islower() or words[-1].islower() and len(words[-1]) < 4
-    )
+    last = words[-1]
+    is_prose = len(words) > 5 and last[0].islower() or last.islower() and len(last) < 4
     is_unspaced = after[0].isalpha() and after[0].lower() == after[0].upper() and len(before) > 15
     is_item = re.match(r"[-*•#]|\(?\w{1,2}[.)]\s", after)
     return not is_item and (after[0].islower() or is_prose or is_unspaced or before[-1] in ",;-–")

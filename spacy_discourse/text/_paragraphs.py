@@ -58,9 +58,8 @@ def paragraph_lines(lines: list[Line], marker: re.Pattern[str] = _ITEM) -> list[
     margin = _margin(lines, stops)
     # Where blank lines do the job, a single line break needs more evidence.
     spaced = sum(len(block) > 1 for block in blocks) > 1
-    sentence_lines = spaced and 8 * sum(bool(_INNER_STOP.search(x.text)) for x in lines) < len(
-        lines
-    )
+    inner_stops = sum(bool(_INNER_STOP.search(line.text)) for line in lines) if spaced else 0
+    sentence_lines = spaced and 8 * inner_stops < len(lines)
     turns = [bool(_TURN.match(line.text)) for line in lines]
     is_chat = sum(turns) > 1 and 5 * sum(turns) > len(lines)
     indents = margin is not None and _indents_first_lines(lines, stops)

@@ -58,11 +58,13 @@ def find_labels(text: str, blocks: _Blocks) -> list[Label]:
         return list(_labels(text, messages))
     candidates = list(find_candidates(text))
     if layout := _layout(text, candidates):
-        candidates = list(find_candidates(text, layout))
+        candidates = list(find_candidates(text, layout, is_known=True))
     candidates = [each for each in candidates if not _is_data(text, blocks, each)]
-    accepted = _in_layout(text, candidates, layout)
-    if not layout:
+    if layout == "header":
+        candidates = _without_spoken_times(candidates)
+    elif not layout:
         candidates = list(_without_false_names(text, candidates))
+    accepted = _in_layout(text, candidates, layout)
     if layout not in ("zoom", *DOUBTFUL):
         # The first line of someone's speech is no label, even if it quotes one.
         spoken = {speech_start(text, each) for each in accepted}
@@ -146,8 +148,8 @@ def _layout(text: str, candidates: list[Candidate]) -> str:
 
 def _in_layout(text: str, candidates: list[Candidate], layout: str) -> list[Candidate]:
     """The candidates that have the layout's form, a time, and speech after them."""
-    ends = [*(each.start for each in candidates if each.time), len(text)]
     timed = [each for each in candidates if each.time]
+    ends = [*(each.start for each in timed), len(text)]
     found = [
         each
         for each, end in zip(timed, ends[1:], strict=True)
@@ -156,6 +158,14 @@ def _in_layout(text: str, candidates: list[Candidate], layout: str) -> list[Cand
     # Where some lines have no label, a clause before a colon is speech.
     is_regular = 10 * len(found) >= 9 * len(timed)
     return [each for each in found if is_regular or each.rank > NO_NAME]
+
+
+def _without_spoken_times(candidates: list[Candidate]) -> list[Candidate]:
+    """A line such as "Let's meet at 10:30" is speech, if its time is out of order."""
+    timed = [(each, each.time.start) for each in candidates if each.time]
+    triples = zip(timed, timed[1:], timed[2:], strict=False)
+    odd = {x for (_, a), (x, b), (_, c) in triples if a <= c and not a <= b <= c}
+    return [each for each in candidates if each not in odd or each.rank > PHRASE]
 
 
 def _without_false_names(text: str, candidates: list[Candidate]) -> Iterator[Candidate]:

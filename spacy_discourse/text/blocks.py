@@ -6,13 +6,12 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ..errors import DiscourseError
+from ..errors import check_choice
 from ._embedded import html_rows
 from ._formulas import DISPLAY_FORMULA
 from ._markdown import has_markdown, markdown_starts
 from ._pages import INVISIBLE, mend_pages
-from ._plain import MARKER, Start, is_prose, plain_starts
-from ._titles import with_titles
+from ._plain import MARKER, Start, is_prose, plain_starts, with_titles
 from ._turns import find_labels
 
 __all__ = ["Block", "find_blocks"]
@@ -76,8 +75,7 @@ def find_blocks(text: str, format: str | None = None) -> list[Block]:
     format: "markdown" follows CommonMark, with tables and front matter. By default the text may
         be plain or Markdown: line breaks may end paragraphs, and indented prose is not code.
     """
-    if format not in (None, "text", "markdown"):
-        raise DiscourseError(f"unknown format {format!r} for blocks; choose text or markdown")
+    check_choice("format", format or "text", ("text", "markdown"))
     mended = mend_pages(text)
     blocks = _with_turns(mended, _written_blocks(mended, format))
     if format != "markdown":

@@ -56,8 +56,7 @@ def calibrate(nlp: Language, gold: Sequence[Doc], *, parser: bool = True) -> Non
             _calibrate_method_segmenter(segmenter, raw, answers)
         else:
             _calibrate_segmenter(segmenter, raw, answers)
-        docs += raw
-        wanted += answers
+        docs, wanted = docs + raw, wanted + answers
     with_trees = [i for i, document in enumerate(wanted) if document.tree is not None]
     docs, wanted = [docs[i] for i in with_trees], [wanted[i] for i in with_trees]
     for pipe in parsers:
@@ -108,10 +107,7 @@ def _fit_decoder(
 
 
 def _fit_relations(
-    parser: DiscourseParser,
-    docs: Sequence[Doc],
-    parses: Sequence[Parse | None],
-    gold: Sequence[Document],
+    parser: DiscourseParser, docs: list[Doc], parses: list[Parse | None], gold: list[Document]
 ) -> dict[str, Fit]:
     """Fit the relations' probabilities for each treebank. The `docs` have their `parses`."""
     by_treebank = defaultdict(list)

@@ -117,10 +117,8 @@ class _Corpus:
         if self.path is None:
             raise DiscourseError("a corpus has no path: give --paths.train and --paths.dev")
         docs = read(self.path, nlp=nlp)
-        if self.leave_out:
-            docs = [
-                doc for doc in docs if not re.search(self.leave_out, doc._.discourse_name or "")
-            ]
+        if pattern := self.leave_out:
+            docs = [doc for doc in docs if not re.search(pattern, doc._.discourse_name or "")]
         docs = docs[: self.limit or None]
         if not docs:
             raise DiscourseError(f"{self.path}: no documents")

@@ -30,3 +30,9 @@ def test_a_comparison_into_one_named_file(tmp_path):
 def test_plain_text_is_sent_to_parse(inputs):
     result = run("render", inputs / "text/clean.txt")
     assert result.exit_code == 1 and "spacy-discourse parse" in result.stderr
+
+
+def test_a_part_of_a_tree(tmp_path):
+    write(bridge(), tmp_path / "bridge.json")
+    picture = run("render", tmp_path / "bridge.json", "--edus", "4-5", "--to", "svg").stdout
+    assert "Buses" in picture and "council" not in picture

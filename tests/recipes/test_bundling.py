@@ -10,7 +10,7 @@ from recipes import bundling
 from recipes.runs import config_of
 from spacy_discourse.pipeline import FOLDER, architecture, build_model
 from spacy_discourse.pipeline._weights import read_meta
-from spacy_discourse.training.runs._assembly import join_pipelines
+from spacy_discourse.training.runs import join_pipelines
 
 
 def test_small_goes_through_a_run_with_one_encoder_and_comes_back_the_same(tmp_path, monkeypatch):

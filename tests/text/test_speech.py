@@ -475,3 +475,25 @@ def test_blocks_cover_any_text_and_utterances_are_in_order(text):
     )
     utterances = find_utterances(text)
     assert stored_utterances(text, {META_KEY: utterances}) == utterances
+
+
+@pytest.mark.parametrize("name", ["[EXT] Bo Li", "_jo", "#1 fan", "Bo L.", "<Guest> 2"])
+@pytest.mark.parametrize(
+    "form",
+    [
+        "{name}   0:{s}\n{said}\n",
+        "00:00:{s} {name}: {said}",
+        "{name}\n00:{s}\n{said}\n",
+        "0:0:{s}.0 --> 0:0:{s}.900\n{name}\n{said}",
+    ],
+)
+def test_in_a_known_layout_a_name_may_start_or_end_with_a_sign(form, name):
+    names = ["Ann Lee", name, "Ann Lee"]
+    found = turns(typed(form, names))
+    assert [(speaker, said) for speaker, _, said in found] == list(zip(names, SAID, strict=True))
+
+
+def test_speech_that_ends_with_a_time_is_no_label():
+    said = "Let's meet at 10:30\nif you can."
+    text = typed("{name}   0:{s}\n{said}\n").replace(SAID[1], said)
+    assert turns(text)[1:] == [("Bob", 17, said), ("Ann Lee", 42, "Good.")]

@@ -19,8 +19,12 @@ from spacy_discourse.annotation import mark_as_corpus, to_doc, to_document
 from spacy_discourse.cli import app
 from spacy_discourse.formats import dumps
 from spacy_discourse.training.adaptation import _epochs, train
-from spacy_discourse.training.adaptation._documents import hold_out, with_syntax
-from spacy_discourse.training.adaptation._label_checks import check_labels, unify_case
+from spacy_discourse.training.adaptation._documents import (
+    check_labels,
+    hold_out,
+    unify_case,
+    with_syntax,
+)
 
 NAMES = {
     "causal-cause": "grund",

@@ -10,8 +10,12 @@ from typer.testing import CliRunner
 import spacy_discourse
 from spacy_discourse import DiscourseError
 from spacy_discourse.training.__main__ import _app
-from spacy_discourse.training.runs import assemble_pipeline, complete_config, train_config
-from spacy_discourse.training.runs._assembly import join_pipelines
+from spacy_discourse.training.runs import (
+    assemble_pipeline,
+    complete_config,
+    join_pipelines,
+    train_config,
+)
 
 
 @pytest.fixture

@@ -19,7 +19,7 @@ from spacy_discourse.pipeline._weights import read_weights
 from spacy_discourse.pipeline.bundled import CONFIGS
 from spacy_discourse.training.__main__ import _app
 from spacy_discourse.training.corpus import create_corpus
-from spacy_discourse.training.runs._assembly import join_pipelines
+from spacy_discourse.training.runs import join_pipelines
 
 GOLD = [toy_document(seed) for seed in range(12)]
 

@@ -1,7 +1,7 @@
 """Go from a user's annotated files to a saved pipeline, and score it beside its base."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -11,21 +11,24 @@ from spacy.tokens import Doc
 
 from ...annotation import get_tree, to_document
 from ...errors import DiscourseError
+from ...metrics import Variant, difference_interval, headline, score, tally_all, text_table
 from ...models.encoders import forget_states
 from ...pipeline import name_pipeline
 from ...pipeline.bundled import MODELS
 from ...results import RECORD, Results, digest, file_digest, files_read
+from ...tree import Document
 from .._output import PipelineOutput
 from ..calibration import calibrate
+from . import _documents as documents
 from ._base import Base, with_matches
-from ._components import Training
-from ._documents import check_split, has_arcs, hold_out, read_annotated, with_syntax
-from ._label_checks import check_labels, count_relations, unify_case
-from ._summary import comparison
+from ._documents import has_arcs
+from ._epochs import Training
 
 # With less text than this, the held-out documents are too valuable to leave unlearned.
 _FEW_TOKENS = 12_000
 _REPORT = "training.json"
+
+_FEW_DOCUMENTS = 10
 
 
 def train(
@@ -60,12 +63,12 @@ def train(
         saved, load_base = _output(results), partial(Base, base, syntax, treebank)
         model = load_base()
         saved.check(model.nlp, _REPORT)
-        docs = read_annotated(path, model.nlp, encoding)
-        given = None if dev is None else read_annotated(dev, model.nlp, encoding)
-        unify_case(docs + (given or []))
-        docs, held = hold_out(docs, seed) if given is None else (docs, given)
-        check_split(docs, held)
-        check_labels(docs, held)
+        docs = documents.read_annotated(path, model.nlp, encoding)
+        given = None if dev is None else documents.read_annotated(dev, model.nlp, encoding)
+        documents.unify_case(docs + (given or []))
+        docs, held = documents.hold_out(docs, seed) if given is None else (docs, given)
+        documents.check_split(docs, held)
+        documents.check_labels(docs, held)
         settings = {
             "--base": str(base),
             "--treebank": treebank,
@@ -119,7 +122,7 @@ def _adapt(
     load_base: Callable[[], Base] | None,
 ) -> tuple[Base, dict[str, Any]]:
     """Train and calibrate. With `load_base` and little text, then learn the dev documents too."""
-    docs, held = (with_syntax(each, model.nlp, model.segmenter) for each in (docs, held))
+    docs, held = (documents.with_syntax(each, model.nlp, model.segmenter) for each in (docs, held))
     trees = any(map(has_arcs, docs))
     scored = [doc for doc in held if get_tree(doc) is not None] if trees else held
     predict = model.parse if trees else model.segment
@@ -130,7 +133,7 @@ def _adapt(
     report: dict[str, Any] = {
         "train": [doc._.discourse_name for doc in docs],
         "dev": [doc._.discourse_name for doc in held],
-        **comparison(list(map(to_document, scored)), before, predict(scored)),
+        **_comparison(list(map(to_document, scored)), before, predict(scored)),
         "epochs": epochs,
         "base_labels": [[*label, relation] for label, relation in matches.items()],
         "retrained": load_base is not None and sum(map(len, docs)) < _FEW_TOKENS,
@@ -143,7 +146,7 @@ def _adapt(
         training.run(model, docs, [], {name: each["kept"] for name, each in epochs.items()})
         for new, old in ((model.segmenter, first.segmenter), (model.parser, first.parser)):
             new.cfg["calibration"] = old.cfg["calibration"]
-    report["labels"] = dict(count_relations(docs).most_common()) if trees else {}
+    report["labels"] = dict(documents.count_relations(docs).most_common()) if trees else {}
     return model, report
 
 
@@ -151,3 +154,41 @@ def _digest(path: str | Path | None, docs: Sequence[Doc]) -> str:
     """The files have the documents' syntax and declared relations too, unless they are a pipe."""
     contents = [(d.name, d.text, d.edus, list(d.tree or ())) for d in map(to_document, docs)]
     return digest(repr(contents), list(map(file_digest, files_read([path]))))
+
+
+def _comparison(
+    gold: Sequence[Document], base: Sequence[Document], trained: Sequence[Document]
+) -> dict[str, Any]:
+    """The scores of both with fine labels, and the gain in F, or else in segmentation."""
+    sides = {"base": base, "trained": trained}
+    scores = {name: headline(score(gold, side, labels="fine")) for name, side in sides.items()}
+    metric = "F" if "F" in scores["trained"] else "Seg"
+    before, after = (
+        [t.trees["parseval"]["F"] if t.trees else t.segmentation for t in tallies]
+        for tallies in (tally_all(gold, side, Variant("fine")) for side in sides.values())
+    )
+    gain = {
+        "metric": metric,
+        "value": scores["trained"][metric] - scores["base"][metric],
+        "interval": difference_interval(after, before),
+    }
+    return {"scores": scores, "gain": gain}
+
+
+def summary(report: Mapping[str, Any]) -> str:
+    """Write the report of `train` for a terminal."""
+    scores, gain, size = report["scores"], report["gain"], len(report["dev"])
+    rows = [
+        [f"{size} dev document(s), raw text, fine labels", *scores["trained"]],
+        ["base" + ", labels mapped" * bool(report["labels"]), *scores["base"].values()],
+        ["trained", *scores["trained"].values()],
+    ]
+    verdict = f"Training changed {gain['metric']} by {gain['value']:+.1f}"
+    if gain["interval"]:
+        verdict += " (95% interval {:+.1f} to {:+.1f})".format(*gain["interval"])
+    lines = [text_table(rows), "", f"{verdict}. The dev set also chose the epochs."]
+    if report["retrained"]:
+        lines.append("The saved pipeline was then trained again, on the dev documents too.")
+    if size < _FEW_DOCUMENTS:
+        lines.append("With so few dev documents, scores and confidence are rough.")
+    return "\n".join(lines) + "\n"
