@@ -2,6 +2,7 @@
 
 import os
 import sys
+import tempfile
 from codecs import BOM_UTF8
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -17,6 +18,7 @@ from ._inputs import Inputs
 from ._targets import ASSEMBLED, ResultPaths, Target, Task, assembled, is_folder, write_stdout
 
 T = TypeVar("T")
+_Batches = Iterable[Sequence[dict]]
 
 
 class Job:
@@ -111,10 +113,10 @@ class Job:
                 self._save(target, target.path, chain([first], pieces))
         return self._written
 
-    def write_table(self, batches: Iterable[Sequence[dict]], columns: Sequence[str]) -> None:
+    def write_table(self, batches: _Batches, columns: Sequence[str]) -> None:
         """Write the rows of all inputs as csv, tsv, jsonl or xlsx. `columns` are our own."""
         if self.to == "xlsx":
-            self.write_text(map(table_workbook, [batches], [columns]))  # made once the job starts
+            self.write_text(self._workbook(batches, columns))
         else:
             self.write_text(table_text(batches, self.to, columns))
 
@@ -132,6 +134,16 @@ class Job:
                 self.results.write(self.file, data, command=self._command)
             else:
                 self._print(data)
+
+    def _workbook(self, batches: _Batches, columns: Sequence[str]) -> Iterator[bytes]:
+        """openpyxl puts the rows in a temporary file, which a killed run would leave behind."""
+        usual = tempfile.tempdir
+        tempfile.tempdir = os.path.abspath(self.results.work) if self.file else usual
+        try:
+            data = table_workbook(batches, columns)
+        finally:
+            tempfile.tempdir = usual
+        yield data
 
     def _is_own_result(self, path: Path) -> bool:
         """A command that writes into its input folder must not read its results the next time."""

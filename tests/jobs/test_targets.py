@@ -3,6 +3,7 @@
 import io
 import json
 import sys
+import tempfile
 
 import pytest
 
@@ -121,3 +122,11 @@ def test_no_result_has_a_name_that_windows_reserves(tmp_path):
     convert(tmp_path / "in", tmp_path / "out", to="json")
     stems = ["Aux_.v2", "COM1_", "at 10:30", "con_", "conx", "nul_/a", "null/a"]
     assert written(tmp_path / "out") == [f"{stem}.json" for stem in stems]
+
+
+def test_a_workbooks_temporary_files_are_in_the_private_folder(tmp_path):
+    job = Job("table", Inputs([], print), tmp_path / "t.xlsx", "xlsx", stem="t")
+    seen = []
+    job.write_table((seen.append(tempfile.gettempdir()) or [{"a": "b"}] for _ in "1"), ["a"])
+    assert seen == [str(job.results.work)] and not job.results.work.exists()
+    assert tempfile.gettempdir() not in seen and (tmp_path / "t.xlsx").exists()
