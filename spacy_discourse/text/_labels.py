@@ -11,7 +11,7 @@ from ._timestamps import SENT, STAMP, Timestamp, read_sent, read_stamp
 
 _NAME = r"(?P<name>[^\s:：*_<>\[\]#|•–—-][^\t\r\n:：]{0,59}?)"
 _ANY_NAME = r"(?P<name>[^\s:：][^\t\r\n:：]{0,79}?)"
-_NO_STOP = r"(?<![.,])"
+_NO_STOP = r"(?:(?<![.,])|(?<=[ ][A-HJ-Z]\.)|(?<=[ ][JS]r\.))"  # but for "Ann L." and "Jr."
 _BOLD = r"(?:\*{1,2}|__)?"
 _ASIDE = r"(?:[ ]?[(（](?!\d)[^()（）\r\n]{1,40}[)）])?"  # "(she/her)", "(voice-over)"
 _TIME = rf"(?P<time>{STAMP})"
@@ -99,7 +99,7 @@ def find_candidates(text: str, layout: str = "", is_known: bool = False) -> Iter
 
     layout: One of `LAYOUTS`, or "sender" for a messenger's export. In that form, whatever stands
         beside a time is taken for a name.
-    is_known: The layout is no mere guess, so a name may also be "[EXT] Bo", "_jo" or "Ann L.".
+    is_known: The layout is no mere guess, so a name may start with a sign, as "[EXT] Bo" does.
     """
     written, text = text, _as_shown(text)
     done = 0
@@ -171,8 +171,7 @@ def _forms(layout: str, is_known: bool) -> list[tuple[str, re.Pattern[str], bool
     forms = [(form, _FORMS[form], False) for form in (layout, *_FORMS) if form]
     forms = [each for each in forms if not layout or each[0] == layout or each[0] not in DOUBTFUL]
     if is_known:
-        any_name = _FORMS[layout].replace(_NO_STOP, "").replace(_NAME, _ANY_NAME)
-        forms.insert(1, (layout, any_name, True))
+        forms.insert(1, (layout, _FORMS[layout].replace(_NAME, _ANY_NAME), True))
     return [(form, re.compile(pattern), needs_time) for form, pattern, needs_time in forms]
 
 

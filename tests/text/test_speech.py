@@ -497,3 +497,8 @@ def test_speech_that_ends_with_a_time_is_no_label():
     said = "Let's meet at 10:30\nif you can."
     text = typed("{name}   0:{s}\n{said}\n").replace(SAID[1], said)
     assert turns(text)[1:] == [("Bob", 17, said), ("Ann Lee", 42, "Good.")]
+
+
+def test_a_sentence_above_a_timestamp_is_no_name():
+    text = typed("{name}\n00:{s}\n{said}\n") + "00:50\nSee you.\n"
+    assert [each.speaker for each in find_utterances(text)] == [*NAMES, "Ann Lee"]
