@@ -18,6 +18,7 @@ from spacy.tokenizer import Tokenizer
 from spacy.tokens import Doc
 
 from ..errors import DiscourseError
+from ..text.pages import META_KEY as PAGES
 from ..text.tokenizers import guarded
 from ..tree import (
     GUM_RELATIONS,
@@ -33,6 +34,7 @@ from ._edus import has_edus, set_edus
 from ._metadata import (
     ARC_CONFIDENCE,
     BOUNDARY_CONFIDENCE,
+    PAGE_SPANS,
     get_confidence,
     get_meta,
     get_name,
@@ -40,6 +42,7 @@ from ._metadata import (
     set_meta,
     set_name,
 )
+from ._pages import get_pages, store_pages
 from ._signal_store import edu_offsets, store, stored
 from ._span_group import text_of, token_bounds, token_offsets
 from ._speech import meta_with_speech, store_speech
@@ -51,6 +54,8 @@ _LONG_WORD = re.compile(r"(?<!\S)\S{300}")  # on which spaCy's tokenizer takes q
 def to_document(doc: Doc) -> Document:
     """Return a `Doc`'s text, EDUs, tree, name and confidence as plain data, without tokens."""
     meta = meta_with_speech(doc)
+    if PAGE_SPANS in doc.spans and all(page for _, page in get_pages(doc)):
+        meta.setdefault(PAGES, get_pages(doc))
     for key in (BOUNDARY_CONFIDENCE, ARC_CONFIDENCE):
         if (values := get_confidence(doc, key)) is not None:
             meta[key] = values
@@ -112,6 +117,7 @@ def with_annotation(doc: Doc, document: Document) -> Doc:
     set_meta(doc, meta)
     store(doc, signals_of(document))
     store_speech(doc)
+    store_pages(doc)
     return doc
 
 

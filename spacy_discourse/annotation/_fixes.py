@@ -47,6 +47,7 @@ def fix_boundary(doc: Doc, token: int, starts: bool = True) -> None:
 
     It replaces an earlier fix there, and takes effect when the pipeline next runs on the `Doc`.
     """
+    _require_doc(doc)
     document, characters = _plain(doc), Characters(text_of(doc))
     place = characters.count(doc[_checked(doc, token, len(doc), "token")].idx)
     if place == characters.size or not (place or starts):
@@ -63,6 +64,7 @@ def fix_arc(doc: Doc, dependent: int, head: int | None, relation: str | None = N
 
     relation: Any name, even one that the model lacks. By default the model chooses.
     """
+    _require_doc(doc)
     if not has_edus(doc):
         raise refusal(doc, "The Doc has no EDUs; run edu_segmenter or set doc._.edus first.")
     document = _plain(doc)
@@ -82,6 +84,7 @@ def fix_arc(doc: Doc, dependent: int, head: int | None, relation: str | None = N
 
 def unfix(doc: Doc) -> None:
     """Remove all fixed decisions. The EDUs and the tree stay until the pipeline next runs."""
+    _require_doc(doc)
     if has_fixes(doc):
         rated = get_confidence(doc, BOUNDARY_CONFIDENCE)
         if fixes_of(_plain(doc)).boundaries and rated and None not in rated[1:]:
@@ -133,9 +136,8 @@ def rate_fixed(doc: Doc, confidence: float | None = 1.0) -> None:
             attrs[key] = [value if is_new else p for p, is_new in zip(old, chosen, strict=True)]
 
     arcs = [all(pair) for pair in zip(fixed_arcs(document), document.tree or (), strict=False)]
-    rate(
-        BOUNDARY_CONFIDENCE, [starts.get(at, False) for at in edu_places(document)[:-1]], confidence
-    )
+    boundaries = [starts.get(at, False) for at in edu_places(document)[:-1]]
+    rate(BOUNDARY_CONFIDENCE, boundaries, confidence)
     rate(ARC_CONFIDENCE, arcs, confidence)
     rate(RELATION_PROBABILITIES, arcs, None)
 
@@ -144,8 +146,15 @@ def _plain(doc: Doc) -> Document:
     return Document(text_of(doc), tuple(edu_offsets(doc)), get_tree(doc), meta=get_meta(doc))
 
 
+def _require_doc(doc: Doc) -> None:
+    if not isinstance(doc, Doc):
+        raise DiscourseError(f"Decisions are fixed on a Doc, not {type(doc).__name__}.")
+
+
 def _checked(doc: Doc, number: int, size: int, kind: str) -> int:
-    if not isinstance(number, Integral) or not 0 <= number < size:
+    if isinstance(number, bool) or not isinstance(number, Integral):
+        raise refusal(doc, f"Give the {kind}'s index, not {type(number).__name__}.")
+    if not 0 <= number < size:
         raise refusal(doc, f"There is no {kind} {number!r:.40}; give an index below {size}.")
     return int(number)
 

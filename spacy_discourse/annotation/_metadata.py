@@ -21,6 +21,7 @@ from ..tree import FIXES
 
 # The keys of `doc.spans`.
 EDUS, SIGNALS, SPEECH, _NOTES = "edus", "discourse_signals", "discourse_speech", "discourse_notes"
+PAGE_SPANS = "discourse_pages"
 BOUNDARY_CONFIDENCE = "boundary_confidence"
 ARC_CONFIDENCE = "arc_confidence"
 #: The note that a segmenter is to decide the EDUs again.

@@ -15,7 +15,7 @@ import srsly
 from spacy.attrs import IDX, LENGTH
 from spacy.tokens import Doc, Span, SpanGroup
 
-from ._metadata import EDUS, SIGNALS, SPEECH, refusal
+from ._metadata import EDUS, PAGE_SPANS, SIGNALS, SPEECH, refusal
 
 # A span in `SpanGroup.to_bytes`: id, kb_id, label, start, end, start_char, end_char.
 _RECORD = struct.Struct(">QQQllll")
@@ -102,7 +102,7 @@ def _realign(group: Any) -> np.ndarray:
         span_id, kb_id, label = records[i][:3]
         group[i] = Span(group.doc, start, end, label=label, kb_id=kb_id, span_id=span_id)
     if group is group.doc.spans.get(EDUS):  # then the other groups are stale too
-        for name in group.doc.spans.keys() & {SIGNALS, SPEECH}:
+        for name in group.doc.spans.keys() & {SIGNALS, SPEECH, PAGE_SPANS}:
             stored_bounds(group.doc.spans[name])
     return bounds
 

@@ -12,3 +12,5 @@ from ._reparsing import Reparser
 from ._unread import unread_components
 from ._unwrap import add_unwrapping, enclosed_names
 from ._weights import FOLDER, bundled_settings
+
+__all__ = ["Reparser"]

@@ -125,7 +125,7 @@ def _starting_point(
     """A label's score starts as the mean of those that it matches, and its bias says how much
     rarer it is than they. One that the parser has already keeps its score."""
     ours = label_set(parser)
-    counts = counts + np.array([[_likeness(a, b) for b in labels] for a in ours.labels])
+    counts = counts + np.array([[likeness(a, b) for b in labels] for a in ours.labels])
     shares = counts / counts.sum(axis=0)
     bias = np.log(counts.sum(axis=0) / (counts.sum(axis=1) @ shares))
     for column, label in enumerate(labels):
@@ -136,8 +136,8 @@ def _starting_point(
     return mixture, bias.clip(-5, 5)
 
 
-def _likeness(old: Label, new: Label) -> float:
-    """How many matches the labels' names are worth. It counts where a label has few examples."""
+def likeness(old: Label, new: Label) -> float:
+    """How alike two labels' names are. It is worth this many matches of their examples."""
     if old[1] != new[1]:
         return 0.0
     same_word = _WORD_GAP.split(old[0].lower())[-1] in _WORD_GAP.split(new[0].lower())

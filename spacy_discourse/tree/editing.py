@@ -19,6 +19,7 @@ from ._transforms import projectivize
 
 __all__ = [
     "accept",
+    "accept_unrated",
     "attach",
     "fixed_arcs",
     "join",
@@ -152,15 +153,24 @@ def accept(document: Document, node: Range | None = None) -> Document:
     start, end = draft.extent(node)
     for at, following in zip(draft.places, draft.places[1:], strict=False):
         if start <= at < end:
-            draft.fixes.edus[at], draft.fixes.boundaries[at], draft.boundaries[at] = (
-                following,
-                True,
-                1,
-            )
+            draft.fixes.edus[at] = following
+            draft.fixes.boundaries[at], draft.boundaries[at] = True, 1
     for at, link in draft.inside(start, end):
         draft.fix(at, link.head, link.relation or None, link.multinuclear, link.order)
     edges = (_edges(each, draft.places) for each in draft.nodes.values() if each.children)
     draft.fixes.nodes.update(each for each in edges if start <= each[0] and each[-1] <= end)
+    return draft.finish()
+
+
+def accept_unrated(document: Document) -> Document:
+    """Fix the arcs without a confidence, such as those of an rs3 file, and the nodes they make."""
+    draft = _Draft(document)
+    for node in draft.nodes.values():
+        if node.children and all(link.confidence is None for link in draft.event(node)):
+            draft.fixes.nodes.add(_edges(node, draft.places))
+    for at, link in draft.links.items():
+        if link.confidence is None and not link.fixed:
+            draft.fix(at, link.head, link.relation, link.multinuclear, link.order)
     return draft.finish()
 
 
@@ -169,15 +179,14 @@ def release(document: Document, node: Range | None = None) -> Document:
     draft = _Draft(document)
     start, end = draft.extent(node)
     for _, link in draft.inside(start, end):
-        if link.fixed:
-            link.fixed = link.confidence = None
+        if link.fixed or link.confidence is None:
+            link.fixed, link.confidence = None, 0.0
     for at in range(start, end):
         draft.fixes.edus.pop(at, None)
         if draft.fixes.boundaries.pop(at, None):
             draft.boundaries[at] = None
-    draft.fixes.nodes.difference_update(
-        [n for n in draft.fixes.nodes if start <= n[0] < n[-1] <= end]
-    )
+    inside = [edges for edges in draft.fixes.nodes if start <= edges[0] and edges[-1] <= end]
+    draft.fixes.nodes.difference_update(inside)
     return draft.finish()
 
 
@@ -284,12 +293,8 @@ class _Draft:
             first, last = sorted((other, -1 if link.head is None else link.head))
             passes_head = link.head == at and head is not None and first < head < last
             has_head_under = other == head and link.head is not None and low < link.head < high
-            if (
-                first < low < last < high
-                or low < first < high < last
-                or passes_head
-                or has_head_under
-            ):
+            crosses = first < low < last < high or low < first < high < last
+            if crosses or passes_head or has_head_under:
                 loose.append(other)
         links[at].head = head
         heads = {other: link.head for other, link in links.items() if other not in {*loose} - {at}}
@@ -329,9 +334,8 @@ class _Draft:
         if places != self.places:
             meta.pop("sentences", None)
         result = with_fixes(replace(self.document, edus=edus, tree=tree, meta=meta), fixes)
-        arcs = {
-            link.source: i for i, link in enumerate(links) if link.source is not None and tree[i]
-        }
+        attached = ((link.source, i) for i, link in enumerate(links) if tree[i])
+        arcs = {old: new for old, new in attached if old is not None}
         return carry_signals(self.document, result, arcs)
 
     def _tree(self, places: list[int], links: list[_Link]) -> Tree:

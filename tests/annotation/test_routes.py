@@ -221,3 +221,16 @@ def test_a_tree_10000_levels_deep():
     assert len(repr(root)) < 100
     assert sum(1 for _ in root.walk()) == 19_999
     assert all(token._.edu.start == token.i for token in doc[-2_000:])
+
+
+@routes
+def test_pages_survive(route):
+    doc = ROUTES[route](parsed(meta={"text_pages": [[0, 3], [9, 4]]}))
+    assert [edu._.page for edu in doc._.edus] == [3, 4]
+    assert to_document(doc).meta == {"text_pages": [[0, 3], [9, 4]]}
+
+
+def test_a_text_without_pages_gets_none_from_those_it_is_merged_with():
+    pdf = parsed(meta={"text_pages": [[0, 1], [9, 2]]})
+    doc = Doc.from_docs([parsed(), pdf, pdf.copy(), parsed()])
+    assert [edu._.page for edu in doc._.edus] == [None, None, 1, 2, 1, 2, None, None]

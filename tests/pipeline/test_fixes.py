@@ -215,3 +215,27 @@ def test_parsing_again_runs_no_encoder_and_keeps_signals_and_fields(nlp, monkeyp
     document = reparse(editing.split(document, document.text.index("will")))
     assert len(document.edus) == 6 and document.meta["record"] == {"grade": 3}
     assert signals_of(document).signals[0] == signals_of(picnic()).signals[0]
+
+
+def test_what_is_no_doc_or_no_index_is_named(nlp):
+    doc = nlp(TEXT)
+    for call, message in [
+        (lambda: fix_boundary(TEXT, 1), "on a Doc, not str"),
+        (lambda: fix_arc(doc[:9], 1, 0), "on a Doc, not Span"),
+        (lambda: unfix(TEXT), "on a Doc, not str"),
+        (lambda: fix_boundary(doc, doc[2]), "token's index, not Token"),
+        (lambda: fix_boundary(doc, True), "token's index, not bool"),
+        (lambda: fix_arc(doc, doc._.edus[1], 0), "EDU's index, not Span"),
+    ]:
+        with pytest.raises(DiscourseError, match=message):
+            call()
+
+
+@settings(max_examples=15, deadline=None)
+@given(tree=trees())
+def test_a_tree_without_confidences_outlasts_parsing_once_it_is_accepted(nlp, tree):
+    document = editing.accept_unrated(document_of(tree))
+    found = Reparser(nlp)(document).tree
+    assert all(arc is None or arc[:3] == new[:3] for arc, new in zip(tree, found, strict=True))
+    assert len(tree.roots) > 1 or found == tree
+    assert not any(fixes_of(editing.accept_unrated(editing.release(document_of(tree)))))
