@@ -4,7 +4,8 @@ import numpy as np
 from spacy.tokens import Doc
 
 from spacy_discourse.annotation import TreeProbabilities, edu_bounds
-from spacy_discourse.models.parser import Candidates, TreeDecoder, head_edus, in_context
+from spacy_discourse.decoders import Candidates
+from spacy_discourse.models.parser import TreeDecoder, head_edus, in_context
 from spacy_discourse.pipeline.parser import DiscourseParser
 from spacy_discourse.tree import Tree, to_splits
 

@@ -57,7 +57,7 @@ from ._scoring import EDU_SCORER, PARSER_META, SEGMENTER_META, TREE_SCORER
 from ._signal_store import get_enhancements, has_signals, store
 from ._span_group import get_group, text_of, token_offsets
 from ._speech import get_utterances
-from ._trees import get_path, get_relation_probabilities, get_tree, has_tree, set_tree, tree_over
+from ._trees import get_path, get_relation_probabilities, get_tree, has_tree, set_tree
 
 # The other names above are for the rest of the package.
 __all__ = [

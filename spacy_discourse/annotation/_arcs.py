@@ -10,7 +10,6 @@ from ..tree import (
     Attachment,
     Enhancements,
     Pairs,
-    Range,
     Ranges,
     SignalRecord,
     Tree,
@@ -21,7 +20,7 @@ from ..tree import (
     words_of,
 )
 from ._cache import DocCache
-from ._edus import edu_index, get_edus
+from ._edus import check_segmented, edu_index, get_edus
 from ._fixes import is_fixed
 from ._metadata import ARC_CONFIDENCE, EDUS, SIGNALS, get_confidence, refusal
 from ._signal_store import edu_offsets, get_enhancements
@@ -92,8 +91,7 @@ def _stored_pairs(arc: Arc) -> Pairs | None:
 
 
 def get_arcs(doc: Doc) -> list[Arc]:
-    tree = get_tree(doc)
-    if tree is None:
+    if (tree := get_tree(doc)) is None:
         return []
     edus = get_edus(doc)
     confidence = get_confidence(doc, ARC_CONFIDENCE) or [None] * len(edus)
@@ -109,9 +107,8 @@ def set_arcs(doc: Doc, arcs: Iterable[Any] | None) -> None:
     if arcs is None:
         set_tree(doc, None)
         return
+    check_segmented(doc)
     edus = get_edus(doc)
-    if not edus and doc.text.strip():
-        raise refusal(doc, "The Doc has no EDUs; run edu_segmenter or set doc._.edus first.")
     indices: dict[Any, int] = {(e.start_char, e.end_char): i for i, e in enumerate(edus)}
     indices.update({i: i for i in range(len(edus))})
 
@@ -127,21 +124,16 @@ def set_arcs(doc: Doc, arcs: Iterable[Any] | None) -> None:
             arc = Arc(*fields)
             head, i = find(arc.head), find(arc.dependent)
         except TypeError:
-            raise refusal(
-                doc, f"An arc is (head, dependent, relation), not {fields!r:.40}."
-            ) from None
+            cause = f"An arc is (head, dependent, relation), not {fields!r:.40}."
+            raise refusal(doc, cause) from None
         if rows[i] is not None:
             raise refusal(doc, f"EDU {i} is the dependent of two arcs; give it one head.")
         rows[i] = head, arc
     confidence = [row and row[1].confidence for row in rows]
     # An arc without a confidence is the user's own, whatever the parser thought of its EDU.
     pairs = [row and row[1].confidence is not None and _stored_pairs(row[1]) for row in rows]
-    set_tree(
-        doc,
-        _completed(rows),
-        confidence if set(confidence) - {None} else None,
-        [each or None for each in pairs] if any(pairs) else None,
-    )
+    rated = confidence if set(confidence) - {None} else None
+    set_tree(doc, _completed(rows), rated, [each or None for each in pairs] if any(pairs) else None)
 
 
 def _completed(rows: list[tuple[int, Arc] | None]) -> Tree:
@@ -171,18 +163,11 @@ def get_secondary_arcs(doc: Doc) -> list[Arc]:
 
 
 def _secondary_arcs(doc: Doc, found: Enhancements) -> list[Arc]:
-    edus = get_edus(doc) if found.edges else []
-    return [
-        Arc(
-            edus[edge.head],
-            edus[edge.dependent],
-            edge.relation,
-            nuclearity(edge.head, edge.dependent, is_multinuclear(edge.relation)),
-            None,
-            edge.confidence,
-        )
-        for edge in found.edges
-    ]
+    edus, arcs = get_edus(doc) if found.edges else [], []
+    for head, dependent, relation, confidence, *_ in found.edges:
+        roles = nuclearity(head, dependent, is_multinuclear(relation))
+        arcs.append(Arc(edus[head], edus[dependent], relation, roles, None, confidence))
+    return arcs
 
 
 def _with_arcs(doc: Doc) -> list[tuple[SignalRecord, Arc | None]]:
@@ -216,20 +201,13 @@ def get_connectives(doc: Doc) -> list[Connective]:
     def span(ranges: Ranges) -> Span | None:
         return Span(doc, *tokens(ranges[0][0], ranges[-1][1])) if ranges else None
 
-    return [
-        Connective(
-            _words(doc, s.words, tokens),
-            words_of(s, text),
-            s.sense,
-            arc,
-            span(s.arg1),
-            span(s.arg2),
-            s.confidence,
-            s.sense_confidence,
-        )
-        for s, arc in sorted(_with_arcs(doc), key=lambda pair: pair[0].words)
-        if s.is_connective
-    ]
+    def connective(s: SignalRecord, arc: Arc | None) -> Connective:
+        words, arguments = _words(doc, s.words, tokens), (span(s.arg1), span(s.arg2))
+        rated = s.confidence, s.sense_confidence
+        return Connective(words, words_of(s, text), s.sense, arc, *arguments, *rated)
+
+    found = sorted(_with_arcs(doc), key=lambda pair: pair[0].words)
+    return [connective(signal, arc) for signal, arc in found if signal.is_connective]
 
 
 #: A `Doc`'s signals by their arcs, so that a loop over the arcs of a book stays cheap.
@@ -256,11 +234,7 @@ def _signals_of(arc: Arc) -> list[Signal]:
     doc = arc.dependent.doc
     groups = doc.spans.get(SIGNALS), doc.spans.get(EDUS)
     index, tokens = _indices.fetch(doc, groups, lambda: _index(doc))
-    key: tuple[Any, ...] = (_extent(arc.dependent),)
+    key: tuple[Any, ...] = ((arc.dependent.start_char, arc.dependent.end_char),)
     if arc.order is None:
-        key += _extent(arc.head), arc.relation
+        key += (arc.head.start_char, arc.head.end_char), arc.relation
     return [_signal(doc, record, arc, tokens) for record in index.get(key, ())]
-
-
-def _extent(span: Span) -> Range:
-    return span.start_char, span.end_char

@@ -1,10 +1,8 @@
 """Check a document's size, language and EDUs before a segmenter or parser runs on it."""
 
-import warnings
-
 from spacy.tokens import Doc
 
-from ..errors import DiscourseError, DiscourseWarning
+from ..errors import DiscourseError, warn
 from ..text import check_length
 from ..text.language import is_other_language
 from ._edus import has_edus
@@ -34,10 +32,6 @@ def warn_of_other_language(doc: Doc, trained_on: str | None, component_name: str
     else:
         return False
     language = "English" if trained_on == "en" else repr(trained_on)
-    warnings.warn(
-        f"{component_name} was trained on {language}, but {found}: expect poor results, "
-        "or use the model 'multilingual'",
-        DiscourseWarning,
-        stacklevel=3,
-    )
+    advice = "expect poor results, or use the model 'multilingual'"
+    warn(f"{component_name} was trained on {language}, but {found}: {advice}", stacklevel=3)
     return True

@@ -78,10 +78,8 @@ def to_dict(doc: Doc | Document) -> dict[str, Any]:
     from ..formats.json import to_record
 
     if not isinstance(doc, Doc | Document):
-        raise DiscourseError(
-            f"to_dict takes one Doc, not {type(doc).__name__}; make one with "
-            "spacy_discourse.load()(text)."
-        )
+        advice = "make one with spacy_discourse.load()(text)"
+        raise DiscourseError(f"to_dict takes one Doc, not {type(doc).__name__}; {advice}.")
     document = to_document(doc) if isinstance(doc, Doc) else doc
     record = deepcopy(to_record(document))
     if document.name and "name" not in record and "id" not in record:
@@ -153,10 +151,8 @@ def _tokenize(document: Document, nlp: Language | None) -> Doc:
         # Not `make_doc`: its length limit guards components that do not run here.
         doc = (guarded(nlp.tokenizer) if is_slow else nlp.tokenizer)(document.text)
     except UnicodeEncodeError:
-        raise DiscourseError(
-            f"{document.name or 'The text'} has a lone surrogate, which is no character; decode "
-            "it with the right encoding."
-        ) from None
+        cause = f"{document.name or 'The text'} has a lone surrogate, which is no character"
+        raise DiscourseError(f"{cause}; decode it with the right encoding.") from None
     if document.edus and doc.text != document.text:
         set_name(doc, document.name)
         raise refusal(doc, "The tokenizer changes the text; use one that keeps it as it is.")

@@ -39,6 +39,11 @@ def has_edus(doc: Doc) -> bool:
     return EDUS in doc.spans and (len(doc.spans[EDUS]) > 0 or not word_mask(doc).any())
 
 
+def check_segmented(doc: Doc) -> None:
+    if not has_edus(doc) and doc.text.strip():
+        raise refusal(doc, "The Doc has no EDUs; run edu_segmenter or set doc._.edus first.")
+
+
 def edu_bounds(doc: Doc) -> np.ndarray:
     """Return the start and end token of each EDU, as an array of shape (n, 2)."""
     register_speech()
@@ -68,13 +73,9 @@ def edu_of(token: Token) -> Span | None:
     doc = token.doc
     group = get_group(doc)
     if (i := edu_index(doc, token.idx)) >= 0 and token.idx < (stored := group[i]).end_char:
-        span = doc.char_span(stored.start_char, stored.end_char)
-        if span is not None:
-            start, end = span.start, span.end
-            while start < end and doc[start].text.isspace():
-                start += 1
-            while start < end and doc[end - 1].text.isspace():
-                end -= 1
+        if (span := doc.char_span(stored.start_char, stored.end_char)) is not None:
+            start = next((t.i for t in span if not t.text.isspace()), span.end)
+            end = next((t.i + 1 for t in reversed(span) if not t.text.isspace()), start)
             return Span(doc, start, end) if start <= token.i < end else None
     elif not len(group) or token.text.isspace():
         return None
@@ -156,14 +157,11 @@ def _trimmed(doc: Doc, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     ranks = ranks[kept]
     found = np.append(ranks[:, 0], len(words))
     expected = np.append(0, ranks[:, 1])
-    if (found != expected).any():
-        if (found < expected).any():
-            token = doc[int(words[found[found < expected][0]])]
-            raise refusal(
-                doc,
-                f"The EDUs overlap or are out of order at token {token.i}, {token.text[:40]!r}; "
-                "give them in text order, with each token in one.",
-            )
+    if (found < expected).any():
+        token = doc[int(words[found[found < expected][0]])]
+        cause = f"The EDUs overlap or are out of order at token {token.i}, {token.text[:40]!r}"
+        raise refusal(doc, f"{cause}; give them in text order, with each token in one.")
+    if (found > expected).any():
         token = doc[int(words[expected[found > expected][0]])]
         raise refusal(
             doc,

@@ -21,7 +21,7 @@ from ..tree import (
     with_fixes,
 )
 from ._cache import DocCache
-from ._edus import edu_index, has_edus, set_edu_starts
+from ._edus import check_segmented, edu_index, has_edus, set_edu_starts
 from ._metadata import (
     ARC_CONFIDENCE,
     BOUNDARY_CONFIDENCE,
@@ -65,8 +65,7 @@ def fix_arc(doc: Doc, dependent: int, head: int | None, relation: str | None = N
     relation: Any name, even one that the model lacks. By default the model chooses.
     """
     _require_doc(doc)
-    if not has_edus(doc):
-        raise refusal(doc, "The Doc has no EDUs; run edu_segmenter or set doc._.edus first.")
+    check_segmented(doc)
     document = _plain(doc)
     places, fixes = edu_places(document), fixes_of(document)
     given = [dependent] if head is None else [dependent, head]
@@ -177,11 +176,9 @@ def _constraints(doc: Doc, document: Document, projective: bool = False) -> Cons
 
     index = {at: i for i, at in enumerate(places)}
     if joined := [at for at in fixes.anchors() if fixes.boundaries.get(at) is False]:
-        raise refusal(
-            doc,
-            f"The fix that joins {name(index[min(joined)])} to the EDU before it contradicts a "
-            "fixed arc or part that needs this boundary; change one, or unfix.",
-        )
+        join = f"The fix that joins {name(index[min(joined)])} to the EDU before it"
+        needing = "a fixed arc or part that needs this boundary"
+        raise refusal(doc, f"{join} contradicts {needing}; change one, or unfix.")
     by_edu = Fixes({}, {}, fixes.arcs, fixes.nodes).moved(index.__getitem__)
     found = Constraints(len(places) - 1, by_edu.arcs, by_edu.nodes)
     try:

@@ -21,9 +21,8 @@ _ADVICE = (
 
 
 def same_tokens(example: Example) -> bool:
-    return np.array_equal(
-        example.predicted.to_array([IDX, LENGTH]), example.reference.to_array([IDX, LENGTH])
-    )
+    ours, theirs = example.predicted, example.reference
+    return np.array_equal(ours.to_array([IDX, LENGTH]), theirs.to_array([IDX, LENGTH]))
 
 
 def gold_bounds(example: Example) -> np.ndarray:
@@ -36,8 +35,7 @@ def gold_tree(example: Example) -> tuple[np.ndarray, Tree]:
     bounds, kept = align_edus(example)
     if not len(bounds):
         return bounds, Tree([])
-    tree = get_tree(example.reference)
-    if tree is None:
+    if (tree := get_tree(example.reference)) is None:
         raise DiscourseError(f"{_name(example)} has no gold tree: {_ADVICE.format('trees')}")
     return bounds, tree if kept.all() else _without(tree, kept)
 

@@ -96,11 +96,9 @@ def set_token_probabilities(doc: Doc, probabilities: ArrayLike | None) -> None:
 
 
 def get_confidence(doc: Doc, key: str) -> list[float | None] | None:
-    if EDUS not in doc.spans:
-        return None
-    group = doc.spans[EDUS]
-    values = group.attrs.get(key)
-    return list(values) if values is not None and len(values) == len(group) else None
+    """The EDUs' values under a key of their group, if there is one for each."""
+    values = doc.spans[EDUS].attrs.get(key) if EDUS in doc.spans else None
+    return list(values) if values is not None and len(values) == len(doc.spans[EDUS]) else None
 
 
 def checked_confidence(doc: Doc, confidence: Confidence, n_edus: int) -> list[float | None] | None:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from spacy.tokens import Doc, Span
 
-from ..errors import DiscourseWarning
+from ..errors import warn
 from ..tree import Constituent, Pairs, Tree, from_constituents, join_forest, to_constituents
 from ._edus import edu_bounds, set_edus
 from ._metadata import ARC_CONFIDENCE, BOUNDARY_CONFIDENCE, get_confidence, refusal
@@ -112,25 +111,14 @@ class Node:
 
 
 def get_root(doc: Doc) -> Node | None:
-    tree = get_tree(doc)
-    if not tree:
+    if not (tree := get_tree(doc)):
         return None
     if len(tree.roots) > 1:
-        warnings.warn(
-            f"The Doc holds a forest of {len(tree.roots)} trees, and rst_tree joins them as the "
-            "nuclei of one 'joint' node; discourse_arcs has them as they are.",
-            DiscourseWarning,
-            stacklevel=4,
-        )
+        cause = f"The Doc holds a forest of {len(tree.roots)} trees, and rst_tree joins them"
+        warn(f"{cause} as the nuclei of one 'joint' node; discourse_arcs has them as they are.", 4)
     (root,) = to_constituents(join_forest(tree))
-    snapshot = _Snapshot(
-        doc,
-        edu_offsets(doc),
-        tree.heads,
-        get_confidence(doc, BOUNDARY_CONFIDENCE),
-        get_confidence(doc, ARC_CONFIDENCE),
-        get_relation_probabilities(doc),
-    )
+    rated = get_confidence(doc, BOUNDARY_CONFIDENCE), get_confidence(doc, ARC_CONFIDENCE)
+    snapshot = _Snapshot(doc, edu_offsets(doc), tree.heads, *rated, get_relation_probabilities(doc))
     return Node(snapshot, root)
 
 

@@ -120,11 +120,9 @@ def stored(doc: Doc) -> Enhancements | None:
     except DiscourseError as error:
         raise refusal(doc, str(error)) from None
     except (KeyError, IndexError, TypeError, ValueError):
-        raise refusal(
-            doc,
-            f"doc.spans['{SIGNALS}'] does not fit the EDUs, as one of them was edited by hand; "
-            "delete that group, and run discourse_signals again.",
-        ) from None
+        cause = f"doc.spans['{SIGNALS}'] does not fit the EDUs, as one of them was edited by hand"
+        advice = "delete that group, and run discourse_signals again"
+        raise refusal(doc, f"{cause}; {advice}.") from None
 
 
 def _decode(rows: list[Row], edus: list[Range]) -> Enhancements:
@@ -147,9 +145,8 @@ def _decode(rows: list[Row], edus: list[Range]) -> Enhancements:
             fields[label] = tuple(map(tuple, json.loads(value)))
         else:
             fields[label] = float(value) if label == "sense_confidence" else value
-    return Enhancements(
-        tuple(SignalRecord(**each) for each in signals), tuple(EdgeRecord(**each) for each in edges)
-    )
+    records = tuple(SignalRecord(**each) for each in signals)
+    return Enhancements(records, tuple(EdgeRecord(**each) for each in edges))
 
 
 def _first_fields(code: re.Match[str], label: str, edu: int | None, edges: int) -> dict[str, Any]:

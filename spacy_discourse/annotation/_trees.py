@@ -10,18 +10,16 @@ first root and 0 at the others: it shows when spans were added or removed by han
 """
 
 import re
-import warnings
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import accumulate
 
-import numpy as np
 from spacy.tokens import Doc, Span, Token
 
-from ..errors import DiscourseError, DiscourseWarning
+from ..errors import DiscourseError, warn
 from ..tree import RELATION_PROBABILITIES, Attachment, Pairs, Tree
 from ._cache import DocCache
-from ._edus import edu_bounds, edu_index, edu_of, has_edus
+from ._edus import check_segmented, edu_bounds, edu_index, edu_of, has_edus
 from ._metadata import (
     ARC_CONFIDENCE,
     BOUNDARY_CONFIDENCE,
@@ -55,18 +53,10 @@ def has_tree(doc: Doc) -> bool:
 
 def get_tree(doc: Doc) -> Tree | None:
     """Return the `Doc`'s discourse tree, or `None` if it has not been parsed."""
-    return _read_tree(doc, len(edu_bounds(doc))) if has_tree(doc) else None
-
-
-def tree_over(doc: Doc, bounds: np.ndarray) -> Tree | None:
-    """`get_tree`, for a caller that has just read the `edu_bounds`."""
-    return _read_tree(doc, len(bounds)) if has_tree(doc) else None
-
-
-def _read_tree(doc: Doc, n_edus: int) -> Tree:
+    if not has_tree(doc):
+        return None
     attachments: list[Attachment | None] = []
-    unparsed = []
-    count = 0
+    n_edus, unparsed, count = len(edu_bounds(doc)), [], 0
     try:
         for i, span in enumerate(spans_of(doc.spans[EDUS])):
             code = _decode(_code(span))
@@ -91,11 +81,9 @@ def get_path(token: Token) -> list[Span]:
 
     The whole tree is read only once, so a loop over the EDUs of a book stays cheap.
     """
-    doc = token.doc
-    edu = edu_of(token)
-    if edu is None:
+    if (edu := edu_of(token)) is None:
         return []
-    group = get_group(doc)
+    group = get_group(doc := token.doc)
     if not _checked.get(doc, (group, len(group))):
         if get_tree(doc) is None:
             return []
@@ -130,16 +118,12 @@ def _code(span: Span) -> str:
 @lru_cache(maxsize=4096)
 def _decode(code: str) -> tuple[int, str, int] | int | None:
     """The offset, nuclearity and order of a dependent; the count of a root; `None` if not ours."""
-    prefix = _PREFIX.match(code)
-    if prefix is None:
+    if (prefix := _PREFIX.match(code)) is None:
         return None
     if int(prefix[1]) > _VERSION:
-        raise DiscourseError(
-            f"The tree is stored in format {prefix[1]}, and this release reads up to {_VERSION}; "
-            "upgrade spacy-discourse."
-        )
-    body = _BODY.fullmatch(code, prefix.end())
-    if body is None:
+        cause = f"The tree is stored in format {prefix[1]}, and this release reads up to {_VERSION}"
+        raise DiscourseError(f"{cause}; upgrade spacy-discourse.")
+    if (body := _BODY.fullmatch(code, prefix.end())) is None:
         raise DiscourseError(f"Cannot read the kb_id {code!r:.40}: {_EDITED}.")
     return int(body[1]) if body[1] else (int(body[2]), body[3], int(body[4]))
 
@@ -150,12 +134,9 @@ def _check_apart(tree: Tree, unparsed: list[bool]) -> None:
     for i, head in enumerate(tree.heads):
         if head is not None and before[min(i, head)] != before[max(i, head) + 1]:
             raise DiscourseError(f"An arc reaches over an EDU that is not parsed: {_EDITED}.")
-    warnings.warn(
-        f"{before[-1]} of the {len(tree)} EDUs are not parsed, and each stands as a root; parse "
-        "every Doc before merging them, or run discourse_parser on the result.",
-        DiscourseWarning,
-        stacklevel=3,
-    )
+    cause = f"{before[-1]} of the {len(tree)} EDUs are not parsed, and each stands as a root"
+    advice = "parse every Doc before merging them, or run discourse_parser on the result"
+    warn(f"{cause}; {advice}.", stacklevel=3)
 
 
 def set_tree(
@@ -172,18 +153,13 @@ def set_tree(
     """
     if tree is not None and not isinstance(tree, Tree):
         raise refusal(doc, f"Expected a spacy_discourse.tree.Tree, not {type(tree).__name__}.")
-    if not has_edus(doc):
-        if tree is None:
-            return
-        if doc.text.strip():
-            raise refusal(doc, "The Doc has no EDUs; run edu_segmenter or set doc._.edus first.")
+    if tree is None and not has_edus(doc):
+        return
+    check_segmented(doc)
     bounds = edu_bounds(doc).tolist()
     if tree is not None and len(tree) != len(bounds):
-        raise refusal(
-            doc,
-            f"The tree is over {len(tree)} EDUs, and the Doc has {len(bounds)}; give one "
-            "attachment for each EDU.",
-        )
+        cause = f"The tree is over {len(tree)} EDUs, and the Doc has {len(bounds)}"
+        raise refusal(doc, f"{cause}; give one attachment for each EDU.")
     boundaries = get_confidence(doc, BOUNDARY_CONFIDENCE)
     arcs = checked_confidence(doc, confidence, len(bounds))
     attrs: dict[str, list | None] = {BOUNDARY_CONFIDENCE: boundaries, ARC_CONFIDENCE: arcs}

@@ -41,11 +41,10 @@ def doc_from_table(document: Document, table: dict[str, Any], vocab: Vocab) -> D
     rows = list(_words(table["lines"]))
     columns: list[list[str] | None] = [None] * len(words)
     heads, starts = list(range(len(words))), [False] * len(words)
+    parents = [head for _, head, _ in rows]
     with naming(title(document)):
-        check_heads(
-            [head for _, head, _ in rows], [f"the token {cells[1]!r}" for cells, *_ in rows]
-        )
-    for word in _deepest_first([head for _, head, _ in rows]):
+        check_heads(parents, [f"the token {cells[1]!r}" for cells, *_ in rows])
+    for word in _deepest_first(parents):
         (cells, head, opens), i = rows[word], of_word[word]
         starts[i] |= opens
         columns[i], heads[i] = cells, i if head is None else of_word[head]

@@ -23,9 +23,8 @@ def eisner(arcs: ArrayLike, roots: ArrayLike) -> np.ndarray:
     if n < 2:
         return heads
     chart = _Chart(scores[:, :n])
-    root = int(
-        (scores[:, n] + chart.by_start[_RIGHT, :, 0] + chart.by_end[_LEFT, ::-1, -1]).argmax()
-    )
+    totals = scores[:, n] + chart.by_start[_RIGHT, :, 0] + chart.by_end[_LEFT, ::-1, -1]
+    root = int(totals.argmax())
     # Splits are found again for the 2n spans of the best tree, which is cheaper than
     # keeping back-pointers for all spans.
     complete = [(root, 0), (root, n - 1)]
@@ -86,12 +85,8 @@ def mst(arcs: ArrayLike, roots: ArrayLike) -> np.ndarray:
     """Find the maximum spanning tree with exactly one root, in O(n²) time and memory.
 
     This is Chu-Liu/Edmonds in Tarjan's form for dense graphs. Root arcs are held back until
-    the graph has shrunk to one node, which then takes exactly one.
-
-    arcs: (n, n), the score of each arc as `[head, dependent]`; -inf forbids it.
-    roots: (n,), the score of each EDU as the root.
-    Returns (n,), the head of each EDU, and -1 at the root. If every tree needs a forbidden
-    arc, the result has as few as possible.
+    the graph has shrunk to one node, which then takes exactly one. The arguments and the result
+    are those of `eisner`.
     """
     scores = _incoming_scores(arcs, roots)
     n = len(scores)
@@ -161,13 +156,10 @@ def _incoming_scores(arcs: ArrayLike, roots: ArrayLike) -> np.ndarray:
     arcs, roots = np.asarray(arcs), np.asarray(roots)
     n = roots.size
     if roots.ndim != 1 or arcs.shape != (n, n):
-        raise DiscourseError(
-            f"Expected arc scores of shape (n, n) and root scores of shape (n,), "
-            f"but got {arcs.shape} and {roots.shape}."
-        )
+        expected = "Expected arc scores of shape (n, n) and root scores of shape (n,)"
+        raise DiscourseError(f"{expected}, but got {arcs.shape} and {roots.shape}.")
     scores = np.empty((n, n + 1))
-    scores[:, :n] = arcs.T
-    scores[:, n] = roots
+    scores[:, :n], scores[:, n] = arcs.T, roots
     np.fill_diagonal(scores, 0.0)
     finite = np.isfinite(scores)
     if not finite.all():

@@ -6,6 +6,7 @@ smaller ones, so a decoder that keeps to them never reaches a dead end.
 """
 
 from collections.abc import Callable, Iterable
+from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 import numpy as np
@@ -93,9 +94,8 @@ class Constraints:
                 new, old = ([c.head for c in n.children if c.head != n.head] for n in (node, inner))
                 a, b = arcs[new[0]], arcs[old[0]]
                 assert a and b
-                is_list = a[1:3] == (b.relation, "NN") and not self.arcs.keys().isdisjoint(
-                    new + old
-                )
+                has_fixed = any(i in self.arcs for i in new + old)
+                is_list = has_fixed and a[1:3] == (b.relation, "NN")
                 fits = (a.nuclearity == "NN") == (b.nuclearity == "NN")
                 is_one = fits and (is_list or node.children[1].start in cuts)
                 for i in new if is_one and (inner.start, inner.end) not in self.spans else ():
@@ -110,20 +110,16 @@ class Constraints:
             return f"{name(i)} " + ("as the root" if head is None else f"under {name(head)}")
 
         def refusal(dependents: Iterable[int], cause: str) -> DiscourseError:
-            return DiscourseError(
-                f"The fixed arcs of {' and '.join(map(arc, dependents))} {cause}."
-            )
+            arcs = " and ".join(map(arc, dependents))
+            return DiscourseError(f"The fixed arcs of {arcs} {cause}.")
 
         if len(roots := [i for i, fixed in self.arcs.items() if fixed.head is None]) > 1:
             raise refusal(roots[:2], "contradict each other: a tree has one root")
-        heads, seen = self.heads.tolist(), {self.size: -1}
-        for first in self.arcs:
-            path = [first]
-            while path[-1] not in seen:
-                seen[path[-1]] = first
-                path.append(heads[path[-1]])
-            if len(path) > 1 and seen[path[-1]] == first:
-                raise refusal(path[path.index(path[-1]) : -1], "form a cycle; change one, or unfix")
+        heads = self.heads.tolist()
+        try:
+            TopologicalSorter({i: [heads[i]] for i in self.arcs}).prepare()
+        except CycleError as error:
+            raise refusal(error.args[1][:0:-1], "form a cycle; change one, or unfix") from None
         for start, end in self.spans:
             if self.head_of(start, end) == IMPOSSIBLE:
                 own = range(start, end)
@@ -131,9 +127,8 @@ class Constraints:
                 part = f"the fixed part from {name(start)} to {name(end - 1)}"
                 raise refusal(leaving, f"contradict {part}, as only its head may have such arcs")
         advice = "cross, which only the decoder 'mst' can give; use that, or change one"
-        extents = [
-            (*sorted((i, -1 if a.head is None else a.head)), i) for i, a in self.arcs.items()
-        ]
+        ends = {i: -1 if a.head is None else a.head for i, a in self.arcs.items()}
+        extents = [(*sorted((i, head)), i) for i, head in ends.items()]
         around: list[tuple[int, int]] = []
         for left, right, i in sorted(extents, key=lambda e: (e[0], -e[1])) if projective else ():
             while around and around[-1][0] <= left:

@@ -15,12 +15,31 @@ _Span = tuple[int, int, int]  # sequence, start, end
 _FLOOR = 0.02
 
 
-def all_splits(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """List every split of some spans: each one's span and middle, and each span's first split."""
-    counts = end - start - 1
-    firsts = counts.cumsum() - counts
-    span = np.repeat(np.arange(len(counts)), counts)
-    return span, np.arange(len(span)) + (start + 1 - firsts)[span], firsts
+class Candidates:
+    """One entry for each split of each span, span after span and from left to right."""
+
+    def __init__(self, spans: np.ndarray) -> None:
+        """`spans` has a row of start and end for each span of two or more EDUs."""
+        start, end = spans.T
+        counts = end - start - 1
+        self._firsts = counts.cumsum() - counts
+        #: The number of each candidate's span, and the EDU before which it splits.
+        self.span = np.repeat(np.arange(len(counts)), counts)
+        self.middle = np.arange(len(self.span)) + (start + 1 - self._firsts)[self.span]
+        self.start, self.end = start[self.span], end[self.span]
+
+    def reduce(self, operation: np.ufunc, values: np.ndarray) -> np.ndarray:
+        """Give each candidate the sum, the maximum or the like of its span's values."""
+        return operation.reduceat(values, self._firsts)[self.span]
+
+    def log_softmax(self, logits: np.ndarray) -> np.ndarray:
+        logs = logits - self.reduce(np.maximum, logits)
+        return logs - np.log(self.reduce(np.add, np.exp(logs)))
+
+    def best(self, scores: np.ndarray) -> np.ndarray:
+        """Each span's first best candidate. "Not below" holds for NaN too, so there is one."""
+        winners = np.flatnonzero(~(scores < self.reduce(np.maximum, scores)))
+        return winners[winners.searchsorted(self._firsts)]
 
 
 def top_down(sizes: Sequence[int], score: SplitScore) -> list[list[Node]]:
@@ -39,11 +58,9 @@ def top_down(sizes: Sequence[int], score: SplitScore) -> list[list[Node]]:
     levels = []
     while (wide := end - start > 1).any():
         sequence, start, end = sequence[wide], start[wide], end[wide]
-        span, middles, firsts = all_splits(start, end)
-        scores = np.asarray(score(sequence[span], start[span], middles, end[span]))
-        # "Not below" holds for NaN too, so every span has a winner.
-        winners = np.flatnonzero(~(scores < np.maximum.reduceat(scores, firsts)[span]))
-        middle = middles[winners[winners.searchsorted(firsts)]]
+        ways = Candidates(np.column_stack([start, end]))
+        scores = np.asarray(score(sequence[ways.span], ways.start, ways.middle, ways.end))
+        middle = ways.middle[ways.best(scores)]
         levels.append(np.stack([sequence, start, middle, end]))
         sequence = np.concatenate([sequence, sequence])
         start, end = np.concatenate([start, middle]), np.concatenate([middle, end])
@@ -115,7 +132,7 @@ class LikelySpans(NamedTuple):
     #: Rows of sequence, start and end, and the probability of reaching each.
     spans: np.ndarray
     marginals: np.ndarray
-    #: The scores of all their splits, in the order of `all_splits`.
+    #: The scores of all their splits, in the order of `Candidates`.
     logits: np.ndarray
     #: Rows of a span's number and a middle at which it was split.
     followed: np.ndarray
@@ -161,15 +178,12 @@ def _likely_splits(
     sequence: np.ndarray, start: np.ndarray, end: np.ndarray, score: SplitScore, floor: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Score all splits. List each span's best and all others above the floor, with chances."""
-    owner, middle, firsts = all_splits(start, end)
-    logits = np.asarray(score(sequence[owner], start[owner], middle, end[owner]), dtype=float)
-    weights = np.exp(logits - np.maximum.reduceat(logits, firsts)[owner])
-    probability = weights / np.add.reduceat(weights, firsts)[owner]
-    tops = np.flatnonzero(~(weights < 1))
-    is_best = np.zeros(len(logits), bool)
-    is_best[tops[tops.searchsorted(firsts)]] = True
+    ways = Candidates(np.column_stack([start, end]))
+    logits = np.asarray(score(sequence[ways.span], ways.start, ways.middle, ways.end), dtype=float)
+    probability, is_best = np.exp(ways.log_softmax(logits)), np.zeros(len(logits), bool)
+    is_best[ways.best(logits)] = True
     kept = is_best | (probability >= floor)
-    return logits, np.stack([owner, middle, is_best], axis=1)[kept], probability[kept]
+    return logits, np.stack([ways.span, ways.middle, is_best], axis=1)[kept], probability[kept]
 
 
 def _best_splits(marginal: dict[_Span, float], followed: dict[_Span, set[int]]) -> dict[_Span, int]:

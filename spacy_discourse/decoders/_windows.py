@@ -68,9 +68,7 @@ def in_windows(
 
 def _with_heights(groups: Sequence[Group], n_edus: int) -> Iterator[tuple[int, Group]]:
     """Yield the groups and one for the whole, each with how deep other groups nest inside it."""
-    ranges = {
-        group[:2]: group for group in [Group(0, n_edus), *groups] if group.end - group.start > 1
-    }
+    ranges = {g[:2]: g for g in [Group(0, n_edus), *groups] if g.end - g.start > 1}
     done: list[tuple[int, Group]] = []
     for group in sorted(ranges.values(), key=lambda group: (group.end, -group.start)):
         height = 0

@@ -64,9 +64,8 @@ class Canvas:
     def markup(self, view: str, y: int = 0) -> str:
         width, height = self.size
         left = -MARGIN if self._sign > 0 else MARGIN - width
-        settings = self._data(
-            view=view, column=self._sign * self._column, level=LEVEL, margin=MARGIN
-        )
+        column = self._sign * self._column
+        settings = self._data(view=view, column=column, level=LEVEL, margin=MARGIN)
         return (
             f'<svg class="diagram" y="{y}" width="{width}" height="{height}" '
             f'viewBox="{left} {-self._top} {width} {height}" font-family="{FONT}" '
@@ -140,10 +139,8 @@ class Canvas:
         return "" if value is None else f'<tspan class="confidence"> · {value:.0%} sure</tspan>'
 
     def describe(self, i: int, difference: str) -> str:
-        link = self.tree[i]
-        name = (
-            link and f"{link.relation}: {in_words(link.relation, link.nuclearity)} {link.head + 1}"
-        )
+        arc = self.tree[i]
+        name = arc and f"{arc.relation}: {in_words(arc.relation, arc.nuclearity)} {arc.head + 1}"
         return ". ".join(filter(None, (name, difference, self.drawn.signals.describe(f"a{i}"))))
 
     def arc(
@@ -184,9 +181,8 @@ class Canvas:
 
     def at(self, x: str, y: int | str, content: str) -> str:
         template = f"translate({x} {y})"
-        return (
-            f'<g transform="{self._fill(template)}"{self._data(transform=template)}>{content}</g>'
-        )
+        data = self._data(transform=template)
+        return f'<g transform="{self._fill(template)}"{data}>{content}</g>'
 
     def _data(self, **values: object) -> str:
         return "".join(f' data-{key}="{value}"' for key, value in values.items() if self._live)
@@ -200,8 +196,7 @@ class Canvas:
             if found[1] == "@":
                 return str(self._text_ends[next(numbers)])
             level, shift = numbers
-            return str(
-                shift + (self._bottom + level * LEVEL if found[1] == "|" else -level * LEVEL)
-            )
+            base = self._bottom + level * LEVEL if found[1] == "|" else -level * LEVEL
+            return str(base + shift)
 
         return _PLACE.sub(value, template)

@@ -64,19 +64,14 @@ def _arrows(
         top = below - LEVEL * abs(k - middle) - 2
         difference = canvas.drawn.decision_difference(child.head)
         tip = place(*nucleus, -9 * towards)
-        shapes = canvas.arc(
-            (place(*own), place(*own, 2 * _ARCH * towards)),
-            (tip, place(*nucleus, -(9 + _ARCH) * towards)),
-            below,
-            (str(top + _ARCH - 3), str(top)),
-        )
+        source = place(*own), place(*own, 2 * _ARCH * towards)
+        target = tip, place(*nucleus, -(9 + _ARCH) * towards)
+        shapes = canvas.arc(source, target, below, (str(top + _ARCH - 3), str(top)))
         shapes += canvas.arrowhead(tip, below)
-        shapes += canvas.label(
-            child.relation or "", difference, place(*own, 10 * towards), top - 4, towards
-        )
-        links.append(
-            (canvas.link(child.head, difference, shapes), canvas.describe(child.head, difference))
-        )
+        start = place(*own, 10 * towards)
+        shapes += canvas.label(child.relation or "", difference, start, top - 4, towards)
+        note = canvas.describe(child.head, difference)
+        links.append((canvas.link(child.head, difference, shapes), note))
     return below, links
 
 
@@ -95,9 +90,8 @@ def _fan(
         if child.head == node.head:
             names = " / ".join(dict.fromkeys(member.relation or "" for member in members))
             shapes += canvas.label(names, differences[edu], apex, y + CAPTION + 10, 0)
-        links.append(
-            (canvas.link(edu, differences[edu], shapes), canvas.describe(edu, differences[edu]))
-        )
+        note = canvas.describe(edu, differences[edu])
+        links.append((canvas.link(edu, differences[edu], shapes), note))
     return below, links
 
 
@@ -117,15 +111,10 @@ def draw_dependencies(drawn: DrawnTree, legend: Legend, *, live: bool) -> Canvas
             canvas.add_node(-1, i, 0, canvas.span(i, i + 1, centre, 0, caption), note=difference)
             continue
         head, level, towards = link.head, levels[i], 1 if i < link.head else -1
-        shapes = canvas.arc(
-            (
-                place(head, head + 1, -feet[i] * towards),
-                place(head, head + 1, -(feet[i] + _CORNER) * towards),
-            ),
-            (centre, place(i, i + 1, _CORNER * towards)),
-            0,
-            (f"[{level},{_CORNER - 2}]", f"[{level},-2]"),
-        )
+        foot, shoulder = (place(head, head + 1, -x * towards) for x in (feet[i], feet[i] + _CORNER))
+        target = centre, place(i, i + 1, _CORNER * towards)
+        tops = f"[{level},{_CORNER - 2}]", f"[{level},-2]"
+        shapes = canvas.arc((foot, shoulder), target, 0, tops)
         if link.nuclearity == "NN":
             shapes += canvas.at(centre, -5, '<circle r="3.5" fill="currentColor"/>')
         else:
@@ -133,17 +122,11 @@ def draw_dependencies(drawn: DrawnTree, legend: Legend, *, live: bool) -> Canvas
         # Where arcs cross, one that leaves this EDU may rise past the label: start beyond it.
         higher = [j for j in tree.dependents(i) if (j - i) * towards > 0 and levels[j] > level]
         shift = 6 + max((feet[j] for j in higher), default=0)
-        shapes += canvas.label(
-            link.relation, difference, place(i, i + 1, shift * towards), f"[{level},-6]", towards
-        )
-        canvas.add_node(
-            numbers[head],
-            i,
-            0,
-            canvas.link(i, difference, shapes) + canvas.span(i, i + 1, centre, 0, caption),
-            level=level,
-            note=canvas.describe(i, difference),
-        )
+        start = place(i, i + 1, shift * towards)
+        shapes += canvas.label(link.relation, difference, start, f"[{level},-6]", towards)
+        shapes = canvas.link(i, difference, shapes) + canvas.span(i, i + 1, centre, 0, caption)
+        note = canvas.describe(i, difference)
+        canvas.add_node(numbers[head], i, 0, shapes, level=level, note=note)
     canvas.add_texts([0] * len(tree))
     _draw_secondary_edges(canvas)
     return canvas

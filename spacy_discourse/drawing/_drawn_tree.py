@@ -1,13 +1,12 @@
 """Work out what a picture shows: texts, labels, colours and differences from gold."""
 
 import tomllib
-import warnings
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import cycle
 from pathlib import Path
 
-from ..errors import DiscourseError, DiscourseWarning, check_choice
+from ..errors import DiscourseError, check_choice, warn
 from ..tree import (
     Characters,
     Document,
@@ -122,12 +121,8 @@ def drawn_trees(
                 "with edu_segmenter and discourse_parser, first."
             )
         if view == "rst" and document.tree and not document.tree.is_projective:
-            warnings.warn(
-                f"{name}: the RST diagram lifts crossing arcs to a higher head; the dependency "
-                "view shows them as they are.",
-                DiscourseWarning,
-                stacklevel=4,
-            )
+            cause = f"{name}: the RST diagram lifts crossing arcs to a higher head"
+            warn(f"{cause}; the dependency view shows them as they are.", stacklevel=4)
     if gold is None:
         return list(map(DrawnTree, given))
     shown = []
@@ -152,10 +147,9 @@ class Legend:
         fixed = _COLOURS["classes"]
         free = cycle([*(fixed[name] for name in fixed if name not in classes), *_COLOURS["spare"]])
         self.colours = {name: fixed.get(name) or next(free) for name in classes}
+        compared = {"same on both sides": GREY, "≠ differs": RED}
         #: What the picture's colours mean.
-        self.key = (
-            {"same on both sides": GREY, "≠ differs": RED} if shown[0].other else self.colours
-        )
+        self.key = compared if shown[0].other else self.colours
 
 
 def _label(tree: Tree, i: int) -> str:

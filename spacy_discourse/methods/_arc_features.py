@@ -43,18 +43,16 @@ class Arcs:
     def __init__(self, facts: EduFacts, heads: np.ndarray, dependents: np.ndarray) -> None:
         self.facts = facts
         self.heads, self.dependents = heads, dependents
-        self.direction = Column(
-            np.sign(heads - dependents) + 1, [["head before"], ["from the root"], ["head after"]]
-        )
+        directions = [["head before"], ["from the root"], ["head after"]]
+        self.direction = Column(np.sign(heads - dependents) + 1, directions)
         self.side = Column(np.clip(heads - dependents, -2, 2) + 2, _SIDES)
 
     @cached_property
     def reach(self) -> Column:
         """On which side the head is, and roughly how far."""
         edus = np.abs(self.heads - self.dependents)
-        sentences, paragraphs = (
-            np.abs(self.offset(numbers)) for numbers in (self.facts.sentence, self.facts.paragraph)
-        )
+        sentences = np.abs(self.offset(self.facts.sentence))
+        paragraphs = np.abs(self.offset(self.facts.paragraph))
         inside = paragraphs == 0
         cases = [(sentences == 0) & (edus == 1), sentences == 0, inside & (sentences == 1), inside]
         reach = np.select([*cases, paragraphs == 1], range(5), 5)
@@ -112,10 +110,8 @@ def word(arcs: Arcs) -> Group:
 
 def pos(arcs: Arcs) -> Group:
     edus = arcs.facts.tags
-    return Group(
-        [ngram_features("tags", tags, "first", 2) for tags in edus],
-        [arcs.pair("first tag", [tags[0] for tags in edus])],
-    )
+    of_edus = [ngram_features("tags", tags, "first", 2) for tags in edus]
+    return Group(of_edus, [arcs.pair("first tag", [tags[0] for tags in edus])])
 
 
 def position(arcs: Arcs) -> Group:
@@ -156,13 +152,9 @@ def syntax(arcs: Arcs) -> Group:
         for word, tag, labels in zip(facts.head_word, facts.attachment_tag, nodes, strict=True)
     ]
     above, below = facts.dominator[dependents], facts.dominator[heads]
-    dominance = Column(
-        np.select(
-            [above == heads, below == dependents, (above == below) & (above >= 0)], [1, 2, 3]
-        ),
-        [["no dominance"], ["head dominates"], ["dependent dominates"], ["same dominator"]],
-    )
-    dominance &= arcs.direction
+    cases = [above == heads, below == dependents, (above == below) & (above >= 0)]
+    names = [["no dominance"], ["head dominates"], ["dependent dominates"], ["same dominator"]]
+    dominance = Column(np.select(cases, [1, 2, 3]), names) & arcs.direction
     tops = [f"{labels} {word.dep_}" for labels, word in zip(nodes, facts.head_word, strict=True)]
     of_dependent = Column.of(tops, "dependent top={}".format)[dependents]
     of_head = Column.of(tops, "head top={}".format)[heads]

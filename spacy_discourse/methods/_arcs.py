@@ -73,9 +73,8 @@ class ArcMatrix(NamedTuple):
             codes[:, i] = column.codes + offsets[i]
         bundles = [names for column in columns for names in column.names]
         # Most names are unknown, so they are looked up in one sweep and dropped as an array.
-        ids = np.fromiter(
-            map(index.columns.get, chain.from_iterable(bundles), repeat(-1)), np.int32
-        )
+        names = chain.from_iterable(bundles)
+        ids = np.fromiter(map(index.columns.get, names, repeat(-1)), np.int32)
         row_ends = np.r_[0, np.cumsum(ids >= 0)][np.cumsum([0, *map(len, bundles)])]
         known = np.ones(row_ends[-1], dtype=np.float32), ids[ids >= 0], row_ends
         return cls(codes, csr_matrix(known, shape=(len(bundles), len(index))))
@@ -90,10 +89,8 @@ class ArcMatrix(NamedTuple):
 
     def _pointers(self, codes: np.ndarray) -> csr_matrix:
         row_ends = np.arange(len(codes) + 1) * codes.shape[1]
-        return csr_matrix(
-            (np.ones(codes.size, dtype=np.float32), codes.ravel(), row_ends),
-            shape=(len(codes), self.bundles.shape[0]),
-        )
+        entries = np.ones(codes.size, dtype=np.float32), codes.ravel(), row_ends
+        return csr_matrix(entries, shape=(len(codes), self.bundles.shape[0]))
 
 
 def index_features(documents: Iterable[Sequence[Column]], min_count: int) -> FeatureIndex:

@@ -246,11 +246,8 @@ class Excerpts:
             source += [token.i for token in doc[start:end] if not token.is_space]
             bounds.append((first, len(source)))
 
-        excerpt = Doc(
-            doc.vocab,
-            words=[doc[i].text if i >= 0 else "\n\n" for i in source],
-            spaces=[i >= 0 and bool(doc[i].whitespace_) for i in source],
-        )
+        words = [doc[i].text if i >= 0 else "\n\n" for i in source]
+        excerpt = Doc(doc.vocab, words, [i >= 0 and bool(doc[i].whitespace_) for i in source])
         array: Any = self._array[source]
         is_break = np.array(source) < 0
         array[is_break] = 0

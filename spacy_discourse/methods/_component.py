@@ -168,9 +168,8 @@ class MethodParser(MethodComponent):
         require_edus(doc, self.name)
         check_size(doc)
         if constraints_of(doc) is not None:
-            raise DiscourseError(
-                f"{self.name} cannot keep fixed arcs; use a neural model such as 'small', or unfix."
-            )
+            advice = "use a neural model such as 'small', or unfix"
+            raise DiscourseError(f"{self.name} cannot keep fixed arcs; {advice}.")
         keep_boundaries(doc)
         tree, evidence = self._predict(doc)
         confidence = None

@@ -44,10 +44,8 @@ class FeatureIndex:
             indices.extend([columns.setdefault(name, len(columns)) for name in known])
             values.extend([features[name] for name in known])
             row_ends.append(len(indices))
-        return csr_matrix(
-            (np.asarray(values), np.asarray(indices), np.asarray(row_ends)),
-            shape=(len(row_ends) - 1, len(columns)),
-        )
+        entries = np.asarray(values), np.asarray(indices), np.asarray(row_ends)
+        return csr_matrix(entries, shape=(len(row_ends) - 1, len(columns)))
 
 
 @dataclass

@@ -52,9 +52,8 @@ def loads(data: bytes, method: str, version: int, source: str) -> dict[str, Any]
     if newer:
         raise DiscourseError(f"{source} is from a newer spacy-discourse: upgrade the package.")
     if not is_ours:
-        raise DiscourseError(
-            f"{source} belongs to '{header['method']}', not '{method}': load it with that factory."
-        )
+        cause = f"{source} belongs to '{header['method']}', not '{method}'"
+        raise DiscourseError(f"{cause}: load it with that factory.")
     return header
 
 

@@ -130,9 +130,7 @@ def build_parser(
 
     if width % 2:
         raise DiscourseError(f"the parser's width is {width}: give an even number")
-    return ensemble(
-        lambda tokens: tree_network(tokens, width, depth, hidden_width), tok2vec, members
-    )
+    return ensemble(lambda own: tree_network(own, width, depth, hidden_width), tok2vec, members)
 
 
 @registry.architectures("spacy_discourse.Signals.v1")

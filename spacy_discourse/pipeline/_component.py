@@ -148,9 +148,8 @@ class Component(TrainablePipe):
         if name and name not in names:
             choice = f"choose from {', '.join(names)}" if names else "leave it out"
             advice = "" if len(names) > 1 else ", or use the model 'multilingual'"
-            raise DiscourseError(
-                f"{self.name} does not know the treebank {name!r}: {choice}{advice}"
-            )
+            cause = f"{self.name} does not know the treebank {name!r}"
+            raise DiscourseError(f"{cause}: {choice}{advice}")
         return names.index(name) if name else 0
 
     def _with_treebank(self, evidence: np.ndarray, doc: Doc) -> np.ndarray:
@@ -242,12 +241,7 @@ class Component(TrainablePipe):
         """Add the batch's gradients to each member's scores, and return their mean loss."""
         raise NotImplementedError
 
-    def _start(
-        self,
-        examples: list[Example],
-        start_from: str | None,
-        labels: list[list[str]] | None = None,
-    ) -> None:
+    def _start(self, examples: list[Example], start_from: str | None, labels: Any = None) -> None:
         """Give the model random weights, or those of a saved pipeline."""
         from ..models.encoders import caching_vectors
 

@@ -62,8 +62,5 @@ def describe_in_meta(nlp: Language, manifest: Manifest) -> None:
     sources = nlp.meta.get("sources") or []
     nlp.meta["license"] = manifest.licence
     nlp.meta["sources"] = [*sources, *(each for each in manifest.sources if each not in sources)]
-    nlp.meta["spacy_discourse"] = {
-        "model": manifest.name,
-        "encoder": manifest.encoder,
-        "made": manifest.made,
-    }
+    origin = {"model": manifest.name, "encoder": manifest.encoder, "made": manifest.made}
+    nlp.meta["spacy_discourse"] = origin

@@ -9,15 +9,8 @@ from ._component import Component
 from ._unwrap import REWRAP
 
 _LEMMATIZERS = ("lemmatizer", "trainable_lemmatizer")
-_OWN_LAYERS = {
-    "ensemble",
-    "boundaries",
-    "trees",
-    "token_encoder",
-    "side_by_side",
-    "signals",
-    "frozen",
-}
+_NETWORKS = {"ensemble", "boundaries", "trees", "signals"}
+_OWN_LAYERS = _NETWORKS | {"token_encoder", "side_by_side", "frozen"}
 
 
 def unread_components(nlp: Language) -> list[str]:

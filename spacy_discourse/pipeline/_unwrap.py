@@ -37,15 +37,11 @@ _pieces: DocCache[ProseDocs] = DocCache()
 
 def add_unwrapping(nlp: Language) -> None:
     """Put `unwrap_lines` and `rewrap_lines` around the syntax components before ours."""
-    leading = takewhile(
-        lambda name: {EDUS, TREE}.isdisjoint(nlp.get_pipe_meta(name).assigns), nlp.component_names
-    )
-    names = [name for name in leading if nlp.get_pipe_meta(name).factory in _SYNTAX_FACTORIES]
-    listeners = {
-        listener
-        for name in names
-        for listener in getattr(nlp.get_pipe(name), "listening_components", [])
-    }
+    metas = {name: nlp.get_pipe_meta(name) for name in nlp.component_names}
+    leading = takewhile(lambda name: {EDUS, TREE}.isdisjoint(metas[name].assigns), metas)
+    names = [name for name in leading if metas[name].factory in _SYNTAX_FACTORIES]
+    pipes = map(nlp.get_pipe, names)
+    listeners = {each for pipe in pipes for each in getattr(pipe, "listening_components", [])}
     if names and listeners <= set(names) and UNWRAP not in nlp.component_names:
         nlp.add_pipe(UNWRAP, first=True)
         nlp.add_pipe(REWRAP, after=names[-1])

@@ -41,10 +41,7 @@ def learn_labels(parser: Component, examples: Sequence[Example], *, replace: boo
         labels, if most of the examples' arcs have other relations.
     """
     examples = [eg for eg in examples if has_tree(eg.reference) and not treebank_of(eg.reference)]
-    used = labels_in(examples)
-    if not used:
-        return
-    known = label_set(parser)
+    used, known = labels_in(examples), label_set(parser)
     if not (new := sorted(set(used) - known.index.keys())):
         return
     if replace and 2 * sum(relation in known.relations for relation, _ in used) < len(used):

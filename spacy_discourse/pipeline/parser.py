@@ -188,10 +188,8 @@ class DiscourseParser(Component):
             suffix = () if name in (default, "") else (name,)
             found |= {(*label, *suffix) for label in labels_in([example])}
         if not found:
-            raise DiscourseError(
-                f"{self.name} found no relations in its training data: "
-                "give it documents with gold trees of two or more EDUs"
-            )
+            advice = "give it documents with gold trees of two or more EDUs"
+            raise DiscourseError(f"{self.name} found no relations in its training data: {advice}")
         self._start(examples, start_from, labels or [list(label) for label in sorted(found)])
         self._added = [label for label in self._added if label not in self.cfg["labels"]]
         self.ensure_weights()

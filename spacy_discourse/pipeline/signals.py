@@ -20,13 +20,13 @@ from ..annotation import (
     edu_bounds,
     get_confidence,
     get_enhancements,
+    get_tree,
     gold_tree,
     has_signals,
     require_edus,
     store,
     text_of,
     to_document,
-    tree_over,
 )
 from ..errors import DiscourseError
 from ..models import batches, calibrated
@@ -47,7 +47,6 @@ from ._component import Component, has_words
 from ._manifest import model_names
 from ._networks import Settings, read_saved
 from ._signal_alignment import Words, gold_in_batch, read_words, trim_arguments
-from ._signal_merging import merged
 from ._weights import FOLDER, PARSER, bundled_encoder, encoder_of, frozen_layer
 
 __all__ = ["DiscourseSignals"]
@@ -136,8 +135,7 @@ class DiscourseSignals(Component):
             require_edus(doc, self.name)
         results = [_Prediction([], [], edu_bounds(doc)) for doc in docs]
         readings = [self._reading(doc, r.bounds) for doc, r in zip(docs, results, strict=True)]
-        trees = [tree_over(doc, r.bounds) for doc, r in zip(docs, results, strict=True)]
-        labels = self._labels
+        trees, labels = list(map(get_tree, docs)), self._labels
         s = self._structure([r.doc for r in readings], [r.bounds for r in readings], trees)
         [scorer] = self.model.predict(s)
         offsets = zip(docs, readings, s.word_offsets.tolist(), s.edu_offsets.tolist(), strict=False)
@@ -157,9 +155,8 @@ class DiscourseSignals(Component):
         doc_of_edu, doc_of_word = s.doc_of.tolist(), s.doc_of[s.edu_of].tolist()
         for signal, edge in interpreted(scorer, connectives, labels, trust):
             own = words[k := doc_of_word[signal.words[0][0]]]
-            edge = edge and edge._replace(
-                head=edge.head - own.edu, dependent=edge.dependent - own.edu
-            )
+            if edge:
+                edge = edge._replace(head=edge.head - own.edu, dependent=edge.dependent - own.edu)
             signal = trim_arguments(own.to_document(signal), texts[k])
             results[k].connectives.append(Found(signal, edge))
         for signal in other_signals(scorer, labels):
@@ -182,7 +179,7 @@ class DiscourseSignals(Component):
         others = iter(self._calibrated(unrated, "confidence", "signal"))
         for doc, each in zip(docs, scores, strict=True):
             own = islice(connectives, len(each.connectives)), islice(others, len(each.others))
-            store(doc, merged(self._given(doc), *own), each.bounds)
+            store(doc, _merged(self._given(doc), *own), each.bounds)
 
     def _calibrated(self, records: Sequence[Any], field: str, kind: str) -> list[Any]:
         result = list(records)
@@ -213,7 +210,7 @@ class DiscourseSignals(Component):
         labels = find_labels(gold, self._added)
         if base is not None or self._bundled:
             self._use_encoder(nlp, base)
-        self._start(examples, None, list(labels))  # type: ignore[arg-type]
+        self._start(examples, None, list(labels))
         self.cfg["treebanks"] = []
 
     def _use_encoder(self, nlp: Language | None, base: str | None) -> None:
@@ -287,3 +284,39 @@ def _trust(doc: Doc, edus: int) -> np.ndarray:
     """For each EDU how far its arc is believed. One without a confidence is somebody's own."""
     values = get_confidence(doc, ARC_CONFIDENCE) or [None] * edus
     return np.array([1.0 if value is None else _TRUST_IN_PARSER for value in values])
+
+
+def _merged(
+    given: Enhancements, connectives: Iterable[Found], others: Iterable[SignalRecord]
+) -> Enhancements:
+    """Keep all that is given, and add to the arcs that have no signals.
+
+    A connective that starts where a given one does only fills in what that one lacks.
+    """
+    signals, edges = list(given.signals), list(given.edges)
+    annotated = {signal.edu for signal in signals} - {None}
+    starts = {s.words[0][0]: i for i, s in enumerate(signals) if s.is_connective}
+    # rs4 names an edge by its two ends, so two connectives between the same ends share one.
+    numbers = {(edge.head, edge.dependent): i for i, edge in enumerate(edges)}
+
+    def with_edge(found: Found) -> SignalRecord:
+        if found.edge is None:
+            return found.signal
+        if found.edge[:2] not in numbers:
+            numbers[found.edge[:2]] = len(edges)
+            edges.append(found.edge)
+        return found.signal._replace(edge=numbers[found.edge[:2]])
+
+    for found in connectives:
+        if (i := starts.get(found.signal.words[0][0])) is None:
+            signals += [with_edge(found)] if found.signal.edu not in annotated else []
+            continue
+        old, new = signals[i], found.signal
+        if old.edu is None and old.edge is None and old.node is None:
+            new = with_edge(found)
+            old = old._replace(type=new.type, subtype=new.subtype, edu=new.edu, edge=new.edge)
+        if old.sense is None:
+            old = old._replace(sense=new.sense, sense_confidence=new.sense_confidence)
+        signals[i] = old if old.arg1 or old.arg2 else old._replace(arg1=new.arg1, arg2=new.arg2)
+    signals += [signal for signal in others if signal.edu not in annotated]
+    return Enhancements(tuple(signals), tuple(edges))

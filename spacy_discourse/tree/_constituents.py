@@ -4,13 +4,12 @@ binary splits that parsers predict.
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from operator import eq
 from typing import Any, NamedTuple
 
-from ..errors import DiscourseError, DiscourseWarning
+from ..errors import DiscourseError, warn
 from ._model import Attachment, Tree, arcs_of, events_of, nuclearity, trusted
 from ._transforms import binarize, projectivize
 
@@ -56,10 +55,8 @@ class Constituent:
         return _from_rows, (tuple(self._rows()),)
 
     def __repr__(self) -> str:
-        return (
-            f"<Constituent [{self.start}, {self.end}) {self.nuclearity} {self.relation}, "
-            f"head {self.head}, {len(self.children)} children>"
-        )
+        role = f"[{self.start}, {self.end}) {self.nuclearity} {self.relation}"
+        return f"<Constituent {role}, head {self.head}, {len(self.children)} children>"
 
 
 def _from_rows(rows: tuple[_Row, ...]) -> Constituent:
@@ -78,16 +75,9 @@ def to_constituents(tree: Tree) -> list[Constituent]:
     if not tree.is_projective:
         repaired = projectivize(tree)
         moved = sum(a != b for a, b in zip(tree.heads, repaired.heads, strict=True))
-        change = (
-            f"{moved} of its arcs moved up to the nearest ancestor that they reach without crossing"
-            if moved
-            else "dependents were attached from the inside out"
-        )
-        warnings.warn(
-            f"The tree has crossing arcs, which constituents cannot show: {change}.",
-            DiscourseWarning,
-            stacklevel=2,
-        )
+        lifted = "of its arcs moved up to the nearest ancestor that they reach without crossing"
+        change = f"{moved} {lifted}" if moved else "dependents were attached from the inside out"
+        warn(f"The tree has crossing arcs, which constituents cannot show: {change}.")
         tree = repaired
     arcs = arcs_of(tree)
     finished: dict[int, Constituent] = {}
@@ -101,11 +91,8 @@ def to_constituents(tree: Tree) -> list[Constituent]:
             members = [nucleus, *(finished.pop(i) for i in event)]
             children = tuple(sorted(members, key=lambda child: child.start))
             start, end = children[0].start, children[-1].end
-        if head in arcs:
-            role = "N" if arcs[head].nuclearity == "NN" else "S"
-            finished[head] = Constituent(start, end, head, children, role, arcs[head].relation)
-        else:
-            finished[head] = Constituent(start, end, head, children)
+        link = ("N" if arc.nuclearity == "NN" else "S", arc.relation) if (arc := tree[head]) else ()
+        finished[head] = Constituent(start, end, head, children, *link)
     return [finished[root] for root in tree.roots]
 
 
@@ -208,11 +195,9 @@ def to_splits(tree: Tree) -> list[Split]:
                 middle, ends[head] = starts[i], ends[i]
             else:
                 middle, starts[head] = ends[i], starts[i]
-            splits.append(
-                Split(starts[head], middle, ends[head], arcs[i].nuclearity, arcs[i].relation)
-            )
-    splits.sort(key=lambda split: (split.start, -split.end))
-    return splits
+            _, relation, roles, _ = arcs[i]
+            splits.append(Split(starts[head], middle, ends[head], roles, relation))
+    return sorted(splits, key=lambda split: (split.start, -split.end))
 
 
 def from_splits(n_edus: int, splits: Iterable[Split]) -> Tree:

@@ -83,9 +83,8 @@ class Fixes(NamedTuple):
         """Change the starts of a text's EDUs to agree with what is fixed."""
         inside = {at for start, end in self.edus.items() for at in range(start, end)}
         given = dict.fromkeys({*starts} - inside | {*self.edus, *self.edus.values()}, True)
-        return sorted(
-            {at for at, does in (given | self.boundaries).items() if does} | self.anchors()
-        )
+        kept = {at for at, does in (given | self.boundaries).items() if does}
+        return sorted(kept | self.anchors())
 
 
 def fixes_of(document: Document) -> Fixes:

@@ -106,20 +106,17 @@ class Tree:
     @cached_property
     def _dependents(self) -> list[tuple[int, ...]]:
         below: list[list[int]] = [[] for _ in self._attachments]
-        for i, attachment in enumerate(self._attachments):
-            if attachment is not None:
-                below[attachment.head].append(i)
+        for i, arc in arcs_of(self).items():
+            below[arc.head].append(i)
         return [tuple(edus) for edus in below]
 
     @cached_property
     def preorder(self) -> tuple[int, ...]:
         """All EDUs, each directly before its descendants. Reversed, dependents precede heads."""
         below = self._dependents
-        result = []
-        stack = list(self.roots[::-1])
+        result, stack = [], list(self.roots[::-1])
         while stack:
-            i = stack.pop()
-            result.append(i)
+            result.append(i := stack.pop())
             stack.extend(below[i][::-1])
         return tuple(result)
 
@@ -153,9 +150,7 @@ class Tree:
         return iter(self._attachments)
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Tree):
-            return NotImplemented
-        return self._attachments == other._attachments
+        return isinstance(other, Tree) and self._attachments == other._attachments
 
     def __hash__(self) -> int:
         return hash(self._attachments)
@@ -212,7 +207,7 @@ def trusted(attachments: Iterable[Attachment | None]) -> Tree:
     return tree
 
 
-def arcs_of(tree: Tree) -> dict[int, Attachment]:
+def arcs_of(tree: Iterable[Attachment | None]) -> dict[int, Attachment]:
     """The attachment of every EDU that has one."""
     return {i: a for i, a in enumerate(tree) if a is not None}
 
@@ -277,9 +272,8 @@ def _checked(i: int, attachment: Any, n: int) -> Attachment:
         head, relation, roles, order = attachment
         order = index(order)
     except (TypeError, ValueError):
-        raise _refusal(
-            i, f"has {attachment!r}; give (head, relation, nuclearity, whole-number order)"
-        ) from None
+        advice = "give (head, relation, nuclearity, whole-number order)"
+        raise _refusal(i, f"has {attachment!r}; {advice}") from None
     head = _checked_head(i, head, n)
     _check_relation(i, relation)
     satellite = nuclearity(head, i, False)
@@ -293,15 +287,11 @@ def _checked(i: int, attachment: Any, n: int) -> Attachment:
 def _check_nodes(attachments: list[Attachment | None]) -> None:
     """Morey's Constraint 1: a node joins nuclei, or satellites to one nucleus, never both."""
     kinds: dict[tuple[int, int], bool] = {}
-    for i, a in enumerate(attachments):
-        if a is not None:
-            multinuclear = a.nuclearity == "NN"
-            if kinds.setdefault((a.head, a.order), multinuclear) != multinuclear:
-                raise _refusal(
-                    i,
-                    f"puts a nucleus and a satellite in order {a.order} of head {a.head}; "
-                    "give them different orders",
-                )
+    for i, a in arcs_of(attachments).items():
+        multinuclear = a.nuclearity == "NN"
+        if kinds.setdefault((a.head, a.order), multinuclear) != multinuclear:
+            cause = f"puts a nucleus and a satellite in order {a.order} of head {a.head}"
+            raise _refusal(i, f"{cause}; give them different orders")
 
 
 def _in_cycle(tree: Tree) -> int:

@@ -2,14 +2,13 @@
 
 import re
 import tomllib
-import warnings
 from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 from functools import cache, lru_cache
 from pathlib import Path
 from types import MappingProxyType
 
-from ..errors import DiscourseError, DiscourseWarning, check_choice
+from ..errors import DiscourseError, check_choice, warn
 
 _LISTS = tomllib.loads(Path(__file__).with_name("relations.toml").read_text("utf-8"))
 
@@ -125,4 +124,4 @@ def check_names(wanted: Iterable[str], relations: Collection[str]) -> None:
         message = f"No relation is called {name!r}; {advice}."
         if nearest and is_standard and not exists:
             raise DiscourseError(message)
-        warnings.warn(message, DiscourseWarning, stacklevel=3)
+        warn(message, stacklevel=3)

@@ -3,13 +3,12 @@
 `meta[META_KEY]` counts only non-space characters, so it stays true when a text is respaced.
 """
 
-import warnings
 from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ..errors import DiscourseWarning
+from ..errors import warn
 from ._erst import from_erst
 from ._model import Document
 from ._records import Characters, EdgeRecord, Enhancements, Range, SignalRecord, same_relation
@@ -114,12 +113,8 @@ def _stored(document: Document, stored: dict[str, Any]) -> Enhancements:
     )
     found = filtered(given, fits, lambda _: same_edus)
     if lost := sum(map(len, given)) - sum(map(len, found)):
-        warnings.warn(
-            f"{document.name or 'The document'}: dropped {lost} signal(s) or secondary edge(s) "
-            "whose arcs or words have changed",
-            DiscourseWarning,
-            stacklevel=2,
-        )
+        what = f"{lost} signal(s) or secondary edge(s) whose arcs or words have changed"
+        warn(f"{document.name or 'The document'}: dropped {what}")
     return found._replace(signals=tuple(s.moved(characters.offsets) for s in found.signals))
 
 

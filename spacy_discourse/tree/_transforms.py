@@ -97,10 +97,8 @@ def to_scheme(tree: Tree, scheme: str) -> Tree:
         holds it, or is a root (Hirao et al. 2013). Multinuclear relations are lost.
     """
     check_choice("scheme", scheme, SCHEMES)
-    if scheme == "tree":
-        return tree
-    if scheme == "chain":
-        return binarize(tree)
+    if scheme != "hirao":
+        return binarize(tree) if scheme == "chain" else tree
     result = list(tree)
     for i in tree.preorder:
         own = result[i]

@@ -219,11 +219,11 @@ class _Draft:
         self.links: dict[int, _Link] = {}
         rated = per_edu(document, "arc_confidence"), per_edu(document, RELATION_PROBABILITIES)
         for i, (at, arc, *rating) in enumerate(zip(self.places, self.tree, *rated, strict=False)):
-            self.links[at] = link = _Link(None)
+            link = _Link(None)
             if arc := arc and arc._replace(head=self.places[arc.head]):
-                roles = arc.nuclearity == "NN"
-                self.links[at] = link = _Link(arc.head, arc.relation, roles, (arc.order,), *rating)
+                link = _Link(arc.head, arc.relation, arc.nuclearity == "NN", (arc.order,), *rating)
                 link.source = i
+            self.links[at] = link
             if at in self.fixes.arcs and self.fixes.arcs[at].allows(arc):
                 link.fixed = self.fixes.arcs[at]
         if lost := len(self.fixes.arcs) - sum(bool(link.fixed) for link in self.links.values()):

@@ -136,14 +136,10 @@ class Level:
         size = self._models.structure_window
         units, first = self._with_context(changed, 2 * size - 3)
         windows = [self._decode(chain) for chain in _windows(units, size)]
-        stale = range(
-            max(first - size + 1, 0), min(first + len(changed) + size - 2, len(units) - 1)
-        )
-        for pair in stale:
-            best = max(pair - size + 2, 0)
-            for other in range(best + 1, min(pair + 1, len(windows))):
-                if windows[other][0] > windows[best][0]:
-                    best = other
+        end = min(first + len(changed) + size - 2, len(units) - 1)
+        for pair in range(max(first - size + 1, 0), end):
+            holding = range(max(pair - size + 2, 0), min(pair + 1, len(windows)))
+            best = max(holding, key=lambda window: windows[window][0])
             probability, boundary = windows[best][1][pair - best], units[pair].end
             if self._probability.get(boundary) != probability:
                 self._probability[boundary] = probability

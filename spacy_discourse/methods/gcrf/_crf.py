@@ -40,10 +40,8 @@ class Likelihood:
         nodes = np.r_[np.arange(len(items)), inner, inner - 1]
         sources = np.r_[3 * items, 3 * items[inner - 1] + 1, 3 * items[inner] + 2]
         self._features = features
-        self._context = sparse.csr_matrix(
-            (np.ones(len(nodes), dtype=features.dtype), (nodes, sources)),
-            shape=(len(items), 3 * len(labels)),
-        )
+        entries = np.ones(len(nodes), dtype=features.dtype), (nodes, sources)
+        self._context = sparse.csr_matrix(entries, shape=(len(items), 3 * len(labels)))
         self._shape = (features.shape[1], 3, len(allowed))
         self._penalty = np.where(possible[items], 0, IMPOSSIBLE).astype(features.dtype)
         self._allowed = allowed
@@ -95,9 +93,8 @@ class Likelihood:
             return loss, gradient * scale
 
         options = {"maxiter": iterations, "maxcor": 6, "ftol": 1e-5}
-        found = optimize.minimize(
-            scaled, np.zeros(self.size), jac=True, method="L-BFGS-B", options=options
-        )
+        start = np.zeros(self.size)
+        found = optimize.minimize(scaled, start, jac=True, method="L-BFGS-B", options=options)
         return self.unpack(found.x * scale)
 
     def _to_weights(self, by_node: np.ndarray) -> np.ndarray:
@@ -186,8 +183,6 @@ def constrained_viterbi(
     ones, from_zero, from_one = [], 1.0, 1.0
     for i in range(len(odds) - 1, -1, -1):
         ones.append(forward[i] * from_one / total)
-        from_zero, from_one = (
-            (stay * from_zero + rise * odds[i] * from_one) / norms[i],
-            fall * from_zero / norms[i],
-        )
+        onward = stay * from_zero + rise * odds[i] * from_one
+        from_zero, from_one = onward / norms[i], fall * from_zero / norms[i]
     return path, weight / total, ones[::-1]

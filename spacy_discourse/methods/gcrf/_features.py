@@ -201,9 +201,8 @@ def depth_features(initial: Unit) -> Callable[[Unit, Unit], list[str]]:
     def depth_of(unit: Unit) -> int:
         if (unit.start, unit.end) not in depths and unit.children:
             left, right = unit.children  # they were a pair before, so their depths are known
-            depths[unit.start, unit.end] = min(
-                depths[left.start, left.end], depths[right.start, right.end], split_depths[left.end]
-            )
+            below = depths[left.start, left.end], depths[right.start, right.end]
+            depths[unit.start, unit.end] = min(*below, split_depths[left.end])
         return depths[unit.start, unit.end]
 
     def features(left: Unit, right: Unit) -> list[str]:
@@ -218,12 +217,8 @@ def depth_features(initial: Unit) -> Callable[[Unit, Unit], list[str]]:
 
 
 def _at_edges(table: dict[tuple[str, str], list[list[str]]], left: Unit, right: Unit) -> list[str]:
-    return (
-        table["left", "first"][left.start]
-        + table["left", "last"][left.end - 1]
-        + table["right", "first"][right.start]
-        + table["right", "last"][right.end - 1]
-    )
+    of_left = table["left", "first"][left.start] + table["left", "last"][left.end - 1]
+    return of_left + table["right", "first"][right.start] + table["right", "last"][right.end - 1]
 
 
 def _sizes(kind: str, left: int, right: int, around: str) -> list[str]:

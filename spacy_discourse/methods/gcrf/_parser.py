@@ -35,17 +35,14 @@ class GcrfParser(Parser):
     def __post_init__(self) -> None:
         super().__post_init__()
         if min(self.structure_l2, self.relation_l2, self.iterations) <= 0:
-            raise DiscourseError(
-                f"'{self.name}' needs structure_l2, relation_l2 and iterations above 0."
-            )
+            settings = "structure_l2, relation_l2 and iterations"
+            raise DiscourseError(f"'{self.name}' needs {settings} above 0.")
         self.crfs: dict[str, Crf] = {}
 
     def parse(self, doc: Doc, bounds: np.ndarray) -> Parse:
         if self.post_editing and _name("P", True, "struct") not in self.crfs:
-            raise DiscourseError(
-                f"'{self.name}' was trained without post-editing: set post_editing = false, "
-                "or train it again."
-            )
+            advice = "set post_editing = false, or train it again"
+            raise DiscourseError(f"'{self.name}' was trained without post-editing: {advice}.")
         text = EduFeatures(self.facts(doc, bounds))
         splits: dict[Split, Sequence[float]] = {}
         trees = [self._tree(sentence, splits) for sentence in _sentences(text)]

@@ -30,9 +30,7 @@ class HildaSegmenter(Segmenter):
     def fit(self, gold: Sequence[GoldEdus]) -> None:
         rows = (row for doc, _ in gold for row in self.features(doc))
         index, matrix = FeatureIndex.fit(rows, min_count=2)
-        starts = np.concatenate(
-            [np.isin(word_positions(doc), bounds[:, 0]) for doc, bounds in gold]
-        )
+        starts = np.concatenate([np.isin(word_positions(doc), edus[:, 0]) for doc, edus in gold])
         self.seg.fit(index, matrix, [_BOUNDARY if start else "inside" for start in starts])
 
     def segment(self, doc: Doc) -> np.ndarray:
@@ -61,11 +59,8 @@ def word_features(doc: Doc) -> Iterator[list[str]]:
     context: list[list[str]] = [["start of text"]] * 2
     for rule, after in zip(rules, following, strict=True):
         context = [*context[-2:], _contextual_features(doc, rule.token, after)]
-        row = [
-            position + feature
-            for position, features in zip(("i-2 ", "i-1 ", "i "), context, strict=True)
-            for feature in features
-        ]
+        placed = zip(("i-2 ", "i-1 ", "i "), context, strict=True)
+        row = [position + feature for position, features in placed for feature in features]
         if opens[rule.token]:
             row.append("i starts a paragraph" if opens[rule.token] > 1 else "i starts a sentence")
         yield row

@@ -123,24 +123,18 @@ class MaxentParser(ArcParser):
             self._fit_stage(stage, usable or [x for x in other if any(x.arcs)])
 
     def _fit_stage(self, stage: str, documents: list[_Candidates]) -> None:
-        index = index_features(
-            (x.features(x.heads[x.is_gold], x.dependents[x.is_gold]) for x in documents),
-            min_count=2,
-        )
-        matrix = vstack(
-            [ArcMatrix.of(x.features(x.heads, x.dependents), index).rows() for x in documents]
-        )
+        of_gold = (x.features(x.heads[x.is_gold], x.dependents[x.is_gold]) for x in documents)
+        index = index_features(of_gold, min_count=2)
+        of_all = (x.features(x.heads, x.dependents) for x in documents)
+        matrix = vstack([ArcMatrix.of(columns, index).rows() for columns in of_all])
         is_gold = np.concatenate([x.is_gold for x in documents])
         weights = np.concatenate([x.weights for x in documents])
         both = _logistic_regression(index, matrix, is_gold, self.attachment_C, weights)
-        self.models[f"{stage}_attachment"] = LinearModel(
-            index, ["attach"], np.diff(both.weights), np.diff(both.bias)
-        )
+        attachment = LinearModel(index, ["attach"], np.diff(both.weights), np.diff(both.bias))
         relations = np.array([self._class_of(arc) for x in documents for arc in x.arcs])
         labelled = matrix[np.flatnonzero(is_gold)[relations != ""]]
-        self.models[f"{stage}_label"] = _logistic_regression(
-            index, labelled, relations[relations != ""], self.label_C
-        )
+        labelling = _logistic_regression(index, labelled, relations[relations != ""], self.label_C)
+        self.models |= {f"{stage}_attachment": attachment, f"{stage}_label": labelling}
 
     def _relations(self) -> list[str]:
         return [relation_of(x) for stage in _STAGES for x in self.models[f"{stage}_label"].classes]

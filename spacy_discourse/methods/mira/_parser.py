@@ -90,9 +90,8 @@ class MiraParser(ArcParser):
             for tree, names in zip(trees, classes, strict=True)
         ]
         pairs = list(zip(documents, answers, strict=True))
-        index = index_features(
-            (features(heads, np.arange(len(heads))) for features, (heads, _) in pairs), min_count=2
-        )
+        of_gold = (features(heads, np.arange(len(heads))) for features, (heads, _) in pairs)
+        index = index_features(of_gold, min_count=2)
         self.model = LinearModel.zeros(index, ["any relation", "ROOT", *relations])
         return [Instance(self._matrix(features), answer) for features, answer in pairs]
 

@@ -128,12 +128,8 @@ class SpadeParser(Parser):
         self.p_r.prune()
 
     def get_state(self) -> State:
-        return {
-            "relations": self.outcomes,
-            "joins": self.joins,
-            "p_s": self.p_s.get_state(),
-            "p_r": self.p_r.get_state(),
-        }
+        counts = {"p_s": self.p_s.get_state(), "p_r": self.p_r.get_state()}
+        return {"relations": self.outcomes, "joins": self.joins, **counts}
 
     def set_state(self, state: State) -> None:
         self.outcomes, self.joins = state["relations"], state["joins"]

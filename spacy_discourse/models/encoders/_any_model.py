@@ -128,9 +128,8 @@ def _load(name: str, dtype: Any) -> tuple[Any, Any]:
         cause = " ".join(str(error).split())
         raise DiscourseError(f"cannot load the encoder {name!r}: {cause}") from error
     if not tokenizer.is_fast:
-        raise DiscourseError(
-            f"cannot use the encoder {name!r}: its tokenizer does not say where subwords start"
-        )
+        cause = "its tokenizer does not say where subwords start"
+        raise DiscourseError(f"cannot use the encoder {name!r}: {cause}")
     # Without its files, a tokenizer is silently made of the special tokens alone.
     if set(tokenizer.get_vocab()) <= {*tokenizer.all_special_tokens, "▁"}:
         raise DiscourseError(f"cannot use the encoder {name!r}: its tokenizer's files are missing")

@@ -68,7 +68,5 @@ def filling(folder: Path, variable: str = CACHE_VARIABLE) -> Iterator[None]:
     except Exception as error:  # libraries in Rust give only the text of the system's error
         if not any(os.strerror(number) in str(error) for number in _FULL):
             raise
-        raise DiscourseError(
-            f"{folder}: the disk is full: free some space, or set {variable} to a folder on "
-            "another disk, and try again"
-        ) from error
+        advice = f"free some space, or set {variable} to a folder on another disk, and try again"
+        raise DiscourseError(f"{folder}: the disk is full: {advice}") from error

@@ -73,16 +73,13 @@ def encoder_folder(name: str) -> Path:
         path = Path(name).expanduser()
         if found := path if path.exists() else _snapshot(name):
             return found
-        raise DiscourseError(
-            f"{name}: no such encoder: give a model's folder, or fetch a hub model first with "
-            f"`spacy-discourse download {name}`"
-        )
+        advice = f"or fetch a hub model first with `spacy-discourse download {name}`"
+        raise DiscourseError(f"{name}: no such encoder: give a model's folder, {advice}")
     if (folder := encoder.find()) is None:
         raise DiscourseError(f"the encoder {name} is not downloaded: run `{encoder.command}`")
     if names := encoder.damaged(folder):
-        raise DiscourseError(
-            f"{folder / names[0]}: the file is damaged: run `{encoder.command}` again"
-        )
+        advice = f"run `{encoder.command}` again"
+        raise DiscourseError(f"{folder / names[0]}: the file is damaged: {advice}")
     return folder if encoder.repository else folder / next(iter(encoder.files))
 
 

@@ -30,9 +30,8 @@ def converted(name: str, write: Callable[[Path], None], encoder: str) -> Path:
         if _is_damaged(target):
             known = built_in(encoder)
             command = known.command if known else f"spacy-discourse download {encoder}"
-            raise DiscourseError(
-                f"{target}: the converted encoder is damaged: run `{command}` to repair it"
-            )
+            advice = f"run `{command}` to repair it"
+            raise DiscourseError(f"{target}: the converted encoder is damaged: {advice}")
         return target
     except OSError as error:
         warn(

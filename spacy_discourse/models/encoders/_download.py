@@ -45,10 +45,8 @@ def _fetch(encoder: BuiltIn) -> Path:
     """Fill the encoder's snapshot in the hub's cache, replacing any file that is damaged."""
     repository, revision = encoder.repository, encoder.revision
     if repository is None:
-        raise DiscourseError(
-            f"{encoder.name} is not on the hub: get its file as docs/models.md says, and run "
-            f"`{encoder.command}`"
-        )
+        advice = f"get its file as docs/models.md says, and run `{encoder.command}`"
+        raise DiscourseError(f"{encoder.name} is not on the hub: {advice}")
     advice = (
         f"try again, or get {', '.join(encoder.files)} of revision {revision} another way, and "
         f"run `{encoder.command} --from FOLDER`"
@@ -91,10 +89,8 @@ def _folder_in(encoder: BuiltIn, source: Path) -> Path:
         if not (folder / name).is_file():
             raise DiscourseError(f"{source}: {name} of {encoder.name} is missing")
         if (found := sha256(folder / name)) != digest:
-            raise DiscourseError(
-                f"{folder / name}: not the file that the model was trained on: its SHA-256 is "
-                f"{found}, and should be {digest}"
-            )
+            cause = f"{folder / name}: not the file that the model was trained on"
+            raise DiscourseError(f"{cause}: its SHA-256 is {found}, and should be {digest}")
     return folder
 
 

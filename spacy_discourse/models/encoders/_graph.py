@@ -106,17 +106,15 @@ class Graph:
         for matrix in map(_turn, matrices):
             steps = np.abs(matrix).max(axis=1).clip(1e-20) / np.float32(_LARGEST_WEIGHT)
             weights = np.rint(matrix.T / steps).astype(np.int8)
-            products.append(
-                self.op("MatMulIntegerToFloat", counts, weights, np.float32(1), steps, zero)
-            )
+            operands = counts, weights, np.float32(1), steps, zero
+            products.append(self.op("MatMulIntegerToFloat", *operands))
         return products, self.reshape(step, -1, 1)
 
     def finish(self, layers: list[str], width: int) -> None:
         """Save the graph, with these layers' states (rows, layers, width) as its last output."""
         self.output(self.reshape(self.op("Concat", *layers, axis=1), -1, len(layers), width))
-        graph = helper.make_graph(
-            self._nodes, "encoder", self._inputs, self._outputs, self._constants
-        )
+        parts = self._inputs, self._outputs, self._constants
+        graph = helper.make_graph(self._nodes, "encoder", *parts)
         versions = [helper.make_opsetid("", 17), helper.make_opsetid("com.microsoft", 1)]
         model = helper.make_model(graph, opset_imports=versions, ir_version=8)
         (self._folder / "model.onnx").write_bytes(model.SerializeToString())

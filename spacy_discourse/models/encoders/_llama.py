@@ -131,9 +131,8 @@ class _Builder:
         query = graph.reshape(query, -1, groups, heads // groups, size)
         key = graph.reshape(self._rotate(key, "key_positions", groups), -1, groups, 1, size)
         value = graph.transpose(graph.reshape(value, -1, groups, 1, size), 1, 2, 0, 3)
-        scores = graph.op(
-            "MatMul", graph.transpose(query, 1, 2, 0, 3), graph.transpose(key, 1, 2, 3, 0)
-        )
+        query, key = graph.transpose(query, 1, 2, 0, 3), graph.transpose(key, 1, 2, 3, 0)
+        scores = graph.op("MatMul", query, key)
         shares = graph.op("Softmax", graph.op("Add", scores, "mask"), axis=-1)
         mixed = graph.transpose(graph.op("MatMul", shares, value), 2, 0, 1, 3)
         mixed = graph.reshape(mixed, -1, heads * size)

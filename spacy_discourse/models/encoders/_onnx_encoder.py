@@ -38,9 +38,8 @@ class OnnxEncoder:
     @property
     def name(self) -> str:
         name, kind = self.pretrained.settings.name, "integers" if self.integers else "floats"
-        return (
-            f"{name if built_in(name) else 'own'}-{self.pretrained.identity}-{self.digest}-{kind}"
-        )
+        source = name if built_in(name) else "own"
+        return f"{source}-{self.pretrained.identity}-{self.digest}-{kind}"
 
     def convert(self) -> Path:
         """Return the folder of the graph, which is written the first time."""

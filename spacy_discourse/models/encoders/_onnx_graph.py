@@ -64,9 +64,8 @@ class _Backend:
 
     def norm(self, x: str, name: str, epsilon: float) -> str:
         names = [each for each in (f"{name}.weight", f"{name}.bias") if each in self._weights]
-        return self._op(
-            "LayerNormalization", x, *(self._weights[n] for n in names), epsilon=epsilon
-        )
+        arrays = [self._weights[each] for each in names]
+        return self._op("LayerNormalization", x, *arrays, epsilon=epsilon)
 
     def attend(
         self, query: str, key: str, value: str, heads: int, reach: int = 0, base: float = 0

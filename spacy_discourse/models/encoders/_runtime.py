@@ -92,9 +92,8 @@ def _open(folder: Path, threads: int) -> Any:
     # Threads that spin while they wait would take the cores from spaCy and from other processes.
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
     try:
-        return onnxruntime.InferenceSession(
-            str(folder / "model.onnx"), options, ["CPUExecutionProvider"]
-        )
+        path = str(folder / "model.onnx")
+        return onnxruntime.InferenceSession(path, options, ["CPUExecutionProvider"])
     except Exception as error:  # its errors share no other base class
         raise DiscourseError(
             f"{folder}: cannot load the converted encoder: delete this folder, and it will be "

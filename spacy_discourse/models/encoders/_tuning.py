@@ -66,10 +66,7 @@ class Tuning:
         encoder = self._encoder
         starts, windows = encoder.pretrained.windows(words.text)
         with torch.enable_grad():
-            parts = [
-                encoder.upper(encoder.kept_lower(window), window.kept, self._tensors)
-                for window in windows
-            ]
+            parts = [encoder.upper(encoder.kept_lower(w), w.kept, self._tensors) for w in windows]
             states, subwords = torch.cat(parts), words.subwords(starts)
             first, last = (states[torch.from_numpy(index)] for index in subwords)
             mean, deviation = (states.new_tensor(layer.get_param(n)) for n in ("mean", "deviation"))

@@ -21,12 +21,8 @@ class Packing:
         offsets = np.cumsum(sizes) - sizes
         self.first = int(sizes[0])
         self.previous = (offsets[time - 1] + rank)[self.first :]
-        self.steps = [
-            (slice(start, start + size), slice(before, before + size))
-            for start, before, size in zip(
-                offsets.tolist(), [0, *offsets[:-1].tolist()], sizes.tolist(), strict=True
-            )
-        ]
+        steps = zip(offsets.tolist(), [0, *offsets[:-1].tolist()], sizes.tolist(), strict=True)
+        self.steps = [(slice(now, now + n), slice(before, before + n)) for now, before, n in steps]
 
     def pack(self, x: np.ndarray) -> np.ndarray:
         """(n, 2 * width), forward half first, to (2, n, width)."""
@@ -69,15 +65,9 @@ def bilstm(tape: Tape, x: Var, name: str, packing: Packing) -> Var:
         old = np.zeros_like(cells)
         old[:, packing.first :] = cells[:, packing.previous]
         # Each part's local derivative; the loop multiplies in what arrives from later steps.
-        d_parts = np.stack(
-            [
-                new * 2 * enter * (1 - enter),
-                old * 2 * keep * (1 - keep),
-                squashed * 2 * leave * (1 - leave),
-                enter * (1 - new**2),
-            ],
-            axis=2,
-        )
+        gated = (new, enter), (old, keep), (squashed, leave)
+        slopes = [value * 2 * gate * (1 - gate) for value, gate in gated]
+        d_parts = np.stack([*slopes, enter * (1 - new**2)], axis=2)
         d_gates = d_parts.reshape(gates.shape)
         through = leave * (1 - squashed**2)
         d_cells = np.zeros_like(cells)

@@ -19,15 +19,9 @@ def layer(
 
     It has no parameters until `init` sets them, or they are loaded.
     """
-    return Model(
-        name,
-        forward,
-        init=init,
-        dims={"nO": width},
-        attrs={"settings": settings, "dropout_rate": 0.0, "knows_syntax": False},
-        layers=list(layers),
-        ops=NumpyOps(),
-    )
+    attrs = {"settings": settings, "dropout_rate": 0.0, "knows_syntax": False}
+    dims = {"nO": width}
+    return Model(name, forward, init=init, dims=dims, attrs=attrs, layers=layers, ops=NumpyOps())
 
 
 def init_table(model: Model, name: str, shape: tuple[int, ...], deviation: float) -> None:

@@ -139,9 +139,8 @@ class Tape:
         return (noise[:size] >= cut).reshape(shape)
 
     def reshape(self, x: Var, width: int) -> Var:
-        return self.record(
-            x.value.reshape(-1, width), lambda grad: x.add_grad(grad.reshape(x.value.shape))
-        )
+        shape = x.value.shape
+        return self.record(x.value.reshape(-1, width), lambda grad: x.add_grad(grad.reshape(shape)))
 
     def concat(self, parts: Sequence[Var], axis: int) -> Var:
         def step(grad: np.ndarray) -> None:

@@ -40,9 +40,8 @@ def token_encoder(
     settings = {"width": width, "dilations": list(dilations), "rows": [word_rows, other_rows]}
     if word_width is not None:
         settings["word_width"] = word_width
-    return layer(
-        "token_encoder", _forward, _init, settings, [pretrained] if pretrained else [], width
-    )
+    children = [pretrained] if pretrained else []
+    return layer("token_encoder", _forward, _init, settings, children, width)
 
 
 def has_word_table(model: Model) -> bool:

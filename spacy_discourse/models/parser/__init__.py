@@ -1,6 +1,5 @@
 """The neural parser's network, decoding and loss."""
 
-from ._candidates import Candidates
 from ._decoding import ArcEvidence, TreeDecoder, head_edus
 from ._fixed import FixedDecoder
 from ._labels import Label, LabelSet

@@ -70,9 +70,8 @@ class TreeDecoder:
     def joint(self) -> list[Tree]:
         chart, roots, marginals = self.joint_chart
         reach, best = marginals.sum(axis=1), chart.best_trees(roots, marginals)
-        spans, _, rights = (
-            np.array([node for nodes in best for node in nodes], int).reshape(-1, 3).T
-        )
+        chosen_nodes = [node for nodes in best for node in nodes]
+        spans, _, rights = np.array(chosen_nodes, int).reshape(-1, 3).T
         edges = chart.start[spans], chart.start[rights], chart.end[spans]
         marginals[spans] = self._node_labels(marginals[spans], *edges)
         chosen, probability = self.labels.choose(marginals)
@@ -118,10 +117,8 @@ class TreeDecoder:
         decoded = (self._span_probability[index + start], self._label_probability[index + start])
         weights = np.stack([self._label_weights[index + start], by_arc], axis=1)
         weights /= weights.sum(axis=2, keepdims=True).clip(min=1e-300)
-        return (
-            ArcEvidence(np.exp(self.arcs[sequence][index, heads]), of_class, *decoded),
-            weights @ self.labels.by_relation * (heads != index)[:, None, None],
-        )
+        evidence = ArcEvidence(np.exp(self.arcs[sequence][index, heads]), of_class, *decoded)
+        return evidence, weights @ self.labels.by_relation * (heads != index)[:, None, None]
 
     @cached_property
     def joint_chart(self) -> tuple[JointChart, np.ndarray, np.ndarray]:
@@ -185,11 +182,8 @@ class TreeDecoder:
             labels, probability = self._choose_arcs(probabilities * (fits + 1e-9))
             self._label_probability[index + start] = probability
             self._label_weights[index + start] = probabilities
-            tree = Tree.from_arcs(
-                [None if head < 0 else head for head in heads.tolist()],
-                [relation for relation, _ in labels],
-                [nuclearity == "NN" for _, nuclearity in labels],
-            )
+            relations, roles = zip(*labels, strict=True)
+            tree = Tree.from_arcs(heads.tolist(), relations, [each == "NN" for each in roles])
             trees.append(reorder(tree, partial(self.split_scores, sequence)))
         return trees
 

@@ -69,9 +69,8 @@ class EduSequences:
             above = self.dominator[edu]
             return (above >= 0) * 1 + (above >= start) + (above >= middle) + (above >= end)
 
-        strongest = sum(
-            unit[end - 1] > unit[start] for unit in (self.sentence, self.paragraph, self.section)
-        )
+        units = self.sentence, self.paragraph, self.section
+        strongest = sum(unit[end - 1] > unit[start] for unit in units)
         return _columns(
             bucket(middle - start),
             bucket(end - middle),
@@ -98,15 +97,10 @@ class EduSequences:
         sentences = np.abs(self.sentence[head] - self.sentence[dependent])
         paragraphs = np.abs(self.paragraph[head] - self.paragraph[dependent])
         dominance = (self.dominator[dependent] == head) + 2 * (self.dominator[head] == dependent)
-        kind = np.where(
-            sentences == 0,
-            np.minimum(edus, 4) + 4 * np.minimum(dominance, 2),
-            np.where(
-                paragraphs == 0,
-                12 + np.minimum(bucket(sentences), 7),
-                18 + np.minimum(bucket(paragraphs), 6) * 2 - (sentences == 1),
-            ),
-        )
+        near = np.minimum(edus, 4) + 4 * np.minimum(dominance, 2)
+        in_paragraph = 12 + np.minimum(bucket(sentences), 7)
+        beyond = 18 + np.minimum(bucket(paragraphs), 6) * 2 - (sentences == 1)
+        kind = np.where(sentences == 0, near, np.where(paragraphs == 0, in_paragraph, beyond))
         kind = np.where((paragraphs > 1) & (sentences > 20), 31, kind)
         return kind + 32 * (head > dependent)
 

@@ -49,9 +49,8 @@ class FixedDecoder(TreeDecoder):
             ends = np.flatnonzero(heads >= 0)
             inside = (before[start:, ends] - before[start:, start, None]).clip(1e-3, 1 - 1e-4)
             odds = (1 - inside) / inside * (np.arange(start, size)[:, None] < ends)
-            logs[start, ends] = np.log(
-                odds[heads[ends] - start, range(len(ends))] / odds.sum(axis=0)
-            )
+            needed = odds[heads[ends] - start, range(len(ends))]
+            logs[start, ends] = np.log(needed / odds.sum(axis=0))
         return logs
 
     def split_scores(self, sequence: np.ndarray | int, *places: np.ndarray) -> np.ndarray:
@@ -71,9 +70,8 @@ class FixedDecoder(TreeDecoder):
         """For each node, the EDU that must head it and the dependent of a fixed arc, or `ANY`."""
         head, left, right = self._head_of[[start, start, middle], [end, middle, end]]
         is_arc = [self._fixed.heads[left] == right, self._fixed.heads[right] == left]
-        return np.stack(
-            [np.select(is_arc, [right, left], head), np.select(is_arc, [left, right], ANY)]
-        )
+        dependent = np.select(is_arc, [left, right], ANY)
+        return np.stack([np.select(is_arc, [right, left], head), dependent])
 
     def _node_labels(self, weights: np.ndarray, *places: np.ndarray) -> np.ndarray:
         head, dependent = self._roles(*places)
@@ -102,12 +100,9 @@ class FixedDecoder(TreeDecoder):
     def _tree(self, splits: list[Split]) -> Tree:
         """A model may have no label in the direction that a node needs, so that is set here."""
         heads = self._roles(*np.array([split[:3] for split in splits]).T)[0].tolist()
-        splits = [
-            s._replace(nuclearity=nuclearity(head >= s.middle, head < s.middle, False))
-            if head != ANY and (head >= s.middle) != (s.nuclearity == "SN")
-            else s
-            for s, head in zip(splits, heads, strict=True)
-        ]
+        for k, (split, head) in enumerate(zip(splits, heads, strict=True)):
+            if head != ANY and (head >= split.middle) != (split.nuclearity == "SN"):
+                splits[k] = split._replace(nuclearity="SN" if head >= split.middle else "NS")
         splits.sort(key=lambda split: (split.start, -split.end))
         nodes = zip(splits, head_edus(splits), strict=True)
         keep = {right for split, (_, right) in nodes if split[:3:2] in self._fixed.spans}

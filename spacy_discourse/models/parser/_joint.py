@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._candidates import Candidates
+from ...decoders import Candidates
 from ._labels import LabelSet
 
 # What a right span is worth even if its label is wrong, where a right label is worth 1.

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...annotation import TreeProbabilities
-from ...decoders import top_down
+from ...decoders import Candidates, top_down
 from ...tree import Tree, to_splits
 from ..layers import cross_entropy, one_hot
-from ._candidates import Candidates
 from ._decoding import head_edus
 from ._labels import LabelSet
 from ._network import TreeScorer
@@ -54,9 +53,8 @@ def tree_targets(trees: Sequence[Tree], label_sets: Sequence[LabelSet], width: i
     # The gaps between the trees of a forest stand above every node.
     height = np.full(offset, offset + 1)
     height[middle] = end - start
-    return TreeTargets(
-        table, np.array(node_labels), height, np.array(heads), np.array(arc_labels), allowed
-    )
+    arcs = np.array(heads), np.array(arc_labels)
+    return TreeTargets(table, np.array(node_labels), height, *arcs, allowed)
 
 
 def tree_loss(scorer: TreeScorer, gold: TreeTargets) -> float:
@@ -67,9 +65,8 @@ def tree_loss(scorer: TreeScorer, gold: TreeTargets) -> float:
         heads = one_hot(gold.heads[start : start + size] - start, size)
         loss += cross_entropy(scorer.arcs(sequence), heads, _ARC_WEIGHT)
     truth = one_hot(gold.arc_labels, width, _SMOOTHING, gold.allowed)
-    loss += cross_entropy(
-        scorer.arc_labels(gold.heads, edus.index), truth, _ARC_WEIGHT, gold.allowed
-    )
+    logits = scorer.arc_labels(gold.heads, edus.index)
+    loss += cross_entropy(logits, truth, _ARC_WEIGHT, gold.allowed)
     if len(gold.nodes):
         allowed = gold.allowed[gold.nodes[:, 0]]
         truth = one_hot(gold.node_labels, width, _SMOOTHING, allowed)

@@ -87,11 +87,9 @@ class EduVectors:
         for doc, edus in zip(docs, bounds, strict=True):
             words = word_positions(doc)
             facts = EduFacts(doc, edus, syntax=layers.reads_syntax(tape.model, doc, tape.is_train))
-            tokens = np.stack(
-                [edus[:, 0], edus[:, 1] - 1, facts.head_token, facts.attachment_token]
-            )
-            rows = np.where(tokens >= 0, np.searchsorted(words, tokens) + offset, -1)
-            places.append(rows)
+            first, last = edus[:, 0], edus[:, 1] - 1
+            tokens = np.stack([first, last, facts.head_token, facts.attachment_token])
+            places.append(np.where(tokens >= 0, np.searchsorted(words, tokens) + offset, -1))
             offset += len(words)
             self.facts.append(facts)
         rows = np.concatenate(places, axis=1)
@@ -166,13 +164,9 @@ class TreeScorer:
         size, slots = len(self.vectors.value), _SLOTS["label" if heads else "split"]
         edges = np.stack([start, middle - 1, middle, end - 1, *heads], axis=1)
         sums = np.stack([2 * middle - 2, 2 * start - 2, 2 * end - 1, 2 * middle - 1], axis=1)
-        columns = np.hstack(
-            [
-                sums.clip(0) + slots * size,
-                edges * slots + np.arange(slots),
-                self.edus.split_features(start, middle, end) + (slots + 2) * size,
-            ]
-        )
+        features = self.edus.split_features(start, middle, end) + (slots + 2) * size
+        edges = edges * slots + np.arange(slots)
+        columns = np.hstack([sums.clip(0) + slots * size, edges, features])
         weights = np.ones(columns.shape, np.float32)
         weights[:, 0] = 1 / (middle - start)
         weights[:, 1] = -weights[:, 0] * (start > self.edus.first[start])

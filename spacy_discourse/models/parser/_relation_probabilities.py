@@ -27,11 +27,18 @@ _UNFITTED: Fit = {"weights": [0.5, 0.5], "biases": {}}
 def relation_pairs(
     tree: Tree, evidence: np.ndarray, labels: LabelSet, fit: Fit | None
 ) -> list[list | None]:
-    """Each arc's relations with their probabilities. One that layout made is certain."""
+    """Each arc's relation and then its likeliest others. One that layout made is certain."""
     rows = relation_probabilities(evidence, labels.relations, fit)
-    pairs = as_pairs(rows, labels.relations, [arc.relation if arc else "" for arc in tree])
-    arcs = zip(tree, pairs, evidence.sum(axis=(1, 2)) > 0, strict=True)
-    return [arc and (own if decoded else [[arc.relation, 1.0]]) for arc, own, decoded in arcs]
+    rounded = np.where(rows > 0, rows.round(4).clip(min=_FLOOR), 0).tolist()
+    found: list[list | None] = []
+    for arc, row, is_decoded in zip(tree, rounded, evidence.sum(axis=(1, 2)) > 0, strict=True):
+        likely = {relation: p for relation, p in zip(labels.relations, row, strict=True) if p}
+        if arc and is_decoded:
+            first = [arc.relation, likely.pop(arc.relation, 0.0)]
+            found.append([first, *map(list, sorted(likely.items(), key=lambda pair: -pair[1]))])
+        else:
+            found.append(arc and [[arc.relation, 1.0]])
+    return found
 
 
 def relation_probabilities(
@@ -52,19 +59,6 @@ def _pruned(logits: np.ndarray) -> np.ndarray:
     runner_up = np.sort(found, axis=1)[:, -2:][:, :1]
     found[found < np.minimum(_SMALLEST, runner_up)] = 0
     return found / found.sum(axis=1, keepdims=True)
-
-
-def as_pairs(
-    rows: np.ndarray, relations: Sequence[str], chosen: Sequence[str]
-) -> list[list[list[Any]]]:
-    """Each arc's probabilities as they are stored: the chosen relation, then the likeliest."""
-    rounded = np.where(rows > 0, rows.round(4).clip(min=_FLOOR), 0)
-    found = []
-    for row, own in zip(rounded.tolist(), chosen, strict=True):
-        likely = {relation: p for relation, p in zip(relations, row, strict=True) if p}
-        first = [own, likely.pop(own, 0.0)]
-        found.append([first, *map(list, sorted(likely.items(), key=lambda pair: -pair[1]))])
-    return found
 
 
 def fit_relations(

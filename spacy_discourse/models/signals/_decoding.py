@@ -55,18 +55,12 @@ def other_signals(scorer: SignalScorer, labels: Labels) -> list[SignalRecord]:
     needs_word = np.array(labels.sizes)[columns] > 0
     cut = np.where(needs_word, np.maximum.reduceat(scores, firsts).clip(max=_WORD), _WORD)
     kept = np.flatnonzero(scores >= cut[owner])
-    words, edges = (
-        s.pairs.word[pairs[kept]].tolist(),
-        kept.searchsorted(np.append(firsts, len(owner))).tolist(),
-    )
+    words = s.pairs.word[pairs[kept]].tolist()
+    edges = kept.searchsorted(np.append(firsts, len(owner))).tolist()
 
     names = [name.partition(":")[::2] for name in labels.subtypes]
-    rows = zip(
-        columns.tolist(),
-        s.arcs.dependent[arcs].tolist(),
-        present[arcs, columns].tolist(),
-        strict=True,
-    )
+    edus, chances = s.arcs.dependent[arcs].tolist(), present[arcs, columns].tolist()
+    rows = zip(columns.tolist(), edus, chances, strict=True)
     return [
         SignalRecord(*names[column], _runs(sorted(words[edges[k] : edges[k + 1]])), edu, None, p)
         for k, (column, edu, p) in enumerate(rows)
@@ -94,19 +88,15 @@ def tagged_connectives(scorer: SignalScorer, labels: Labels) -> list[SignalRecor
 
 def _joined(s: Structure, parts: list[SignalRecord], labels: Labels) -> list[SignalRecord]:
     """Join the two parts of a discontinuous connective, where one sentence has them in turn."""
-    pairs = [
-        [phrase_hash(list(map(get_string_id, part.split()))) for part in pair]
-        for pair in labels.pairs
-    ]
+    pairs = [[phrase_hash([*map(get_string_id, p.split())]) for p in pair] for pair in labels.pairs]
     lower, sentence = s.lower.tolist(), s.sentence[s.edu_of].tolist()
     result: list[SignalRecord] = []
     waiting: dict[tuple[int, int], int] = {}
     for part in parts:
         [(start, end)] = part.words
         phrase = phrase_hash(lower[start:end])
-        openers = [
-            key for a, b in pairs if b == phrase and (key := (sentence[start], a)) in waiting
-        ]
+        keys = [(sentence[start], opener) for opener, closer in pairs if closer == phrase]
+        openers = [key for key in keys if key in waiting]
         if not openers:
             waiting[sentence[start], phrase] = len(result)
             result.append(part)
@@ -176,10 +166,7 @@ def _senses(
     groups = np.array([".".join(sense.split(".")[:2]) for sense in labels.senses])
     pooled = scores @ (groups[:, None] == groups)
     best = np.where(groups[pooled.argmax(axis=1), None] == groups, scores, -1).argmax(axis=1)
-    return [
-        (labels.senses[i], p)
-        for i, p in zip(best.tolist(), pooled.max(axis=1).tolist(), strict=True)
-    ]
+    return list(zip([labels.senses[i] for i in best], pooled.max(axis=1).tolist(), strict=True))
 
 
 def _edges(
@@ -193,9 +180,8 @@ def _edges(
         np.fill_diagonal(ends, 0)
         unordered = ends + ends.T
         i, j = np.unravel_index(unordered.argmax(), ends.shape)
-        dependent, head = network.windows[
-            k, [i, j] if ends[i, j] >= ends[j, i] else [j, i]
-        ].tolist()
+        slots = [i, j] if ends[i, j] >= ends[j, i] else [j, i]
+        dependent, head = network.windows[k, slots].tolist()
         # The tree has room for the relation that it has between these two already.
         arc = s.arc_of[dependent]
         taken = s.relation_names[arc] if arc >= 0 and s.arcs.partner[arc] == head else None

@@ -104,13 +104,9 @@ def arc_features(s: Structure, relations: Relations, repeats: np.ndarray) -> np.
     sentences = np.abs(s.sentence[a.dependent] - s.sentence[a.partner]).clip(max=2)
     paragraphs = s.paragraph[a.dependent] != s.paragraph[a.partner]
     size = bucket(a.dependent_last - a.dependent_first)
-    opening, closing = s.lower[s.starts[a.dependent]], s.lower[s.ends[a.dependent_last] - 1]
-    opening, closing = (
-        opening * ~s.is_content[s.starts[a.dependent]],
-        closing * ~s.is_content[s.ends[a.dependent_last] - 1],
-    )
     joint = s.starts[np.maximum(a.dependent_first, a.partner_first)] - 1
-    between = s.lower[joint] * ~s.is_content[joint]
+    places = s.starts[a.dependent], s.ends[a.dependent_last] - 1, joint
+    opening, closing, between = (s.lower[word] * ~s.is_content[word] for word in places)
     in_heads = (repeats > 0) & s.is_content[s.pairs.word] & (s.pairs.role < 2)
     shared = bucket(np.bincount(s.pairs.arc[in_heads], minlength=len(side)))
     return table_rows(
@@ -141,11 +137,8 @@ def arc_features(s: Structure, relations: Relations, repeats: np.ndarray) -> np.
 def pair_features(s: Structure, relations: Relations, repeats: np.ndarray) -> np.ndarray:
     arc, word, role = s.pairs
     side = (s.arcs.dependent > s.arcs.partner)[arc]
-    return table_rows(
-        "pair",
-        [(role, side), (repeats, s.is_content[word], role < 2)],
-        [(relations.own[arc], role)],
-    )
+    features: list[_Feature] = [(role, side), (repeats, s.is_content[word], role < 2)]
+    return table_rows("pair", features, [(relations.own[arc], role)])
 
 
 def options_of(s: Structure, connectives: Connectives) -> np.ndarray:
@@ -175,9 +168,8 @@ def link_features(
     """Features of a connective in `edu` as a signal of `arc`, which is -1 for none."""
     own, group = relations.own[arc], relations.group[arc]
     place = _place(s, edu, arc)
-    return table_rows(
-        "link", [], [(place, phrase), (own,), (own, phrase), (group, phrase), (group, place)]
-    )
+    optional = (place, phrase), (own,), (own, phrase), (group, phrase), (group, place)
+    return table_rows("link", [], list(optional))
 
 
 def _padded(column: np.ndarray, index: np.ndarray) -> np.ndarray:
@@ -243,11 +235,8 @@ def similarities(s: Structure, states: list[np.ndarray] | None) -> np.ndarray:
         words, side = word[start:end], role[start:end] % 2 > 0
         vectors = rows[doc][tokens[words]] - means[doc]
         vectors /= np.sqrt(np.einsum("ij,ij->i", vectors, vectors))[:, None] + 1e-6
-        cosines, content, own = (
-            vectors[~side] @ vectors[side].T,
-            s.is_content[words],
-            found[start:end],
-        )
+        cosines = vectors[~side] @ vectors[side].T
+        content, own = s.is_content[words], found[start:end]
         own[~side] = (cosines * content[side]).max(axis=1, initial=0)
         own[side] = (cosines.T * content[~side]).max(axis=1, initial=0)
     return (found * _LEVELS).astype(np.int64)
@@ -264,11 +253,8 @@ def arc_cohesion(
     closest = np.zeros(count, np.int64)
     np.maximum.at(closest, arc, alike * (content & (repeats == 0)))
     own = relations.own[:-1]
-    return table_rows(
-        "cohesion",
-        [(same,), (stems,), (closest,)],
-        [(own, same.clip(max=3)), (own, stems > 0), (own, closest // 3)],
-    )
+    with_relation: list[_Feature] = [(own, same.clip(max=3)), (own, stems > 0), (own, closest // 3)]
+    return table_rows("cohesion", [(same,), (stems,), (closest,)], with_relation)
 
 
 def pair_cohesion(

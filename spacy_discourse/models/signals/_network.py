@@ -205,16 +205,12 @@ class ConnectiveScorer(_Layers):
         """(connectives * POINTERS, EDUs of a window)."""
         tape, scorer = self.tape, self.scorer
         count, size = self.windows.shape
-        rows = features.window_features(
-            scorer.structure, scorer.relations, self.connectives, arcs, self.windows
-        )
-        hidden = self._hidden(
-            tape.rows(self._dense("window.edu", scorer.edus), self.windows.ravel()),
-            tape.rows(
-                self._dense("window.connective", self._vectors), np.arange(count).repeat(size)
-            ),
-            self._look_up("window", rows),
-        )
+        s, relations = scorer.structure, scorer.relations
+        rows = features.window_features(s, relations, self.connectives, arcs, self.windows)
+        edus = tape.rows(self._dense("window.edu", scorer.edus), self.windows.ravel())
+        own = self._dense("window.connective", self._vectors)
+        owners = np.arange(count).repeat(size)
+        hidden = self._hidden(edus, tape.rows(own, owners), self._look_up("window", rows))
         order = np.arange(count * size * len(POINTERS)).reshape(count, size, -1).transpose(0, 2, 1)
         scores = tape.reshape(self._dense("pointers", hidden), 1)
         return tape.reshape(tape.rows(scores, order.ravel()), size)

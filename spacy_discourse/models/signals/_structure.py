@@ -67,9 +67,8 @@ class Structure:
         self.word_offsets = np.cumsum([0, *map(len, self.positions)])
         self.edu_offsets = np.cumsum([0, *map(len, bounds)])
         columns = [_word_columns(*each) for each in zip(docs, self.positions, strict=True)]
-        self.lower, self.stem, self.is_content, opens = map(
-            np.concatenate, zip(*columns, strict=True)
-        )
+        joined = map(np.concatenate, zip(*columns, strict=True))
+        self.lower, self.stem, self.is_content, opens = joined
 
         starts = zip(self.positions, bounds, self.word_offsets.tolist(), strict=False)
         self.starts = np.concatenate([w.searchsorted(edus[:, 0]) + at for w, edus, at in starts])
@@ -103,9 +102,8 @@ class Structure:
         heads, first, last = np.split(edus, 3, axis=1)
         for offset in filter(None, range(-reach, reach + 1)):
             near = (heads + offset).clip(first, last)
-            edus = np.hstack(
-                [edus, np.where(self.sentence[near] == self.sentence[heads], near, heads)]
-            )
+            in_sentence = self.sentence[near] == self.sentence[heads]
+            edus = np.hstack([edus, np.where(in_sentence, near, heads)])
         repeats = np.tril(edus[:, :, None] == edus[:, None, :], -1).any(axis=2)
         arc, role = np.nonzero(~repeats)
         starts, ends = self.starts[edus[arc, role]], self.ends[edus[arc, role]]

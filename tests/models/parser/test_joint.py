@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from spacy_discourse.decoders import Candidates
 from spacy_discourse.models.parser import _joint
-from spacy_discourse.models.parser._candidates import Candidates
 from spacy_discourse.models.parser._labels import LabelSet
 
 LABELS = LabelSet([("causal-cause", "NS"), ("causal-cause", "SN"), ("joint-list", "NN")])
