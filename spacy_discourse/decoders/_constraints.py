@@ -76,7 +76,8 @@ class Constraints:
         """Whether all EDUs may be the children of this one node."""
         if self.spans - {(0, self.size)} or self.head_of(0, self.size) not in (ANY, *node.roots):
             return False
-        return all(arc.allows(node[i]) for i, arc in self.arcs.items())
+        pairs = [(fixed, node[i]) for i, fixed in self.arcs.items()]
+        return all(f.allows(arc) and f.relation in (None, arc and arc.relation) for f, arc in pairs)
 
     def inside(self, most: int) -> np.ndarray:
         """Whether the gap before each EDU is under an arc or in a node of at most so many EDUs."""

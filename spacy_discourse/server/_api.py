@@ -15,6 +15,7 @@ from ..formats import dump, whole_characters
 from ..tree import Document
 from ._worker import Worker, check_size
 
+_OFFSET_KEYS = "_start", "_end"
 _TWO_UNITS = re.compile("[\U00010000-\U0010ffff]")
 
 _Offset = Callable[[int], int]
@@ -40,13 +41,10 @@ class Api:
 
     async def extract(self, body: Extraction) -> Response:
         def rows(doc: Doc, offset: _Offset) -> list[dict[str, Any]]:
-            return [
-                {
-                    k: offset(v) if v and k.endswith(("_start", "_end")) else v
-                    for k, v in row.items()
-                }
-                for row in statement_rows(doc, body.kinds, body.min_confidence)
-            ]
+            found = statement_rows(doc, body.kinds, body.min_confidence)
+            for row in found:
+                row |= {k: offset(v) for k, v in row.items() if v and k.endswith(_OFFSET_KEYS)}
+            return found
 
         return await self._answer(body, rows)
 

@@ -31,8 +31,8 @@ def create_app(
     silent: dict = dict.fromkeys(("tracing", "metrics", "logs", "auto_configure"), False)
     app = FastAPI(openapi_url=None, telemetry=silent)  # type: ignore[arg-type]
     app.add_middleware(Guard, token=token)
-    app.add_exception_handler(DiscourseError, _refuse)
-    app.add_exception_handler(RequestValidationError, _refuse)
+    for refusal in (DiscourseError, RequestValidationError, 400):
+        app.add_exception_handler(refusal, _refuse)
     api, viewer = Api(worker), Viewer(worker, relations or worker.relations)
     app.post("/api/parse")(api.parse)
     app.post("/api/extract")(api.extract)
@@ -67,13 +67,16 @@ def create_app(
 
 def _refuse(_: Request, error: Exception) -> Response:
     """Name the cause in one line. FastAPI's own answer would repeat the whole input."""
+    status = getattr(error, "status_code", 422)
     if not isinstance(error, RequestValidationError):
-        cause = str(error)
+        cause = "the body cannot be read as JSON in UTF-8" if status == 400 else str(error)
     elif isinstance(error.body, bytes):
         cause = "send the body as JSON, with the header Content-Type: application/json"
+    elif (first := error.errors()[0])["type"] == "json_invalid":
+        cause = f"the body is not valid JSON: {first['ctx']['error']} (character {first['loc'][1]})"
     else:
-        cause = f"{'.'.join(map(str, error.errors()[0]['loc'])):.100}: {error.errors()[0]['msg']}"
-    return Response(dump({"detail": cause}), 422, media_type=_JSON)
+        cause = f"{'.'.join(map(str, first['loc'])):.100}: {first['msg']}"
+    return Response(dump({"detail": cause}), status, media_type=_JSON)
 
 
 def listen(host: str, port: int) -> socket.socket:

@@ -16,12 +16,13 @@ from pydantic import BaseModel
 from ..annotation import to_doc, to_document
 from ..drawing import in_words, panel
 from ..errors import DiscourseError, check_choice, warn
-from ..formats import Inventory, dumps, loads
+from ..formats import Inventory, dump, dumps, loads
 from ..metrics import uncertainty
 from ..pipeline import Reparser
 from ..results import digest
 from ..tree import GUM_RELATIONS, Document, Tree, editing, is_multinuclear, nodes_of
 from ._folder import Folder, stamp
+from ._relations import in_own_relations
 from ._worker import Worker
 
 _OPEN_DOCUMENTS = 4
@@ -94,7 +95,7 @@ class Editor:
             "undo_list": lambda d: editing.undo_list(d, e.node or (0, 0), e.relation),
             "accept": lambda d: editing.accept(d, e.node),
             "release": lambda d: editing.release(d, e.node),
-            "reparse": lambda d: self._session(e.key)[1](d),
+            "reparse": lambda d: self._parsed(self._session(e.key)[1], d),
             "restore": lambda _: loads(e.record, "jsonl")[0],
             "restart": lambda _: self._session(e.key)[2],
         }
@@ -119,17 +120,27 @@ class Editor:
         if key not in self._opened or self._opened[key][0] != original:
             self._worker.check(original, original.name)
             reparse = Reparser(self._worker.nlp)
-            self._opened[key] = original, reparse, original if original.tree else reparse(original)
+            first = original if original.tree else self._parsed(reparse, original)
+            self._opened[key] = original, reparse, first
         return self._opened[key]
+
+    def _parsed(self, reparse: Reparser, document: Document) -> Document:
+        """Parse all but the fixed arcs, and those that a file brought without a confidence."""
+        if document.tree:
+            kept = editing.accept_unrated(document)
+            if editing.fixed_arcs(kept) != editing.fixed_arcs(document):
+                warn("The file's own arcs stay, and are now fixed. Release a part to parse it.")
+                document = kept
+        document = reparse(document)
+        return in_own_relations(document, self._relations) if self._relations else document
 
     def _shown(self, key: str, document: Document) -> dict[str, Any]:
         original, tree = self._folder.originals[key], document.tree or Tree([])
         if self._folder.is_outdated(key):
             warn("The original has changed since these edits began. “Start anew” takes it.")
-        known = self._worker.relations or [
-            (r, "multinuc" * is_multinuclear(r)) for r in GUM_RELATIONS
-        ]
-        offered = self._relations or [*known, *original.meta.get("relations", ())]
+        of_gum = [(r, "multinuc" * is_multinuclear(r)) for r in GUM_RELATIONS]
+        header = original.meta.get("relations", ())
+        offered = self._relations or [*(self._worker.relations or of_gum), *header]
         labels = {(name, kind == "multinuc") for name, kind in offered}
         labels |= {(arc.relation, arc.nuclearity == "NN") for arc in tree if arc}
         nodes = [node for node in nodes_of(tree) if node.children]
@@ -137,6 +148,7 @@ class Editor:
         return {
             "record": (record := dumps(document, "jsonl")),
             "revision": digest(record),
+            "header": dump(header),
             "panel": panel(document),
             "fixed": editing.fixed_arcs(document),
             "nodes": [[n.start, n.end, n.head, [c.head for c in n.children]] for n in nodes],

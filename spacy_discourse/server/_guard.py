@@ -69,9 +69,8 @@ class Guard:
         origin = request.headers.get("origin")
         is_foreign = request.headers.get("sec-fetch-site") in ("cross-site", "same-site")
         is_link = request.method == "GET" and request.headers.get("sec-fetch-dest") == "document"
-        if origin not in (None, f"http://{host}", f"https://{host}") or (
-            is_foreign and not is_link
-        ):
+        is_own_origin = origin in (None, f"http://{host}", f"https://{host}")
+        if not is_own_origin or (is_foreign and not is_link):
             raise HTTPException(403, "the request comes from a page of another origin")
         if self._token is not None:
             bearer = request.headers.get("authorization", "").partition(" ")[2]

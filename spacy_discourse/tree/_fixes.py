@@ -26,7 +26,8 @@ class FixedArc(NamedTuple):
         if arc is None or arc.head != self.head:
             return arc is None and self.head is None
         same_roles = self.multinuclear in (None, arc.nuclearity == "NN")
-        return same_roles and self.relation in (None, arc.relation)
+        name = self.relation or arc.relation  # which a file's reader may have put in lower case
+        return same_roles and name.lower().split() == arc.relation.lower().split()
 
 
 class Fixes(NamedTuple):

@@ -239,3 +239,9 @@ def test_a_tree_without_confidences_outlasts_parsing_once_it_is_accepted(nlp, tr
     assert all(arc is None or arc[:3] == new[:3] for arc, new in zip(tree, found, strict=True))
     assert len(tree.roots) > 1 or found == tree
     assert not any(fixes_of(editing.accept_unrated(editing.release(document_of(tree)))))
+
+
+def test_a_relation_with_capitals_is_still_fixed_after_json(nlp):
+    fix_arc(doc := nlp(TEXT), 2, 1, "My Label")
+    [document] = formats.loads(formats.dumps(to_document(nlp(doc)), "json"), "json")
+    assert editing.fixed_arcs(editing.split(document, 4))[3]

@@ -140,3 +140,14 @@ def test_new_words_are_forgotten(call, worker, monkeypatch):
     monkeypatch.setattr("spacy_discourse.jobs._worker._KEPT_WORDS", 0)
     call("extract", {"text": "The zorblat failed because the quibnar had frozen."})
     assert "zorblat" not in worker.nlp.vocab.strings
+
+
+def test_a_body_that_is_no_json_is_refused_with_the_cause(client):
+    for body, status, cause in [
+        (b'{"text": "one\ntwo"}', 422, "control character"),
+        ('{"text": "café"}'.encode("cp1252"), 400, "UTF-8"),
+    ]:
+        answer = client.post(
+            "/api/parse", content=body, headers={"content-type": "application/json"}
+        )
+        assert answer.status_code == status and cause in answer.json()["detail"]

@@ -167,3 +167,39 @@ def test_agreement_takes_two_annotators_folders(serve, folder, tmp_path):
     scores = spacy_discourse.evaluate(folder / "edited", other / "edited")["parseval"]
     assert scores["S"] > scores["F"]
     assert spacy_discourse.agreement(folder / "edited", other / "edited")
+
+
+RS3 = """<rst><header><relations><rel name="why" type="rst"/><rel name="spare" type="multinuc"/>
+</relations></header><body><segment id="1">We stayed in</segment>
+<segment id="2" parent="1" relname="why">because it rained.</segment>
+<segment id="3">Then we left.</segment></body></rst>"""
+
+
+def test_a_files_own_arcs_outlast_parsing_until_they_are_released(serve, tmp_path):
+    (tmp_path / "half.rs3").write_text(RS3)
+    tab = Tab(serve(tmp_path), "half.rs3.json")
+    tree = tab.edit("reparse").tree
+    assert tree[1][:2] == (0, "why") and len(tree.roots) == 1
+    assert "own arcs stay" in tab.state["notes"][0]
+    tab.edit("release")
+    assert tab.edit("reparse").tree[1].relation == "causal-cause"
+
+
+def test_a_downloaded_rs3_keeps_the_originals_header(serve, tmp_path):
+    (tmp_path / "half.rs3").write_text(RS3)
+    tab = Tab(client := serve(tmp_path), "half.rs3.json")
+    tab.edit("reparse")
+    [dropped] = client.post("/app/read?name=half.rs3", content=RS3).json()["documents"]
+    for shown in (tab.state, dropped):
+        query = {"to": "rs3", "header": shown["header"]}
+        answer = client.post("/app/download", params=query, json=[shown["record"]])
+        assert b'name="spare" type="multinuc"' in b64decode(answer.json()["files"][".rs3"])
+
+
+def test_parsed_arcs_get_the_users_relations_or_are_marked(serve, folder):
+    tab = Tab(serve(folder, relations=(("cause", "rst"), ("list", "multinuc"))))
+    for document in (tab.document, tab.edit("reparse")):
+        arcs = zip(document.tree, document.meta["arc_confidence"], strict=True)
+        assert document.tree[1].relation == "cause"
+        assert all((arc.relation in ("cause", "list")) == (p > 0) for arc, p in arcs if arc)
+        assert "attribution-positive" in tab.state["notes"][0]

@@ -2,15 +2,15 @@
 
 import { $, call, make } from "./common.js";
 
-// `source(many)` gives a name and the records: all of them, if the format can hold many.
+// `source(many)` gives a name, the records (all, if the format can hold many) and an rs3 file's header.
 export function offerDownloads(source) {
   const menu = $("download");
   menu.onchange = async () => {
     const { value: to, dataset } = menu.selectedOptions[0];
     if (!to) return;
     menu.value = "";
-    const { name, records } = source("many" in dataset);
-    const { files } = await call("download", { to, statements: "statements" in dataset }, records);
+    const { name, records, header = "[]" } = source("many" in dataset);
+    const { files } = await call("download", { to, statements: "statements" in dataset, header }, records);
     for (const [suffix, base64] of Object.entries(files)) {
       const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
       const href = URL.createObjectURL(new Blob([bytes], { type: "application/octet-stream" }));

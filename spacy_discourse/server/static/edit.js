@@ -176,6 +176,6 @@ addEventListener("keydown", (event) => {
   button.onclick();
 });
 
-offerDownloads(() => ({ name: name.split("/").at(-1).replace(/\.\w+$/, "-edited"), records: [session.state.record] }));
+offerDownloads(() => ({ name: name.split("/").at(-1).replace(/\.\w+$/, "-edited"), records: [session.state.record], header: session.state.header }));
 document.title = $("name").textContent = name;
 session.open().then(() => drawing.focus());

@@ -112,8 +112,8 @@ addEventListener("drop", async ({ dataTransfer: { files } }) => {
 addEventListener("drop", (event) => event.dataTransfer.files.length && event.preventDefault());
 
 offerDownloads((many) => {
-  if (many || documents.length === 1) return { name, records: documents.map((each) => each.record) };
+  if (many || documents.length === 1) return { name, records: documents.map((each) => each.record), header: documents[0].header };
   const shown = documents[$("documents").selectedIndex];
-  return { name: shown.name, records: [shown.record] };
+  return { name: shown.name, records: [shown.record], header: shown.header };
 });
 turnTo(false);
