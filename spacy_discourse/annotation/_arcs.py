@@ -95,11 +95,8 @@ def get_arcs(doc: Doc) -> list[Arc]:
         return []
     edus = get_edus(doc)
     confidence = get_confidence(doc, ARC_CONFIDENCE) or [None] * len(edus)
-    return [
-        Arc(edus[a.head], edu, a.relation, a.nuclearity, a.order, p)
-        for a, edu, p in zip(tree, edus, confidence, strict=True)
-        if a is not None
-    ]
+    rows = zip(tree, edus, confidence, strict=True)
+    return [Arc(edus[a.head], edu, a.relation, a.nuclearity, a.order, p) for a, edu, p in rows if a]
 
 
 def set_arcs(doc: Doc, arcs: Iterable[Any] | None) -> None:
@@ -138,11 +135,8 @@ def set_arcs(doc: Doc, arcs: Iterable[Any] | None) -> None:
 
 def _completed(rows: list[tuple[int, Arc] | None]) -> Tree:
     """The tree of these arcs, with the heuristics' nuclearity and order where they have none."""
-    guess = Tree.from_arcs(
-        [row and row[0] for row in rows],
-        [row and row[1].relation for row in rows],
-        [row is not None and _joins_nuclei(row[1]) for row in rows],
-    )
+    heads, relations = [row and row[0] for row in rows], [row and row[1].relation for row in rows]
+    guess = Tree.from_arcs(heads, relations, [bool(row and _joins_nuclei(row[1])) for row in rows])
     # Given orders and guessed ones cannot be compared, so a head has either kind.
     unordered = {row[0] for row in rows if row and row[1].order is None}
     result: list[Attachment | None] = list(guess)

@@ -152,10 +152,8 @@ def _decode(rows: list[Row], edus: list[Range]) -> Enhancements:
 def _first_fields(code: re.Match[str], label: str, edu: int | None, edges: int) -> dict[str, Any]:
     version, kind, confidence, back = code.groups()
     if int(version) > _VERSION:
-        raise DiscourseError(
-            f"The signals are stored in format {version}, and this release reads up to "
-            f"{_VERSION}; upgrade spacy-discourse."
-        )
+        cause = f"The signals are stored in format {version}, and this release reads up to"
+        raise DiscourseError(f"{cause} {_VERSION}; upgrade spacy-discourse.")
     if (edu is None and kind != "loose") or int(back or 0) > edges:
         raise ValueError(code)
     fields: dict[str, Any] = {"confidence": float(confidence) if confidence else None}
@@ -182,16 +180,13 @@ def copy_signals(source: Span, first: int, last: int, target: Doc) -> None:
     def moved(ranges: Ranges) -> Ranges:
         return tuple((s - start, e - start) for s, e in ranges) if inside(ranges) else ()
 
-    signals, edges = filtered(
-        found,
-        lambda s: inside(s.words) and has_arc(s.edu) and bool(s.words or s.edu is not None),
-        lambda edge: first <= edge.head < last and first <= edge.dependent < last,
-    )
+    def keeps(s: SignalRecord) -> bool:
+        return inside(s.words) and has_arc(s.edu) and bool(s.words or s.edu is not None)
+
+    kept = filtered(found, keeps, lambda edge: first <= min(edge[:2]) and max(edge[:2]) < last)
     signals = tuple(
         s.moved(moved)._replace(edu=None if s.edu is None else s.edu - first, node=None)
-        for s in signals
+        for s in kept.signals
     )
-    edges = tuple(
-        EdgeRecord(e.head - first, e.dependent - first, e.relation, e.confidence) for e in edges
-    )
-    store(target, Enhancements(signals, edges))
+    edges = (EdgeRecord(e.head - first, e.dependent - first, *e[2:4]) for e in kept.edges)
+    store(target, Enhancements(signals, tuple(edges)))

@@ -148,10 +148,8 @@ class Canvas:
     ) -> str:
         """An arch. Each end is its foot and its shoulder; `tops` is its knee and its top."""
         (foot, shoulder), (other_foot, other_shoulder), (knee, top) = source, target, tops
-        return self.stroke(
-            f"M{foot} {y}V{knee}Q{foot} {top} {shoulder} {top}"
-            f"H{other_shoulder}Q{other_foot} {top} {other_foot} {knee}V{y - 5}"
-        )
+        up = f"M{foot} {y}V{knee}Q{foot} {top} {shoulder} {top}"
+        return self.stroke(f"{up}H{other_shoulder}Q{other_foot} {top} {other_foot} {knee}V{y - 5}")
 
     def arrowhead(self, x: str, y: int) -> str:
         return self.path(f"M{x} {y - 1}l-3.5 -8h7z", 'fill="currentColor"')

@@ -117,14 +117,12 @@ def pos(arcs: Arcs) -> Group:
 def position(arcs: Arcs) -> Group:
     facts = arcs.facts
     edus = np.arange(len(facts))
-    places = {
-        "sentence": _places(facts.sentence),
-        "paragraph": _places(facts.paragraph),
-        "document": _places(np.zeros_like(edus)),
-    }
+    units = {"sentence": facts.sentence, "paragraph": facts.paragraph, "document": 0 * edus}
     edges = [f"{before}|{after}" for before, after in pairwise(facts.boundary)]
     of_edus = [[f"boundaries={edge}"] for edge in edges]
-    for unit, (before, after) in places.items():
+    for unit, numbers in units.items():
+        before = edus - np.searchsorted(numbers, numbers)
+        after = np.searchsorted(numbers, numbers, side="right") - edus - 1
         for names, since, until in zip(of_edus, before.tolist(), after.tolist(), strict=True):
             names.append(f"EDUs before in {unit}={bucket_name(since)}")
             names.append(f"EDUs after in {unit}={bucket_name(until)}")
@@ -162,10 +160,3 @@ def syntax(arcs: Arcs) -> Group:
 
 
 GROUPS = {group.__name__: group for group in (word, pos, position, length, syntax)}
-
-
-def _places(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """How many EDUs with the same number come before each EDU, and how many after it."""
-    edus = np.arange(len(numbers))
-    ends = np.searchsorted(numbers, numbers, side="right")
-    return edus - np.searchsorted(numbers, numbers), ends - edus - 1

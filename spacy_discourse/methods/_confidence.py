@@ -29,12 +29,9 @@ def arc_evidence(
     by_rule = np.isnan(scores[:, 0])
     scores = np.nan_to_num(scores)
     names = np.array([arc.relation if arc else "" for arc in tree])
-    values = [
-        scores * inside[:, None],
-        scores * ~inside[:, None],
-        np.column_stack([inside, by_rule, heads < edus, np.log1p(np.abs(heads - edus))]),
-        names[:, None] == np.array(relations),
-    ]
+    kinds = np.column_stack([inside, by_rule, heads < edus, np.log1p(np.abs(heads - edus))])
+    is_relation = names[:, None] == np.array(relations)
+    values = [scores * inside[:, None], scores * ~inside[:, None], kinds, is_relation]
     edges = np.array([1.0 if p is None else p for p in (*doc._.edu_confidence, None)])
     whole = edges[:-1] * edges[1:]
     return np.column_stack([expit(np.hstack(values)), whole, whole[heads]])

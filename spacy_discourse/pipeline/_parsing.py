@@ -70,9 +70,7 @@ def parse_documents(
     ]
     strengths = [facts.strength for facts in members[0].facts]
     trees = in_windows(strengths, parse_pieces, window, groups, fixed)
-    trees = [t if own is None else own.flattened(t) for t, own in zip(trees, fixed, strict=True)]
-    parses = map(_Evidence.parse, evidence, docs, trees)
-    return [p._replace(fixed=own.arcs) if own else p for p, own in zip(parses, fixed, strict=True)]
+    return list(map(_Evidence.parse, evidence, docs, trees, fixed))
 
 
 class _Evidence:
@@ -92,14 +90,15 @@ class _Evidence:
         [root] = tree.roots
         self._roots[edus[tree.heads.index(root)]] = arcs.head[root]
 
-    def parse(self, doc: Doc, tree: Tree) -> Parse:
+    def parse(self, doc: Doc, tree: Tree, fixed: Constraints | None) -> Parse:
         """Add how sure the segmenter was of both edges of each dependent, and of its head's."""
-        arcs = ArcEvidence(*self._arcs)
+        arcs, tree = ArcEvidence(*self._arcs), tree if fixed is None else fixed.flattened(tree)
         edges = np.array([1.0 if p is None else p for p in (*doc._.edu_confidence, None)])
         dependent = edges[:-1] * edges[1:]
         head = dependent[[i if head is None else head for i, head in enumerate(tree.heads)]]
         evidence = np.stack([*arcs, dependent, head], axis=1)
-        parse = Parse(tree, evidence, arcs.head * arcs.label * dependent * head, self._relations)
+        raw = arcs.head * arcs.label * dependent * head
+        parse = Parse(tree, evidence, raw, self._relations, fixed.arcs if fixed else ())
         if (laid_out := ~parse.is_decoded).sum() > 1:  # the root is one
             # A list joins whole items, whichever EDUs head them.
             certain = [not arc or arc.nuclearity == "NN" for arc in tree]

@@ -85,15 +85,11 @@ def from_erst(document: Document) -> Enhancements:
 
 
 def _edge(item: dict[str, str], head: Range, dependent: Range, nodes: _Nodes) -> EdgeRecord:
-    return EdgeRecord(
-        nodes.heads[head],
-        nodes.heads[dependent],
-        item.get("relname", ""),
-        _probability(item.get("confidence")),
-        head if head[1] - head[0] > 1 else None,
-        dependent if dependent[1] - dependent[0] > 1 else None,
-        tuple(pair for pair in item.items() if pair[0] not in _EDGE_KEYS),
-    )
+    ends = nodes.heads[head], nodes.heads[dependent]
+    wide = [node if node[1] - node[0] > 1 else None for node in (head, dependent)]
+    others = tuple(pair for pair in item.items() if pair[0] not in _EDGE_KEYS)
+    confidence = _probability(item.get("confidence"))
+    return EdgeRecord(*ends, item.get("relname", ""), confidence, wide[0], wide[1], others)
 
 
 def _signal(
@@ -163,13 +159,9 @@ def to_erst(document: Document, found: Enhancements) -> dict[str, Any]:
         else:
             continue
         signals.append({"source": source} | _item(signal, tokens, characters, document.text))
-    return {
-        "types": _types(document.meta.get("erst", {}).get("types", []), found.signals),
-        "edges": edges,
-        "signals": signals,
-        "nodes": named,
-        "tokens": len(tokens),
-    }
+    types = _types(document.meta.get("erst", {}).get("types", []), found.signals)
+    items = {"edges": edges, "signals": signals}
+    return {"types": types, **items, "nodes": named, "tokens": len(tokens)}
 
 
 def _item(

@@ -53,15 +53,11 @@ class Fixes(NamedTuple):
 
     def moved(self, move: Callable[[int], int]) -> "Fixes":
         """The same in other units, such as offsets or the indices of EDUs."""
-        return Fixes(
-            {move(at): starts for at, starts in self.boundaries.items()},
-            {move(start): move(end) for start, end in self.edus.items()},
-            {
-                move(at): arc if arc.head is None else arc._replace(head=move(arc.head))
-                for at, arc in self.arcs.items()
-            },
-            {tuple(map(move, edges)) for edges in self.nodes},
-        )
+        boundaries = {move(at): starts for at, starts in self.boundaries.items()}
+        edus = {move(start): move(end) for start, end in self.edus.items()}
+        heads = {at: None if arc.head is None else move(arc.head) for at, arc in self.arcs.items()}
+        arcs = {move(at): arc._replace(head=heads[at]) for at, arc in self.arcs.items()}
+        return Fixes(boundaries, edus, arcs, {tuple(map(move, edges)) for edges in self.nodes})
 
     def is_valid(self, size: int) -> bool:
         """Whether values from a file have the right form, for a text of `size` places."""

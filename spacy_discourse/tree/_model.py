@@ -191,10 +191,8 @@ class Document:
                 )
             last = end
         if self.tree is not None and len(self.tree) != len(edus):
-            raise self._refusal(
-                f"The tree is over {len(self.tree)} EDUs, and the text has {len(edus)}; give one "
-                "attachment for each EDU."
-            )
+            cause = f"The tree is over {len(self.tree)} EDUs, and the text has {len(edus)}"
+            raise self._refusal(f"{cause}; give one attachment for each EDU.")
 
     def _refusal(self, message: str) -> DiscourseError:
         return DiscourseError(f"{self.name}: {message}" if self.name else message)
@@ -217,12 +215,8 @@ def events_of(tree: Tree, head: int) -> list[list[int]]:
     below = tree.dependents(head)
     if len(below) < 2:
         return [list(below)] if below else []
-    events: dict[int, list[int]] = {}
-    for i in below:
-        attachment = tree[i]
-        assert attachment is not None
-        events.setdefault(attachment.order, []).append(i)
-    return [events[order] for order in sorted(events)]
+    orders = sorted((arc.order, i) for i in below if (arc := tree[i]))
+    return [[i for _, i in event] for _, event in groupby(orders, itemgetter(0))]
 
 
 def depths_of(tree: Tree) -> list[int]:

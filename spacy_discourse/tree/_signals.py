@@ -86,10 +86,8 @@ def filtered(
     kept = [i for i, edge in enumerate(found.edges) if keeps_edge(edge)]
     numbers: dict[int | None, int | None] = {None: None, **{i: k for k, i in enumerate(kept)}}
     signals = [s for s in found.signals if s.edge in numbers and keeps_signal(s)]
-    return Enhancements(
-        tuple(signal._replace(edge=numbers[signal.edge]) for signal in signals),
-        tuple(found.edges[i] for i in kept),
-    )
+    renumbered = tuple(signal._replace(edge=numbers[signal.edge]) for signal in signals)
+    return Enhancements(renumbered, tuple(found.edges[i] for i in kept))
 
 
 def _relations(document: Document) -> list[str]:
@@ -107,10 +105,8 @@ def _stored(document: Document, stored: dict[str, Any]) -> Enhancements:
         i = signal.edu
         return same_text and (i is None or (same_edus and same_relation(old[i], new[i])))
 
-    given = Enhancements(
-        tuple(_typed(SignalRecord, row) for row in stored["signals"]),
-        tuple(_typed(EdgeRecord, row) for row in stored["edges"]),
-    )
+    signals = tuple(_typed(SignalRecord, row) for row in stored["signals"])
+    given = Enhancements(signals, tuple(_typed(EdgeRecord, row) for row in stored["edges"]))
     found = filtered(given, fits, lambda _: same_edus)
     if lost := sum(map(len, given)) - sum(map(len, found)):
         what = f"{lost} signal(s) or secondary edge(s) whose arcs or words have changed"

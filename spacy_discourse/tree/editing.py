@@ -300,11 +300,8 @@ class _Draft:
         heads = {other: link.head for other, link in links.items() if other not in {*loose} - {at}}
         for other in sorted({*loose} - {at}):
             arcs = [(h, d) for d, h in heads.items() if h is not None]
-            over = [
-                (abs(h - d), h, (links[d].order[0] - 0.5,))
-                for h, d in arcs
-                if min(h, d) < other < max(h, d)
-            ]
+            arcs = [(h, d) for h, d in arcs if min(h, d) < other < max(h, d)]
+            over = [(abs(h - d), h, (links[d].order[0] - 0.5,)) for h, d in arcs]
             roots = [(abs(d - other), d, (inf,)) for d, h in heads.items() if h is None]
             old, (_, heads[other], order) = links[other], min(over or roots, default=(0, None, ()))
             name = "" if old.multinuclear else old.relation

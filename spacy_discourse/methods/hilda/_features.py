@@ -42,23 +42,16 @@ class Subtree:
             for path, label in child.substructure
             if len(path) + 1 < _SUBSTRUCTURE_DEPTH
         ]
-        return cls(
-            left.start,
-            right.end,
-            (right if nuclearity == "SN" else left).leftmost_nucleus,
-            (left if nuclearity == "NS" else right).rightmost_nucleus,
-            (("", f"{nuclearity} {relation}"), *below),
-        )
+        leftmost = (right if nuclearity == "SN" else left).leftmost_nucleus
+        rightmost = (left if nuclearity == "NS" else right).rightmost_nucleus
+        top = "", f"{nuclearity} {relation}"
+        return cls(left.start, right.end, leftmost, rightmost, (top, *below))
 
 
 def cue_dictionary(edus: Iterable[list[str]], size: int) -> frozenset[str]:
     """Return the `size` n-grams that most often start or end an EDU, given each EDU's words."""
-    counts = Counter(
-        ngram
-        for words in edus
-        for side in ("first", "last")
-        for ngram in edge_ngrams(words, side, _CUE_LENGTH)
-    )
+    ends = ((words, side) for words in edus for side in ("first", "last"))
+    counts = Counter(ngram for end in ends for ngram in edge_ngrams(*end, _CUE_LENGTH))
     return frozenset(ngram for ngram, _ in counts.most_common(size))
 
 

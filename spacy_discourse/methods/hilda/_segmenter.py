@@ -73,14 +73,9 @@ def _contextual_features(doc: Doc, i: int, rule: Rule | None) -> list[str]:
     if rule is None:
         return features
     _, n_p, n_w, n_r, marks = rule
-    return [
-        *features,
-        f"N_w={n_w.label}",
-        f"N_w head={n_w.head}",
-        f"N_p={n_p.label}",
-        f"N_p head={n_p.head}",
-        f"N_r={n_r.label}",
-        f"N_r head={n_r.head}",
+    for name, node in (("N_w", n_w), ("N_p", n_p), ("N_r", n_r)):
+        features += [f"{name}={node.label}", f"{name} head={node.head}"]
+    return features + [
         # The paper leaves combinations to its RBF kernel. A linear one needs them spelt out.
         f"rule={n_w.label} {marks}",
         f"rule={marks} {n_r.label}",

@@ -31,10 +31,7 @@ class EduSequences:
         self.starts = np.cumsum(self.lengths) - self.lengths
         self.first = np.repeat(self.starts, self.lengths)
         self.index = np.arange(len(self.first))
-        parts = [
-            _select(facts, chosen, start)
-            for (facts, chosen), start in zip(sequences, self.starts, strict=True)
-        ]
+        parts = [_select(*each, start) for each, start in zip(sequences, self.starts, strict=True)]
         self.length, strength, self.dominator = map(np.concatenate, zip(*parts, strict=True))
         # The strength of the boundary before each EDU and after the last; 4 is a sequence's edge.
         self.edge = np.append(np.where(self.index == self.first, 4, strength), 4)

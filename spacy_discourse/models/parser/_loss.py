@@ -118,11 +118,8 @@ def _sampled_spans(scorer: TreeScorer) -> list[tuple[int, int]]:
         return logits + np.random.gumbel(size=len(logits))
 
     trees = top_down(scorer.edus.lengths.tolist(), score)
-    return [
-        (offset + start, offset + end)
-        for offset, nodes in zip(starts.tolist(), trees, strict=True)
-        for start, _, end in nodes
-    ]
+    placed = zip(starts.tolist(), trees, strict=True)
+    return [(at + start, at + end) for at, nodes in placed for start, _, end in nodes]
 
 
 def _split_loss(

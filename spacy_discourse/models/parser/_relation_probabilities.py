@@ -84,7 +84,5 @@ def fit_relations(
     for _ in range(50):  # iterative scaling
         expected = _pruned(logits + biases).sum(axis=0)
         biases += np.log((wanted + _PRIOR_ARCS) / (expected + _PRIOR_ARCS * np.exp(biases)))
-    return {
-        "weights": weights.round(4).tolist(),
-        "biases": dict(zip(relations, biases.round(4).tolist(), strict=True)),
-    }
+    by_relation = dict(zip(relations, biases.round(4).tolist(), strict=True))
+    return {"weights": weights.round(4).tolist(), "biases": by_relation}

@@ -68,15 +68,10 @@ def word_features(s: Structure) -> np.ndarray:
     before, after = index - s.starts[s.edu_of], s.ends[s.edu_of] - 1 - index
     previous, following = np.roll(s.lower, 1) * (before > 0), np.roll(s.lower, -1) * (after > 0)
     plain = ~s.is_content
-    return table_rows(
-        "word",
-        [(bucket(before), s.opens_sentence[s.edu_of]), (bucket(after),)],
-        [
-            (s.lower * (before < 2), before),
-            (previous * (plain | np.roll(plain, 1)) * (before < 4), s.lower),
-            (following * plain * (before < 3), s.lower),
-        ],
-    )
+    place: list[_Feature] = [(bucket(before), s.opens_sentence[s.edu_of]), (bucket(after),)]
+    with_previous = previous * (plain | np.roll(plain, 1)) * (before < 4), s.lower
+    with_next = following * plain * (before < 3), s.lower
+    return table_rows("word", place, [(s.lower * (before < 2), before), with_previous, with_next])
 
 
 def repeated(s: Structure) -> np.ndarray:
@@ -109,29 +104,13 @@ def arc_features(s: Structure, relations: Relations, repeats: np.ndarray) -> np.
     opening, closing, between = (s.lower[word] * ~s.is_content[word] for word in places)
     in_heads = (repeats > 0) & s.is_content[s.pairs.word] & (s.pairs.role < 2)
     shared = bucket(np.bincount(s.pairs.arc[in_heads], minlength=len(side)))
-    return table_rows(
-        "arc",
-        [
-            (side, distance),
-            (side, sentences, paragraphs),
-            (size,),
-            (bucket(a.partner_last - a.partner_first),),
-            (bucket(s.ends[a.dependent] - s.starts[a.dependent]),),
-            (shared,),
-            (closing,),
-            (between,),
-        ],
-        [
-            (own,),
-            (own, side, sentences),
-            (own, opening),
-            (group,),
-            (group, side),
-            (group, between),
-            (group, closing),
-            (group, shared > 0),
-        ],
-    )
+    partner_size = bucket(a.partner_last - a.partner_first)
+    length = bucket(s.ends[a.dependent] - s.starts[a.dependent])
+    features: list[_Feature] = [(side, distance), (side, sentences, paragraphs)]
+    features += [(each,) for each in (size, partner_size, length, shared, closing, between)]
+    of_relation: list[_Feature] = [(own,), (own, side, sentences), (own, opening)]
+    of_class = [(group,), *((group, each) for each in (side, between, closing, shared > 0))]
+    return table_rows("arc", features, [*of_relation, *of_class])
 
 
 def pair_features(s: Structure, relations: Relations, repeats: np.ndarray) -> np.ndarray:
@@ -262,12 +241,6 @@ def pair_cohesion(
 ) -> np.ndarray:
     arc, word, role = s.pairs
     content, own = s.is_content[word], relations.own[arc]
-    return table_rows(
-        "lexicon",
-        [(alike, content, repeats)],
-        [
-            (own, repeats, content),
-            (relations.group[arc] * (role % 2 == 0), s.stem[word]),
-            (own * ~content, s.lower[word], role % 2),
-        ],
-    )
+    stem = relations.group[arc] * (role % 2 == 0), s.stem[word]
+    optional = [(own, repeats, content), stem, (own * ~content, s.lower[word], role % 2)]
+    return table_rows("lexicon", [(alike, content, repeats)], optional)

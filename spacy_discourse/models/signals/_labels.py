@@ -36,13 +36,9 @@ def find_labels(documents: Iterable[tuple[Document, Enhancements]], added: list[
                 pairs[parts] += 1
             senses |= {signal.sense or ""}
     subtypes = sorted(sizes) + [name for name in added if name not in sizes]
-    return Labels(
-        subtypes,
-        [sizes[name].most_common(1)[0][0] if name in sizes else 1 for name in subtypes],
-        sorted(senses - {""}),
-        sorted(relations),
-        sorted(list(parts) for parts, count in pairs.items() if count > 1),
-    )
+    usual = [sizes[name].most_common(1)[0][0] if name in sizes else 1 for name in subtypes]
+    repeated = sorted(list(parts) for parts, count in pairs.items() if count > 1)
+    return Labels(subtypes, usual, sorted(senses - {""}), sorted(relations), repeated)
 
 
 def _lower(text: str, run: Range) -> str:

@@ -125,11 +125,8 @@ class SignalScorer(_Layers):
         repeats = features.repeated(s)
         ends = (tape.rows(self.edus, index) for index in (s.arcs.dependent, s.arcs.partner))
         of_arcs, of_pairs = self._cohesion(repeats)
-        arcs = self._hidden(
-            self._dense("arc.ends", *ends),
-            self._look_up("arc", features.arc_features(s, self.relations, repeats)),
-            *of_arcs,
-        )
+        rows = features.arc_features(s, self.relations, repeats)
+        arcs = self._hidden(self._dense("arc.ends", *ends), self._look_up("arc", rows), *of_arcs)
         # One sparse product sums a pair's word, its arc and its features.
         parts = [self._dense("pair.word", self.words), self._dense("pair.arc", arcs)]
         table = tape.concat([tape.param("pair.features"), *parts], 0)
