@@ -10,7 +10,7 @@ from spacy_discourse.annotation import edu_bounds, get_tree, set_edu_starts, to_
 from spacy_discourse.io import read
 from spacy_discourse.methods._base import GoldEdus, GoldTree, Parser, Segmenter
 from spacy_discourse.metrics import score
-from spacy_discourse.metrics._similarity import wilcoxon
+from spacy_discourse.metrics._report import wilcoxon
 from spacy_discourse.tree import Document, coarsen
 
 PARSEVAL = ("parseval.S", "parseval.N", "parseval.R", "parseval.F")

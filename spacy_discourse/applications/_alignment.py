@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from ..errors import DiscourseError, DiscourseWarning
+from ..errors import DiscourseError, DiscourseWarning, warn
 from ..formats import read_mapping
 from ..metrics import (
     count_labels,
@@ -50,7 +50,7 @@ class Alignment:
         for line in lines:
             warnings.warn(line, SkipWarning, stacklevel=4)
         for entry in self.aligned:
-            _warn(f"{entry['document']}: aligned and scored, though {entry['difference']}")
+            warn(f"{entry['document']}: aligned and scored, though {entry['difference']}", 3)
 
     def match_labels(self, mapping: "LabelMapping | None", labels: str) -> None:
         """Rename the labels of every side, and warn if the sides still have little in common."""
@@ -58,18 +58,14 @@ class Alignment:
         if mapping is not None:
             names, advice = read_mapping(mapping), "add them to the mapping"
             if not any(names.keys() & count_labels(side) for side in self.sides.values()):
-                _warn("the mapping has none of the documents' labels")
+                warn("the mapping has none of the documents' labels", 3)
             for documents in self.sides.values():
                 documents[:] = [with_mapping(document, names) for document in documents]
         if problem := foreign_labels(self.sides, labels):
-            _warn(f"{problem}; the scores of relations mean little unless you {advice}")
+            warn(f"{problem}; the scores of relations mean little unless you {advice}", 3)
 
     def notes(self) -> dict[str, Any]:
         return {"skipped": self.skipped, "aligned": self.aligned}
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, DiscourseWarning, stacklevel=4)
 
 
 def named(sources: Any, noun: str, taken: Iterable[str] = ()) -> dict[str, Source]:

@@ -79,7 +79,7 @@ def with_files(
     """As `gather`, with each document's file."""
     for item in items_of(source):
         if not is_path(item):
-            yield item if isinstance(item, Document) else _from_doc(item), None
+            yield item if isinstance(item, Document) else _with_own_sentences(item), None
             continue
         for file in document_files(item):
             try:
@@ -91,29 +91,22 @@ def with_files(
                 on_error(error)
 
 
-def _with_own_sentences(item: Item) -> Document:
-    return _with_table_sentences(item) if isinstance(item, Document) else _from_doc(item)
-
-
-def _from_doc(doc: Any) -> Document:
-    document = as_document(doc)
-    if not len(doc) or not doc.has_annotation("SENT_START"):
-        return document
-    return _with_sentences(document, [sentence.start_char for sentence in doc.sents])
-
-
-def _with_table_sentences(document: Document) -> Document:
+def _sentence_starts(item: Item) -> list[int]:
     """In CoNLL-U a sentence starts at word 1. A `.tok` table counts through the whole text."""
-    table = document.meta.get("table", {})
+    if not isinstance(item, Document):
+        return [each.start_char for each in item.sents] if item.has_annotation("SENT_START") else []
+    table = item.meta.get("table", {})
     ids = [id for line in table.get("lines", ()) if (id := line.partition("\t")[0]).isdecimal()]
     if ids.count("1") < 2 or len(ids) != len(table["offsets"]):
-        return document
-    words = zip(ids, table["offsets"], strict=True)
-    return _with_sentences(document, [start for id, (start, _) in words if id == "1"])
+        return []
+    return [start for id, (start, _) in zip(ids, table["offsets"], strict=True) if id == "1"]
 
 
-def _with_sentences(document: Document, starts: list[int]) -> Document:
+def _with_own_sentences(item: Item) -> Document:
     """Note which EDUs end a sentence. A sentence start inside an EDU does not count."""
+    document = as_document(item)
+    if not (starts := _sentence_starts(item)):
+        return document
     edus = document.edus or ()
     last = [
         i

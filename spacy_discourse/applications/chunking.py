@@ -103,8 +103,7 @@ def _chunk(
     words = np.flatnonzero(word_mask(doc))
     _respect_blocks(places, words, edus, get_blocks(doc, ruler.text), ruler, budget, costs)
     units = _units(places, words)
-    too_long = [(start, end) for start, end in units.tolist() if ruler(start, end) > budget]
-    if too_long:
+    if too_long := [(start, end) for start, end in units.tolist() if ruler(start, end) > budget]:
         inside = _token_costs(doc)
         for start, end in too_long:
             places[start + 1 : end] = inside[start + 1 : end]
@@ -123,11 +122,8 @@ def _chunk(
     for i, unit in enumerate(np.searchsorted(units[:, 0], [start for start, _ in ranges[1:]]), 1):
         (before, before_end), (_, end) = ranges[i - 1 : i + 1]
         for start in edus[earliest[unit] : own[unit], 0].tolist():
-            if (
-                start > before
-                and ruler(start, before_end) <= overlap_length
-                and ruler(start, end) <= budget
-            ):
+            is_short = start > before and ruler(start, before_end) <= overlap_length
+            if is_short and ruler(start, end) <= budget:
                 ranges[i] = start, end
                 break
     return ranges, ruler
@@ -163,7 +159,7 @@ def _pack(
 
     A user's measure need not add up, so each chunk is measured whole, and cut again if too long.
     """
-    ranges = []
+    ranges, prices = [], costs.tolist()
     pending = [(0, len(units))]
     while pending:
         first, last = pending.pop()
@@ -175,9 +171,7 @@ def _pack(
         estimate = int(rights[last - 1] - lefts[first])
         target = min(budget, estimate * budget // size, estimate - 1)
         part = slice(first, last)
-        cuts = _cheapest_cuts(
-            lefts[part].tolist(), rights[part].tolist(), costs[part].tolist(), target
-        )
+        cuts = _cheapest_cuts(lefts[part].tolist(), rights[part].tolist(), prices[part], target)
         cuts = cuts if len(cuts) > 1 else [0, (last - first) // 2]
         pending += reversed(list(pairwise([*(first + cut for cut in cuts), last])))
     return ranges

@@ -166,12 +166,8 @@ def relation_rows(docs: Doc | Iterable[Doc], *labels: str) -> list[dict[str, Any
         found = relations(doc, *labels)
         text, fields = doc.text, get_meta(doc).get("record", {})
         for relation in found:
-            row: dict[str, Any] = {
-                "document": name,
-                "relation": relation.relation,
-                "relation_class": relation.relation_class,
-                "nuclearity": relation.nuclearity,
-            }
+            row: dict[str, Any] = {"document": name}
+            row |= zip(("relation", "relation_class", "nuclearity"), relation[:3], strict=True)
             for role, span in (("nucleus", relation.nucleus), ("satellite", relation.satellite)):
                 row[role] = text[span.start_char : span.end_char]
                 row[f"{role}_start"], row[f"{role}_end"] = span.start_char, span.end_char

@@ -1,6 +1,5 @@
 """Summarise a parsed text by choosing its most central EDUs (after Hirao et al. 2013)."""
 
-import warnings
 from bisect import bisect_right
 from collections.abc import Sequence
 from functools import partial
@@ -12,7 +11,7 @@ from spacy.attrs import IS_PUNCT, IS_SPACE, IS_STOP, IS_TITLE, LOWER
 from spacy.tokens import Doc, Span
 
 from ..annotation import edu_bounds, word_mask
-from ..errors import DiscourseWarning
+from ..errors import warn
 from ..features.layout import get_blocks
 from ..tree import Tree, is_same_unit
 from ._arguments import Length, Ruler, arc_trust, check_number, require_tree
@@ -93,10 +92,9 @@ def _summarize(doc: Doc, budget: int, length: Length | None, salience: _Salience
         return [doc[start:end] for start, end in bounds[chosen[unit]].tolist()]
     root = max((unit[i] for i in tree.roots), key=values.__getitem__)
     place = f"{doc._.discourse_name}: " if doc._.discourse_name else ""
-    warnings.warn(
+    warn(
         f"{place}The central unit has the length {int(weights[root])}, so the summary is only its "
         f"beginning; raise max_tokens from {budget}.",
-        DiscourseWarning,
         stacklevel=3,
     )
     return _beginning(doc, bounds[np.equal(unit, root)], ruler, budget)
@@ -115,10 +113,8 @@ def _units(tree: Tree, trust: list[float]) -> tuple[list[int], list[int]]:
             unit[i] = unit[arc.head]
             continue
         unit[i] = len(parents)
-        if arc is None or (arc.nuclearity == "NN" and trust[i] < _CONFIDENT):
-            parents.append(-1)
-        else:
-            parents.append(unit[arc.head])
+        is_needed = arc and (arc.nuclearity != "NN" or trust[i] >= _CONFIDENT)
+        parents.append(unit[arc.head] if arc and is_needed else -1)
     return unit, parents
 
 

@@ -4,9 +4,8 @@ from ._agreement import Copies, measure_agreement
 from ._counts import average, difference_interval, resampled_sums
 from ._extents import edu_extents, sentence_extents, text_difference
 from ._pairing import count_labels, foreign_labels, pair_copies, pair_up, with_mapping
-from ._report import has_only_signals, report, score
+from ._report import GOLD, compare_outputs, has_only_signals, report, score
 from ._signals import Side, characters_of, score_signals, second_level
-from ._similarity import GOLD, compare_outputs
 from ._tables import (
     agreement_tables,
     comparison_tables,

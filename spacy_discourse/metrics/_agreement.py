@@ -135,9 +135,7 @@ def coefficients(documents: Sequence[Mapping[str, Judgements]]) -> dict[str, dic
 
     A value is None without trees, or if everyone gave every item the same category.
     """
-    result: dict[str, dict[str, Any]] = {
-        key: dict.fromkeys(LAYERS) for key in ("kappa", "kappa_intervals", "alpha")
-    }
+    result = {key: dict.fromkeys(LAYERS) for key in ("kappa", "kappa_intervals", "alpha")}
     for layer in LAYERS:
         judged = [document[layer] for document in documents if layer in document]
         if not judged:

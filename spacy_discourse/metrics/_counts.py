@@ -88,7 +88,7 @@ def _sampled_f(metrics: Sequence[Sequence[Counts]], average: str) -> np.ndarray:
 
 def confuse(gold: Mapping[Any, str], predicted: Mapping[Any, str]) -> Confusion:
     """Count (gold label, predicted label) over units; a unit may be on one side only."""
-    units: Iterable[Hashable] = gold.keys() | predicted.keys()
+    units = gold.keys() | predicted.keys()
     return Counter((gold.get(unit, UNMATCHED), predicted.get(unit, UNMATCHED)) for unit in units)
 
 
@@ -109,11 +109,7 @@ def relation_scores(confusion: Confusion) -> dict[str, Any]:
 
 
 def _by_relation(confusion: Confusion) -> dict[str, Counts]:
-    gold: Counter[str] = Counter()
-    predicted: Counter[str] = Counter()
-    for (wanted, found), count in confusion.items():
-        gold[wanted] += count
-        predicted[found] += count
+    gold, predicted = (Counter(pair[side] for pair in confusion.elements()) for side in (0, 1))
     return {
         relation: Counts(confusion[relation, relation], gold[relation], predicted[relation])
         for relation in sorted((gold.keys() | predicted.keys()) - {UNMATCHED})

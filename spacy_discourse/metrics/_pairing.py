@@ -98,17 +98,14 @@ class _Change(NamedTuple):
     other_end: int
 
 
-def _could_be_copies(one: Document, other: Document) -> bool:
-    """A quick test, which spares most pairs of texts the alignment."""
-    if min(len(one.text), len(other.text)) < 0.7 * max(len(one.text), len(other.text)):
-        return False
-    ours, theirs = (set(_WORD.findall(document.text)) for document in (one, other))
-    return 2 * len(ours & theirs) >= len(ours | theirs)
-
-
 def on_text_of(reference: Document, other: Document) -> Document | None:
     """Return `other` with the reference's text. None if they differ by more than typos."""
-    if not _could_be_copies(reference, other):
+    # A quick test spares most pairs of texts the alignment.
+    shorter, longer = sorted((len(reference.text), len(other.text)))
+    if shorter < 0.7 * longer:
+        return None
+    words, others = (set(_WORD.findall(document.text)) for document in (reference, other))
+    if 2 * len(words & others) < len(words | others):
         return None
     changes = list(_changes(reference.text, other.text))
     length = len(squeeze(reference.text))

@@ -1,9 +1,10 @@
-"""Compute all scores of a set of predictions, as plain data."""
+"""Compute all scores of a set of predictions, or compare several sets, as plain data."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import reduce
+from itertools import combinations
 from typing import Any
 
 from ..errors import DiscourseError
@@ -15,6 +16,7 @@ from ._tally import TREE_FAMILIES, Tally, check_pairs, tally_all
 from ._units import LEVELS, Variant
 from .calibration import arc_outcomes, boundary_outcomes, expected_calibration_error
 
+GOLD = "gold"
 _THRESHOLDS = (0.5, 0.7, 0.9)
 # The scores that are None where the documents lack what they need.
 _KEYS = (
@@ -127,16 +129,75 @@ def _confidence(gold: Sequence[Document], predicted: Sequence[Document]) -> dict
     for kind, outcomes in (("boundaries", boundary_outcomes), ("arcs", arc_outcomes)):
         confidence, right = outcomes(gold, predicted)
         if confidence.size:
-            kept = {str(threshold): right[confidence > threshold] for threshold in _THRESHOLDS}
-            result[kind] = {
-                "count": confidence.size,
-                "ece": expected_calibration_error(confidence, right),
-                "above": {
-                    threshold: {
-                        "precision": 100 * float(hits.mean()) if hits.size else None,
-                        "share": 100 * hits.size / confidence.size,
-                    }
-                    for threshold, hits in kept.items()
-                },
-            }
+            above = {}
+            for threshold in _THRESHOLDS:
+                hits = right[confidence > threshold]
+                precision = 100 * float(hits.mean()) if hits.size else None
+                share = 100 * hits.size / right.size
+                above[str(threshold)] = {"precision": precision, "share": share}
+            ece = expected_calibration_error(confidence, right)
+            result[kind] = {"count": confidence.size, "ece": ece, "above": above}
     return result
+
+
+def compare_outputs(
+    outputs: Mapping[str, Sequence[Document]],
+    metrics: Sequence[str] | None,
+    variant: Variant,
+    *,
+    with_gold: bool,
+) -> dict[str, Any]:
+    """Compare documents paired by position. With gold, it is the output named `GOLD`."""
+    variant = variant.fitted(*outputs.values())
+    tallies = {
+        (a, b): tally_all(outputs[a], outputs[b], variant) for a, b in combinations(outputs, 2)
+    }
+    if not metrics:
+        trees = all(each[0].trees for each in tallies.values())
+        metrics = ("parseval.S", "parseval.F", "dependency.UAS") if trees else ("segmentation.f",)
+    similarity, tests = {}, {}
+    for metric in metrics:
+        table = {a: dict.fromkeys(outputs, 100.0) for a in outputs}
+        by_document = {}
+        for (a, b), each in tallies.items():
+            counts = [_select(tally, metric) for tally in each]
+            # F1 is the same whichever side is the reference, given the first one's sentences.
+            table[a][b] = table[b][a] = average(counts, variant.average)["f"]
+            if with_gold and a == GOLD:
+                by_document[b] = [document.percent()["f"] for document in counts]
+        similarity[metric] = table
+        tests[metric] = [
+            {"first": a, "second": b, "difference": table[GOLD][a] - table[GOLD][b]}
+            | wilcoxon(by_document[a], by_document[b])
+            for a, b in combinations(by_document, 2)
+        ]
+    return {
+        "version": 1,
+        "variant": asdict(variant),
+        "documents": len(next(iter(outputs.values()))),
+        "similarity": similarity,
+        "wilcoxon": tests if with_gold else None,
+    }
+
+
+def wilcoxon(first: Sequence[float], second: Sequence[float]) -> dict[str, Any]:
+    """The two-sided signed-rank test on paired scores. Equal pairs are dropped."""
+    from scipy import stats  # Slow to import, and only this test needs it.
+
+    # Rounded, so that equal differences tie whatever their floating-point error.
+    differences = [d for a, b in zip(first, second, strict=True) if (d := round(a - b, 9))]
+    statistic, p = stats.wilcoxon(differences) if differences else (0.0, 1.0)
+    return {
+        "wins": sum(d > 0 for d in differences),
+        "losses": sum(d < 0 for d in differences),
+        "statistic": float(statistic),
+        "p": float(p),
+    }
+
+
+def _select(tally: Tally, metric: str) -> Counts:
+    known = {".".join(keys): counts for keys, counts in tally.by_keys().items() if len(keys) == 2}
+    if metric not in known:
+        reason = "" if tally.trees else " without trees"
+        raise DiscourseError(f"There is no metric {metric!r}{reason}: use {', '.join(known)}.")
+    return known[metric]

@@ -22,6 +22,7 @@ from ._counts import match, total
 from ._extents import edu_extents, squeeze
 
 _Words = frozenset[int]
+_KEYS = {META_KEY, "erst"}  # a document with signals has one of these in its `meta`
 
 
 class Side:
@@ -88,8 +89,8 @@ def score_signals(gold: Sequence[Document], predicted: Sequence[Document]) -> di
 
     A gold document without signals is left out. So is a score for which gold has nothing.
     """
-    pairs = [pair for pair in zip(gold, predicted, strict=True) if _has_signals(pair[0])]
-    if not any(_has_signals(found) for _, found in pairs):
+    pairs = [pair for pair in zip(gold, predicted, strict=True) if _KEYS & pair[0].meta.keys()]
+    if not any(_KEYS & found.meta.keys() for _, found in pairs):
         return None
     sides = [(Side(right), Side(found)) for right, found in pairs]
 
@@ -118,10 +119,6 @@ def score_signals(gold: Sequence[Document], predicted: Sequence[Document]) -> di
         if marked := [outcome for pair in sides for outcome in _marked_classes(*pair)]:
             result["marked_arcs"] = _accuracy(marked)
     return result
-
-
-def _has_signals(document: Document) -> bool:
-    return META_KEY in document.meta or "erst" in document.meta
 
 
 def _class(relation: str) -> str:

@@ -101,10 +101,7 @@ def tally(gold: Document, predicted: Document, variant: Variant, *, trees: bool 
         paragraphs = paragraph_extents(predicted, predicted_edus)
     ours, theirs = (by_level(side.decisions, sentences, paragraphs) for side in (wanted, found))
     result.levels = {level: count_nodes(ours[level], theirs[level], "SNRF") for level in LEVELS}
-    result.span_confusion = confuse(
-        *({node.span: node.relation for node in side.decisions} for side in (wanted, found))
-    )
-    result.arc_confusion = confuse(
-        *({(arc.dependent, arc.head): arc.relation for arc in side} for side in arcs)
-    )
+    labels = [{node.span: node.relation for node in side.decisions} for side in (wanted, found)]
+    result.span_confusion = confuse(*labels)
+    result.arc_confusion = confuse(*({arc[:2]: arc.relation for arc in side} for side in arcs))
     return result

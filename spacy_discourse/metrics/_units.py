@@ -29,21 +29,14 @@ _CHOICES = {
     "level": ("document", "sentence"),
     "average": ("micro", "macro"),
 }
-_FIELDS = {
-    "S": ("span",),
-    "N": ("span", "nuclearity"),
-    "R": ("span", "relation"),
-    "F": ("span", "nuclearity", "relation"),
-}
-_NODE_KEYS = {name: attrgetter(*fields) for name, fields in _FIELDS.items()} | {
-    f"{name}+H": attrgetter(*fields, "head") for name, fields in _FIELDS.items()
+_FIELDS = {"S": (), "N": ("nuclearity",), "R": ("relation",), "F": ("nuclearity", "relation")}
+_NODE_KEYS = {name: attrgetter("span", *fields) for name, fields in _FIELDS.items()} | {
+    f"{name}+H": attrgetter("span", "head", *fields) for name, fields in _FIELDS.items()
 }
 _ROOT: Extent = (-1, -1)
 _ARC_KEYS = {
-    "UAS": attrgetter("dependent", "head"),
-    "LAS-N": attrgetter("dependent", "head", "nuclearity"),
-    "LAS-R": attrgetter("dependent", "head", "relation"),
-    "LAS-F": attrgetter("dependent", "head", "nuclearity", "relation"),
+    f"LAS-{name}" if fields else "UAS": attrgetter("dependent", "head", *fields)
+    for name, fields in _FIELDS.items()
 }
 #: The first three divide the nodes among them. The last is the second and third together.
 LEVELS = ("within_sentences", "between_sentences", "between_paragraphs", "above_sentences")
