@@ -20,6 +20,7 @@ from benchmarks._timing import corpora, cpu_seconds, print_header, print_row
 from recipes.statements import CAUSAL, characters, overlap
 from spacy_discourse import load
 from spacy_discourse.analysis.statements import ROLES, Statement, extract
+from spacy_discourse.metrics.calibration import expected_calibration_error
 
 CORPORA = {"cnc-dev": CAUSAL, "polnear-dev": ("attribution",)}
 AGREEING, NEARLY_EXACT = 0.5, 0.9
@@ -60,13 +61,12 @@ def measure(nlp: Language, folder: Path, name: str) -> Scores:
     overlaps = np.concatenate(list(map(matched, lines, found)))
     confidence = np.array([each.confidence for some in found for each in some])
     right, gold = np.count_nonzero(overlaps), sum(len(line["records"]) for line in lines)
-    gaps = np.bincount((confidence * 5).astype(int), confidence - (overlaps > 0))
     return Scores(
         right / len(overlaps),
         right / gold,
         2 * right / (gold + len(overlaps)),
         np.count_nonzero(overlaps >= NEARLY_EXACT) / right,
-        np.abs(gaps).sum() / len(overlaps),
+        expected_calibration_error(confidence, overlaps > 0, bins=5),
     )
 
 

@@ -82,6 +82,24 @@ def test_a_statement_has_its_cue_and_its_report(nlp):
     assert extract(doc, "cause", "purpose") == [cause]
 
 
+@pytest.mark.parametrize(
+    ("text", "content"),
+    [
+        ("''We're closing early,'' the owner said.", "We're closing early"),
+        ("“Why is it shut?”\n\nThe owner says the roof is leaking.", "the roof is leaking"),
+        ("“It is shut,” he said, adding that the roof was leaking.", "the roof was leaking"),
+    ],
+)
+def test_a_report_takes_only_its_own_quotation(nlp, text, content):
+    assert extract(nlp(text), "attribution")[-1].roles["content"].text == content
+
+
+def test_a_nested_source_drops_its_conjunction():
+    edus = ["Support told me", "that the engineer said", "the line was down."]
+    doc = with_tree(edus, [(2, 1, "attribution-positive"), (2, 0, "attribution-positive")])
+    assert extract(doc)[-1].roles["source"].text == "the engineer"
+
+
 def test_what_someone_did_not_know_still_holds(nlp):
     report, cause = extract(nlp("She did not know that ice caused the stall."))
     assert report.negated and not cause.negated
@@ -147,7 +165,7 @@ def test_rows_have_their_own_roles_and_the_fields(nlp):
 def test_wrong_arguments_are_explained(nlp):
     with pytest.raises(DiscourseError, match="Unknown kind 'causes'; choose from cause, purpose"):
         extract(nlp("It rained."), "causes")
-    with pytest.raises(DiscourseError, match="one parsed Doc, not a str"):
+    with pytest.raises(DiscourseError, match="a parsed Doc, not str"):
         extract("It rained.")
     with pytest.raises(DiscourseError, match="needs a discourse tree"):
         extract(Doc(nlp.vocab, ["It", "rained"]))

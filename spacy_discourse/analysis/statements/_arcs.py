@@ -15,16 +15,21 @@ def links_between_edus(text: Text) -> Iterator[Candidate]:
     for cue in text.cues:
         edu = text.edu_of(cue.span.start)
         is_first = text.side(text.starts[edu], cue.span.start) is None
+        is_unparsed = not text.has_syntax or (len(cue.span) == 1 and cue.span[0].tag_[:2] == "NN")
         if cue.form == "adverb" and (is_first or cue.strength == "sure" or cue.phrase == "however"):
             start = cue.span.end if is_first and cue.strength != "reversing" else text.starts[edu]
             side = text.side(start, text.ends[text.reach(edu)])
+            if not is_first and text.doc[cue.span.start - 1].lower_ == "and":  # "A and thereby B"
+                side = text.side(cue.span.end, text.ends[edu])
+                yield from link(cue.role, side, text.side(start, cue.span.start), "adverb", cue)
+                continue
             if cue.phrase != "and":  # either side may be the arc's dependent
                 marked |= {(i, role) for i in (edu - 1, edu) for role in ROLES[KIND_OF[cue.role]]}
             yield from _adverbial(text, cue, side)
         elif cue.form == "subordinator" and is_first:
             marked.add((edu, cue.role))
             yield from _subordinate(text, cue, edu, (edu - 1, cue.role) in marked)
-        elif cue.form == "subordinator" and cue.strength == "sure" and not text.has_syntax:
+        elif cue.form == "subordinator" and cue.strength == "sure" and is_unparsed:
             side = text.side(cue.span.end, text.ends[text.reach(edu)])
             yield from link(cue.role, side, text.side(text.starts[edu], cue.span.start), "edu", cue)
     for edu, arc in text.arcs:
@@ -75,5 +80,6 @@ def _unmarked(text: Text, role: str, edu: int, head: int) -> list[Candidate]:
     if text.sentences[edu] != text.sentences[head]:
         return link(role, text.clause(edu), text.clause(head), text.level(edu, head))
     last = text.reach(edu) if edu > head else min(text.reach(edu), head - 1)
-    side = text.side(text.starts[edu], text.ends[last])
+    is_infinitive = text.is_english and text.doc[text.starts[edu]].lower_ == "to"
+    side = text.side(text.starts[edu] + is_infinitive, text.ends[last])
     return link(role, side, _head_side(text, head, edu, last), "arc")

@@ -3,7 +3,7 @@
 from spacy.tokens import Span, Token
 
 from ._text import Text
-from ._words import SUBJECTS, is_in, is_negation
+from ._words import SUBJECTS, WORDS, is_in, is_negation, stem
 
 RELATIVES = ("which", "that", "who")
 _BREAKS = (";", ":", "—", "–", "--", "according")  # a side ends at these
@@ -37,20 +37,15 @@ def extent(head: Token, is_main: bool = False) -> tuple[int, int]:
             start = each.right_edge.i + 1
     for each in head.rights:
         is_clause = each.dep_ == "conj" and child(each, *SUBJECTS) is not None
-        if (
-            each.lower_ in _BREAKS
-            or each.dep_ == "parataxis"
-            or (
-                is_clause
-                and (is_main or follows_comma(child(head, "cc") or each) or child(each, "mark"))
-            )
-            or (each.dep_ in ("advcl", "ccomp") and follows_comma(each))
-        ):
+        is_clause = is_clause and bool(
+            is_main or follows_comma(child(head, "cc") or each) or child(each, "mark")
+        )
+        is_aside = each.dep_ in ("advcl", "ccomp") and follows_comma(each)
+        if is_clause or is_aside or each.lower_ in _BREAKS or each.dep_ == "parataxis":
             end = each.left_edge.i
             break
     for word in head.doc[head.i + 1 : end]:
-        is_remark = word.dep_ == "relcl" and follows_comma(word) and word.right_edge.i >= end - 2
-        if is_remark:
+        if word.dep_ == "relcl" and follows_comma(word) and word.right_edge.i >= end - 2:
             return start, word.left_edge.i
     return start, end
 
@@ -65,7 +60,7 @@ def governor(word: Token) -> Token:
         if word.dep_ in ("advcl", "ccomp", "pcomp", "relcl", "acl") or word.head == word:
             break
         word = word.head
-    return word
+    return word.head if word.head.lower_ == "let" else word  # "Let me know"
 
 
 def subject(verb: Token) -> Token | None:
@@ -95,8 +90,16 @@ def is_negated(word: Token) -> bool:
         following = each.doc[each.i + 1 : each.i + 2].text.lower()
         if is_negation(each) and following not in ("only", "just", "doubt", "wonder"):
             return True
-    if word.dep_ == "dobj":  # "rejected the claim"
-        return is_in(word.head, "denying") != is_negated(word.head)
+    if word.dep_ == "dobj" or word.head.lower_ == "as":  # "rejected the claim", "as the cause"
+        verb = next(filter(is_verb, word.ancestors), word.head)
+        denies = is_in(verb, "denying") or f"{stem(verb)} {child(verb, 'prt')}" in WORDS["denying"]
+        return verb != word and denies != is_negated(verb)
+    if word.dep_ in ("acl", "relcl", "ccomp"):
+        # "no reason to believe", and "It was not the rain that caused it"
+        be = word.head.head if word.head.dep_ == "attr" else word.head
+        is_cleft = stem(be) == "be" and str(child(be, "nsubj")).lower() == "it"
+        is_cleft &= str(child(word, "nsubj", "nsubjpass")) in RELATIVES
+        return (is_cleft or word.doc[word.i - 1].tag_ == "TO") and is_negated(word.head)
     if word.dep_ in ("xcomp", "acomp", "attr"):
         refuses = word.head.lower_.startswith(("refus", "declin", "fail"))
         return refuses or is_in(word.head, "denying") or is_negated(word.head)

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from spacy.tokens import Doc, Span
 
-from ...annotation import get_meta, get_name, has_tree
-from ...applications import with_fields
-from ...errors import DiscourseError, check_choice, warn
+from ...annotation import get_meta, get_name
+from ...applications import require_tree, with_fields
+from ...errors import check_choice, warn
 from ._scope import mark_denials
 from ._text import ROLES, Candidate, Text
 from ._weighing import weighed
@@ -37,21 +37,11 @@ def extract(doc: Doc, *kinds: str) -> list[Statement]:
     kinds: Keep only "cause", "purpose", "condition", "concession" or "attribution".
     """
     kinds = checked_kinds(kinds)
-    if not isinstance(doc, Doc):
-        raise DiscourseError(
-            f"extract takes one parsed Doc, not a {type(doc).__name__}; make it with "
-            "spacy_discourse.load()(text)."
-        )
-    if not doc.text.strip():
+    if not require_tree(doc, "extract"):
         return []
-    if not has_tree(doc):
-        raise DiscourseError(
-            "extract needs a discourse tree, and this Doc has none; parse it first, as with "
-            "spacy_discourse.load()(doc)."
-        )
     text = Text(doc)
     if text.is_english and not text.has_syntax:
-        _warn_of_no_syntax(id(doc.vocab))
+        _warn_of_no_syntax(doc.vocab)
     return [each for each in statements(text, weighed(text)) if each.kind in kinds]
 
 
@@ -61,9 +51,9 @@ def checked_kinds(kinds: Sequence[str]) -> tuple[str, ...]:
     return tuple(kind for kind in ROLES if kind in kinds or not kinds)
 
 
-@lru_cache(maxsize=8)
-def _warn_of_no_syntax(pipeline: int) -> None:
-    """Once for each pipeline."""
+@lru_cache(maxsize=2)
+def _warn_of_no_syntax(vocab: object) -> None:
+    """Once for each pipeline, which is known by its vocabulary."""
     warn(
         "Without syntax, extract misses statements inside a clause, such as 'X caused Y' "
         "and 'X promised to Y'. Parse with an en_core_web_* pipeline to find them.",
@@ -82,7 +72,8 @@ def statements(text: Text, found: list[Candidate]) -> Iterator[Statement]:
     for each in found:
         # A content is cut like any side, so it may lack a connective that opens it.
         inner = reports[each.marker.start] or reports[each.marker.end]
-        around = [r for r in inner if r is not each and r in reports[each.second.start]]
+        sides = [each.second] if each.kind == "attribution" else each.sides
+        around = [r for r in inner if r is not each and any(r in reports[s.start] for s in sides)]
         denials = (r for r in around if r.negated and not is_in(r.marker[0], "factive"))
         yield Statement(
             each.kind,

@@ -11,8 +11,13 @@ from ._text import Candidate, Text, link
 from ._words import WORDS, Cue, is_in, is_negation, stem
 
 _LEAST_PROBABILITY = 0.3
-_FIRST_STEMS = {w.split()[0] for name in ("saying", "thinking", "voicing") for w in WORDS[name]}
-_QUOTATION = re.compile(r'(?:“|(?<![^\s(:])["”](?=\S))(?:[^"“”\n]|“[^“”\n]*”|\n(?![\n"“]))+["”]')
+_LISTS = ("saying", "thinking", "voicing", "voiced")
+_FIRST_STEMS = {w.split()[0] for name in _LISTS for w in WORDS[name]}
+_QUOTATION = re.compile(
+    r'(?:“|(?<![^\s(:])["”](?=\S))(?:[^"“”\n]|“[^“”\n]*”|\n(?![\n"“]))+["”]'
+    # Single marks, alone or doubled. One between two letters is an apostrophe.
+    r"|(?<![^\s(:])(?:''|``|[‘'](?=[A-Z]))(?:[^\n'‘’]|\b['’]\b|(?<=s)['’] )++(?:''|['’])"
+)
 _SIGNATURE = re.compile(r"[.!?]?\s*(?:[—–―]|--?)\s*([A-Z][^\n“”\"]{2,60}?)\s*(?:\n|$)")
 
 
@@ -56,15 +61,11 @@ def _signed(text: Text, quotation: Span) -> list[Candidate]:
     return link("source", text.side(source.start, source.end), content, "signed")
 
 
-def _particle(word: Token) -> bool:
-    """Whether a verb goes on, as in "called for"."""
-    following = word.doc[word.i + 1 : word.i + 2].text.lower()
-    return f"{stem(word)} {following}" in WORDS["voicing"]
-
-
 def _source(text: Text, word: Token) -> Span | None:
     """The noun phrase that names the speaker, without a clause that commas add to it."""
     agent = next((c for c in word.rights if c.lower_ == "by"), None)
+    if word.dep_ in ("acl", "relcl") and word.doc[word.i - 1].tag_ == "TO":  # "a reason to believe"
+        return None
     if word.tag_.startswith("NN"):  # "the vendor's claim"
         head = child(word, "poss")
     elif is_passive(word) and not is_in(word, "thinking"):
@@ -73,6 +74,8 @@ def _source(text: Text, word: Token) -> Span | None:
         head = child(word, "dobj", "attr", "npadvmod")
     if head is None or (head.lower_ == "it" and is_passive(word)):
         return None
+    if head.dep_ == "appos":  # "Ann Lee, an architect, who said"
+        head = head.head
     start, end = extent(head)
     asides = (c for c in head.rights if c.dep_ in ("relcl", "acl", "case"))
     stops = [
@@ -83,15 +86,21 @@ def _source(text: Text, word: Token) -> Span | None:
 
 def _reported(text: Text, word: Token, quotations: dict[int, Span]) -> list[Candidate]:
     """The report whose verb or noun is `word`. Quotations go by the tokens of their marks."""
-    source, cue = _source(text, word), text.doc[word.i : word.i + 1 + _particle(word)]
+    source, cue = _source(text, word), text.doc[word.i : word.i + 2]
+    if f"{stem(word)} {cue[-1].lower_}" not in WORDS["voicing"]:  # such as "called for"
+        cue = cue[:1]
     if source and stem(word) == "know" and source.text.lower() in ("you", "me", "us"):
         return []  # "Let me know"
     if not source and not (is_passive(word) and is_in(word, "saying", "thinking")):
         return []  # "Please note that"
     if not is_verb(word) and word.dep_ != "acomp":
         clause = child(word, "acl")
-        is_content = clause is not None and clause.left_edge.lower_ == "that"
-        return _report(source, phrase(text, clause), cue, "clause") if is_content else []
+        if clause is not None and clause.left_edge.lower_ == "that":
+            return _report(source, phrase(text, clause), cue, "clause")
+        if not is_in(word, "voiced") or not (topic := clause or child(word, "prep")):
+            return []
+        content = text.side(topic.left_edge.i + 1, extent(topic)[1])  # "her request for a refund"
+        return _report(source, content, cue, "phrase")
     start, end = min(word.i, (source or cue).start), max(word.i + 1, (source or cue).end)
     if is_in(word, "saying") and (quoted := _quoted(text, start, end, quotations)):
         return _report(source, quoted, cue, "quotation")
@@ -107,7 +116,8 @@ def _reported(text: Text, word: Token, quotations: dict[int, Span]) -> list[Cand
         return []
     first = min(objects + topics)
     first += text.doc[first : first + 1].text == "to"
-    content = text.side(first, extent(word, is_main=True)[1])
+    last = text.ends[text.edu_of(min(first, len(text.doc) - 1))] if word.dep_ == "ROOT" else 0
+    content = text.side(first, max(last, extent(word, is_main=True)[1]))
     return _report(source, text.near(content, word), cue, "phrase")
 
 
@@ -115,7 +125,9 @@ def _quoted(text: Text, start: int, end: int, quotations: dict[int, Span]) -> Sp
     """The quotation before the reporting clause from `start` to `end`, after it, or around it."""
     doc, edu = text.doc, text.edu_of(end - 1)
     before = quotations.get(start - 1) or quotations.get(start - 2)
-    if before and (before.end > start or not re.search("[,?!]", doc[before.end - 2 : start].text)):
+    joint = doc[before.end - 2 : start].text if before and before.end <= start else ""
+    goes_on = doc[end : end + 1].text == "that" or doc[end - 1].lower_ == "adding"
+    if goes_on or "\n\n" in joint or not re.search("[,?!]", joint):
         before = None
     last = text.ends[text.sentence(edu)[-1] if before else edu]
     after = next((quotations[i] for i in range(end, last + 2) if i in quotations), None)
@@ -124,7 +136,8 @@ def _quoted(text: Text, start: int, end: int, quotations: dict[int, Span]) -> Sp
         resumes = after and after.start >= end and re.search(r"(?:[.,:]|, (?:but|and)) *$", gap)
         return text.side(before.start, after.end if after and resumes else before.end)
     if after and after.start >= end and (re.search(r"[,:]\s*$", gap) or after.start == end):
-        is_whole = after[-2].is_punct or doc[after.end : after.end + 1].text in ".,"
+        rest = [word.tag_ for word in doc[after.end : after.end + 2]]
+        is_whole = after[-2].is_punct or rest[:1] in ([], ["."], [","]) or rest == ["CC", "VBD"]
         return text.side(after.start, after.end) if is_whole else None
     return None
 
@@ -134,9 +147,11 @@ def _clausal(text: Text, verb: Token, start: int) -> Span | None:
     if later := [c for c in verb.rights if c.dep_ == "ccomp"]:
         words = text.doc[later[0].left_edge.i : later[-1].right_edge.i + 1]
         others = [w for w in words if w.dep_ == "conj" and is_in(w, "saying") and child(w, "ccomp")]
-        end = others[0].left_edge.i if others else words.end  # "She said A, but he said B"
+        # "She said A, but he said B". Where the syntax stops inside an EDU, it is seldom right.
+        end = text.ends[text.edu_of(words.end - 1)] if verb.dep_ == "ROOT" else words.end
+        end = others[0].left_edge.i if others else end
         return text.side(max(words.start, verb.i + 1), end)
-    if child(verb, "ccomp") is not None and is_in(verb, "saying"):
+    if child(verb, "ccomp") is not None and (is_in(verb, "saying") or not child(verb, "dobj")):
         return text.side(verb.left_edge.i, start)
     return _around(text, verb) if verb.dep_ == "parataxis" and is_in(verb, "saying") else None
 
@@ -153,11 +168,12 @@ def _around(text: Text, aside: Token) -> Span | None:
 
 def _according_to(text: Text, cue: Cue) -> list[Candidate]:
     speaker = child(cue.span[-1], "pobj")
-    if speaker is None or is_in(speaker, "yardstick"):
+    is_rate = cue.phrase == "per" and not (cue.span[0].is_sent_start or follows_comma(cue.span[0]))
+    if speaker is None or is_in(speaker, "yardstick") or is_rate:
         return []
     content = text.near(_around(text, cue.span.root), speaker)
     found = _report(phrase(text, speaker), content, cue.span, "clause")
-    return [replace(each, cue=cue) for each in found]
+    return [replace(each, cue=cue._replace(phrase="according to")) for each in found]
 
 
 def _from_arc(text: Text, edu: int, head: int) -> list[Candidate]:
@@ -182,6 +198,7 @@ def _from_arc(text: Text, edu: int, head: int) -> list[Candidate]:
     verb = stop = verbs[-1]
     while stop > start and is_in(doc[stop - 1], "linking", "auxiliary"):
         stop -= 1
+    start += doc[start].lower_ == "that" and text.roles[edu - 1]["source"] > 0.5  # a nested report
     commas = [word.i for word in doc[start:stop] if word.text == ","]
     start = commas[0] if len(commas) == 1 and commas[0] < stop - 1 else start  # "On Monday, she"
     source = text.side(start, stop) or text.side(verb + 1, end)

@@ -1,19 +1,32 @@
 """Read a link in its context: what its pronouns stand for, and whether it is denied or asked."""
 
+import re
+
 from spacy.tokens import Span, Token
 
 from ._clauses import child, is_negated
 from ._text import Candidate, Text
 from ._words import is_in, is_negation, stem
 
+_BAN = re.compile(r"(?i)(?:please )?(?:do not|don['’]t|never|avoid)\s+(?=\w)")
+
 
 def resolved(text: Text, found: Candidate) -> bool:
-    """Replace a side such as "This is" by the clause before it. False if it is no statement."""
+    """Trim the sides, and put the clause before in place of "This is". False if it is no link."""
     for name, side in zip(("first", "second"), found.sides, strict=True):
         points = is_in(side[0], "pointing") and all(is_in(w, "pointing", "linking") for w in side)
         if points and text.is_english and (earlier := text.before(side.start)):
             found.negated |= any(map(is_negation, side))
-            setattr(found, name, earlier)
+            # In "Do not drop it. This causes leaks", the cause is what is forbidden.
+            ban = _BAN.match(earlier.text)
+            skipped = sum(w.idx < earlier.start_char + ban.end() for w in earlier) if ban else 0
+            side = earlier[skipped:]
+        elif side[0].lower_ in ("because", "although") and "," not in side.text and len(side) > 2:
+            side = side[1 + (side[1].lower_ == "of") :]  # "Because it expands when it freezes"
+        elif found.cue and text.doc[side.end : found.cue.span.start].text == "but":
+            ends = (w.i for w in side[1:-1] if w.lower_ == "not" and w.nbor().dep_ == "prep")
+            side = text.doc[side.start : next(ends, side.end)]  # "He left not for A but for B"
+        setattr(found, name, side)
     return found.sides[0].start != found.second.start and not _is_asked(text, found)
 
 
@@ -42,8 +55,12 @@ def mark_denials(text: Text, links: list[Candidate]) -> None:
         if not following or not following.cue or following.kind not in ("cause", "purpose"):
             continue
         negation = next(filter(is_negation, found.second), None)
-        is_instead = text.doc[following.marker.start - 1].lower_ in ("but", "rather")
-        if is_instead and following.second.start == found.second.start:  # "not by A, but by B"
+        gap = {word.lower_ for word in text.doc[found.sides[0].end : following.marker.start]}
+        is_shared = following.second.start == found.second.start
+        if is_shared and "and" in gap and following.second.end > cue.start:  # "by A, and by B"
+            following.second = found.second
+        elif is_shared and text.doc[following.marker.start - 1].lower_ in ("but", "rather"):
+            # "not by A, but by B"
             start = found.second.start if found.negated or not negation else negation.i + 1
             following.second = text.doc[start : found.second.end] or found.second
             found.negated |= negation is not None

@@ -60,7 +60,9 @@ def _main_clauses(text: Text, top: Token, start: int, end: int) -> list[tuple[Sp
         head = content  # in "She said it failed because ...", the reason is seldom for saying it
     is_bare = all(is_in(word, "closing", "linking") for word in head.doc[head.i + 1 : start])
     if stem(head) == "be" and head.i < start and is_bare:
-        return [(phrase(text, subject(head)), "subject")]  # "The delay was due to fog"
+        if (actor := subject(head)) is not None and stem(actor) == "reason" and actor.n_rights:
+            return []  # "The reason I left is because" is read from its noun
+        return [(phrase(text, actor), "subject")]  # "The delay was due to fog"
     high = governor(head)
     first, last = extent(high, is_main=True)
     reasons = [c for c in high.rights if {"because", "so"} & set(map(str, (c, *c.lefts)))]
@@ -128,6 +130,8 @@ def _actor(text: Text, verb: Token, is_passive: bool) -> Span | None:
     if not is_passive and (is_free or is_relative) and verb.head.dep_ not in SUBJECTS:
         clauses = _main_clauses(text, verb, verb.left_edge.i, verb.right_edge.i + 1)
         return clauses[0][0] if clauses else None
+    if actor is None and verb.dep_ == "ROOT" and not is_verb(verb):  # "results" taken for a noun
+        return text.side(verb.left_edge.i, verb.i) if verb.tag_ == "NNS" else None
     if actor is None or actor.tag_ == "WP" or (stem(verb) == "lead" and is_in(actor, "ways")):
         return None
     if verb.dep_ == "conj" and own is None and not is_passive:  # "It burst and caused a flood"
@@ -146,9 +150,15 @@ def _nominal(text: Text, cue: Cue) -> list[Candidate]:
         edu = text.edu_of(min(noun.i + 2, len(doc) - 1))
         side = text.side(noun.i + 2, text.ends[text.reach(edu)])
         return link(cue.role, side, text.before(noun.i), "noun label", cue)
-    if noun.dep_ not in ("nsubj", "attr") or stem(verb) != "be":
+    if verb.lower_ == "as" and cue.role == "cause":  # "We identified frost as the cause"
+        verb = verb.head.head if verb.head.dep_ == "dobj" else verb.head
+        named = child(verb, "dobj", "nsubjpass")
+        side = text.side(named.left_edge.i, min(extent(named)[1], noun.head.i)) if named else None
+    elif noun.dep_ == "nsubjpass" and (value := child(verb, "prep")) and value.lower_ == "as":
+        side = phrase(text, child(value, "pobj"))  # "The cause was identified as frost"
+    elif noun.dep_ not in ("nsubj", "attr") or stem(verb) != "be":
         return []
-    if noun.dep_ == "attr":
+    elif noun.dep_ == "attr":
         side = phrase(text, child(verb, "nsubj", "csubj"))
     elif (value := child(verb, "attr", "ccomp", "xcomp", "advcl")) is not None and value.i > verb.i:
         start, end = extent(value)

@@ -13,7 +13,7 @@ from ...features import get_prose
 from ...text.language import is_other_language
 from ...tree import find_inventory, is_same_unit
 from .._outline import Outline
-from ._words import CLOSING, OPENING, RELATION_ROLES, Cue, find_cues
+from ._words import CLOSING, OPENING, RELATION_ROLES, Cue, find_cues, is_in
 
 ROLES = {
     "cause": ("cause", "effect"),
@@ -74,7 +74,8 @@ class Text(Outline):
         self.is_english = not is_foreign
         self.has_syntax = syntax and self.is_english and doc.has_annotation("DEP")
         self.starts, self.ends = edu_bounds(doc).T.tolist()
-        self.prose = [doc[i] for i in get_prose(doc).tokens.tolist() if not doc[i].is_space]
+        self._tokens = tokens = list(doc)  # a Doc makes a new Token at each look-up
+        self.prose = [tokens[i] for i in get_prose(doc).tokens.tolist() if not tokens[i].is_space]
         self._visible = {word.i for word in self.prose}
         self.cues = find_cues(self.prose) if self.is_english else []
         labels = {arc.relation for _, arc in self.arcs}
@@ -108,7 +109,7 @@ class Text(Outline):
 
     def side(self, start: int, end: int) -> Span | None:
         """These tokens without the punctuation, markup and connectives at their edges."""
-        doc, last = self.doc, end
+        doc, last = self._tokens, end
         while start < end and self._opens(start):
             start += 1
         while start < end and (
@@ -120,11 +121,10 @@ class Text(Outline):
         if start >= end:
             return None
         for i in range(end, min(last, end + 1, len(doc) - 1) + 1):  # close what it has opened
-            if (pair := _PAIRS.get(doc[i].text)) and sum(
-                t.text in pair for t in doc[start:end]
-            ) % 2:
+            pair = _PAIRS.get(doc[i].text)
+            if pair and sum(word.text in pair for word in doc[start:end]) % 2:
                 end = i + 1
-        return doc[start:end]
+        return self.doc[start:end]
 
     def near(self, span: Span | None, word: Token) -> Span | None:
         """The part of a span in a word's sentence. spaCy's parser can run on past a headline."""
@@ -135,14 +135,15 @@ class Text(Outline):
         return self.side(max(first, span.start), min(last, span.end))
 
     def _opens(self, i: int) -> bool:
-        word = self.doc[i]
+        word = self._tokens[i]
         if i not in self._visible or not _MEANINGFUL.search(word.text):
             return True
         if word.dep_ == "mark" and word.lower_ == "that":
             return True
+        if not self.is_english or word.lower_ not in OPENING:
+            return False
         modifies = word.dep_ == "advmod" and word.head.tag_[:2] in ("JJ", "RB")  # "so many"
-        is_bound = self.doc[i + 1 : i + 2].text in ("-", "as", "far")  # "well-known", "so as"
-        return self.is_english and word.lower_ in OPENING and not is_bound and not modifies
+        return not modifies and self.doc[i + 1 : i + 2].text not in ("-", "as", "far")  # "so as"
 
     def _dangles(self, i: int) -> bool:
         """Whether a last word belongs with the cue after it, as in "mainly because"."""
@@ -189,7 +190,9 @@ class Text(Outline):
     def before(self, token: int) -> Span | None:
         """The clause that a connective or a pronoun at this token points back to."""
         edu = self.edu_of(token)
-        if earlier := [i for i in self.sentence(edu) if i < edu]:
+        earlier = [i for i in self.sentence(edu) if i < edu]
+        is_reported = self.roles[edu - 1]["source"] > 0.5 and is_in(self.doc[token], "pointing")
+        if earlier and not is_reported:  # in "She says it is", "it" is not her saying
             turns = [i for i in earlier if self.doc[self.starts[i]].lower_ in ("but", "so", "yet")]
             central = self.central([i for i in earlier if i >= max(turns, default=0)])
             if found := self.side(self.starts[self.unit(central)[0]], self.starts[edu]):

@@ -2,11 +2,11 @@
 
 import re
 import tomllib
-from collections import defaultdict
 from functools import lru_cache
 from importlib.resources import files
 from typing import NamedTuple
 
+from boltons.iterutils import bucketize
 from spacy.tokens import Span, Token
 
 _LISTS = tomllib.loads((files(__package__) / "english.toml").read_text("utf-8"))
@@ -44,9 +44,8 @@ def _stems(phrase: str) -> str:
 #: Sets of stems, by the name of their list.
 WORDS = {name: frozenset(map(_stems, _listed(words))) for name, words in _LISTS["words"].items()}
 #: These are matched as they are written: "butt" is no form of "but".
-OPENING, CLOSING, NEGATION, SOURCING = (
-    frozenset(_listed(_LISTS["words"][name]))
-    for name in ("opening", "closing", "negation", "sourcing")
+OPENING, CLOSING, NEGATION = (
+    frozenset(_listed(_LISTS["words"][name])) for name in ("opening", "closing", "negation")
 )
 CLASSES = {_stem(word): name for word, name in _inverted(_LISTS["classes"]).items()}
 ASCRIBING = {_stems(phrase): role for phrase, role in _LISTS["ascribing"].items()}
@@ -71,22 +70,17 @@ class Cue(NamedTuple):
     span: Span
 
 
-def _cues_by_first_stem() -> dict[str, list[tuple[list[str], tuple[str, str, str, str]]]]:
-    entries = [(phrase, "sourcing", "source", "sure") for phrase in sorted(SOURCING)] + [
-        (phrase, form, role, strength)
+#: By their first stem: each cue's words, and its fields.
+_CUES: dict[str, list[tuple[list[str], tuple[str, str, str, str]]]] = bucketize(
+    [
+        (phrase.replace("'s", " 's").split(), (phrase, form, role, strength))
         for form, roles in _LISTS["cues"].items()
         for role, strengths in roles.items()
         for strength, phrases in strengths.items()
         for phrase in _listed(phrases)
-    ]
-    table = defaultdict(list)
-    for entry in entries:
-        words = entry[0].replace("'s", " 's").split()
-        table[_stem(words[0])].append((words, entry))
-    return dict(table)
-
-
-_CUES = _cues_by_first_stem()
+    ],
+    key=lambda cue: _stem(cue[0][0]),
+)
 
 
 def find_cues(words: list[Token]) -> list[Cue]:
@@ -105,4 +99,13 @@ def find_cues(words: list[Token]) -> list[Cue]:
             done = i + max(matches)[0]
             span = words[i].doc[words[i].i : words[done - 1].i + 1]
             found += [Cue(*entry, span) for length, entry in matches if i + length == done]
-    return found
+    return [_when(cue) if cue.phrase == "when" else cue for cue in found]
+
+
+def _when(cue: Cue) -> Cue:
+    """Before the present tense, "when" means "whenever"."""
+    verb = cue.span[0].head
+    if not verb.dep_:  # without a parse, spaCy can crash on looking for a token's children
+        return cue
+    is_general = any(w.tag_ in ("VBZ", "VBP") for w in (verb, *verb.lefts))
+    return cue._replace(phrase="when present", role="condition") if is_general else cue
