@@ -85,11 +85,11 @@ class Folder:
         """Write the whole document. `anew` says that it starts from today's original."""
         if (path := self.path(key)).exists() and (anew or results.entry(path) is None):
             copy = path.with_name(f"{path.name}.{file_digest(path)!s:.8}.bak")
-            results.write(copy, [path.read_bytes()])
+            results.write(copy, [path.read_bytes()], is_edited=True)
             warn(path.name, f"a copy of what it held is kept as {copy.name}")
         entries = results.entries(path) if path.exists() and not anew else []
         origin = entries[-1]["origin"] if entries else self._origin(key)
-        results.write(path, [dumps(document, "json").encode()], origin)
+        results.write(path, [dumps(document, "json").encode()], origin, is_edited=True)
 
     def _origin(self, key: str) -> str:
         original = self.originals[key]

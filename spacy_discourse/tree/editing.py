@@ -19,7 +19,6 @@ from ._transforms import projectivize
 
 __all__ = [
     "accept",
-    "accept_unrated",
     "attach",
     "fixed_arcs",
     "join",

@@ -3,7 +3,10 @@
 import json
 from base64 import b64decode
 
+from typer.testing import CliRunner
+
 import spacy_discourse
+from spacy_discourse.cli import app
 from spacy_discourse.formats import loads
 
 KEY = "pump.txt.json"
@@ -203,3 +206,12 @@ def test_parsed_arcs_get_the_users_relations_or_are_marked(serve, folder):
         assert document.tree[1].relation == "cause"
         assert all((arc.relation in ("cause", "list")) == (p > 0) for arc, p in arcs if arc)
         assert "attribution-positive" in tab.state["notes"][0]
+
+
+def test_a_command_does_not_replace_what_was_edited(serve, folder):
+    Tab(serve(folder), "rain.txt.json").edit("relabel", edu=1, relation="mine")
+    path = folder / "edited" / "rain.txt.json"
+    arguments = ["parse", str(folder / "rain.txt"), "--syntax", "none", "-o", str(path)]
+    result = CliRunner().invoke(app, arguments)
+    assert "--overwrite" in f"{result.exception} {result.output}"
+    assert '"mine"' in path.read_text()
