@@ -52,6 +52,19 @@ def test_everyday_texts(everyday, group):
     assert len(wrong) <= len(chosen) // 10, wrong
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "The recall was not, as some claimed, caused by the battery.",
+        "The delay wasn't (as we first thought) due to the storm.",
+        "The fire was not – whatever the papers say – caused by arson.",
+    ],
+)
+def test_an_aside_hides_no_denial(nlp, text):
+    causes = extract(nlp(text), "cause")
+    assert causes and all(each.negated for each in causes)
+
+
 def test_a_denied_link_is_never_a_plain_one(everyday):
     for wanted, found in everyday.values():
         for denied in (line for line in wanted if "negated" in line):

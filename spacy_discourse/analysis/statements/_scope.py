@@ -9,6 +9,11 @@ from ._text import Candidate, Text
 from ._words import is_in, is_negation, stem
 
 _BAN = re.compile(r"(?i)(?:please )?(?:do not|don['’]t|never|avoid)\s+(?=\w)")
+# "was not, as some claimed, caused by"
+_NOT_AND_ASIDE = re.compile(
+    r"(?i)\b(?:is|are|was|were|ha[sd]|have|do|does|did)(?:n['’]t| not| never) ?"
+    r"(?:,[^,.;]+,|\([^()]+\)|[—–][^—–]+[—–]) ?(?:been )?$"
+)
 
 
 def resolved(text: Text, found: Candidate) -> bool:
@@ -70,6 +75,8 @@ def mark_denials(text: Text, links: list[Candidate]) -> None:
 
 def _follows_negation(cue: Span) -> bool:
     """As in "not because", "not really due to" and "just because ... doesn't mean"."""
+    if _NOT_AND_ASIDE.search(cue.doc[max(cue.start - 16, 0) : cue.start].text):
+        return True
     before = [word for word in cue.doc[max(cue.start - 3, 0) : cue.start] if not word.is_space]
     if before and before[-1].lower_ in ("only", "just"):
         return before[-1].lower_ == "just" and "mean" in map(stem, cue.doc[cue.end : cue.end + 20])
