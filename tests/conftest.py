@@ -6,6 +6,9 @@ import catalogue
 import pytest
 from hypothesis import HealthCheck, settings
 
+# With more threads, BLAS rounds differently, and the tests' processes spin on each other's cores.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
 settings.register_profile(
     "seeded",
     derandomize=True,
