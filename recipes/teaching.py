@@ -15,9 +15,10 @@ _TAUGHT_SPAN = 0.1
 
 def teach(parser: DiscourseParser, doc: Doc) -> tuple[Tree, TreeProbabilities]:
     """Parse two or more EDUs in one window, and keep the probabilities."""
-    parser.ensure_weights()
-    bounds = edu_bounds(doc)
-    members = in_context(parser.model.predict(([doc], [bounds])), [(0, np.arange(len(bounds)))])
+    # The segmenter read the same prose, so the encoder does not run again.
+    reading = parser._reading(doc, edu_bounds(doc))
+    vectors = parser.model.predict(([reading.doc], [reading.bounds]))
+    members = in_context(vectors, [(0, np.arange(len(reading.bounds)))])
     decoder = TreeDecoder(members, parser._label_set(doc))
     [tree] = decoder.joint()
     return tree, probabilities(decoder, tree)

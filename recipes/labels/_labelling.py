@@ -25,7 +25,7 @@ def label_texts(teacher: Language, texts: list[str], folder: Path) -> None:
     todo = [text for text in texts if text_hash(text) not in done]
     for some in minibatch(tqdm(todo, unit="text"), _TEXTS_A_FILE):
         labelled = ((text, next(_labels(teacher, [text]))) for text in some)
-        write_records([{"text": text_hash(t)} | pack(each) for t, each in labelled if each], folder)
+        write_records([{"text": text_hash(t)} | pack(each) for t, each in labelled], folder)
 
 
 def label_passages(teacher: Language, passages: list[Passage], folder: Path) -> None:
@@ -38,7 +38,6 @@ def label_passages(teacher: Language, passages: list[Passage], folder: Path) -> 
             {"text": place[0], "range": place[1:]} | pack(each)
             for batch in minibatch(some, _PASSAGES_A_BATCH)
             for place, each in zip(batch, _labels(teacher, [places[p] for p in batch]), strict=True)
-            if each
         ]
         write_records(records, folder)
 
@@ -48,8 +47,8 @@ def _place(record: Record) -> tuple[str, int, int]:
     return record["text"], start, end
 
 
-def _labels(teacher: Language, texts: list[str]) -> Iterator[Labels | None]:
-    """Label a batch. A text with more EDUs than the parser decodes together gives None."""
+def _labels(teacher: Language, texts: list[str]) -> Iterator[Labels]:
+    """Label a batch. A part is short enough to be decoded whole, whatever the parser's window."""
     segmenter, parser = teacher.get_pipe("edu_segmenter"), teacher.get_pipe("discourse_parser")
     assert isinstance(segmenter, EduSegmenter) and isinstance(parser, DiscourseParser)
     docs = list(teacher.pipe(texts, disable=["edu_segmenter", "discourse_parser", "lemmatizer"]))
@@ -61,7 +60,5 @@ def _labels(teacher: Language, texts: list[str]) -> Iterator[Labels | None]:
         boundaries = {token.idx: p for token, p in zip(doc, probabilities.tolist(), strict=True)}
         if len(starts) == 1:
             yield Labels(starts, boundaries, Tree([None]), None)
-        elif 1 < len(starts) <= parser.window:
-            yield Labels(starts, boundaries, *teach(parser, doc))
         else:
-            yield None
+            yield Labels(starts, boundaries, *teach(parser, doc))
