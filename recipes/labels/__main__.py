@@ -43,17 +43,22 @@ def label(
     open: bool = False,
     syntax: str = "none",
     also: list[str] | None = None,
+    besides: Path | None = None,
     turn: int = 1,
     turns: int = 1,
 ) -> None:
     """Have a teacher label so many words, drawn evenly over the kinds of text.
 
     --also names a further model, whose scores are averaged with the teacher's.
+    --besides names a better teacher's LABELS, whose texts are left out.
     --turn 1 --turns 2 takes the first of every two parts, so that two processes can share them.
     """
     if not 1 <= turn <= turns:
         raise DiscourseError(f"--turn is {turn}: give a number from 1 to --turns, which is {turns}")
-    texts = list(draw_evenly(read_parts(text, open), words))
+    parts = read_parts(text, open)
+    for each in labelled(besides / "texts", list(parts)) if besides else ():
+        parts.pop(each.text, None)
+    texts = list(draw_evenly(parts, words))
     label_texts(_teacher(teacher, also, syntax), texts[turn - 1 :: turns], labels / "texts")
 
 
@@ -84,9 +89,10 @@ def unpack(
 ) -> None:
     """Write the labelled texts and passages as DocBins, in OUTPUT/texts and OUTPUT/cues."""
     nlp, parts = load_syntax(syntax), read_parts(text, open)
+    documents = list(labelled(labels / "texts", parts))
     examples = {
-        "texts": document_examples(labelled(labels / "texts", parts)),
-        "cues": passage_examples(list(labelled(labels / "cues", parts))),
+        "texts": document_examples(documents),
+        "cues": passage_examples(labelled(labels / "cues", parts), documents),
     }
     total = 0
     for kind, some in examples.items():

@@ -42,20 +42,21 @@ PLACES = {
 }
 
 CUES = [
-    Cues("clause", "causal-cause", "because", "since|as|given that|now that"),
+    Cues("clause", "causal-cause", "because|given that|seeing that", "since|as|now that"),
     Cues("clause", "adversative-concession", "although|even though|though|even if", "while"),
     Cues("clause", "adversative-contrast", "whereas", nuclearity="NN"),
     Cues(
         "clause",
         "contingency-condition",
-        "if|unless|provided that|as long as|on condition that|assuming that",
-        "in case|so long as",
+        "if|unless|provided that|provided|as long as|so long as|on condition that|assuming that"
+        "|only if",
+        "in case",
     ),
     Cues(
         "clause",
         "context-circumstance",
-        "when|after|before|as soon as|until|by the time",
-        "while|once|whenever",
+        "when|after|before|as soon as|until|by the time|once|whenever|every time",
+        "while",
     ),
     Cues("clause", "purpose-goal", "so that", "in order that"),
     Cues("clause", "mode-manner", "as if|as though"),
@@ -76,13 +77,14 @@ CUES = [
     Cues(
         "sentence",
         "causal-result",
-        "as a result|therefore|consequently|as a consequence|because of this|for this reason|hence",
-        "so|thus|that is why|this is why|that's why|accordingly",
+        "as a result|therefore|consequently|as a consequence|because of this|for this reason|hence"
+        "|because of that|for that reason|thus|that is why|this is why|that's why",
+        "so|accordingly",
     ),
     Cues(
         "sentence",
         "adversative-concession",
-        "however|nevertheless|nonetheless|even so|despite this|all the same",
+        "however|nevertheless|nonetheless|even so|despite this|all the same|that said",
         "but|yet|still",
         nuclearity="SN",
     ),
@@ -98,10 +100,10 @@ CUES = [
         "sentence",
         "restatement-partial",
         "in other words|that is|that is to say|put differently|put another way|put simply"
-        "|to put it another way",
+        "|to put it another way|to put it simply",
         "in short|simply put",
     ),
-    Cues("sentence", "joint-disjunction", "alternatively|otherwise", "or", nuclearity="NN"),
+    Cues("sentence", "joint-disjunction", "alternatively|otherwise|or else", "or", nuclearity="NN"),
     Cues(
         "sentence",
         "joint-sequence",
@@ -112,7 +114,7 @@ CUES = [
     Cues(
         "sentence",
         "joint-list",
-        "moreover|furthermore|in addition|additionally|also|what is more",
+        "moreover|furthermore|in addition|additionally|also|what is more|on top of that",
         "besides|similarly",
         nuclearity="NN",
     ),
@@ -126,13 +128,15 @@ CUES = [
         "report",
         "attribution-negative",
         "denied|doubted|did not say|didn't say|never said|did not think|didn't think"
-        "|did not believe|never claimed|did not know|has denied",
+        "|did not believe|never claimed|did not know|has denied|never thought|didn't believe"
+        "|did not claim|never promised",
     ),
     Cues("report", "attribution-positive", "says|thinks|believes|claims|argues|suggests|warns"),
     Cues(
         "report",
         "attribution-negative",
-        "denies|doubts|does not say|does not think|doesn't think|doesn't believe|does not claim",
+        "denies|doubts|does not say|does not think|doesn't think|doesn't believe|does not claim"
+        "|does not believe",
     ),
     Cues("report", "attribution-positive", "think|believe|say|know|suspect|argue"),
     Cues(
@@ -164,7 +168,7 @@ class Passage(NamedTuple):
 def mine(texts: Iterable[str], most: int) -> list[Passage]:
     """Find `most` passages for each row of `CUES`, evenly over its cues, the shorter ones first."""
     by_word = defaultdict(list)
-    for lines, passage in dict(chain.from_iterable(map(_passages, texts))).items():
+    for lines, passage in dict(chain.from_iterable(map(passages_in, texts))).items():
         for word in set(re.findall(r"\w+", lines.lower())):
             by_word[word].append((lines, passage))
     found: dict[str, Passage] = {}
@@ -186,7 +190,7 @@ def _rank(passage: Passage) -> float:
     return chance * max(len(passage.text.split()), 12) ** 3
 
 
-def _passages(text: str) -> Iterator[tuple[str, Passage]]:
+def passages_in(text: str) -> Iterator[tuple[str, Passage]]:
     """Each whole sentence and each pair in a paragraph, with a line for each sentence."""
     for paragraph in re.finditer(r"[^\n]+", text):
         ends = [gap.end() for gap in _SENTENCE_END.finditer(text, *paragraph.span())]

@@ -13,6 +13,8 @@ class Noise(NamedTuple):
     #: A regular expression for what is left out.
     lacks: str = ""
     has_paragraphs: bool = True
+    #: What stands for each double quotation mark, if anything does.
+    quote: str = ""
 
 
 IN_DOCUMENTS = [
@@ -27,6 +29,7 @@ IN_DOCUMENTS = [
 IN_PASSAGES = [
     Noise(False),
     Noise(True, _LAST_STOP),
+    Noise(True, quote="'"),
     Noise(False, _LAST_STOP),
     Noise(False, f"{_LAST_STOP}|{_APOSTROPHES}"),
     Noise(False, rf"{_LAST_STOP}|{_APOSTROPHES}|,(?=\s)"),
@@ -38,6 +41,7 @@ def with_noise(example: Labelled, noise: Noise) -> Labelled:
         (noise.lacks, lambda _: ""),
         ("" if noise.has_capitals else "[A-ZÀ-Þ]", str.lower),
         ("" if noise.has_paragraphs else r"\n\n", lambda _: " "),
+        (noise.quote and '["“”]', lambda _: noise.quote),
     ]
     for pattern, replace in patterns:
         found = re.finditer(pattern, example.text) if pattern else ()

@@ -16,14 +16,15 @@ from spacy_discourse.annotation import (
     set_tree_probabilities,
 )
 
-from ._changed_cues import added_reports, changed_cues
+from ._changed_cues import added_reports, changed_cues, contradicts_its_cue, ends_in_a_report
 from ._editing import Labelled
+from ._excerpts import excerpts
 from ._noise import IN_DOCUMENTS, IN_PASSAGES, Noise, with_noise
 from ._records import read_records, text_hash, unpack
 
-# The shares of documents and of passages that also come with noise.
-_NOISY_DOCUMENTS, _NOISY_PASSAGES = 0.08, 0.4
-_CHANGED_CUES, _ADDED_REPORTS = 150, 400
+# The shares of documents and of passages that come with noise.
+_NOISY_DOCUMENTS, _NOISY_PASSAGES = 0.08, 0.35
+_CHANGED_CUES, _ADDED_REPORTS, _EXCERPTS, _REPORTS = 50, 1200, 3000, 1200
 
 
 def labelled(folder: Path, texts: Iterable[str]) -> Iterator[Labelled]:
@@ -35,25 +36,34 @@ def labelled(folder: Path, texts: Iterable[str]) -> Iterator[Labelled]:
 
 
 def document_examples(documents: Iterable[Labelled]) -> Iterator[Labelled]:
-    return _and_noise(documents, _NOISY_DOCUMENTS, IN_DOCUMENTS)
+    return _with_some_noise(documents, _NOISY_DOCUMENTS, IN_DOCUMENTS)
 
 
-def passage_examples(passages: list[Labelled]) -> Iterator[Labelled]:
-    """The passages, some with another cue, and some of both as people type them."""
+def passage_examples(
+    mined: Iterable[Labelled], documents: Iterable[Labelled]
+) -> Iterator[Labelled]:
+    """Mined passages and excerpts, some with another cue or a report, and some as people type."""
     draw = random.Random(0)
-    changed = list(changed_cues(passages, _CHANGED_CUES, draw))
-    reported = added_reports(passages, _ADDED_REPORTS, draw)
-    return _and_noise([*passages, *changed, *reported], _NOISY_PASSAGES, IN_PASSAGES)
+    mined = [each for each in mined if not contradicts_its_cue(each)]
+    cut = [each for whole in documents for each in excerpts(whole)]
+    cut = [each for each in cut if not contradicts_its_cue(each)]
+    reports = [each for each in cut if ends_in_a_report(each)]
+    examples = [
+        *mined,
+        *draw.sample(cut, min(len(cut), _EXCERPTS)),
+        *draw.sample(reports, min(len(reports), _REPORTS)),
+        *changed_cues(mined + cut, _CHANGED_CUES, draw),
+        *added_reports(mined + cut, _ADDED_REPORTS, draw),
+    ]
+    return _with_some_noise(examples, _NOISY_PASSAGES, IN_PASSAGES)
 
 
-def _and_noise(
+def _with_some_noise(
     examples: Iterable[Labelled], share: float, kinds: list[Noise]
 ) -> Iterator[Labelled]:
     draw = random.Random(0)
     for example in examples:
-        yield example
-        if draw.random() < share:
-            yield with_noise(example, draw.choice(kinds))
+        yield with_noise(example, draw.choice(kinds)) if draw.random() < share else example
 
 
 def to_docs(examples: Iterable[Labelled], syntax: Language, name: str) -> Iterator[Doc]:

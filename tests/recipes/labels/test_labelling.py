@@ -83,6 +83,16 @@ def test_labelling_does_only_what_is_missing(work, monkeypatch):
         label(work, "turns", "--turn", 3, "--turns", 2)
 
 
+def test_a_second_teacher_leaves_out_the_texts_of_the_first(work):
+    label(work, "first", "--turn", 1, "--turns", 3)
+    label(work, "second", "--besides", work / "first")
+    first, second = (
+        {record["text"] for record in read_records(work / name / "texts")}
+        for name in ("first", "second")
+    )
+    assert (len(first), len(second), len(first | second)) == (4, 8, 12)
+
+
 def test_passages_become_documents_of_their_own(work):
     for _ in range(2):
         step("cues", work / "teacher", work / "text", work / "passages")
