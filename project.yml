@@ -31,6 +31,7 @@ vars:
   on_open: >-
     --paths.train corpus/open/train.spacy --paths.dev corpus/open/dev.spacy
     --paths.ud corpus/open/train.ud.spacy
+  on_silver: --paths.silver corpus/silver/multilingual
   on_treebanks: --paths.train corpus/treebanks --paths.dev corpus/treebanks
   for_method: --paths.train corpus/train.spacy --paths.dev corpus/dev.spacy
 
@@ -94,8 +95,8 @@ commands:
   - name: unpack
     help: Write the text with its labels, for the students to learn from.
     script:
-      - python -m recipes.labels unpack ${vars.labels}/multilingual ${vars.text} corpus/silver
-        --syntax ${vars.syntax}
+      - python -m recipes.labels unpack ${vars.labels}/multilingual ${vars.text}
+        corpus/silver/multilingual --syntax ${vars.syntax}
 
   # One command for each model. Each writes training/NAME/model-best.
   - name: multilingual
@@ -113,21 +114,29 @@ commands:
       - python -m recipes train xlarge/heads ${vars.on_gum}
       - python -m recipes train xlarge/adapters ${vars.on_gum}
         --paths.start_from training/xlarge/heads/model-last
-      - python -m recipes train xlarge/segmenter ${vars.on_gum} --paths.silver corpus/silver
+      - python -m recipes train xlarge/segmenter ${vars.on_gum} ${vars.on_silver}
         --paths.start_from training/xlarge/adapters/model-last
-      - python -m recipes train xlarge/parser ${vars.on_gum} --paths.silver corpus/silver
+      - python -m recipes train xlarge/parser ${vars.on_gum} ${vars.on_silver}
         --paths.start_from training/xlarge/adapters/model-last
       - python -m recipes assemble corpus/dev.spacy xlarge/segmenter xlarge/parser
   - name: large
-    help: Distil the large model from GUM and the labelled text.
+    help: Train heads on RoBERTa base and GUM, and then adapters too, with the labelled text.
     script:
-      - python -m recipes train large/run ${vars.on_gum} --paths.silver corpus/silver
-      - python -m recipes assemble corpus/dev.spacy large/run
+      - python -m recipes train large/heads ${vars.on_gum}
+      - python -m recipes train large/adapters ${vars.on_gum} ${vars.on_silver}
+        --paths.start_from training/large/heads/model-last
+      - python -m recipes assemble corpus/dev.spacy large/adapters
   - name: small
-    help: Distil the small model from GUM and the labelled text.
+    help: Distil the small model from GUM and the labelled text, and then from what `large` labels.
     script:
-      - python -m recipes train small/run ${vars.on_gum} --paths.silver corpus/silver
-      - python -m recipes assemble corpus/dev.spacy small/run
+      - python -m recipes train small/first ${vars.on_gum} ${vars.on_silver}
+      - python -m recipes.labels label training/large/model-best ${vars.text} corpus/large-labels
+        --words 5000000 --besides ${vars.labels}/multilingual
+      - python -m recipes.labels unpack corpus/large-labels ${vars.text} corpus/silver/large
+        --syntax ${vars.syntax}
+      - python -m recipes train small/second ${vars.on_gum} --paths.silver corpus/silver
+        --paths.start_from training/small/first/model-last
+      - python -m recipes assemble corpus/dev.spacy small/second
   - name: open-teacher
     help: On text that allows commercial use, tune RoBERTa base, and have it label more such text.
     script:

@@ -51,7 +51,7 @@ def convert_treebanks(source: Path, output: Path, own: str = "none") -> None:
 
 @app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
 def train(context: typer.Context, run: str) -> None:
-    """Train a RUN of runs.toml, such as small/run, into training/RUN. Run it again to resume.
+    """Train a RUN of runs.toml, such as small/first, into training/RUN. Run it again to resume.
 
     Further options change settings, as for `spacy train`: --training.max_steps 100.
     """

@@ -39,8 +39,12 @@ class EmbeddingLoss:
         words = list((_common_words(docs) | spellings).values())
         subwords = (tokenizer.encode(f" {word}", add_special_tokens=False).ids for word in words)
         vectors = np.stack([table[ids].mean(axis=0) for ids in subwords])
-        self._targets = _reduced(vectors, settings["word_width"])
+        targets = _reduced(vectors, settings["word_width"])
         self._features = word_features(Doc(spacy.blank("en").vocab, words), settings["rows"][0])
+        # Any rotation would do, so take the one that is nearest to what the table knows already.
+        known = np.asarray(encoder.get_param("words"))[self._features].sum(axis=1)
+        left, _, right = np.linalg.svd(targets.T @ known)
+        self._targets = targets @ (left @ right)
         self._encoder = encoder
 
     def backprop(self) -> None:

@@ -19,22 +19,27 @@ from .embedding_loss import EmbeddingLoss
 _RUNS = Path(__file__).with_name("runs.toml")
 
 
+def _tables(model: str) -> dict[str, Any]:
+    return tomllib.loads(_RUNS.read_text("utf-8")).get(model, {})
+
+
 def settings_of(run: str) -> dict[str, Any]:
-    """The table of a run such as `small/run`."""
+    """The table of a run such as `small/first`."""
     model, _, stage = run.partition("/")
-    tables = tomllib.loads(_RUNS.read_text("utf-8")).get(model, {})
+    tables = _tables(model)
     if stage not in tables:
         raise DiscourseError(f"{_RUNS}: it has no table [{model}.{stage}] for the run {run}")
     return tables[stage]
 
 
 def config_of(run: str, overrides: dict[str, Any]) -> Config:
-    settings = settings_of(run)
+    common = _tables(run.partition("/")[0]).get("all", {})
+    settings = dict_to_dot(common) | dict_to_dot(settings_of(run))
     text = complete_config(settings.pop("config"), settings.pop("only", None))
     if words_from := settings.pop("words_from", None):
         # As a path, it can be overridden, and a run with another model does not resume this one.
         text = text.replace("[paths]\n", f'[paths]\nwords_from = "{words_from}"\n', 1)
-    return load_config_from_str(text, dict_to_dot(settings) | overrides)
+    return load_config_from_str(text, settings | overrides)
 
 
 def train_run(run: str, overrides: dict[str, Any]) -> None:

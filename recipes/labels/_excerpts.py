@@ -14,9 +14,10 @@ _MOST_WORDS = {1: 22, 2: 28}
 
 
 def excerpts(document: Labelled) -> Iterator[Labelled]:
-    """Each short sentence or pair of sentences that is a node of the document's tree."""
+    """Each short sentence or pair of sentences that is an EDU or a node of the document's tree."""
     starts, splits = document.labels.starts, to_splits(document.labels.tree)
     nodes = {(split.start, split.end): number for number, split in enumerate(splits)}
+    nodes |= {(edu, edu + 1): 0 for edu in range(len(starts))}
     for lines, (_, start, end) in passages_in(document.text):
         first, last = bisect_left(starts, start), bisect_left(starts, end)
         if (first, last) not in nodes or len(lines.split()) > _MOST_WORDS[lines.count("\n") + 1]:

@@ -24,7 +24,7 @@ from ._records import read_records, text_hash, unpack
 
 # The shares of documents and of passages that come with noise.
 _NOISY_DOCUMENTS, _NOISY_PASSAGES = 0.08, 0.35
-_CHANGED_CUES, _ADDED_REPORTS, _EXCERPTS, _REPORTS = 50, 1200, 3000, 1200
+_CHANGED_CUES, _ADDED_REPORTS, _EXCERPTS, _REPORTS = 50, 1200, 6000, 1200
 
 
 def labelled(folder: Path, texts: Iterable[str]) -> Iterator[Labelled]:

@@ -20,7 +20,7 @@ def test_small_goes_through_a_run_with_one_encoder_and_comes_back_the_same(tmp_p
     bundling.unbundled("small").to_disk(tmp_path / "start")
     paths = {"train": "gold.jsonl", "dev": "gold.jsonl", "start_from": "start"}
     run = init_nlp(
-        config_of("small/run", {f"paths.{k}": str(tmp_path / v) for k, v in paths.items()})
+        config_of("small/first", {f"paths.{k}": str(tmp_path / v) for k, v in paths.items()})
     )
     assert run.pipe_names == ["tok2vec", "edu_segmenter", "discourse_parser"]
     run.to_disk(tmp_path / "run")

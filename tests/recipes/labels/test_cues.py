@@ -29,7 +29,7 @@ def shown(examples):
     for text, labels in examples:
         ends = [*labels.starts[1:], None]
         edus = "|".join(text[start:end] for start, end in zip(labels.starts, ends, strict=True))
-        found[edus] = to_splits(labels.tree)[0][3:]
+        found[edus] = next((top[3:] for top in to_splits(labels.tree)), None)
     return found
 
 
@@ -105,6 +105,8 @@ def test_an_excerpt_is_a_node_of_whole_sentences():
     document = Labelled("".join(edus), Labels(starts, dict.fromkeys(starts, 1.0), tree, None))
     assert shown(excerpts(document)) == {
         "We left |because it rained.": ("NS", "causal-cause"),
+        "The roads were wet.": None,
+        "The bus was late.": None,
         "The roads were wet. |The bus was late.": ("NN", "joint-list"),
     }
 
