@@ -89,6 +89,9 @@ def find_prose(doc: Doc, edu_starts: np.ndarray | None = None) -> Prose:
     sentences = np.where(opens_word, set_off[unit[firsts]], -1 * ~(may_start | is_mark[firsts]))
     is_certain = marks.certain[starts[leads]] & may_start & ~opens_word | is_users[leads]
     sentences[is_certain] = 1
+    # The marks that end a block, such as ":::", are no EDU.
+    words_ahead = _rank(~is_mark[firsts][::-1], np.roll(opens_word, -1)[::-1])[::-1]
+    may_start &= (words_ahead > 0) | opens_word | is_certain
     # spaCy's tokenizer leaves "running.¹⁵" whole. A model then reads the unknown word
     # "running.", and may take it for a clause of its own.
     for i in word_of[visible & ~is_mark & (marks.hidden[ends - 1] == CLOSING)].tolist():

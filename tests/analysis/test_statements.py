@@ -65,6 +65,11 @@ def test_an_aside_hides_no_denial(nlp, text):
     assert causes and all(each.negated for each in causes)
 
 
+def test_a_comment_with_as_is_no_cause(nlp):
+    assert not extract(nlp("He left early, as we expected."), "cause")
+    assert extract(nlp("He left early, as the roads were icy."), "cause")
+
+
 def test_a_denied_link_is_never_a_plain_one(everyday):
     for wanted, found in everyday.values():
         for denied in (line for line in wanted if "negated" in line):

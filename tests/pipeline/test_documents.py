@@ -124,7 +124,7 @@ def test_a_page_gives_its_visible_text(parse):
 
 
 def test_decomposed_accents_and_colour_codes_give_the_same_tree(nlp):
-    text = "Zoë left the café because it was noisy. If René agrees, they will meet again."
+    text = "Zoë left the café because it was noisy. However, René will stay if she calls."
     wanted = get_tree(nlp(text))
     assert get_tree(nlp(unicodedata.normalize("NFD", text))) == wanted
     assert get_tree(nlp(text.replace("because", "\x1b[31mbecause\x1b[0m"))) == wanted

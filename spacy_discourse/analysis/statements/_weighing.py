@@ -14,7 +14,7 @@ from ._reports import reports
 from ._scope import resolved
 from ._syntax import links_in_syntax
 from ._text import ROLES, Candidate, Text
-from ._words import CLASSES, stem
+from ._words import CLASSES, is_in, stem
 
 WEIGHTS_FILE = files(__package__) / "weights.txt"
 # The least confidence of a statement with a weak cue, and of one with none.
@@ -25,7 +25,18 @@ UNFITTED = {"report phrase": 0.5, "signed": 0.9}
 
 def candidates(text: Text) -> list[Candidate]:
     found = [*(links_in_syntax(text) if text.has_syntax else ()), *links_between_edus(text)]
+    found = [each for each in found if not _is_comment(text, each)]
     return [*(each for each in found if resolved(text, each)), *reports(text)]
+
+
+def _is_comment(text: Text, found: Candidate) -> bool:
+    """As in "as some claimed,", unless the parser takes it for a cause."""
+    if not found.cue or found.cue.phrase != "as":
+        return False
+    edu = text.edu_of(found.cue.span.start)
+    side = text.side(found.cue.span.end, text.ends[edu])
+    is_report = side is not None and is_in(side[-1], "saying", "thinking")
+    return is_report and text.roles[edu].get(found.cue.role, 0) < 0.5
 
 
 def _arc(text: Text, found: Candidate) -> tuple[int, float] | None:
