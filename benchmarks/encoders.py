@@ -1,4 +1,4 @@
-"""Measure the speed, loading time and memory of the models with an encoder, on one thread.
+"""Measure the speed, loading time and memory of the models with an encoder, without syntax.
 
 python -m benchmarks.encoders [speed] [kernels] [posts] [memory] [--models NAME|FOLDER...]
 """
@@ -28,7 +28,7 @@ RUN = """
 import json, resource, sys, time, spacy
 start = time.process_time()
 import spacy_discourse
-nlp = spacy_discourse.load(sys.argv[1])
+nlp = spacy_discourse.load(sys.argv[1], "none")
 nlp("We stayed at home because it rained.")
 texts, loaded = json.load(sys.stdin), time.process_time()
 list(nlp.pipe(texts))
@@ -52,7 +52,7 @@ def gum_texts() -> list[str]:
 def speed(models: list[str]) -> None:
     texts, first = gum_texts(), None
     words = sum(len(text.split()) for text in texts)
-    print_header("Model", "Words a second", f"Share of `{models[0]}`'s", "Loading")
+    print_header("Model", "Words a second", f"Multiple of `{models[0]}`'s", "Loading")
     for model in models:
         loading, seconds, _ = run(model, texts)
         first = first or seconds
@@ -106,7 +106,7 @@ def memory(models: list[str], words: int = 100_000) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", default=["speed", "kernels", "posts", "memory"])
-    parser.add_argument("--models", nargs="+", default=["large", "xlarge", "multilingual"])
+    parser.add_argument("--models", nargs="+", default=["multilingual", "xlarge", "large"])
     parser.add_argument("--posts", type=int, default=1000)
     options = parser.parse_args()
     parts = {"speed": speed, "kernels": kernels, "memory": memory}

@@ -153,7 +153,10 @@ def installed_english(sizes: tuple[str, ...] = _SIZES) -> str | None:
 def _syntax_for(model: str, syntax: str | Path | None) -> Language:
     """The pipeline that goes before a bundled model or method."""
     if model in MODELS:
-        return load_syntax(syntax, "xx" if read_manifest(model).lang == "xx" else None)
+        manifest = read_manifest(model)
+        if syntax == "auto" and not (manifest.gains_from_syntax or installed_english()):
+            syntax = None  # there is nothing to warn of
+        return load_syntax(syntax, "xx" if manifest.lang == "xx" else None)
     if syntax == "auto" and installed_english() is None:
         raise DiscourseError(
             f"{model}: it needs a dependency parse, and no en_core_web_* pipeline is installed. "

@@ -32,6 +32,8 @@ class Manifest(NamedTuple):
     made: dict[str, Any]
     #: The `data` of its test scores, and those for `Seg` and `F`.
     scores: dict[str, Any] | None
+    #: Whether a dependency parse makes its trees better.
+    gains_from_syntax: bool = True
 
 
 def read_manifest(name: str) -> Manifest:

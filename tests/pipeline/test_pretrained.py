@@ -57,6 +57,12 @@ def test_add_pipe_takes_the_weights_by_name_and_saves_them(nlp, name, tmp_path):
     assert get_tree(own(TEXT)) == get_tree(spacy.load(tmp_path)(TEXT)) == wanted
 
 
+@pytest.mark.filterwarnings("error::spacy_discourse.DiscourseWarning")
+def test_large_does_not_ask_for_syntax(monkeypatch):
+    monkeypatch.setattr("spacy.util.get_installed_models", list)
+    assert len(load_or_skip("large")(TEXT)._.edus) == 4
+
+
 def test_it_has_signals(nlp, name):
     found = load(name, "none", signals=True)(TEXT)._.connectives
     senses = [(each.text, each.sense.split(".")[1]) for each in found]

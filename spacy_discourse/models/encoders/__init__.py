@@ -1,8 +1,8 @@
 """Pretrained language models as thinc layers, and the files that they are read from.
 
 A tuned encoder (`_tuned_layer`) is a network of `_networks` with adapters. It learns in torch, and
-runs as an ONNX graph. A frozen one (`_frozen`) is any model that `transformers` can run,
-though SmolLM2 also has a graph (`_llama`). Only `_download` goes online.
+runs as an ONNX graph. A frozen one (`_frozen`) is any model that `transformers` can run.
+Only `_download` goes online.
 """
 
 from ._cache import forget_checks

@@ -11,10 +11,7 @@ from thinc.api import Model
 from ...annotation import DocCache
 from ...features import word_positions
 from ..layers import layer
-from . import _llama
-from ._catalogue import built_in
-from ._needs import ONNX, Needs, prefers_torch, require
-from ._runtime import use_integers
+from ._needs import Needs, require
 from ._training_states import kept, may_cache
 from ._words import MOST, STEP, Words, as_float16
 
@@ -44,19 +41,7 @@ class Encoder(NamedTuple):
 
 
 def _needs(model: Model) -> Needs:
-    encoder = _encoder(model)
-    if _has_graph(encoder):
-        return Needs(encoder.name, ONNX, lambda: _llama.convert(encoder.depths, _integers(encoder)))
-    return Needs(encoder.name, _TRANSFORMERS, lambda: None)
-
-
-def _has_graph(encoder: Encoder) -> bool:
-    known = built_in(encoder.name)
-    return known is not None and known.name == _llama.NAME and not prefers_torch()
-
-
-def _integers(encoder: Encoder) -> bool:
-    return not encoder.raw and use_integers()
+    return Needs(_encoder(model).name, _TRANSFORMERS, lambda: None)
 
 
 @functools.lru_cache(maxsize=3)
@@ -66,9 +51,7 @@ def open_encoder(encoder: Encoder) -> Callable[[str], tuple[np.ndarray, np.ndarr
     The function returns the offset of each subword's first character, and the subwords' states
     as float16, in the shape (subwords, layers * width).
     """
-    require(encoder.name, ONNX if _has_graph(encoder) else _TRANSFORMERS)
-    if _has_graph(encoder):
-        return functools.partial(_encode, _llama.Llama(encoder.depths, _integers(encoder)), encoder)
+    require(encoder.name, _TRANSFORMERS)
     from ._any_model import AnyModel
 
     model = AnyModel(encoder.name, encoder.depths, always_start=not encoder.raw)
@@ -79,9 +62,8 @@ def _encode(model: Any, encoder: Encoder, text: str) -> tuple[np.ndarray, np.nda
     ids, starts = model.subwords(text)
     if text and not ids:  # a tokenizer may drop control characters, but each token needs a row
         starts = np.zeros(1, np.int64)
-    streams = isinstance(model, _llama.Llama) and not encoder.raw
     states, done = np.zeros((len(starts), *model.shape), np.float16), 0
-    for part in model.stream(ids, encoder.context) if streams else _windows(model, encoder, ids):
+    for part in _windows(model, encoder, ids):
         if not encoder.raw:
             part = part / np.sqrt(np.square(part).mean(axis=-1, keepdims=True)).clip(1e-12)
         states[done : done + len(part)] = as_float16(part)

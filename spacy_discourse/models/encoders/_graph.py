@@ -14,7 +14,7 @@ _BLOCK = 64
 _HADAMARD = (functools.reduce(np.kron, [np.array([[1, 1], [1, -1]])] * 6) / 8).astype(np.float32)
 # Without VNNI, x86 adds pairs of products in 16 bits, which full 8-bit weights could overflow.
 _LARGEST_WEIGHT = 63
-_MICROSOFT = {"Gelu", "MatMulIntegerToFloat", "MultiHeadAttention", "QuickGelu", "RotaryEmbedding"}
+_MICROSOFT = {"Gelu", "MatMulIntegerToFloat", "MultiHeadAttention", "RotaryEmbedding"}
 # Larger constants go straight to a file of their own, which keeps the use of memory low.
 _LARGEST_INLINE, _WEIGHTS, _ALIGNMENT = 1024, "weights.bin", 64
 
@@ -31,15 +31,11 @@ class Graph:
         self._nodes: list[Any] = []
         self._constants: list[Any] = []
         self._inputs: list[Any] = []
-        self._outputs: list[Any] = []
 
     def input(self, name: str, shape: Sequence[int | str], integer: bool = False) -> str:
         kind = TensorProto.INT64 if integer else TensorProto.FLOAT
         self._inputs.append(helper.make_tensor_value_info(name, kind, shape))
         return name
-
-    def output(self, value: str) -> None:
-        self._outputs.append(helper.make_tensor_value_info(value, TensorProto.FLOAT, None))
 
     def op(self, kind: str, *inputs: Any, **attributes: Any) -> str:
         """Add an operation, and return the name of its result."""
@@ -71,31 +67,12 @@ class Graph:
     def transpose(self, x: str, *order: int) -> str:
         return self.op("Transpose", x, perm=order)
 
-    def turn_outputs(self, matrix: np.ndarray, size: int) -> np.ndarray | None:
-        """Make an (outputs, inputs) matrix give vectors of `size` that are ready for `products`,
-        with `turned`. Returns None if they need no turning, or cannot have it."""
-        if not self._integers or size % _BLOCK:
-            return None
-        return _turn(matrix.T).T
-
-    def linear(self, x: str, *matrices: np.ndarray, turned: bool = False) -> list[str]:
+    def linear(self, x: str, *matrices: np.ndarray) -> list[str]:
         """Multiply the rows of `x` by each of some (outputs, inputs) matrices."""
-        products, scale = self.products(x, *matrices, turned=turned)
-        return [self.scaled(product, scale) for product in products]
-
-    def scaled(self, x: str, *scales: str | None) -> str:
-        found = [scale for scale in scales if scale is not None]
-        return functools.reduce(lambda a, b: self.op("Mul", b, a), [*found, x])
-
-    def products(
-        self, x: str, *matrices: np.ndarray, turned: bool = False
-    ) -> tuple[list[str], str | None]:
-        """As `linear`, but each row of the results is yet to be multiplied by the scale, if any."""
         width = matrices[0].shape[1]
         if not self._integers or width % _BLOCK:
-            return [self.op("MatMul", x, matrix.T) for matrix in matrices], None
-        if not turned:
-            x = self.reshape(self.op("MatMul", self.reshape(x, -1, _BLOCK), _HADAMARD), -1, width)
+            return [self.op("MatMul", x, matrix.T) for matrix in matrices]
+        x = self.reshape(self.op("MatMul", self.reshape(x, -1, _BLOCK), _HADAMARD), -1, width)
         # Each token has a scale of its own, so that no token costs another its precision.
         largest = self.op("ReduceMax", self.op("Abs", x), axes=[1], keepdims=0)
         step = self.op("Max", self.op("Mul", largest, np.float32(1 / 127)), np.float32(1e-20))
@@ -108,13 +85,14 @@ class Graph:
             weights = np.rint(matrix.T / steps).astype(np.int8)
             operands = counts, weights, np.float32(1), steps, zero
             products.append(self.op("MatMulIntegerToFloat", *operands))
-        return products, self.reshape(step, -1, 1)
+        scale = self.reshape(step, -1, 1)
+        return [self.op("Mul", product, scale) for product in products]
 
     def finish(self, layers: list[str], width: int) -> None:
-        """Save the graph, with these layers' states (rows, layers, width) as its last output."""
-        self.output(self.reshape(self.op("Concat", *layers, axis=1), -1, len(layers), width))
-        parts = self._inputs, self._outputs, self._constants
-        graph = helper.make_graph(self._nodes, "encoder", *parts)
+        """Save the graph, with these layers' states (rows, layers, width) as its output."""
+        states = self.reshape(self.op("Concat", *layers, axis=1), -1, len(layers), width)
+        output = helper.make_tensor_value_info(states, TensorProto.FLOAT, None)
+        graph = helper.make_graph(self._nodes, "encoder", self._inputs, [output], self._constants)
         versions = [helper.make_opsetid("", 17), helper.make_opsetid("com.microsoft", 1)]
         model = helper.make_model(graph, opset_imports=versions, ir_version=8)
         (self._folder / "model.onnx").write_bytes(model.SerializeToString())

@@ -1,7 +1,7 @@
 import contextlib
 
 import pytest
-import tiny_llama
+import tiny_hub
 from tiny_encoder import KINDS, save_encoder
 
 from spacy_discourse.models.encoders import forget_states
@@ -23,13 +23,13 @@ def cache(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def llama(cache, tmp_path, monkeypatch):
-    """The folder of a tiny model, whose hashes the catalogue has in place of SmolLM2's."""
+def files(cache, tmp_path, monkeypatch):
+    """The folder of a tiny model, whose hashes the catalogue has in place of RoBERTa's."""
     pytest.importorskip("onnxruntime")
     (tmp_path / "files").mkdir()
-    for name, data in tiny_llama.tiny_files().items():
+    for name, data in tiny_hub.tiny_files().items():
         (tmp_path / "files" / name).write_bytes(data)
-    monkeypatch.setitem(CATALOGUE, tiny_llama.NAME, tiny_llama.pinned())
+    monkeypatch.setitem(CATALOGUE, tiny_hub.NAME, tiny_hub.pinned())
     return tmp_path / "files"
 
 

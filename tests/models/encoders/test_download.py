@@ -9,10 +9,8 @@ import threading
 from http.server import ThreadingHTTPServer
 
 import pytest
-from fake_encoder import layer, pipeline_over
 from real_encoders import skip_if_absent
-from tiny_llama import NAME, Hub, pinned, tiny_files
-from toy_treebank import toy_examples
+from tiny_hub import NAME, Hub, pinned, tiny_files
 from typer.testing import CliRunner
 
 from spacy_discourse import DiscourseError, load
@@ -30,8 +28,8 @@ ENCODER = pinned()
 
 
 @pytest.fixture
-def hub(llama, monkeypatch):
-    """The only hub that the client knows of. It has a tiny model in place of SmolLM2."""
+def hub(files, monkeypatch):
+    """The only hub that the client knows of. It has a tiny model in place of RoBERTa."""
     server = ThreadingHTTPServer(("127.0.0.1", 0), Hub)
     server.files, server.sent = FILES | {"unused.onnx": b"large"}, []
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
@@ -67,7 +65,7 @@ def test_it_states_size_and_licence_then_fetches_once(hub):
     assert large()["problem"] == "not downloaded"
     result = run("download")
     assert result.exit_code == 0, result.output
-    assert result.output.index("MB. Licence: Apache-2.0") < result.output.index("is in")
+    assert result.output.index("MB. Licence: MIT") < result.output.index("is in")
     assert sorted(hub.sent) == sorted(FILES)
     assert large()["ready"] and large()["revision"] == ENCODER.revision
     assert run("download", "large").exit_code == 0 and len(hub.sent) == len(FILES)
@@ -104,21 +102,21 @@ def test_a_wrong_file_is_refused(hub, name):
     assert run("download", NAME).exit_code == 0
 
 
-def test_offline_mode_takes_a_folder_or_a_cache(hub, llama, tmp_path, monkeypatch):
+def test_offline_mode_takes_a_folder_or_a_cache(hub, files, tmp_path, monkeypatch):
     monkeypatch.setattr(constants, "HF_HUB_OFFLINE", True)
     refused = run("download")
     assert refused.exit_code == 1 and "offline" in refused.output and "--from" in refused.output
-    assert run("download", "--from", llama).exit_code == 0
+    assert run("download", "--from", files).exit_code == 0
     monkeypatch.setenv("SPACY_DISCOURSE_CACHE", str(tmp_path / "second"))
     assert run("download", "--from", tmp_path / "cache").exit_code == 0
     assert large()["ready"] and not hub.sent
 
 
-def test_a_folder_is_checked(hub, llama):
-    damage(llama / WEIGHTS)
-    assert f"{WEIGHTS}: not the file" in run("download", "--from", llama).output
-    (llama / "tokenizer.json").unlink()
-    assert "tokenizer.json of smollm2" in run("download", "--from", llama).output
+def test_a_folder_is_checked(hub, files):
+    damage(files / WEIGHTS)
+    assert f"{WEIGHTS}: not the file" in run("download", "--from", files).output
+    (files / "tokenizer.json").unlink()
+    assert "tokenizer.json of roberta-base" in run("download", "--from", files).output
     assert ENCODER.find() is None
 
 
@@ -167,15 +165,14 @@ def test_a_remembered_hash_does_not_hide_damage(hub, monkeypatch):
 
 def test_a_saved_pipeline_names_its_own_encoder(hub, cache, tmp_path):
     run("download")
-    nlp = pipeline_over(layer(name=NAME))
-    nlp.initialize(lambda: toy_examples(nlp, 2))
-    nlp.to_disk(tmp_path / "saved")
+    load("large", "none").to_disk(tmp_path / "saved")
     for each in (cache, tmp_path / "hub"):
         shutil.rmtree(each)
     with pytest.raises(DiscourseError, match="not downloaded"):
         load(tmp_path / "saved", "none")
     assert run("download", tmp_path / "saved").exit_code == 0
-    assert load(tmp_path / "saved", "none")("We left.")._.edus
+    assert len(list(cache.rglob("model.onnx"))) == 1
+    assert "discourse_parser" in load(tmp_path / "saved", "none").pipe_names
 
 
 def test_gemmas_file_is_taken_from_the_user(cache, tmp_path, monkeypatch):

@@ -1,4 +1,4 @@
-"""A tiny random Llama as a publisher would offer it, and a hub that serves it on this machine."""
+"""A tiny random RoBERTa as a publisher would offer it, and a hub that serves it on this machine."""
 
 import functools
 import hashlib
@@ -9,44 +9,39 @@ import numpy as np
 
 from spacy_discourse.models.encoders._catalogue import CATALOGUE
 
-NAME, WIDTH, LAYERS = "smollm2-135m-instruct", 128, 3
+NAME, WIDTH, LAYERS = "roberta-base", 64, 3
 CONFIG = {
-    "model_type": "llama",
+    "model_type": "roberta",
+    "hidden_act": "gelu",
     "hidden_size": WIDTH,
-    "intermediate_size": WIDTH,
     "num_hidden_layers": LAYERS,
     "num_attention_heads": 2,
-    "num_key_value_heads": 1,
-    "max_position_embeddings": 512,
-    "rms_norm_eps": 1e-5,
-    "rope_theta": 1e5,
+    "max_position_embeddings": 130,
+    "layer_norm_eps": 1e-5,
     "bos_token_id": 0,
-    "vocab_size": 257,
-    "tie_word_embeddings": True,
+    "pad_token_id": 1,
+    "eos_token_id": 2,
 }
+MATRICES = [f"attention.self.{part}" for part in ("query", "key", "value")]
+MATRICES += [f"{part}.dense" for part in ("attention.output", "intermediate", "output")]
 
 
 @functools.cache
 def tiny_files():
     from tokenizers import Tokenizer, models, pre_tokenizers
 
-    pieces = ["<s>", *sorted(pre_tokenizers.ByteLevel.alphabet())]
+    pieces = ["<s>", "<pad>", "</s>", *sorted(pre_tokenizers.ByteLevel.alphabet())]
     tokenizer = Tokenizer(models.BPE({piece: i for i, piece in enumerate(pieces)}, []))
-    tokenizer.pre_tokenizer = pre_tokenizers.ByteLevel(add_prefix_space=False)
-    tokenizer.add_special_tokens(["<s>"])
+    shapes = {"embeddings.word_embeddings": (len(pieces), WIDTH), "embeddings.LayerNorm": WIDTH}
+    for layer in (f"encoder.layer.{i}" for i in range(LAYERS)):
+        shapes |= {f"{layer}.{part}": (WIDTH, WIDTH) for part in MATRICES}
+        shapes |= {f"{layer}.{part}output.LayerNorm": WIDTH for part in ("attention.", "")}
     random = np.random.default_rng(0)
-    tensors = {"embed_tokens": random.normal(size=(len(pieces), WIDTH)), "norm": np.ones(WIDTH)}
-    outputs = {f"self_attn.{x}_proj": WIDTH // (2 if x in "kv" else 1) for x in "qkvo"}
-    outputs |= {f"mlp.{x}_proj": WIDTH for x in ("gate", "up", "down")}
-    for i in range(LAYERS):
-        for name, size in outputs.items():
-            tensors[f"layers.{i}.{name}"] = random.normal(0, WIDTH**-0.5, (size, WIDTH))
-        for name in ("input", "post_attention"):
-            tensors[f"layers.{i}.{name}_layernorm"] = random.uniform(0.5, 1, WIDTH)
+    tensors = {f"{name}.weight": random.normal(size=shape) for name, shape in shapes.items()}
     return {
         "config.json": json.dumps(CONFIG).encode(),
         "tokenizer.json": tokenizer.to_str().encode(),
-        "model.safetensors": in_bfloat16({f"model.{k}.weight": v for k, v in tensors.items()}),
+        "model.safetensors": in_bfloat16(tensors),
     }
 
 
@@ -68,7 +63,7 @@ def pinned():
 
 
 class Hub(BaseHTTPRequestHandler):
-    """Serves `server.files` at SmolLM2's revision, and notes in `server.sent` which it sent."""
+    """Serves `server.files` at RoBERTa's revision, and notes in `server.sent` which it sent."""
 
     def do_HEAD(self):
         path, files, revision = self.path.split("?")[0], self.server.files, CATALOGUE[NAME].revision
