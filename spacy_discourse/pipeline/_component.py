@@ -258,14 +258,14 @@ class Component(TrainablePipe):
 
     def _start_from(self, pipeline: Path) -> None:
         """Take the weights of a saved component's first members. Its network must be ours, unless
-        either is the default one."""
+        ours is the default one, or its own is of that kind."""
         saved, settings, cfg = read_saved(pipeline, self.name)
         first = architecture(saved.layers[0])
         if first != architecture(self.model.layers[0]):
             default = bundled_settings(DEFAULT_MODEL, self.factory)
             if has_network(self.model, default) and "upstream" not in settings["tok2vec"]:
                 self._use_network(settings)
-            elif has_network(saved, default):
+            elif _kind(settings) == _kind(default):
                 warn(f"{self.name} takes the network of {pipeline}, and not its config's", 4)
                 self._use_network(settings)
         members = self.model.layers
@@ -314,6 +314,11 @@ class Component(TrainablePipe):
             self._use_network(settings)
             self._bundled = find_bundled(self.factory, self.model, self._weights)
         self.cfg = cfg
+
+
+def _kind(settings: Settings) -> str:
+    """Each release's `small` has the same kind of token encoder, though not of the same size."""
+    return settings["tok2vec"]["@architectures"]
 
 
 def has_words(doc: Doc) -> bool:

@@ -8,7 +8,6 @@ from recipes.scores import measure
 from spacy_discourse import load
 from spacy_discourse.annotation import to_doc, to_document
 from spacy_discourse.metrics import score
-from spacy_discourse.models.encoders._frozen import open_encoder
 from spacy_discourse.training.calibration import calibrate
 
 MOST_LOST = 0.5
@@ -26,7 +25,7 @@ def assert_keeps(nlp, gold, segmentation, f):
     assert scores["parseval"]["F"] >= f - MOST_LOST
 
 
-@pytest.mark.parametrize(("syntax", "wanted"), [("auto", (93.8, 37.9)), ("none", (93.0, 37.0))])
+@pytest.mark.parametrize(("syntax", "wanted"), [("auto", (94.1, 38.4)), ("none", (93.6, 38.2))])
 def test_small_keeps_its_scores(dev, syntax, wanted):
     assert_keeps(load(syntax=syntax), dev, *wanted)
 
@@ -37,13 +36,11 @@ def test_open_keeps_its_scores(dev):
 
 @pytest.mark.parametrize(
     ("model", "wanted"),
-    [("large", (95.8, 42.9)), ("xlarge", (95.9, 49.4)), ("multilingual", (96.3, 50.7))],
+    [("large", (97.0, 49.9)), ("xlarge", (95.9, 49.4)), ("multilingual", (96.3, 50.7))],
 )
-def test_the_models_on_encoders_keep_their_scores(dev, model, wanted, monkeypatch, request):
+def test_the_models_on_encoders_keep_their_scores(dev, model, wanted, monkeypatch):
     # Integer kernels round differently on each processor, which a few documents would show.
     monkeypatch.setenv("SPACY_DISCOURSE_KERNELS", "floats")
-    open_encoder.cache_clear()
-    request.addfinalizer(open_encoder.cache_clear)
     assert_keeps(load_or_skip(model), dev[::6], *wanted)
 
 

@@ -66,8 +66,9 @@ def test_a_default_component_starts_from_any_network(tmp_path):
     assert misstated(nlp) == misstated(fresh) == []
 
 
-def test_any_component_starts_from_the_default_network(tmp_path):
-    bundled, nlp = load(syntax="none"), toy_pipeline()
+@pytest.mark.parametrize("name", ["small", "open"])
+def test_any_component_starts_from_a_small_model_of_any_size(tmp_path, name):
+    bundled, nlp = load(name, "none"), toy_pipeline()
     bundled.to_disk(tmp_path / "bundled")
     for _, pipe in nlp.pipeline:
         with pytest.warns(DiscourseWarning, match="takes the network of"):
