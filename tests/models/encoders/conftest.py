@@ -7,6 +7,14 @@ from tiny_encoder import KINDS, save_encoder
 from spacy_discourse.models.encoders import forget_states
 from spacy_discourse.models.encoders._catalogue import CATALOGUE
 from spacy_discourse.models.encoders._frozen import open_encoder
+from spacy_discourse.models.encoders._onnx_encoder import shared_encoder
+from spacy_discourse.models.encoders._pretrained import open_pretrained
+
+
+def close_encoders():
+    for opener in (open_encoder, open_pretrained, shared_encoder):
+        opener.cache_clear()
+    forget_states()
 
 
 @pytest.fixture
@@ -15,11 +23,9 @@ def cache(tmp_path, monkeypatch):
     monkeypatch.setenv("SPACY_DISCOURSE_CACHE", str(tmp_path / "cache"))
     with contextlib.suppress(ImportError):
         monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(tmp_path / "hub"))
-    open_encoder.cache_clear()
-    forget_states()
+    close_encoders()
     yield tmp_path / "cache"
-    open_encoder.cache_clear()
-    forget_states()
+    close_encoders()
 
 
 @pytest.fixture
