@@ -117,11 +117,14 @@ def test_models_builds_every_bundled_model_from_none(
     commands = [*PROJECT["workflows"]["models"], "pcc"]
     commands.remove("unpack")  # the committed labels are of other text
     after = commands.index("multilingual") + 1
-    commands[after:after] = ["label", "unpack"]
-    run(commands, "--vars.labels", "labels", "--vars.teacher", "training/multilingual/model-best")
+    options = "--vars.labels", "labels", "--vars.teacher", "training/multilingual/model-best"
+    run([*commands[:after], "label", "unpack"], *options)
+    srsly.write_jsonl(tmp_path / "assets/text/web.jsonl", [{"text": f"Web was read. {TEXT}"}])
+    run(commands[after:], *options)
 
     assert all(path.is_file() for path in weights)
-    for folder, kinds in (("silver", {"Fiction", "Textbook"}), ("open/silver", {"Fiction"})):
+    labelled = {"silver/multilingual": {"Fiction", "Textbook"}, "silver/large": {"Web"}}
+    for folder, kinds in (labelled | {"open/silver": {"Fiction"}}).items():
         texts = load_documents(tmp_path / "corpus" / folder / "texts")
         assert {each.text.split()[0].title() for each in texts} == kinds
     for name in MODELS:
