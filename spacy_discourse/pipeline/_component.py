@@ -258,7 +258,7 @@ class Component(TrainablePipe):
 
     def _start_from(self, pipeline: Path) -> None:
         """Take the weights of a saved component's first members. Its network must be ours, unless
-        ours is the default one, or its own is of that kind."""
+        ours is the default one, or the saved one is a `small` of any size."""
         saved, settings, cfg = read_saved(pipeline, self.name)
         first = architecture(saved.layers[0])
         if first != architecture(self.model.layers[0]):
