@@ -23,7 +23,7 @@ vars:
   labels: recipes/labels/data
   teacher: multilingual
   # What `bundle` puts into the package.
-  models: multilingual xlarge large small open spade hilda mira gcrf maxent
+  models: multilingual xlarge large small open-large open spade hilda mira gcrf maxent
 
   # Arguments that several commands share.
   on_gum: >-
@@ -45,7 +45,7 @@ assets:
 workflows:
   all: [convert, train, evaluate, package]
   models:
-    [convert, treebanks, text, unpack, multilingual, xlarge, large, small, open-teacher, open,
+    [convert, treebanks, text, unpack, multilingual, xlarge, large, small, open-large, open,
      methods, bundle, scores]
 
 # No command has quotes in it: on Windows they would reach the program as part of the argument.
@@ -109,16 +109,14 @@ commands:
         --paths.start_from training/multilingual/adapters/model-last
       - python -m recipes assemble corpus/treebanks multilingual/balanced
   - name: xlarge
-    help: Train heads and adapters on ModernBERT-large and GUM, then the heads on labelled text too.
+    help: Train heads and adapters on ModernBERT-large and GUM, and then on the labelled text too.
     script:
       - python -m recipes train xlarge/heads ${vars.on_gum}
       - python -m recipes train xlarge/adapters ${vars.on_gum}
         --paths.start_from training/xlarge/heads/model-last
-      - python -m recipes train xlarge/segmenter ${vars.on_gum} ${vars.on_silver}
+      - python -m recipes train xlarge/labelled ${vars.on_gum} ${vars.on_silver}
         --paths.start_from training/xlarge/adapters/model-last
-      - python -m recipes train xlarge/parser ${vars.on_gum} ${vars.on_silver}
-        --paths.start_from training/xlarge/adapters/model-last
-      - python -m recipes assemble corpus/dev.spacy xlarge/segmenter xlarge/parser
+      - python -m recipes assemble corpus/dev.spacy xlarge/labelled
   - name: large
     help: Train heads on RoBERTa base and GUM, and then adapters too, with the labelled text.
     script:
@@ -137,24 +135,34 @@ commands:
       - python -m recipes train small/second ${vars.on_gum} --paths.silver corpus/silver
         --paths.start_from training/small/first/model-last
       - python -m recipes assemble corpus/dev.spacy small/second
-  - name: open-teacher
-    help: On text that allows commercial use, tune RoBERTa base, and have it label more such text.
+  - name: open-large
+    help: On text that allows commercial use, tune RoBERTa base, and then on what it labels too.
     script:
-      - python -m recipes train open-teacher/heads ${vars.on_open}
-      - python -m recipes train open-teacher/adapters ${vars.on_open}
-        --paths.start_from training/open-teacher/heads/model-last
-      - python -m recipes assemble corpus/open/dev.spacy open-teacher/adapters
-      - python -m recipes.labels label training/open-teacher/model-best ${vars.text}
-        ${vars.labels}/open-teacher --open
-      - python -m recipes.labels cues training/open-teacher/model-best ${vars.text}
-        ${vars.labels}/open-teacher --open
-  - name: open
-    help: Distil the open model, from such text alone.
-    script:
-      - python -m recipes.labels unpack ${vars.labels}/open-teacher ${vars.text} corpus/open/silver
+      - python -m recipes train open-large/heads ${vars.on_open}
+      - python -m recipes train open-large/adapters ${vars.on_open}
+        --paths.start_from training/open-large/heads/model-last
+      - python -m recipes assemble corpus/open/dev.spacy open-large/adapters
+      - python -m recipes.labels label training/open-large/model-best ${vars.text}
+        ${vars.labels}/open --open --words 1200000
+      - python -m recipes.labels cues training/open-large/model-best ${vars.text}
+        ${vars.labels}/open --open
+      - python -m recipes.labels unpack ${vars.labels}/open ${vars.text} corpus/open/silver/first
         --open --syntax ${vars.syntax}
-      - python -m recipes train open/run ${vars.on_open} --paths.silver corpus/open/silver
-      - python -m recipes assemble corpus/open/dev.spacy open/run
+      - python -m recipes train open-large/labelled ${vars.on_open}
+        --paths.silver corpus/open/silver/first
+        --paths.start_from training/open-large/adapters/model-last
+      - python -m recipes assemble corpus/open/dev.spacy open-large/labelled
+  - name: open
+    help: Distil the open model from such text alone, and then from what `open-large` labels.
+    script:
+      - python -m recipes train open/first ${vars.on_open} --paths.silver corpus/open/silver/first
+      - python -m recipes.labels label training/open-large/model-best ${vars.text}
+        corpus/open/labels --open --words 5000000 --besides ${vars.labels}/open
+      - python -m recipes.labels unpack corpus/open/labels ${vars.text} corpus/open/silver/second
+        --open --syntax ${vars.syntax}
+      - python -m recipes train open/second ${vars.on_open} --paths.silver corpus/open/silver
+        --paths.start_from training/open/first/model-last
+      - python -m recipes assemble corpus/open/dev.spacy open/second
   - name: methods
     help: Train the five published methods, and write one table of their accuracy and speed.
     script:
@@ -190,6 +198,8 @@ commands:
       - python -m recipes evaluate large corpus/test.spacy --output metrics/large.json
         --syntax ${vars.syntax}
       - python -m recipes evaluate small corpus/test.spacy --output metrics/small.json
+        --syntax ${vars.syntax}
+      - python -m recipes evaluate open-large corpus/test.spacy --output metrics/open-large.json
         --syntax ${vars.syntax}
       - python -m recipes evaluate open corpus/test.spacy --output metrics/open.json
         --syntax ${vars.syntax}

@@ -119,12 +119,19 @@ def test_models_builds_every_bundled_model_from_none(
     after = commands.index("multilingual") + 1
     options = "--vars.labels", "labels", "--vars.teacher", "training/multilingual/model-best"
     run([*commands[:after], "label", "unpack"], *options)
-    srsly.write_jsonl(tmp_path / "assets/text/web.jsonl", [{"text": f"Web was read. {TEXT}"}])
-    run(commands[after:], *options)
+    run(["open-large"], *options)
+    for name in ("web", "news"):  # the second teachers label what the first have not
+        srsly.write_jsonl(tmp_path / f"assets/text/{name}.jsonl", [{"text": f"{name} is. {TEXT}"}])
+    run([each for each in commands[after:] if each != "open-large"], *options)
 
     assert all(path.is_file() for path in weights)
-    labelled = {"silver/multilingual": {"Fiction", "Textbook"}, "silver/large": {"Web"}}
-    for folder, kinds in (labelled | {"open/silver": {"Fiction"}}).items():
+    labelled = {
+        "silver/multilingual": {"Fiction", "Textbook"},
+        "silver/large": {"Web", "News"},
+        "open/silver/first": {"Fiction"},
+        "open/silver/second": {"News"},
+    }
+    for folder, kinds in labelled.items():
         texts = load_documents(tmp_path / "corpus" / folder / "texts")
         assert {each.text.split()[0].title() for each in texts} == kinds
     for name in MODELS:
