@@ -11,7 +11,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from importlib.metadata import entry_points, version
 from pathlib import Path
@@ -32,8 +32,9 @@ if TYPE_CHECKING:
 
 _WITHOUT_TREES = ("edus", "tok", "conllu", "text")
 _WITH_LEMMAS = ("spacy", "conllu")
+_WITH_SENTENCES = (*_WITH_LEMMAS, "tok", "rels")
 # These are not paths, even beside a folder of the same name.
-_KEYWORDS = ("small", "open", "large", "xlarge", "multilingual", "auto", "none")
+_KEYWORDS = ("small", "open", "large", "open-large", "xlarge", "multilingual", "auto", "none")
 _CACHED_LEMMAS = 30_000
 _KEPT_WORDS = 8_000
 # Neither spaCy's memory zones nor the recording of warnings can be shared between threads.
@@ -103,6 +104,17 @@ class Settings:
         from ..loading import load
 
         return load(self.model or "small", self.syntax, self.decoder, self.treebank, self.signals)
+
+    def without_idle_syntax(self) -> "Settings":
+        """Let "auto" take no syntax, if neither the model nor the output has a use for it."""
+        from ..pipeline import read_manifest
+        from ..pipeline.bundled import MODELS
+
+        model = self.model or "small"
+        is_read = self.signals or self.derive or self.to in _WITH_SENTENCES
+        if self.syntax != "auto" or is_read or model not in MODELS:
+            return self
+        return self if read_manifest(model).gains_from_syntax else replace(self, syntax="none")
 
 
 def _located(name: str) -> str:
@@ -175,7 +187,7 @@ def _load(settings: Settings) -> tuple["Language", list[str]]:
             "install the same release everywhere"
         )
     with _recorded_warnings() as messages:
-        nlp = settings.load()
+        nlp = settings.without_idle_syntax().load()
         for _, component in nlp.pipeline:
             if hasattr(component, "ensure_weights"):
                 component.ensure_weights()

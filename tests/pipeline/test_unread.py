@@ -7,6 +7,7 @@ from typer.testing import CliRunner
 from spacy_discourse import load, read
 from spacy_discourse.annotation import to_document
 from spacy_discourse.cli import app
+from spacy_discourse.jobs import Settings
 from spacy_discourse.loading import load_syntax
 from spacy_discourse.pipeline._unread import unread_components
 
@@ -46,3 +47,21 @@ def test_formats_with_lemmas_get_them(suffix, syntax_name, tmp_path):
     CliRunner().invoke(app, ["parse", str(tmp_path / "a.txt"), "-o", str(tmp_path / f"a.{suffix}")])
     [doc] = read(tmp_path / f"a.{suffix}")
     assert (doc[1].lemma_, doc[1].pos_) == ("leave", "VERB")
+
+
+@pytest.mark.parametrize(
+    ("settings", "syntax"),
+    [
+        ({}, "none"),
+        ({"model": "open-large", "to": "tree"}, "none"),
+        ({"to": "conllu"}, "auto"),
+        ({"to": "rels"}, "auto"),
+        ({"signals": True}, "auto"),
+        ({"derive": len}, "auto"),
+        ({"syntax": "en_core_web_md"}, "en_core_web_md"),
+        ({"model": None}, "auto"),
+        ({"model": "gcrf"}, "auto"),
+    ],
+)
+def test_syntax_is_left_out_only_where_nothing_reads_it(settings, syntax):
+    assert Settings(**{"model": "large"} | settings).without_idle_syntax().syntax == syntax
