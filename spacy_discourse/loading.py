@@ -46,9 +46,9 @@ def load(
 ) -> Language:
     """Return a pipeline that segments and parses text.
 
-    model: a bundled model: "small", "open", "large", "xlarge" or "multilingual"; a published
-        method: "spade", "hilda", "mira", "gcrf" or "maxent"; or the folder or package name of a
-        saved pipeline. Such a folder hides a method of the same name.
+    model: a bundled model: "small", "open", "large", "open-large", "xlarge" or "multilingual"; a
+        published method: "spade", "hilda", "mira", "gcrf" or "maxent"; or the folder or package
+        name of a saved pipeline. Such a folder hides a method of the same name.
     syntax: as in `load_syntax`. A saved pipeline that has a dependency parser keeps its own.
         A model for any language takes no syntax for "auto", and any language's if you name it.
     decoder: replaces the discourse parser's default, such as by "eisner", "mst" or "greedy".

@@ -24,7 +24,7 @@ def models(as_json: Annotated[bool, "--json", "Print a JSON list."] = False) -> 
     for row in rows:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
     print("\nSeg and F are F1 scores for EDUs and trees on GUM's test split, from raw text.")
-    print("The English models were scored with the syntax of en_core_web_sm.")
+    print("The English models were scored with the syntax of en_core_web_sm, if they use any.")
     print(f"The published methods need no download: {', '.join(METHODS)}.")
     for each in summaries:
         if not each["ready"]:

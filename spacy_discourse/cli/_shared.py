@@ -33,7 +33,7 @@ Fields = Annotated[
 Model = Annotated[
     str | None,
     "NAME|PATH",
-    "small (the default, for English), open, large, xlarge or multilingual; spade, "
+    "small (the default, for English), open, large, open-large, xlarge or multilingual; spade, "
     "hilda, mira, gcrf or maxent; or the folder or package of a saved pipeline.",
 ]
 Syntax = Annotated[str, "auto|none|PIPELINE", "auto takes an installed en_core_web_*."]

@@ -167,7 +167,7 @@ def test_a_document_past_the_limit_is_refused_before_any_model_loads():
     ("arguments", "advice"),
     [
         (["--decoder", "best"], "eisner"),
-        (["--model", "medium"], "small, open, large, xlarge, multilingual"),
+        (["--model", "medium"], "small, open, large, open-large, xlarge, multilingual"),
         (["--syntax", "no_such_pipeline"], "'auto' or 'none'"),
         (["--to", "odt"], "rs3"),
         (["--to", "docx"], "only read"),

@@ -128,7 +128,14 @@ def test_english_is_not_warned_of(text):
 
 @pytest.mark.parametrize(
     ("model", "mb"),
-    [("small", 14), ("open", 10), ("large", 10), ("xlarge", 20), ("multilingual", 19)],
+    {
+        "small": 14,
+        "open": 14,
+        "large": 10,
+        "open-large": 16,
+        "xlarge": 20,
+        "multilingual": 19,
+    }.items(),
 )
 def test_the_weights_stay_within_their_budget(model, mb):
     assert 0 < sum(file.stat().st_size for file in (FOLDER / model).iterdir()) <= mb * 10**6

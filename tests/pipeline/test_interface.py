@@ -100,7 +100,7 @@ def test_the_networks_stay_on_the_cpu_when_a_gpu_is_preferred(tmp_path):
 def test_weights_are_chosen_by_name_and_not_with_another_model():
     nlp = spacy.blank("en")
     with pytest.raises(
-        DiscourseError, match="choose from small, open, large, xlarge, multilingual"
+        DiscourseError, match="choose from small, open, large, open-large, xlarge, multilingual"
     ):
         nlp.add_pipe("edu_segmenter", config={"weights": "huge"})
     both = {"weights": "small", "model": {"hidden_width": 8}}

@@ -8,7 +8,7 @@ import spacy
 from real_encoders import load_or_skip
 from typer.testing import CliRunner
 
-from spacy_discourse import DiscourseError, get_tree, load
+from spacy_discourse import DiscourseError, get_tree, load, read
 from spacy_discourse.cli import app
 
 # "The council closed the bridge, because it was unsafe." Polish and Japanese were in no treebank.
@@ -23,7 +23,7 @@ CAUSES = {
 TEXT = "The council closed the bridge because it was unsafe. If all goes well, it opens in May."
 
 
-@pytest.fixture(scope="module", params=["large", "xlarge", "multilingual"])
+@pytest.fixture(scope="module", params=["large", "open-large", "xlarge", "multilingual"])
 def name(request):
     return request.param
 
@@ -58,9 +58,23 @@ def test_add_pipe_takes_the_weights_by_name_and_saves_them(nlp, name, tmp_path):
 
 
 @pytest.mark.filterwarnings("error::spacy_discourse.DiscourseWarning")
-def test_large_does_not_ask_for_syntax(monkeypatch):
+@pytest.mark.parametrize("model", ["large", "open-large"])
+def test_a_model_that_reads_no_syntax_does_not_ask_for_it(model, monkeypatch):
     monkeypatch.setattr("spacy.util.get_installed_models", list)
-    assert len(load_or_skip("large")(TEXT)._.edus) == 4
+    assert len(load_or_skip(model)(TEXT)._.edus) == 4
+
+
+def test_the_command_runs_syntax_for_large_only_where_it_is_written(
+    syntax_name, tmp_path, monkeypatch
+):
+    wanted = get_tree(load_or_skip("large", syntax="none")(TEXT))
+    (tmp_path / "text.txt").write_text(TEXT)
+    command = ["parse", str(tmp_path / "text.txt"), "--model", "large", "-o"]
+    CliRunner().invoke(app, [*command, str(tmp_path / "out.spacy")])
+    assert read(tmp_path / "out.spacy")[0].has_annotation("DEP")
+    monkeypatch.delattr("spacy.load")
+    CliRunner().invoke(app, [*command, str(tmp_path / "out.json")])
+    assert get_tree(read(tmp_path / "out.json")[0]) == wanted
 
 
 def test_it_has_signals(nlp, name):
