@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import srsly
 from spacy.language import Language
-from spacy.util import load_config
 from thinc.api import Model
 
 from spacy_discourse.loading import load
@@ -22,7 +21,6 @@ from spacy_discourse.pipeline._weights import (
     read_arrays,
     signal_layers,
 )
-from spacy_discourse.pipeline.bundled import CONFIGS
 
 # The adapters' share of the learning rate, for users who train a bundled network anew.
 _USUAL_RATE = 0.5
@@ -41,7 +39,7 @@ def bundle_pipeline(nlp: Language, model: str) -> None:
 
 def unbundled(model: str) -> Language:
     """A bundled model as it was before `assemble`: its adapters may learn, and components with
-    equal token encoders share one, of the size that the config `small` has."""
+    equal token encoders share one."""
     nlp = load(model, "none")
     pipes = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, Component)]
     for pipe in pipes:
@@ -61,22 +59,9 @@ def unbundled(model: str) -> Language:
         pipe.cfg.pop("model", None)
         for member in pipe.model.layers:
             pipe.model.replace_node(member.layers[0], build_model(listener))
-    known = build_model(settings).from_bytes(encoders.pop())
-    wanted = load_config(CONFIGS / "small.cfg")["components"]["tok2vec"]["model"]
-    shared: Any = nlp.add_pipe("tok2vec", first=True, config={"model": wanted})
-    _grow(shared.model.initialize(), known)
+    shared: Any = nlp.add_pipe("tok2vec", first=True, config={"model": settings})
+    shared.model.from_bytes(encoders.pop())
     return nlp
-
-
-def _grow(new: Model, old: Model) -> None:
-    """Put a token encoder's weights into one that may have more convolutions and wider words."""
-    new.attrs["knows_syntax"] = old.attrs["knows_syntax"]
-    for name in new.param_names:
-        value: Any = new.get_param(name) * 0.1
-        if name in old.param_names:
-            known = old.get_param(name)
-            value[tuple(map(slice, known.shape))] = known
-        new.set_param(name, value)
 
 
 def bundle_weights(folder: Path, nlp: Language, name: str, **notes: Any) -> None:

@@ -35,7 +35,7 @@ def settings_of(run: str) -> dict[str, Any]:
 def config_of(run: str, overrides: dict[str, Any]) -> Config:
     common = _tables(run.partition("/")[0]).get("all", {})
     settings = dict_to_dot(common) | dict_to_dot(settings_of(run))
-    text = complete_config(settings.pop("config"), settings.pop("only", None))
+    text = complete_config(settings.pop("config"))
     if words_from := settings.pop("words_from", None):
         # As a path, it can be overridden, and a run with another model does not resume this one.
         text = text.replace("[paths]\n", f'[paths]\nwords_from = "{words_from}"\n', 1)

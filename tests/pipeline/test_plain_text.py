@@ -22,7 +22,8 @@ def is_right(nlp, marked, nuclearity, relations):
 
 
 @pytest.mark.parametrize(
-    ("model", "syntax"), [("small", "auto"), ("small", "none"), ("large", "none")]
+    ("model", "syntax"),
+    [("small", "auto"), *((model, "none") for model in ("small", "open", "large", "open-large"))],
 )
 def test_a_cue_gives_its_relation(inputs, syntax_name, model, syntax):
     nlp = load_or_skip(model, syntax=syntax)
