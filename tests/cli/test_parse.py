@@ -265,7 +265,7 @@ def test_the_blocks_of_a_page_reach_the_model_and_the_result(inputs):
 
 
 def test_help_names_the_models_that_load_has():
-    words = set(re.findall(r"\w+", parse("--help").stdout))
+    words = set(re.findall(r"[\w-]+", parse("--help").stdout))
     assert {*MODELS, *METHODS} <= words
 
 

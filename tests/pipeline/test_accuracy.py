@@ -31,12 +31,17 @@ def test_small_keeps_its_scores(dev, syntax, wanted):
 
 
 def test_open_keeps_its_scores(dev):
-    assert_keeps(load("open", "none"), dev, 91.9, 33.1)
+    assert_keeps(load("open", "none"), dev, 92.9, 35.1)
 
 
 @pytest.mark.parametrize(
     ("model", "wanted"),
-    [("large", (97.0, 49.9)), ("xlarge", (95.9, 49.4)), ("multilingual", (96.3, 50.7))],
+    [
+        ("large", (97.0, 49.9)),
+        ("open-large", (95.7, 44.4)),
+        ("xlarge", (96.4, 50.7)),
+        ("multilingual", (96.3, 50.7)),
+    ],
 )
 def test_the_models_on_encoders_keep_their_scores(dev, model, wanted, monkeypatch):
     # Integer kernels round differently on each processor, which a few documents would show.
